@@ -1,0 +1,186 @@
+import type { Cdp } from '../runtime';
+import { isDependency } from '../sources/paths';
+import { fromCdp, locationKey, toCdp, type Position } from '../sources/position';
+import type { Origin, Script } from '../sources/script';
+import { coalesced } from '../support/async';
+import { remember } from '../support/collections';
+import { RuntimeRefusal } from '../support/errors';
+import type { Target } from '../targets/target';
+import type { Breakpoint } from './breakpoint';
+import { entrySites, functionSites } from './function-sites';
+import { isStale, originsOf } from './origins';
+import { sitesFrom, type Site } from './placement';
+import { combine, conditionAt } from './rules';
+
+/** What became of one breakpoint in one script. */
+export interface Placement {
+  script: Script;
+  sites: (Site & { condition: string })[];
+  stale?: boolean;
+  refusal?: string;
+}
+
+/** What became of one breakpoint in one target. */
+export interface Binding {
+  placements: Placement[];
+  invalid?: string;
+}
+
+/** One runtime breakpoint. V8 allows one for each position, so breakpoints that meet there share it. */
+export interface Trap {
+  script: Script;
+  position: Position;
+  condition: string;
+  /** Stands for a step when it has no breakpoint. */
+  owners: { breakpoint?: Breakpoint; condition: string }[];
+  runtimeId?: string;
+  /** Set during the current pause, and so unknown to it. */
+  fresh?: boolean;
+}
+
+/** Keeps one target's runtime breakpoints equal to what is wanted: works that out, compares, and fixes. */
+export class Binder {
+  readonly sync = coalesced(() => this.reconcile());
+  private bindings = new Map<Breakpoint, Binding>();
+  private readonly placed = new WeakMap<Breakpoint, WeakMap<object, Promise<Placement>>>();
+  private traps = new Map<string, Trap>();
+  private stepSites: Cdp.Debugger.Location[] = [];
+
+  constructor(private readonly target: Target) {}
+
+  bindingOf(breakpoint: Breakpoint): Binding | undefined {
+    return this.bindings.get(breakpoint);
+  }
+
+  trapsHit(runtimeIds: string[]): Trap[] {
+    return runtimeIds.length === 0
+      ? []
+      : [...this.traps.values()].filter(({ runtimeId }) => runtimeId && runtimeIds.includes(runtimeId));
+  }
+
+  /** A trap at `location` that came too late for the runtime to have checked it on arriving there. */
+  freshTrapAt(location: Cdp.Debugger.Location): Trap | undefined {
+    const trap = this.traps.get(locationKey(location));
+    return trap?.fresh ? trap : undefined;
+  }
+
+  markTrapsKnown(): void {
+    for (const trap of this.traps.values()) trap.fresh = false;
+  }
+
+  /** Extra places to stop at, for the step in progress. */
+  async setStepSites(sites: Cdp.Debugger.Location[]): Promise<void> {
+    if (sites.length === 0 && this.stepSites.length === 0) return;
+    this.stepSites = sites;
+    await this.sync();
+  }
+
+  private async reconcile(): Promise<void> {
+    const { breakpoints } = this.target.environment;
+    const bindings = new Map(
+      await Promise.all(breakpoints.all().map(async (one) => [one, await this.bind(one)] as const)),
+    );
+    const [installed, wanted] = [this.traps, this.wantedTraps(bindings)];
+    const changes: Promise<unknown>[] = [];
+    for (const [key, old] of installed) {
+      const trap = wanted.get(key);
+      if (trap?.script === old.script && trap.condition === old.condition)
+        Object.assign(trap, { runtimeId: old.runtimeId, fresh: old.fresh });
+      else if (old.runtimeId)
+        changes.push(this.target.session.send('Debugger.removeBreakpoint', { breakpointId: old.runtimeId }));
+    }
+    this.traps = wanted;
+    for (const trap of wanted.values()) if (!trap.runtimeId) changes.push(this.install(trap, bindings));
+    await Promise.all(changes);
+    this.bindings = bindings;
+    breakpoints.refreshStatuses();
+  }
+
+  private wantedTraps(bindings: Map<Breakpoint, Binding>): Map<string, Trap> {
+    const traps = new Map<string, Trap>();
+    const want = (script: Script, position: Position, owner: Trap['owners'][number]): void => {
+      const trap = remember(traps, locationKey(toCdp(script.id, position)), () => ({
+        script,
+        position,
+        condition: '',
+        owners: [],
+      }));
+      if (owner.breakpoint && trap.owners.some(({ breakpoint }) => breakpoint === owner.breakpoint)) return;
+      trap.owners.push(owner);
+      trap.condition = combine(trap.owners.map(({ condition }) => condition));
+    };
+    for (const [breakpoint, { placements }] of bindings) {
+      if (!breakpoint.temporary && !this.target.environment.breakpoints.active) continue;
+      for (const { script, position, condition } of placements.flatMap(({ sites }) => sites))
+        want(script, position, { breakpoint, condition });
+    }
+    for (const site of this.stepSites)
+      want(this.target.scripts.get(site.scriptId), fromCdp(site), { condition: '' });
+    return traps;
+  }
+
+  private async install(trap: Trap, bindings: Map<Breakpoint, Binding>): Promise<void> {
+    const { script, position, condition } = trap;
+    try {
+      const { breakpointId } = await this.target.session.send('Debugger.setBreakpoint', {
+        location: toCdp(script.id, position),
+        condition,
+      });
+      Object.assign(trap, { runtimeId: breakpointId, fresh: true });
+    } catch (error) {
+      if (!(error instanceof RuntimeRefusal)) throw error;
+      const placements = trap.owners.flatMap(
+        ({ breakpoint }) => (breakpoint && bindings.get(breakpoint)?.placements) ?? [],
+      );
+      for (const placement of placements)
+        if (placement.script === script) Object.assign(placement, { sites: [], refusal: error.message });
+    }
+  }
+
+  private async bind(breakpoint: Breakpoint): Promise<Binding> {
+    const invalid = await breakpoint.problem;
+    if (invalid) return { placements: [], invalid };
+    const cache = remember(this.placed, breakpoint, () => new WeakMap());
+    const origins = await this.candidates(breakpoint);
+    return {
+      placements: await Promise.all(
+        origins.map((origin) => remember(cache, origin, () => this.place(breakpoint, origin))),
+      ),
+    };
+  }
+
+  private async candidates({ spot }: Breakpoint): Promise<Origin[]> {
+    const source = spot.kind === 'line' ? spot.source : spot.kind === 'entry' && spot.program;
+    if (source) return originsOf(this.target, source);
+    const scripts = this.target.scripts
+      .list()
+      .filter(({ url }) => spot.kind === 'function' || !isDependency(url));
+    return scripts.flatMap(({ origins }) => origins.slice(0, 1));
+  }
+
+  private async place(breakpoint: Breakpoint, origin: Origin): Promise<Placement> {
+    const { spot } = breakpoint;
+    const { script } = origin;
+    try {
+      if (spot.kind === 'line' && (await isStale(origin, spot.line0)))
+        return { script, sites: [], stale: true };
+      const sites = await (spot.kind === 'line'
+        ? sitesFrom(origin, { line0: spot.line0, column0: spot.column0 ?? 0 })
+        : spot.kind === 'function'
+          ? functionSites(script, spot.name)
+          : entrySites(origin));
+      return {
+        script,
+        sites: await Promise.all(
+          sites.map(async (site) => ({
+            ...site,
+            condition: await conditionAt(breakpoint, script, site.position),
+          })),
+        ),
+      };
+    } catch (error) {
+      if (error instanceof RuntimeRefusal) return { script, sites: [], refusal: error.message };
+      throw error;
+    }
+  }
+}

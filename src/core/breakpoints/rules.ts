@@ -1,0 +1,76 @@
+// Conditions, hit counts and log messages become one expression that the runtime
+// decides by itself: a hit that does not stop costs no round trip.
+import { writtenNamesAt } from '../names/written-names';
+import type { Position } from '../sources/position';
+import type { Script } from '../sources/script';
+import { expressionError } from '../support/syntax';
+import { literal } from '../support/text';
+import { AGENT } from '../targets/agent';
+import type { Breakpoint, Rules } from './breakpoint';
+
+type LogPart = { text: string } | { expression: string };
+
+/** A test of `count`, as source text. */
+export function hitTest(hitCondition: string): string | undefined {
+  const match = /^\s*(={1,3}|[<>]=?|%)?\s*(\d+)\s*$/.exec(hitCondition);
+  if (!match) return undefined;
+  const [operator, number] = [match[1] ?? '=', Number(match[2])];
+  if (operator === '%') return number > 0 ? `count % ${number} === 0` : undefined;
+  return `count ${operator.startsWith('=') ? '===' : operator} ${number}`;
+}
+
+/** A hole is the shortest `{…}` that holds an expression. Any other brace is text. */
+export async function logParts(message: string): Promise<LogPart[]> {
+  for (let open = message.indexOf('{'); open >= 0; open = message.indexOf('{', open + 1)) {
+    for (let close = message.indexOf('}', open); close >= 0; close = message.indexOf('}', close + 1)) {
+      const expression = message.slice(open + 1, close);
+      if (await expressionError(expression)) continue;
+      return [
+        { text: message.slice(0, open) },
+        { expression },
+        ...(await logParts(message.slice(close + 1))),
+      ];
+    }
+  }
+  return [{ text: message }];
+}
+
+export async function problemWith({ condition, hitCondition }: Rules): Promise<string | undefined> {
+  if (hitCondition && !hitTest(hitCondition)) {
+    return `The hit condition "${hitCondition}" is not valid. Write a number, optionally after =, >, >=, <, <= or %.`;
+  }
+  const error = condition && (await expressionError(condition));
+  return error ? `The condition "${condition}" is not a valid expression: ${error}.` : undefined;
+}
+
+/** The runtime's condition for `breakpoint` at one site. Empty if it always stops. */
+export async function conditionAt(
+  breakpoint: Breakpoint,
+  script: Script,
+  position: Position,
+): Promise<string> {
+  const { id, condition, hitCondition, logMessage } = breakpoint;
+  if (!condition && !hitCondition && !logMessage) return '';
+  const thunk = async (code: string): Promise<string> => {
+    const names = await writtenNamesAt(script, position);
+    return `() => ${await names.toGenerated(`(${code}\n)`)}`;
+  };
+  const parts = logMessage ? await logParts(logMessage) : [];
+  const log = await Promise.all(
+    parts.map(async (part) => ('text' in part ? literal(part.text) : thunk(part.expression))),
+  );
+  const args = [
+    id,
+    condition ? await thunk(condition) : 'void 0',
+    hitCondition ? `count => ${hitTest(hitCondition) ?? 'false'}` : 'void 0',
+    logMessage ? `[${log.join(', ')}]` : 'void 0',
+  ];
+  return `${AGENT}.check(${args.join(', ')})`;
+}
+
+/** One condition for breakpoints that share a site. All are evaluated, since they count and log. */
+export function combine(conditions: string[]): string {
+  const real = conditions.filter(Boolean);
+  if (real.length === 0) return '';
+  return `[${conditions.map((condition) => condition || 'true').join(', ')}].includes(true)`;
+}

@@ -1,0 +1,64 @@
+// Console calls that reach us as arguments, and not as text.
+import type { Cdp } from '../runtime';
+import { previewOf, propertyPreview } from '../values/preview';
+import type { Remote } from '../values/remote';
+
+export interface Argument {
+  remote: Remote;
+  /** How it reads on its own. */
+  text: string;
+}
+
+export function plainText(remote: Remote, preview: string): string {
+  if (remote.type === 'string') return remote.value as string;
+  return remote.subtype === 'error' ? (remote.description ?? preview) : preview;
+}
+
+export function formatArguments([first, ...rest]: Argument[]): string {
+  if (!first) return '';
+  const substitute = (specifier: string): string => {
+    const argument = specifier === '%%' ? undefined : rest.shift();
+    if (!argument) return specifier === '%%' ? '%' : specifier;
+    const { remote, text } = argument;
+    if (specifier === '%c') return '';
+    if (specifier === '%s') return text;
+    if (!'dif'.includes(specifier.charAt(1))) return remote.objectId ? text : previewOf(remote);
+    return remote.type === 'bigint'
+      ? text
+      : String(specifier === '%f' ? parseFloat(text) : parseInt(text, 10));
+  };
+  const head =
+    first.remote.type === 'string' && rest.length > 0
+      ? first.text.replace(/%[sdifoOjc%]/g, substitute)
+      : first.text;
+  return [head, ...rest.map(({ text }) => text)].join(' ');
+}
+
+export function formatTable({ properties: rows, overflow }: Cdp.Runtime.ObjectPreview): string {
+  const cellsOf = (row: Cdp.Runtime.PropertyPreview): Cdp.Runtime.PropertyPreview[] =>
+    row.valuePreview?.properties ?? [{ ...row, name: 'Values' }];
+  const columns = [...new Set(rows.flatMap(cellsOf).map(({ name }) => name))];
+  const head = ['(index)', ...columns];
+  const body = rows.map((row) => [
+    row.name,
+    ...columns.map((column) => {
+      const cell = cellsOf(row).find(({ name }) => name === column);
+      return cell ? propertyPreview(cell) : '';
+    }),
+  ]);
+  const widths = head.map((_, index) =>
+    Math.max(...[head, ...body].map((cells) => cells[index]?.length ?? 0)),
+  );
+  const line = (cells: string[]): string =>
+    `│ ${cells.map((cell, index) => cell.padEnd(widths[index] ?? 0)).join(' │ ')} │`;
+  const rule = (left: string, middle: string, right: string): string =>
+    left + widths.map((width) => '─'.repeat(width + 2)).join(middle) + right;
+  return [
+    rule('┌', '┬', '┐'),
+    line(head),
+    rule('├', '┼', '┤'),
+    ...body.map(line),
+    rule('└', '┴', '┘'),
+    ...(overflow ? ['…'] : []),
+  ].join('\n');
+}

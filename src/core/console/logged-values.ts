@@ -1,0 +1,57 @@
+// The objects of a console message, as one expandable value.
+import { runCode } from '../evaluation/run-code';
+import { RuntimeRefusal } from '../support/errors';
+import type { Target } from '../targets/target';
+import { inspect, valueWithText, type Realm } from '../values/inspect';
+import { childrenOf } from '../values/paging';
+import { listProperties } from '../values/properties';
+import { resultOf, type Remote } from '../values/remote';
+import { groupValue, type Value, type Variable } from '../values/value';
+
+function isObject({ objectId, type }: Remote): boolean {
+  return objectId !== undefined && type !== 'symbol';
+}
+
+/** The children of the one object among the arguments; if there are several, the arguments. */
+async function expand(realm: Realm, args: Remote[]): Promise<Variable[]> {
+  const [only, ...others] = args.filter(isObject);
+  const contents = only && others.length === 0 ? valueWithText(realm, only, '').contents : undefined;
+  if (contents) return childrenOf(contents);
+  return Promise.all(
+    args.map(async (remote, index) => ({ name: String(index), value: await inspect(realm, remote) })),
+  );
+}
+
+export function loggedValue(target: Target, text: string, args: Remote[]): Value | undefined {
+  const [first, ...others] = args;
+  if (!first || !args.some(isObject)) return undefined;
+  const realm = { target, lifetime: target.lasting.next() };
+  realm.lifetime.onEnd(() => {
+    for (const { objectId } of args) if (objectId) target.background(release(target, objectId));
+  });
+  if (others.length === 0)
+    return { ...valueWithText(realm, first, text), ...(first.subtype === 'error' && { description: text }) };
+  return groupValue(text, realm.lifetime, () => expand(realm, args));
+}
+
+async function release(target: Target, objectId: string): Promise<void> {
+  try {
+    await target.session.send('Runtime.releaseObject', { objectId });
+  } catch (error) {
+    // Its page is gone, and has taken the object along.
+    if (!(error instanceof RuntimeRefusal)) throw error;
+  }
+}
+
+/** For a call that came through the program's stream: its arguments are only fetched if the user looks. */
+export function capturedValue(target: Target, text: string, argumentsSource: string): Value {
+  const realm = { target, lifetime: target.lasting.next() };
+  return groupValue(text.trimEnd(), realm.lifetime, async () => {
+    const list = resultOf(await runCode(realm, argumentsSource));
+    const elements = (await listProperties(realm, list)).filter(({ name }) => /^\d+$/.test(name));
+    return expand(
+      realm,
+      elements.flatMap(({ value }) => value ?? []),
+    );
+  });
+}

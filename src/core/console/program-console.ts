@@ -1,0 +1,211 @@
+import type { Breakpoints } from '../breakpoints/breakpoints';
+import { describeSpot } from '../breakpoints/breakpoint';
+import { describeFrame } from '../execution/frame';
+import type { CapturedCall, Cdp } from '../runtime';
+import { describeLocation, type Location } from '../sources/source';
+import { atMost, orFail } from '../support/async';
+import { unlessGone } from '../support/errors';
+import { AGENT_KEY, AGENT_PREFIX } from '../targets/agent';
+import type { Target } from '../targets/target';
+import { textOf } from '../values/inspect';
+import { previewOf } from '../values/preview';
+import type { Remote } from '../values/remote';
+import { formatArguments, formatTable, plainText } from './format';
+import { capturedValue, loggedValue } from './logged-values';
+import { OutputQueue, noticeMessage, type OutputMessage } from './output';
+import { findScript, mapStackText, scriptsNamedIn } from './stack-text';
+
+/** How long output waits for a runtime to tell of a script that the output names. */
+const CATCH_UP_MS = 500;
+const ELEMENT_TEXT_MS = 1000;
+const UNKNOWN_SCRIPTS_KEPT = 1000;
+
+const LEVELS: Record<string, OutputMessage['level']> = {
+  warn: 'warning',
+  warning: 'warning',
+  error: 'error',
+  assert: 'error',
+};
+const GROUPS: Record<string, OutputMessage['group']> = {
+  group: 'start',
+  startGroup: 'start',
+  groupCollapsed: 'startCollapsed',
+  startGroupCollapsed: 'startCollapsed',
+  groupEnd: 'end',
+  endGroup: 'end',
+};
+
+/** Turns everything that a program prints, logs or fails to catch into output messages. */
+export class ProgramConsole {
+  private readonly queue: OutputQueue;
+  private readonly reportedConditions = new Set<number>();
+  private readonly unknownScripts = new Set<string>();
+
+  /** `targets` includes those that have just ended, whose last words come after them. */
+  constructor(
+    emit: (message: OutputMessage) => void,
+    private readonly breakpoints: Breakpoints,
+    private readonly targets: () => Target[],
+  ) {
+    this.queue = new OutputQueue(emit);
+  }
+
+  flush(): Promise<void> {
+    return this.queue.flush();
+  }
+
+  notice(text: string): void {
+    this.queue.add(() => noticeMessage(text), text.length);
+  }
+
+  write(channel: 'stdout' | 'stderr', text: string): void {
+    this.queue.add(
+      async () => ({
+        channel,
+        level: channel === 'stdout' ? 'log' : 'error',
+        text: await this.mapped(text, this.targets()),
+      }),
+      text.length,
+    );
+  }
+
+  captured(call: CapturedCall): void {
+    this.queue.add(async () => {
+      const target = this.targets().find(({ session }) => session === call.session);
+      const targets = target ? [target] : this.targets();
+      const text = await this.mapped(call.text, targets, call.site?.url);
+      const location = call.site
+        ? await findScript(call.site.url, targets)?.place(call.site)
+        : this.logpointLocation(call.logpoint);
+      const value =
+        target && call.argumentsSource !== undefined
+          ? capturedValue(target, text, call.argumentsSource)
+          : undefined;
+      return {
+        channel: call.stream,
+        level: LEVELS[call.method] ?? 'log',
+        group: GROUPS[call.method],
+        text,
+        location,
+        value,
+      };
+    }, call.text.length);
+  }
+
+  listenTo(target: Target): void {
+    const { session, spec } = target;
+    session.on('Runtime.consoleAPICalled', (call) => {
+      if (call.context?.startsWith(`${AGENT_KEY}#`)) this.fromAgent(target, call);
+      else if (!spec.outputCaptured && !call.context?.startsWith(AGENT_PREFIX) && call.type !== 'clear') {
+        this.queue.add(() => this.consoleMessage(target, call), lengthOf(call.args));
+      }
+    });
+    session.on('Runtime.exceptionThrown', ({ exceptionDetails: { exception, text, stackTrace } }) => {
+      if (spec.outputCaptured) return;
+      const label = text.includes('(in promise)') ? 'Uncaught (in promise)' : 'Uncaught';
+      const args: Remote[] = exception
+        ? [{ type: 'string', value: label }, exception]
+        : [{ type: 'string', value: text }];
+      this.queue.add(() => this.consoleMessage(target, { type: 'error', args, stackTrace }), lengthOf(args));
+    });
+    session.on('Log.entryAdded', ({ entry: { level, text, url, source, stackTrace } }) => {
+      // Workers are targets of their own, and their messages come from there.
+      if (level === 'verbose' || source === 'worker') return;
+      const args = [
+        { type: 'string' as const, value: url && !text.includes(url) ? `${text} (${url})` : text },
+      ];
+      this.queue.add(() => this.consoleMessage(target, { type: level, args, stackTrace }), text.length);
+    });
+  }
+
+  private fromAgent(target: Target, { type, args: [id, ...args] }: Cdp.Runtime.ConsoleAPICalledEvent): void {
+    const breakpoint = this.breakpoints.all().find((candidate) => candidate.id === id?.value);
+    if (type === 'log') {
+      const location = breakpoint?.status.location;
+      this.queue.add(
+        async () => ({ ...(await this.consoleMessage(target, { type: 'logpoint', args })), location }),
+        lengthOf(args),
+      );
+    } else if (breakpoint && args[0] && !this.reportedConditions.has(breakpoint.id)) {
+      this.reportedConditions.add(breakpoint.id);
+      this.notice(
+        `The condition "${breakpoint.condition ?? ''}" at ${describeSpot(breakpoint.spot)} threw ${previewOf(args[0])}. Hits for which it throws do not stop.`,
+      );
+    }
+  }
+
+  private logpointLocation(id: number | undefined): Location | undefined {
+    return id === undefined
+      ? undefined
+      : this.breakpoints.all().find((breakpoint) => breakpoint.id === id)?.status.location;
+  }
+
+  private async consoleMessage(
+    target: Target,
+    call: { type: string; args: Remote[]; stackTrace?: Cdp.Runtime.StackTrace },
+  ): Promise<OutputMessage> {
+    const { type, args } = call;
+    const frames = (call.stackTrace?.callFrames ?? []).filter(
+      ({ scriptId }) => !target.scripts.get(scriptId).internal,
+    );
+    const texts = await Promise.all(
+      args.map(async (remote) => ({ remote, text: plainText(remote, await shownText(target, remote)) })),
+    );
+    let text = type === 'logpoint' ? texts.map((part) => part.text).join('') : formatArguments(texts);
+    if (type === 'table' && args[0]?.preview) text = formatTable(args[0].preview);
+    else if (type === 'assert')
+      text = text === 'console.assert' ? 'Assertion failed' : `Assertion failed: ${text}`;
+    text = await mapStackText(text, [target]);
+    if (type === 'trace')
+      text = [
+        text === 'console.trace' ? 'Trace' : `Trace: ${text}`,
+        ...(await Promise.all(frames.map((frame) => traceLine(target, frame)))),
+      ].join('\n');
+    const level = LEVELS[type] ?? 'log';
+    return {
+      channel: level === 'log' ? 'stdout' : 'stderr',
+      level,
+      text: GROUPS[type] === 'end' ? '' : `${text}\n`,
+      isString: args.length > 1 || args[0]?.type === 'string',
+      group: GROUPS[type],
+      location: frames[0] && (await target.scripts.placeOf(frames[0])),
+      value: loggedValue(target, text, args),
+    };
+  }
+
+  /** The program's streams can overtake the inspector, which has yet to announce the scripts that they name. */
+  private async mapped(text: string, targets: Target[], site?: string): Promise<string> {
+    const named = [...scriptsNamedIn(text), ...(site ? [site] : [])];
+    const unknown = named.filter((url) => !this.unknownScripts.has(url) && !findScript(url, targets));
+    if (unknown.length > 0) {
+      await atMost(
+        CATCH_UP_MS,
+        Promise.all(targets.map(({ session }) => session.send('Runtime.getIsolateId').catch(unlessGone))),
+      );
+      if (this.unknownScripts.size > UNKNOWN_SCRIPTS_KEPT) this.unknownScripts.clear();
+      for (const url of unknown) if (!findScript(url, targets)) this.unknownScripts.add(url);
+    }
+    return mapStackText(text, targets);
+  }
+}
+
+function lengthOf(args: Remote[]): number {
+  return args.reduce(
+    (sum, { value, preview }) => sum + (typeof value === 'string' ? value.length : 0) + (preview ? 500 : 0),
+    0,
+  );
+}
+
+/** An element reads best as its tag, which only the page can tell. If it is busy or gone, the description will do. */
+async function shownText(target: Target, remote: Remote): Promise<string> {
+  if (remote.subtype !== 'node') return previewOf(remote);
+  const [text] = await Promise.allSettled([
+    orFail(ELEMENT_TEXT_MS, textOf(target, remote), 'The page is busy.'),
+  ]);
+  return text.status === 'fulfilled' ? text.value : previewOf(remote);
+}
+
+async function traceLine(target: Target, frame: Cdp.Runtime.CallFrame): Promise<string> {
+  const { name, location } = await describeFrame(target, frame.functionName, frame);
+  return `    at ${name || '<anonymous>'} (${location ? describeLocation(location) : frame.url})`;
+}

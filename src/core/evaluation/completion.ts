@@ -1,0 +1,85 @@
+import { orFail } from '../support/async';
+import { RuntimeRefusal } from '../support/errors';
+import { isIdentifier } from '../support/text';
+import { AGENT_PREFIX } from '../targets/agent';
+import type { Realm } from '../values/inspect';
+import { namesInScope } from '../values/scopes';
+import { GLANCE_DEADLINE_MS, GLANCE_MS } from './evaluate';
+import { runCode } from './run-code';
+
+// Runs in the debugged program, where V8 aborts it at the first side effect.
+function propertyNames(value: unknown): string[] {
+  const names: string[] = [];
+  let object = value === undefined || value === null ? null : (Object(value) as object | null);
+  // The own keys of a list are its indices, and there may be millions.
+  if (typeof value === 'string' || Array.isArray(value) || ArrayBuffer.isView(value))
+    object = Object.getPrototypeOf(object) as object;
+  for (; object; object = Object.getPrototypeOf(object) as object | null) {
+    for (const name of Object.getOwnPropertyNames(object).slice(0, 10_000)) names[names.length] = name;
+  }
+  return names;
+}
+
+async function namesOf(realm: Realm, expression: string): Promise<string[]> {
+  const code = realm.frame
+    ? await (await realm.frame.names()).toGenerated(`(${expression}\n)`)
+    : `(${expression}\n)`;
+  try {
+    const options = { throwOnSideEffect: true, timeout: GLANCE_MS, returnByValue: true };
+    const { result, exceptionDetails } = await runCode(
+      realm,
+      `(${propertyNames.toString()})(${code})`,
+      options,
+    );
+    // Half-typed code fails all the time, and then simply has no completions.
+    return exceptionDetails ? [] : (result.value as string[]);
+  } catch (error) {
+    if (error instanceof RuntimeRefusal && /terminated/.test(error.message)) return [];
+    throw error;
+  }
+}
+
+async function visibleNames(realm: Realm): Promise<string[]> {
+  const lexical = realm.target.session.send('Runtime.globalLexicalScopeNames', {});
+  return (
+    await Promise.all([
+      realm.frame ? namesInScope(realm.frame) : [],
+      lexical.then(({ names }) => names),
+      namesOf(realm, 'globalThis'),
+    ])
+  ).flat();
+}
+
+/** The properties of `receiver`'s value, and with `inScope` the variables too. Has no side effects. */
+export async function completions(
+  realm: Realm,
+  receiver: string | undefined,
+  inScope: boolean,
+): Promise<string[]> {
+  const lists = Promise.all([
+    inScope ? visibleNames(realm) : [],
+    receiver === undefined ? [] : namesOf(realm, receiver),
+  ]);
+  const names = (
+    await orFail(GLANCE_DEADLINE_MS, lists, 'The program is busy and did not answer in time.')
+  ).flat();
+  return [...new Set(names)].filter((name) => isIdentifier(name) && !name.startsWith(AGENT_PREFIX));
+}
+
+/** Splits the text before the cursor into the word being typed and the expression before its dot. */
+export function splitAtCursor(text: string): { receiver: string | undefined; word: string } {
+  const word = /[\p{ID_Continue}$]*$/u.exec(text)?.[0] ?? '';
+  const before = text.slice(0, text.length - word.length);
+  if (!before.endsWith('.') || before.endsWith('...')) return { receiver: undefined, word };
+  const end = before.replace(/\??\.$/, '').length;
+  let [start, depth] = [end, 0];
+  for (; start > 0; start--) {
+    const character = before.charAt(start - 1);
+    if (`'"\``.includes(character)) start = Math.max(before.lastIndexOf(character, start - 2), 0) + 1;
+    else if (')]}'.includes(character)) depth++;
+    else if ('([{'.includes(character) && depth > 0) depth--;
+    else if (depth === 0 && !/[\p{ID_Continue}$.#]/u.test(character) && !before.startsWith('?.', start - 1))
+      break;
+  }
+  return { receiver: before.slice(start, end).replace(/^\.{3}/, ''), word };
+}

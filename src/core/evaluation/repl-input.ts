@@ -1,0 +1,147 @@
+// What the REPL adds to plain evaluation: `$_`, modules in Node, declarations that last, and a way to stop.
+import { replaceVariables } from '../names/rewrite';
+import type { Interruptible } from '../runtime';
+import { deferred, within } from '../support/async';
+import { applyEdits, parseIfValid, walk, type Edit } from '../support/syntax';
+import { literal } from '../support/text';
+import type { Target } from '../targets/target';
+import type { Realm } from '../values/inspect';
+import { retain, type Remote } from '../values/remote';
+import { hold, runCode, type Outcome } from './run-code';
+import { topLevelAwaits } from './settled-await';
+
+const LAST_RESULT_GROUP = 'last-result';
+/** Code that cannot be stopped on request is stopped by the runtime after this long. */
+export const RUNAWAY_MS = 10_000;
+/** Stopping code that has just finished would hit the program instead, so a cancel first gives it time to. */
+const CANCEL_GRACE_MS = 200;
+
+const lastResults = new WeakMap<Target, Promise<Remote>>();
+
+export function rememberResult(target: Target, result: Remote): void {
+  if (result.objectId)
+    target.background(target.session.send('Runtime.releaseObjectGroup', { objectGroup: LAST_RESULT_GROUP }));
+  const kept = retain(target, result, LAST_RESULT_GROUP);
+  lastResults.set(target, kept);
+  target.background(kept);
+}
+
+export async function withReplNames(realm: Realm, input: string): Promise<string> {
+  const { repl } = realm.target.spec;
+  // Replacements start with a word: a statement that starts with a parenthesis would continue the line before it.
+  const replacements = new Map<string, string>();
+  if (input.includes('$_'))
+    replacements.set(
+      '$_',
+      await hold(realm, '$_', (await lastResults.get(realm.target)) ?? { type: 'undefined' }),
+    );
+  if (repl && input.includes('require'))
+    replacements.set('require', `Object(typeof require === 'function' ? require : ${repl.requireSource})`);
+  const code =
+    replacements.size > 0 ? await replaceVariables(input, (name) => replacements.get(name)) : input;
+  const program = repl && code.includes('import') ? await parseIfValid(code) : undefined;
+  if (!repl || !program) return code;
+  const edits: Edit[] = [];
+  walk(program, (node) => {
+    if (node.type === 'ImportExpression')
+      edits.push({
+        start: node.start,
+        end: node.start + 'import'.length,
+        text: `Object(${repl.importSource})`,
+      });
+    return true;
+  });
+  return applyEdits(code, edits);
+}
+
+export async function runReplInput(
+  realm: Realm,
+  code: string,
+  signal: AbortSignal | undefined,
+): Promise<Outcome> {
+  const paused = realm.target.execution.stop !== undefined;
+  const program = !paused && /\b(let|const|class|await)\b/.test(code) ? await parseIfValid(code) : undefined;
+  // V8's REPL mode gives top-level await and redeclaration. What follows them needs neither, and can be stopped.
+  const last = program?.body.findLast(
+    (node) =>
+      node.type === 'ClassDeclaration' ||
+      (node.type === 'VariableDeclaration' && node.kind !== 'var') ||
+      topLevelAwaits(node).length > 0,
+  );
+  if (!program || !last) return runStoppable(realm, code, signal);
+  const hoisted = program.body.filter(
+    (node) => node.type === 'FunctionDeclaration' && node.start >= last.end,
+  );
+  const head = [...hoisted.map(({ start, end }) => code.slice(start, end)), code.slice(0, last.end)].join(
+    '\n',
+  );
+  // An await may rightly take long, and what runs meanwhile is the program: a cancel only stops the waiting.
+  const awaits = topLevelAwaits(program).length > 0;
+  const inNode = realm.target.spec.kind === 'node';
+  const running = runCode(realm, head, {
+    replMode: true,
+    timeout: inNode || awaits ? backstop(realm) : undefined,
+  });
+  const outcome = await cancellable(realm, running, inNode || awaits ? undefined : terminator(realm), signal);
+  return outcome.exceptionDetails || last === program.body.at(-1)
+    ? outcome
+    : runStoppable(realm, code.slice(last.end), signal);
+}
+
+type Stopper = Omit<Interruptible, 'expression'>;
+
+function runStoppable(realm: Realm, code: string, signal: AbortSignal | undefined): Promise<Outcome> {
+  const { target, frame } = realm;
+  const { repl } = target.spec;
+  if (!repl) return cancellable(realm, runCode(realm, code), terminator(realm), signal);
+  const mayLoop = /[(`]/.test(code) && !target.sandboxes.has(frame?.script.contextId ?? -1);
+  const guarded = mayLoop
+    ? repl.interruptible(`${frame ? 'eval' : '(0, eval)'}(${literal(code)})`)
+    : undefined;
+  return cancellable(
+    realm,
+    guarded ? runCode(realm, guarded.expression) : runCode(realm, code, { timeout: backstop(realm) }),
+    guarded,
+    signal,
+  );
+}
+
+/** For browsers only: Node reads no command while it evaluates. */
+function terminator({ target }: Realm): Stopper {
+  return {
+    started: Promise.resolve(),
+    interrupt: () => target.background(target.session.send('Runtime.terminateExecution')),
+  };
+}
+
+/** The runtime's timer would also count the time that the user spends at a breakpoint inside the evaluation. */
+function backstop({ target }: Realm): number | undefined {
+  const mayHitBreakpoint = !target.execution.stop && target.environment.breakpoints.all().length > 0;
+  return mayHitBreakpoint ? undefined : RUNAWAY_MS;
+}
+
+async function cancellable(
+  { target }: Realm,
+  running: Promise<Outcome>,
+  stopper: Stopper | undefined,
+  signal: AbortSignal | undefined,
+): Promise<Outcome> {
+  const stopBefore = target.execution.stop;
+  const cancelled = deferred<Outcome>();
+  const finished = Promise.allSettled([running]).then(() => true);
+  const cancel = async (): Promise<void> => {
+    cancelled.reject(signal?.reason as Error);
+    await Promise.race([stopper?.started, finished]);
+    // If it stands at a breakpoint it is not running away.
+    if (!(await within(CANCEL_GRACE_MS, finished, () => false)) && target.execution.stop === stopBefore)
+      stopper?.interrupt();
+  };
+  const onAbort = (): void => target.background(cancel());
+  if (signal?.aborted) onAbort();
+  signal?.addEventListener('abort', onAbort);
+  try {
+    return await Promise.race([running, cancelled.promise]);
+  } finally {
+    signal?.removeEventListener('abort', onAbort);
+  }
+}

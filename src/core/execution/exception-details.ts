@@ -1,0 +1,32 @@
+import { mapStackText } from '../console/stack-text';
+import type { Target } from '../targets/target';
+import { previewOf } from '../values/preview';
+import type { Remote } from '../values/remote';
+
+const CAUSES_FOLLOWED = 10;
+
+export interface ExceptionDetails {
+  typeName: string;
+  message: string;
+  /** At original positions. */
+  stack: string | undefined;
+  cause: ExceptionDetails | undefined;
+}
+
+export async function exceptionDetails(target: Target, thrown: Remote, depth = 0): Promise<ExceptionDetails> {
+  const typeName = thrown.className ?? thrown.type;
+  if (thrown.subtype !== 'error' || !thrown.objectId)
+    return { typeName, message: previewOf(thrown), stack: undefined, cause: undefined };
+  const { result } = await target.session.send('Runtime.getProperties', {
+    objectId: thrown.objectId,
+    ownProperties: true,
+  });
+  const own = (name: string): Remote | undefined => result.find((property) => property.name === name)?.value;
+  const [message, cause] = [own('message')?.value as unknown, own('cause')];
+  return {
+    typeName,
+    message: typeof message === 'string' ? message : previewOf(thrown),
+    stack: await mapStackText(thrown.description ?? '', [target]),
+    cause: cause && depth < CAUSES_FOLLOWED ? await exceptionDetails(target, cause, depth + 1) : undefined,
+  };
+}

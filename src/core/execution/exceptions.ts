@@ -1,0 +1,122 @@
+import { writtenNamesAt } from '../names/written-names';
+import type { Cdp } from '../runtime';
+import { fromCdp } from '../sources/position';
+import { firstLine } from '../support/text';
+import type { Target } from '../targets/target';
+import { previewOf } from '../values/preview';
+import { argumentOf, type Remote } from '../values/remote';
+import { escapesModule, isCaughtIn } from './propagation';
+import type { StopCause } from './stop';
+
+/** A filter that is present is on. In its condition, `error` is what was thrown. */
+export interface ExceptionFilters {
+  all?: { condition?: string };
+  uncaught?: { condition?: string };
+}
+
+/**
+ * To find what escapes an ES module, every throw must pause. That is given up after this many
+ * caught ones, until the next module loads, so that a program which throws a lot stays fast.
+ */
+const CAUGHT_BUDGET = 500;
+const LOADER = /^node:(internal\/modules\/|diagnostics_channel)/;
+
+/** Decides which of a target's exceptions the user sees. */
+export class Exceptions {
+  private budget = 0;
+  private state: Cdp.Debugger.SetPauseOnExceptionsRequest['state'] = 'none';
+  private lastShown: string | undefined;
+
+  constructor(private readonly target: Target) {
+    target.session.on('Debugger.scriptParsed', ({ isModule }) => {
+      if (!isModule || target.spec.kind !== 'node') return;
+      const wasSpent = this.budget === 0;
+      this.budget = CAUGHT_BUDGET;
+      if (wasSpent) target.background(this.applyWithGate());
+    });
+  }
+
+  /** Whether the next ES module must wait until every throw pauses. */
+  get awaitsModule(): boolean {
+    const { all, uncaught } = this.target.environment.exceptionFilters();
+    return this.target.spec.kind === 'node' && uncaught !== undefined && !all && this.budget === 0;
+  }
+
+  private async apply(): Promise<void> {
+    const { all, uncaught } = this.target.environment.exceptionFilters();
+    const state = all || (uncaught && this.budget > 0) ? 'all' : uncaught ? 'uncaught' : 'none';
+    if (state === this.state) return;
+    this.state = state;
+    await this.target.session.send('Debugger.setPauseOnExceptions', { state });
+  }
+
+  async applyWithGate(): Promise<void> {
+    await Promise.all([this.apply(), this.target.updateGate()]);
+  }
+
+  async judge(
+    event: Cdp.Debugger.PausedEvent,
+    thrown: Remote & { uncaught?: boolean },
+  ): Promise<StopCause | undefined> {
+    const { all, uncaught: onUncaught } = this.target.environment.exceptionFilters();
+    const frames = event.callFrames;
+    const scripts = frames.map(({ location }) => this.target.scripts.get(location.scriptId));
+    const places = await Promise.all(frames.map(({ location }) => this.target.scripts.placeOf(location)));
+    const firstOwn = places.findIndex(({ skipped }) => !skipped);
+    if (scripts[0]?.internal && this.isEcho(event, thrown, LOADER.test(scripts[0].url))) return undefined;
+    const uncaught =
+      thrown.uncaught === true || (this.budget > 0 && (await escapesModule(this.target, event)));
+    const frame = frames[Math.max(firstOwn, 0)];
+    const reachesUser = async (): Promise<boolean> =>
+      uncaught || (firstOwn >= 0 && !(await isCaughtIn(this.target, frames.slice(0, firstOwn))));
+    const stops =
+      (uncaught && onUncaught && (await this.holds(onUncaught.condition, frame, thrown))) ||
+      (all && (await reachesUser()) && (await this.holds(all.condition, frame, thrown)));
+    if (!stops) {
+      if (!all && this.budget > 0 && --this.budget === 0) await this.applyWithGate();
+      return undefined;
+    }
+    this.lastShown = thrown.description;
+    const description = thrown.subtype === 'error' ? firstLine(thrown.description ?? '') : previewOf(thrown);
+    return { reason: 'exception', description, exception: { thrown, uncaught } };
+  }
+
+  /** Node throws again what the user has already seen, and throws for reasons of its own. */
+  private isEcho(event: Cdp.Debugger.PausedEvent, thrown: Remote, inLoader: boolean): boolean {
+    const isOwn = ({ scriptId }: { scriptId: string }): boolean =>
+      !this.target.scripts.get(scriptId).internal;
+    const hasOwnFrame = event.callFrames.some(({ location }) => isOwn(location));
+    const repeats = thrown.description !== undefined && thrown.description === this.lastShown;
+    if (hasOwnFrame) return inLoader && repeats;
+    if (inLoader || repeats) return true;
+    for (let trace = event.asyncStackTrace; trace; trace = trace.parent)
+      if (trace.callFrames.some(isOwn)) return false;
+    return true;
+  }
+
+  private async holds(
+    condition: string | undefined,
+    frame: Cdp.Debugger.CallFrame | undefined,
+    thrown: Remote,
+  ): Promise<boolean> {
+    if (!condition || !frame) return true;
+    const { session, scripts, environment } = this.target;
+    const names = await writtenNamesAt(scripts.get(frame.location.scriptId), fromCdp(frame.location));
+    const expression = await names.toGenerated(`(error) => !!(${condition}\n)`);
+    const made = await session.send('Debugger.evaluateOnCallFrame', {
+      callFrameId: frame.callFrameId,
+      expression,
+      objectGroup: 'backtrace',
+    });
+    const { result, exceptionDetails } = made.exceptionDetails
+      ? made
+      : await session.send('Runtime.callFunctionOn', {
+          objectId: made.result.objectId,
+          functionDeclaration: 'function (error) { return this(error); }',
+          arguments: [argumentOf(thrown)],
+        });
+    if (exceptionDetails)
+      environment.warn(`The exception condition "${condition}" failed: ${firstLine(previewOf(result))}`);
+    return !exceptionDetails && result.value === true;
+  }
+}

@@ -1,0 +1,251 @@
+import type { Trap } from '../breakpoints/binder';
+import type { Cdp } from '../runtime';
+
+import { messageOf, TargetGone } from '../support/errors';
+import type { Target } from '../targets/target';
+import type { Remote } from '../values/remote';
+import type { CallSite } from './calls';
+import { Exceptions } from './exceptions';
+import type { Frame } from './frame';
+import { Skipping } from './skipping';
+import { RETURNED_GROUP, Step, type Move, type StepKind } from './step';
+import { Stop, type StopCause } from './stop';
+
+type Paused = Cdp.Debugger.PausedEvent;
+
+/** Recognises the pauses that one feature causes. Undefined for any other. */
+export type PauseJudge = (target: Target, event: Paused) => Promise<StopCause | 'continue' | undefined>;
+
+/** Runs and stops one target. The runtime pauses far more often than the user is meant to see. */
+export class Execution {
+  readonly exceptions: Exceptions;
+  readonly skipping: Skipping;
+  stop: Stop | undefined;
+  private current: Paused | undefined;
+  private step: Step | undefined;
+  /** A pause that lands in skipped code goes on to the user's own. */
+  private awaited: 'pause' | 'own code' | 'restart' | undefined;
+
+  constructor(private readonly target: Target) {
+    this.exceptions = new Exceptions(target);
+    this.skipping = new Skipping(target);
+    target.session.on('Debugger.paused', (event) => target.background(this.onPaused(event)));
+    target.session.on('Debugger.resumed', () => this.onResumed());
+  }
+
+  async resume(): Promise<void> {
+    this.leave(this.shownStop(), 'continue');
+    await this.target.environment.breakpointsSettled();
+    await Promise.all([this.skipping.hideInternals(false), this.target.session.send('Debugger.resume', {})]);
+  }
+
+  /** Resumes without running the rest of the paused code, which could stop again and hold up a navigation. */
+  async abandon(): Promise<void> {
+    if (this.stop) this.leave(this.stop, 'outside');
+    await this.target.session.send('Debugger.resume', { terminateOnResume: true });
+  }
+
+  async startStep(kind: StepKind, call?: CallSite): Promise<void> {
+    const stop = this.shownStop();
+    const [origin] = stop.frames;
+    if (!origin) return this.resume();
+    this.leave(stop, 'step');
+    this.step = new Step(origin, kind, call?.at);
+    const [move] = await Promise.all([
+      this.step.begin(),
+      this.skipping.beforeStep(),
+      this.target.environment.breakpointsSettled(),
+    ]);
+    await this.target.session.send(move, {});
+  }
+
+  /** Takes effect when the target next runs the user's code. */
+  pause(): void {
+    if (this.stop) return this.target.environment.stops.show(this.stop);
+    this.awaited = 'pause';
+    this.requestPause();
+  }
+
+  async restartFrame({ callFrame, stop, canRestart }: Frame): Promise<void> {
+    stop.lifetime.assertAlive();
+    if (!canRestart)
+      throw new Error(
+        'This frame cannot be restarted: it, or a frame above it, is an async function, a generator or native code.',
+      );
+    this.awaited = 'restart';
+    try {
+      await this.target.session.send('Debugger.restartFrame', {
+        callFrameId: callFrame.callFrameId,
+        mode: 'StepInto',
+      });
+    } catch (error) {
+      this.awaited = undefined;
+      throw error;
+    }
+  }
+
+  /** The target is gone, and with it any stop or step. */
+  end(): void {
+    this.current = undefined;
+    if (this.stop) this.leave(this.stop, 'outside');
+    this.target.environment.stops.stepEnded(this.target);
+  }
+
+  shownStop(): Stop {
+    if (this.stop && this.target.environment.stops.shown.includes(this.stop)) return this.stop;
+    throw new Error(`${this.target.name} is not paused.`);
+  }
+
+  private requestPause(): void {
+    this.target.background(
+      Promise.all([this.skipping.hideInternals(true), this.target.session.send('Debugger.pause')]),
+    );
+  }
+
+  private leave(stop: Stop, cause: 'step' | 'continue' | 'outside'): void {
+    this.stop = undefined;
+    stop.lifetime.end();
+    if (stop.cause.returned)
+      this.target.background(
+        this.target.session.send('Runtime.releaseObjectGroup', { objectGroup: RETURNED_GROUP }),
+      );
+    this.target.environment.stops.remove(stop, cause);
+  }
+
+  private onResumed(): void {
+    this.current = undefined;
+    if (this.stop) this.leave(this.stop, this.awaited === 'restart' ? 'step' : 'outside');
+    // V8 drops a pause request that arrives during a pause of our own.
+    if (this.awaited === 'pause') this.requestPause();
+  }
+
+  private async onPaused(event: Paused): Promise<void> {
+    this.current = event;
+    const outcome = await this.decide(event).catch((error: unknown): StopCause => {
+      if (error instanceof TargetGone) throw error;
+      // Better an unexplained stop than a program that hangs unseen.
+      return {
+        reason: 'pause',
+        description: `The debugger could not tell why the program paused: ${messageOf(error)}`,
+      };
+    });
+    if (this.current !== event) return;
+    if (typeof outcome === 'string') await this.target.session.send(outcome, {});
+    else await this.present(event, outcome);
+  }
+
+  private async present(event: Paused, cause: StopCause): Promise<void> {
+    const { breakpoints, stops } = this.target.environment;
+    const returned = cause.reason === 'step' ? this.step?.returned : undefined;
+    this.step = this.awaited = undefined;
+    await Promise.all([
+      this.target.binder.setStepSites([]),
+      breakpoints.clearTemporary() && this.target.environment.applyBreakpoints(),
+    ]);
+    if (this.current !== event) return;
+    this.stop = new Stop(this.target, event, { ...cause, returned });
+    stops.add(this.stop);
+  }
+
+  private async decide(event: Paused): Promise<StopCause | Move> {
+    const { binder, spec, environment } = this.target;
+    const reasons = reasonsOf(event);
+    const held = spec.gate.claim(event);
+    const atStart = reasons.has('Break on start');
+    if (held || atStart) await this.bindNewScripts(held);
+    // V8 goes on from here with its step intact, and checks the new breakpoints itself.
+    if (event.reason === 'instrumentation') return 'Debugger.resume';
+    // A hit can overtake the reply that names its breakpoint.
+    if (event.hitBreakpoints?.length && binder.trapsHit(event.hitBreakpoints).length === 0)
+      await binder.sync();
+    const traps = binder.trapsHit(event.hitBreakpoints ?? []);
+    if (traps.length === 0 && (held || atStart)) traps.push(...(await this.trapUnderfoot(event)));
+    const hit = causeOf(traps);
+    if (hit) return hit;
+    if (atStart && spec.stopAtStart) return { reason: 'entry' };
+    if (reasons.has('exception') || reasons.has('promiseRejection')) {
+      const thrown = (reasons.get('exception') ?? reasons.get('promiseRejection')) as Remote;
+      return (await this.exceptions.judge(event, thrown)) ?? this.carryOn(event, true);
+    }
+    for (const judge of environment.judges) {
+      const verdict = await judge(this.target, event);
+      if (verdict) return verdict === 'continue' ? this.carryOn(event, true) : verdict;
+    }
+    // Node 20 gives a step and a `debugger` statement the same reason.
+    if ((held || !this.step?.isOnCourse(event)) && (await this.atDebuggerStatement(event))) {
+      return environment.breakpoints.active ? { reason: 'debugger' } : this.carryOn(event, true);
+    }
+    const removedSince = traps.length === 0 && (event.hitBreakpoints?.length ?? 0) > 0;
+    return this.carryOn(event, removedSince || (held && !this.step?.entersHeldScript(event)));
+  }
+
+  private async bindNewScripts(held: boolean): Promise<void> {
+    this.target.binder.markTrapsKnown();
+    await this.target.scripts.settled();
+    await this.target.binder.sync();
+    if (held) await this.target.spec.gate.release();
+  }
+
+  /** A held script may already stand on its first statement, where V8 will not look for a breakpoint again. */
+  private async trapUnderfoot({ callFrames: [top] }: Paused): Promise<Trap[]> {
+    const trap = top && this.target.binder.freshTrapAt(top.location);
+    // A module is held while it is linked, and its first statement is still to come.
+    if (!trap || trap.script.isModule) return [];
+    if (!trap.condition) return [trap];
+    const { result } = await this.target.session.send('Debugger.evaluateOnCallFrame', {
+      callFrameId: top.callFrameId,
+      expression: trap.condition,
+    });
+    return result.value === true ? [trap] : [];
+  }
+
+  private async atDebuggerStatement({ callFrames: [top] }: Paused): Promise<boolean> {
+    if (!top) return false;
+    const { scripts } = this.target;
+    return (
+      !(await scripts.placeOf(top.location)).skipped &&
+      scripts.get(top.location.scriptId).isDebuggerStatement(top.location)
+    );
+  }
+
+  /** Goes on with what the user last asked for. `foreign` says that this pause is no part of it. */
+  private async carryOn(event: Paused, foreign: boolean): Promise<StopCause | Move> {
+    if (this.awaited === 'restart') return { reason: 'restart' };
+    if (this.awaited) {
+      this.awaited = 'own code';
+      const places = await Promise.all(
+        event.callFrames.map(({ location }) => this.target.scripts.placeOf(location)),
+      );
+      const firstOwn = places.findIndex(({ skipped }) => !skipped);
+      return firstOwn === 0 ? { reason: 'pause' } : firstOwn > 0 ? 'Debugger.stepOut' : 'Debugger.stepInto';
+    }
+    if (this.step) return (await this.step.next(event, foreign)) ?? { reason: 'step' };
+    return 'Debugger.resume';
+  }
+}
+
+/** Each reason of a pause, with its data. V8 calls a pause with several `ambiguous`. */
+export function reasonsOf(event: Paused): Map<string, unknown> {
+  if (event.reason !== 'ambiguous') return new Map([[event.reason, event.data as unknown]]);
+  const { reasons } = event.data as { reasons: { reason: string; auxData?: unknown }[] };
+  return new Map(reasons.map(({ reason, auxData }) => [reason, auxData]));
+}
+
+function causeOf(traps: Trap[]): StopCause | undefined {
+  const breakpoints = traps.flatMap(({ owners }) => {
+    // Where one owner stops always, the conditions of the others may or may not have held.
+    const certain = owners.filter(({ condition }) => !condition);
+    return (certain.length > 0 ? certain : owners).flatMap(({ breakpoint }) =>
+      breakpoint && !breakpoint.logMessage ? [breakpoint] : [],
+    );
+  });
+  const own = breakpoints.filter(({ temporary }) => !temporary);
+  const breakpointIds = own.map(({ id }) => id);
+  if (breakpoints.some(({ spot }) => spot.kind === 'entry')) return { reason: 'entry', breakpointIds };
+  if (own.length > 0)
+    return {
+      reason: own.every(({ spot }) => spot.kind === 'function') ? 'function' : 'breakpoint',
+      breakpointIds,
+    };
+  return breakpoints.length > 0 ? { reason: 'goto' } : undefined;
+}

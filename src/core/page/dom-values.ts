@@ -1,0 +1,180 @@
+import { runCode } from '../evaluation/run-code';
+
+import type { Target } from '../targets/target';
+import { inspect, type Realm } from '../values/inspect';
+import { inRanges } from '../values/paging';
+import { listProperties } from '../values/properties';
+import { callOn, callOnForJson, type Remote } from '../values/remote';
+import {
+  groupValue,
+  locationValue,
+  textVariables,
+  type Contents,
+  type Value,
+  type Variable,
+} from '../values/value';
+import { offerNodeWatch } from './dom-breaks';
+
+const ATTRIBUTES = '[[Attributes]]';
+const CHILDREN = '[[Child nodes]]';
+
+// The next five functions run in the page.
+
+function markup(this: Node): string {
+  const cut = (text: string): string => (text.length > 60 ? `${text.slice(0, 60)}…` : text);
+  if (this.nodeType === 3) return JSON.stringify(cut(this.nodeValue ?? ''));
+  if (this.nodeType === 8) return `<!--${cut(this.nodeValue ?? '')}-->`;
+  if (this.nodeType !== 1) return this.nodeType === 10 ? `<!doctype ${this.nodeName}>` : this.nodeName;
+  const { localName, attributes, childNodes, firstChild } = this as Element;
+  const open = [
+    localName,
+    ...Array.from(attributes, ({ name, value }) => (value ? `${name}=${JSON.stringify(cut(value))}` : name)),
+  ].join(' ');
+  if (/^(area|base|br|col|embed|hr|img|input|link|meta|source|track|wbr)$/.test(localName))
+    return `<${open}>`;
+  const text =
+    childNodes.length === 1 && firstChild?.nodeType === 3
+      ? cut((firstChild.nodeValue ?? '').replace(/\s+/g, ' ').trim())
+      : '…';
+  return `<${open}>${childNodes.length === 0 ? '' : text}</${localName}>`;
+}
+
+function significantChildren(this: Node): Node[] {
+  const shadow = (this as Element).shadowRoot;
+  return [
+    ...(shadow ? [shadow] : []),
+    ...Array.from(this.childNodes).filter((child) => child.nodeType !== 3 || child.nodeValue?.trim()),
+  ];
+}
+
+function attributesOf(this: Element): [string, string][] {
+  return Array.from(this.attributes, ({ name, value }) => [name, value]);
+}
+
+function computedStyle(this: Element): Record<string, string> {
+  const style = getComputedStyle(this);
+  return Object.fromEntries(Array.from(style, (name) => [name, style.getPropertyValue(name)]));
+}
+
+function boxModel(this: Element): Record<string, unknown> {
+  const { x, y, width, height } = this.getBoundingClientRect();
+  const { margin, borderWidth, padding, boxSizing } = getComputedStyle(this);
+  return { x, y, width, height, margin, border: borderWidth, padding, 'box-sizing': boxSizing };
+}
+
+export function nodeText(target: Target, node: Remote): Promise<string> {
+  return callOnForJson(target, node, markup);
+}
+
+/** What a front-end developer looks for in a node, ahead of its properties. */
+export function nodeContents(realm: Realm, node: Remote, properties: Contents): Contents {
+  const { target, lifetime } = realm;
+  const group = (name: string, named: Contents['named'], more?: Partial<Contents>): Variable => ({
+    name,
+    kind: 'internal',
+    value: groupValue('', lifetime, named, more),
+  });
+  const attributes = async (): Promise<Variable[]> =>
+    (await callOnForJson(target, node, attributesOf)).map(([name, value]) => ({
+      name,
+      value: stringValue(value),
+    }));
+  const setAttribute = async (name: string, input: string): Promise<Value> => {
+    const text = await textFrom(realm, input);
+    await callOn(target, node, 'function (name, text) { this.setAttribute(name, text); }', [
+      { value: name },
+      { value: text },
+    ]);
+    return stringValue(text);
+  };
+  const children = childContents(realm, node);
+  const anyNode = [
+    group(CHILDREN, () => children.named(), children),
+    group('[[Event listeners]]', () => listeners(realm, node)),
+  ];
+  const element = [
+    group(ATTRIBUTES, attributes, {
+      assign: setAttribute,
+      watch: () => offerNodeWatch(target, node, 'attribute'),
+    }),
+    ...anyNode,
+    group('[[Box model]]', async () => textVariables(await callOnForJson(target, node, boxModel))),
+    group('[[Computed style]]', async () => textVariables(await callOnForJson(target, node, computedStyle))),
+  ];
+  return {
+    lifetime,
+    async named() {
+      const [{ value: nodeType }, own] = await Promise.all([
+        callOn(target, node, 'function () { return this.nodeType; }'),
+        properties.named(),
+      ]);
+      return [...(nodeType === 1 ? element : anyNode), ...own];
+    },
+    assign: properties.assign?.bind(properties),
+    watch(name) {
+      if (name === ATTRIBUTES || name === CHILDREN)
+        return offerNodeWatch(target, node, name === ATTRIBUTES ? 'attribute' : 'subtree');
+      return properties.watch?.(name) ?? Promise.reject(new Error(`${name} cannot be watched.`));
+    },
+  };
+}
+
+function childContents(realm: Realm, parent: Remote): Contents {
+  const { target, lifetime } = realm;
+  const nodes = async (): Promise<Remote[]> => {
+    const properties = await listProperties(realm, await callOn(target, parent, significantChildren));
+    return properties.flatMap(({ value }) => (value?.subtype === 'node' ? [value] : []));
+  };
+  const child = async (name: string): Promise<Remote> => {
+    const node = (await nodes())[Number(name)];
+    if (!node) throw new Error(`There is no child node ${name}.`);
+    return node;
+  };
+  const edits: Pick<Contents, 'assign' | 'watch'> = {
+    async assign(name, input) {
+      const node = await child(name);
+      await callOn(target, node, 'function (text) { this.textContent = text; }', [
+        { value: await textFrom(realm, input) },
+      ]);
+      return inspect(realm, node);
+    },
+    watch: async (name) => offerNodeWatch(target, await child(name), 'removal'),
+  };
+  const named = async (): Promise<Variable[]> => {
+    const all = await nodes();
+    const slice = (start: number, count: number): Promise<Variable[]> =>
+      Promise.all(
+        all
+          .slice(start, start + count)
+          .map(async (node, index) => ({ name: String(start + index), value: await inspect(realm, node) })),
+      );
+    return inRanges({ count: all.length, slice, edits }, 0, all.length, lifetime);
+  };
+  return { lifetime, named, ...edits };
+}
+
+async function listeners({ target, lifetime }: Realm, { objectId = '' }: Remote): Promise<Variable[]> {
+  const { listeners } = await target.session.send('DOMDebugger.getEventListeners', { objectId });
+  return Promise.all(
+    listeners.map(async (listener) => {
+      const location = await target.scripts.placeOf(listener);
+      const flags = Object.entries({
+        capture: listener.useCapture,
+        once: listener.once,
+        passive: listener.passive,
+      }).flatMap(([flag, on]) => (on ? [` (${flag})`] : []));
+      return { name: listener.type, value: locationValue(location, lifetime, flags.join('')) };
+    }),
+  );
+}
+
+function stringValue(text: string): Value {
+  return { text: JSON.stringify(text), type: 'string' };
+}
+
+/** People type attribute values and texts with quotes and without. */
+async function textFrom(realm: Realm, input: string): Promise<string> {
+  if (!/^\s*['"`]/.test(input)) return input;
+  const { result } = await runCode(realm, input, { throwOnSideEffect: true });
+  return result.type === 'string' ? (result.value as string) : input;
+}

@@ -1,0 +1,23 @@
+import { runCode } from '../evaluation/run-code';
+import { literal } from '../support/text';
+import type { Realm } from '../values/inspect';
+import type { Remote } from '../values/remote';
+
+/** The matches of `selector`, as an array in the page. */
+export async function queryAll(realm: Realm, selector: string): Promise<Remote> {
+  return query(realm, `[...document.querySelectorAll(${literal(selector)})]`, selector);
+}
+
+export async function queryOne(realm: Realm, selector: string): Promise<Remote> {
+  return query(realm, `document.querySelector(${literal(selector)})`, selector);
+}
+
+async function query(realm: Realm, expression: string, selector: string): Promise<Remote> {
+  const { result, exceptionDetails } = await runCode({ ...realm, frame: undefined }, expression, {
+    disableBreaks: true,
+  });
+  if (exceptionDetails) throw new Error(`${selector} is not a valid CSS selector.`);
+  if (result.subtype === 'null' || result.description === 'Array(0)')
+    throw new Error(`No element matches ${selector}.`);
+  return result;
+}

@@ -1,0 +1,49 @@
+import type { Run } from '../run';
+import type { Realm } from '../values/inspect';
+import type { Value } from '../values/value';
+
+export interface CommandContext {
+  run: Run;
+  /** Where an expression typed instead of the command would have been evaluated. */
+  realm: () => Realm;
+}
+
+export interface Command {
+  /** Such as `.type SELECTOR TEXT`. Brackets mark what may be left out; `TEXT` takes the rest of the line. */
+  usage: string;
+  summary: string;
+  /** What the first argument may be, for completion. */
+  choices?: string[];
+  run(context: CommandContext, ...args: string[]): Promise<Value | string> | Value | string;
+}
+
+export function nameOf({ usage }: Command): string {
+  return usage.split(' ', 1)[0] ?? usage;
+}
+
+/** A dot and a letter: `.5 + 1` is JavaScript. */
+export function isCommand(input: string): boolean {
+  return /^\s*\.[a-z]/i.test(input);
+}
+
+export function parseArguments({ usage }: Command, text: string): string[] {
+  const parameters = usage.split(' ').slice(1);
+  const args: string[] = [];
+  let rest = text.trim();
+  for (const parameter of parameters) {
+    if (!rest) break;
+    // Only a quote that starts an argument groups it, so `[name="a"]` needs none.
+    const quoted = /^(["'])((?:\\.|(?!\1).)*)\1(?=\s|$)/s.exec(rest);
+    const takesRest = parameter.includes('TEXT') && quoted?.[0] !== rest;
+    if (!quoted && !takesRest && /^["']/.test(rest)) throw new Error(`The quote in ${rest} is not closed.`);
+    const taken = takesRest ? rest : (quoted?.[0] ?? rest.split(/\s/, 1)[0] ?? '');
+    args.push(
+      quoted && !takesRest ? (quoted[2] ?? '').replaceAll(`\\${quoted[1] ?? ''}`, quoted[1] ?? '') : taken,
+    );
+    rest = rest.slice(taken.length).trimStart();
+  }
+  if (rest) throw new Error(`Too many arguments; put one that has spaces in quotes. Usage: ${usage}`);
+  if (args.length < parameters.filter((parameter) => !parameter.startsWith('[')).length)
+    throw new Error(`An argument is missing. Usage: ${usage}`);
+  return args;
+}

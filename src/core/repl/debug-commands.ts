@@ -1,0 +1,176 @@
+// What DAP has requests for and the Indium protocol has not.
+import { resolve } from 'node:path';
+import { describeSpot, type BreakpointRequest, type Spot } from '../breakpoints/breakpoint';
+import { problemWith } from '../breakpoints/rules';
+import { offerExpression, type Access, type WatchRequest } from '../breakpoints/watches';
+
+import { callsAhead } from '../execution/calls';
+import { exceptionDetails, type ExceptionDetails } from '../execution/exception-details';
+import type { Frame } from '../execution/frame';
+import type { Run } from '../run';
+import { describeLocation } from '../sources/source';
+import { remember } from '../support/collections';
+import type { Command, CommandContext } from './command';
+
+/** The group of the breakpoints and watches that commands have set. */
+const GROUP = 'repl';
+const ACCESSES: Record<string, Access> = { write: 'write', read: 'read', both: 'readWrite' };
+const watchRequests = new WeakMap<Run, WatchRequest[]>();
+
+function frameOf({ realm }: CommandContext): Frame {
+  const { target, frame = target.execution.shownStop().frames[0] } = realm();
+  if (!frame) throw new Error('There is no frame here.');
+  return frame;
+}
+
+function spotOf(run: Run, where: string): Spot {
+  const [, file, line] = /^(.+):([1-9]\d*)$/.exec(where) ?? [];
+  if (file === undefined) return { kind: 'function', name: where };
+  return { kind: 'line', source: run.sourceAt(resolve(run.settings.cwd, file)), line0: Number(line) - 1 };
+}
+
+async function addBreakpoint({ run }: CommandContext, where: string, rules: string): Promise<string> {
+  const match = /^(?:if\s+(.+?))?\s*(?:\bhits\s+(.+?))?\s*(?:\blog\s+(.+))?$/s.exec(rules);
+  if (!match)
+    throw new Error(
+      `${rules} is not understood. After the place may follow: if CONDITION, hits COUNT, log MESSAGE.`,
+    );
+  const request: BreakpointRequest = {
+    spot: spotOf(run, where),
+    condition: match[1],
+    hitCondition: match[2],
+    logMessage: match[3],
+  };
+  const problem = await problemWith(request);
+  if (problem) throw new Error(problem);
+  const added = run.breakpoints.set(GROUP, [...run.breakpoints.group(GROUP), request]).at(-1);
+  await run.applyBreakpoints();
+  const { location, reason = '' } = added?.status ?? {};
+  return `Breakpoint ${added?.id ?? ''} on ${describeSpot(request.spot)}: ${location ? `bound at ${describeLocation(location)}` : reason}`;
+}
+
+function describeException({ stack, message, cause }: ExceptionDetails): string {
+  return (stack ?? message) + (cause ? `\nCaused by: ${describeException(cause)}` : '');
+}
+
+export const DEBUG_COMMANDS: Command[] = [
+  {
+    usage: '.stop WHERE [TEXT]',
+    summary:
+      'sets a breakpoint on FILE:LINE or a function; then optionally: if CONDITION hits COUNT log MESSAGE',
+    run: (context, where, rules = '') => addBreakpoint(context, where, rules),
+  },
+  {
+    usage: '.watch PROPERTY [ACCESS]',
+    summary: 'stops when a property such as cart.total is touched; ACCESS is write, read or both',
+    async run({ run, realm }, expression, accessName = 'write') {
+      const access = ACCESSES[accessName];
+      if (!access) throw new Error(`${accessName} is no kind of access. Use write, read or both.`);
+      const requests = remember(watchRequests, run, () => []);
+      requests.push({ offerId: run.watches.register(await offerExpression(realm(), expression)), access });
+      const added = (await run.watches.set(GROUP, requests)).at(-1);
+      if (!added?.status.bound) throw new Error(added?.status.reason);
+      return `Breakpoint ${added.id} on ${added.description} (${accessName})`;
+    },
+  },
+  {
+    usage: '.delete N',
+    summary: 'removes a breakpoint that .stop or .watch has set',
+    async run({ run }, number) {
+      const requests = watchRequests.get(run) ?? [];
+      const watched = (await run.watches.set(GROUP, requests)).findIndex(({ id }) => String(id) === number);
+      const breakpoints = run.breakpoints.group(GROUP);
+      if (watched < 0 && !breakpoints.some(({ id }) => String(id) === number))
+        throw new Error(`.stop and .watch have set no breakpoint ${number}.`);
+      if (watched >= 0) requests.splice(watched, 1);
+      run.breakpoints.set(
+        GROUP,
+        breakpoints.filter(({ id }) => String(id) !== number),
+      );
+      await Promise.all([run.watches.set(GROUP, requests), run.applyBreakpoints()]);
+      return `Removed breakpoint ${number}.`;
+    },
+  },
+  {
+    usage: '.catch WHICH [TEXT]',
+    summary: 'stops on all, uncaught or none of the exceptions; TEXT is a condition on error',
+    choices: ['all', 'uncaught', 'none'],
+    async run({ run }, which, condition?: string) {
+      if (!this.choices?.includes(which)) throw new Error(`${which} is not one of all, uncaught and none.`);
+      await run.owner.setExceptionFilters(which === 'none' ? {} : { [which]: { condition } });
+      return `Stopping on exceptions: ${which}.`;
+    },
+  },
+  {
+    usage: '.breakpoints STATE',
+    summary: 'turns all breakpoints on or off',
+    choices: ['on', 'off'],
+    async run({ run }, state) {
+      if (!this.choices?.includes(state)) throw new Error(`${state} is neither on nor off.`);
+      await run.owner.setBreakpointsActive(state === 'on');
+      return `Breakpoints are ${state}.`;
+    },
+  },
+  {
+    usage: '.until WHERE',
+    summary: 'continues to FILE:LINE',
+    async run({ run, realm }, where) {
+      const spot = spotOf(run, where);
+      if (spot.kind !== 'line') throw new Error(`${where} is not of the form FILE:LINE.`);
+      await run.owner.continueTo(realm().target, spot);
+      return `Continuing to ${describeSpot(spot)}.`;
+    },
+  },
+  {
+    usage: '.pause',
+    summary: 'pauses the program',
+    run({ realm }) {
+      realm().target.execution.pause();
+      return 'The program pauses when it next runs.';
+    },
+  },
+  {
+    usage: '.stack',
+    summary: 'prints the stack with its asynchronous callers',
+    async run(context) {
+      const entries = await frameOf(context).stop.stack();
+      return entries
+        .map(({ name, location }) =>
+          location ? `${name || '<anonymous>'} (${describeLocation(location)})` : `-- ${name} --`,
+        )
+        .join('\n');
+    },
+  },
+  {
+    usage: '.exception',
+    summary: 'prints the exception of this stop with its causes',
+    async run(context) {
+      const { stop } = frameOf(context);
+      if (!stop.cause.exception) throw new Error('The program has not stopped on an exception.');
+      return describeException(await exceptionDetails(stop.target, stop.cause.exception.thrown));
+    },
+  },
+  {
+    usage: '.into [FUNCTION]',
+    summary: 'steps into one of the calls on this line, or lists them',
+    async run(context, name?: string) {
+      const frame = frameOf(context);
+      const calls = await callsAhead(frame);
+      const labels = calls.map(({ label }) => label).join(', ') || 'none';
+      if (name === undefined) return `Calls on this line: ${labels}`;
+      const call = calls.find(({ label }) => label.replace(/^new /, '').startsWith(`${name}(`));
+      if (!call) throw new Error(`No call to ${name} is ahead on this line. The calls are: ${labels}.`);
+      await frame.target.execution.startStep('into', call);
+      return `Stepping into ${call.label}`;
+    },
+  },
+  {
+    usage: '.restart',
+    summary: 'runs the function of the selected frame again from its start',
+    async run(context) {
+      const frame = frameOf(context);
+      await frame.target.execution.restartFrame(frame);
+      return 'Restarted the frame.';
+    },
+  },
+];

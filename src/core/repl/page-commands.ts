@@ -1,0 +1,196 @@
+import { writeFile } from 'node:fs/promises';
+import { resolve } from 'node:path';
+import { realmOf } from '../evaluation/evaluate';
+import { runCode } from '../evaluation/run-code';
+import { queryAll, queryOne } from '../page/elements';
+import { click, hover, pressKey, scroll, tap, typeText } from '../page/input';
+import { BREAK_KINDS } from '../page/page-breaks';
+import type { Run } from '../run';
+import { hasScheme } from '../sources/paths';
+import { deferred, orFail } from '../support/async';
+import type { Target } from '../targets/target';
+import { inspect, type Realm } from '../values/inspect';
+import { childrenOf } from '../values/paging';
+import { resultOf, sizeOf } from '../values/remote';
+import type { Command, CommandContext } from './command';
+
+const MATCHES_SHOWN = 20;
+const SCREENSHOT_MS = 10_000;
+const HIGHLIGHT = {
+  showInfo: true,
+  contentColor: { r: 111, g: 168, b: 220, a: 0.6 },
+  paddingColor: { r: 147, g: 196, b: 125, a: 0.5 },
+  borderColor: { r: 255, g: 229, b: 153, a: 0.7 },
+  marginColor: { r: 246, g: 178, b: 107, a: 0.6 },
+};
+
+function pageOf({ run, realm }: CommandContext): Realm {
+  return realmOf(run.pages.tab(realm().target), undefined);
+}
+
+/** Chrome acknowledges an action only when its handlers are done, which a breakpoint in one of them puts off. */
+async function untilDoneOrStopped(
+  run: Run,
+  { session }: Target,
+  action: Promise<unknown>,
+  done: string,
+): Promise<string> {
+  const held = deferred<string>();
+  const onStop = (): void => held.resolve('the page has stopped');
+  run.owner.once('stopped', onStop);
+  const unlisten = session.on('Page.javascriptDialogOpening', ({ type, message }) =>
+    held.resolve(`the page shows the ${type} "${message}", which .dialog answers`),
+  );
+  try {
+    const reason = await Promise.race([action.then(() => undefined), held.promise]);
+    if (reason) run.background(action);
+    return reason ? `${done}; ${reason}.` : `${done}.`;
+  } finally {
+    run.owner.off('stopped', onStop);
+    unlisten();
+  }
+}
+
+function inputCommand(
+  usage: string,
+  summary: string,
+  verb: string,
+  act: (realm: Realm, ...args: [string, string]) => Promise<unknown>,
+): Command {
+  return {
+    usage,
+    summary,
+    run(context, subject, text = '') {
+      const realm = pageOf(context);
+      if (realm.target.execution.stop)
+        throw new Error('The page is paused and takes no input. Continue first.');
+      return untilDoneOrStopped(context.run, realm.target, act(realm, subject, text), `${verb} ${subject}`);
+    },
+  };
+}
+
+async function navigate(context: CommandContext, url: string | undefined): Promise<string> {
+  const { target } = pageOf(context);
+  const { session } = target;
+  const go = async (): Promise<void> => {
+    if (url === undefined) return session.send('Page.reload', {});
+    const { currentIndex, entries } = await session.send('Page.getNavigationHistory');
+    const absolute = /^[\w.-]+:\d+/.test(url) ? `http://${url}` : url;
+    const base = entries[currentIndex]?.url;
+    if (!hasScheme(absolute) && !URL.canParse(absolute, base)) throw new Error(`${url} is not a URL.`);
+    const { errorText } = await session.send('Page.navigate', { url: new URL(absolute, base).href });
+    if (errorText) throw new Error(`Could not open ${url}: ${errorText}.`);
+  };
+  if (target.execution.stop) await target.execution.abandon();
+  return untilDoneOrStopped(context.run, target, go(), url === undefined ? 'Reloading' : `Opened ${url}`);
+}
+
+export const PAGE_COMMANDS: Command[] = [
+  {
+    usage: '.dom [SELECTOR]',
+    summary: 'shows the document, or the elements that match',
+    async run(context, selector?: string) {
+      const realm = pageOf(context);
+      if (selector === undefined)
+        return inspect(
+          realm,
+          resultOf(await runCode(realm, 'document', { disableBreaks: true })),
+          'document',
+        );
+      const matches = await queryAll(realm, selector);
+      if (sizeOf(matches) === 1) return inspect(realm, await queryOne(realm, selector));
+      const list = await inspect(realm, matches);
+      const first = list.contents
+        ? await childrenOf(list.contents, { only: 'indexed', count: MATCHES_SHOWN })
+        : [];
+      const texts = [
+        ...first.map(({ value }) => value.text),
+        ...(first.length < (sizeOf(matches) ?? 0) ? ['…'] : []),
+      ];
+      return { ...list, text: `${sizeOf(matches) ?? 0} matches: ${texts.join(', ')}` };
+    },
+  },
+  {
+    usage: '.highlight [SELECTOR]',
+    summary: 'outlines an element in the page; without a selector, removes the outline',
+    async run(context, selector?: string) {
+      const realm = pageOf(context);
+      const { session } = realm.target;
+      if (selector === undefined) await session.send('Overlay.hideHighlight');
+      else
+        await session.send('Overlay.highlightNode', {
+          objectId: (await queryOne(realm, selector)).objectId,
+          highlightConfig: HIGHLIGHT,
+        });
+      return selector === undefined ? 'Removed the outline.' : `Highlighted ${selector}.`;
+    },
+  },
+  inputCommand('.click SELECTOR', 'clicks an element', 'Clicked', click),
+  inputCommand('.hover SELECTOR', 'moves the mouse over an element', 'Moved the mouse to', hover),
+  inputCommand('.tap SELECTOR', 'touches an element', 'Tapped', tap),
+  inputCommand('.type SELECTOR TEXT', 'types into an element', 'Typed into', typeText),
+  inputCommand('.key KEY', 'presses a key, such as Enter or Control+a', 'Pressed', pressKey),
+  inputCommand('.scroll SELECTOR', 'scrolls to an element', 'Scrolled to', scroll),
+  {
+    usage: '.dialog ANSWER [TEXT]',
+    summary: 'answers an alert, confirm or prompt with accept or dismiss',
+    choices: ['accept', 'dismiss'],
+    async run(context, answer, promptText?: string) {
+      if (!this.choices?.includes(answer)) throw new Error(`${answer} is neither accept nor dismiss.`);
+      await pageOf(context).target.session.send('Page.handleJavaScriptDialog', {
+        accept: answer === 'accept',
+        promptText,
+      });
+      return 'Answered the dialog.';
+    },
+  },
+  {
+    usage: '.break [KIND] [SUBJECT]',
+    summary:
+      'stops on: attribute, subtree or removal SELECTOR; event NAME; request URLPART. Alone, lists them',
+    choices: BREAK_KINDS,
+    async run(context, kind?: string, subject?: string) {
+      const { target } = pageOf(context);
+      const { breaks } = context.run.pages;
+      if (kind === undefined) return breaks.list().join('\n') || 'There are no page breakpoints.';
+      if (!BREAK_KINDS.includes(kind) || subject === undefined)
+        throw new Error(`Usage: .break KIND SUBJECT, where KIND is one of ${BREAK_KINDS.join(', ')}.`);
+      return `Page breakpoint ${await breaks.add(target, kind, subject)}: ${kind} ${subject}`;
+    },
+  },
+  {
+    usage: '.unbreak N',
+    summary: 'removes a page breakpoint',
+    async run(context, number) {
+      pageOf(context);
+      if (!/^\d+$/.test(number))
+        throw new Error(`${number} is not the number of a page breakpoint. .break lists them.`);
+      await context.run.pages.breaks.remove(Number(number));
+      return `Removed page breakpoint ${number}.`;
+    },
+  },
+  {
+    usage: '.network',
+    summary: 'lists the recent requests',
+    run: (context) => context.run.pages.network.value(pageOf(context).lifetime),
+  },
+  { usage: '.reload', summary: 'reloads the page', run: (context) => navigate(context, undefined) },
+  { usage: '.goto URL', summary: 'opens a URL, which may be relative', run: navigate },
+  {
+    usage: '.screenshot FILE',
+    summary: 'saves a picture of the page',
+    async run(context, file) {
+      const path = resolve(context.run.settings.cwd, file);
+      const picture = pageOf(context).target.session.send('Page.captureScreenshot', {
+        format: /\.jpe?g$/i.test(file) ? 'jpeg' : 'png',
+      });
+      const { data } = await orFail(
+        SCREENSHOT_MS,
+        picture,
+        'The page did not draw a frame. Continue it, or bring its tab to the front.',
+      );
+      await writeFile(path, data, 'base64');
+      return `Saved ${path}.`;
+    },
+  },
+];

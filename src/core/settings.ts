@@ -1,0 +1,25 @@
+export interface PathOverride {
+  pattern: RegExp;
+  /** May refer to the pattern's groups as `$1`; a literal dollar is `$$`. */
+  replacement: string;
+}
+
+/** The part of a configuration that the core acts on, whatever the runtime. */
+export interface Settings {
+  /** Whether the runtime is ours to end. */
+  launched: boolean;
+  cwd: string;
+  /** The project's folders, the most specific first. URL paths resolve under them. */
+  roots: string[];
+  /** URL prefix to folder. */
+  pathMapping: Record<string, string>;
+  remote?: { localRoot: string; remoteRoot: string };
+  sourceMaps: boolean;
+  overrides: PathOverride[];
+  /** Globs for the scripts whose maps are used; all if absent. */
+  mapLocations?: string[];
+  skipFiles: string[];
+  smartStep: boolean;
+  asyncStacks: boolean;
+  stopOnEntry?: { program: string | undefined };
+}

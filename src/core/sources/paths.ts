@@ -1,0 +1,92 @@
+// Pure path and URL logic. A path's shape decides which rules apply, because the runtime
+// may be on another system than the editor.
+import { posix, win32 } from 'node:path';
+
+export function isWindowsPath(path: string): boolean {
+  return /^([a-z]:[\\/]|\\\\)/i.test(path);
+}
+
+export function isAbsolutePath(path: string): boolean {
+  return path.startsWith('/') || isWindowsPath(path);
+}
+
+export function rulesFor(path: string): typeof posix {
+  return isWindowsPath(path) ? win32 : posix;
+}
+
+/** Equal for two spellings of one path. */
+export function comparable(path: string): string {
+  return isWindowsPath(path) ? win32.normalize(path).toLowerCase() : posix.normalize(path);
+}
+
+/** Two letters at least, so that a drive is no scheme. */
+export function hasScheme(text: string): boolean {
+  return /^[a-z][a-z\d+.-]+:/i.test(text);
+}
+
+/** Decodes what is validly encoded; tools leave a bare `%` in URLs too. */
+export function decodeUrlPath(text: string): string {
+  return text.replace(/(%[\da-f]{2})+/gi, (run) => Buffer.from(run.replaceAll('%', ''), 'hex').toString());
+}
+
+export function withoutQuery(url: string): string {
+  return url.replace(/[?#].*$/s, '');
+}
+
+export function fileUrlToPath(url: string): string | undefined {
+  const match = /^file:\/\/([^/]*)(\/.*)$/is.exec(withoutQuery(url));
+  if (!match) return undefined;
+  const [host = '', path = ''] = match.slice(1).map(decodeUrlPath);
+  if (/^[a-z]:$/i.test(host)) return win32.normalize(host + path);
+  if (host && host !== 'localhost') return win32.normalize(`//${host}${path}`);
+  return /^\/[a-z]:\//i.test(path) ? win32.normalize(path.slice(1)) : path;
+}
+
+export function pathToFileUrl(path: string): string {
+  const encode = (text: string): string =>
+    encodeURI(text.toWellFormed()).replace(/[?#]/g, encodeURIComponent);
+  if (!isWindowsPath(path)) return `file://${encode(path)}`;
+  const slashed = encode(path.replaceAll('\\', '/'));
+  return slashed.startsWith('//') ? `file:${slashed}` : `file:///${slashed}`;
+}
+
+/** The path that a script's URL names, if it names one. Node reports some scripts by bare path. */
+export function pathOfUrl(url: string): string | undefined {
+  return isAbsolutePath(url) ? url : fileUrlToPath(url);
+}
+
+/** The parts of `path` below `folder`, if it lies there. */
+export function segmentsUnder(folder: string, path: string): string[] | undefined {
+  if (isWindowsPath(folder) !== isWindowsPath(path) || !isAbsolutePath(path)) return undefined;
+  const rules = rulesFor(folder);
+  const relative = rules.relative(folder, path);
+  const segments = relative.split(rules.sep).filter(Boolean);
+  return segments[0] === '..' || rules.isAbsolute(relative) ? undefined : segments;
+}
+
+export function rebase(path: string, from: string, to: string): string | undefined {
+  const segments = segmentsUnder(from, path);
+  return segments && rulesFor(to).join(to, ...segments);
+}
+
+/** `folder` and the folders above it, nearest first. */
+export function ancestorsOf(folder: string): string[] {
+  const parent = rulesFor(folder).dirname(folder);
+  return parent === folder ? [folder] : [folder, ...ancestorsOf(parent)];
+}
+
+export function nameOf(pathOrUrl: string): string {
+  const path = hasScheme(pathOrUrl) ? decodeUrlPath(withoutQuery(pathOrUrl)) : pathOrUrl;
+  return path.split(/[\\/]/).findLast(Boolean) ?? pathOrUrl;
+}
+
+/** What a source and its build most often share: the name without its extension. */
+export function stemOf(pathOrUrl: string): string {
+  return nameOf(pathOrUrl)
+    .replace(/\.[^.]*$/, '')
+    .toLowerCase();
+}
+
+export function isDependency(pathOrUrl: string): boolean {
+  return /[\\/]node_modules[\\/]/.test(pathOrUrl);
+}

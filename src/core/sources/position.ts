@@ -1,0 +1,53 @@
+import type { Cdp } from '../runtime';
+
+/** Both numbers count from zero, as their names say. Heads convert to their client's base. */
+export interface Position {
+  line0: number;
+  column0: number;
+}
+
+export function comparePositions(a: Position, b: Position): number {
+  return a.line0 - b.line0 || a.column0 - b.column0;
+}
+
+export function fromCdp(location: { lineNumber: number; columnNumber?: number }): Position {
+  return { line0: location.lineNumber, column0: location.columnNumber ?? 0 };
+}
+
+export function toCdp(scriptId: string, position: Position): Cdp.Debugger.Location {
+  return { scriptId, lineNumber: position.line0, columnNumber: position.column0 };
+}
+
+export function locationKey(location: Cdp.Debugger.Location | undefined): string {
+  return location ? `${location.scriptId}:${location.lineNumber}:${location.columnNumber ?? 0}` : '';
+}
+
+/** A script's text, addressed by offset or by position. An inline script starts in the middle of its page. */
+export class ScriptText {
+  private readonly lineStarts = [0];
+
+  constructor(
+    readonly content: string,
+    private readonly start: Position,
+  ) {
+    for (const match of content.matchAll(/\r\n|[\n\r\u2028\u2029]/g)) {
+      this.lineStarts.push(match.index + match[0].length);
+    }
+  }
+
+  offsetOf({ line0, column0 }: Position): number {
+    const line = line0 - this.start.line0;
+    return (this.lineStarts[line] ?? this.content.length) + column0 - (line === 0 ? this.start.column0 : 0);
+  }
+
+  positionOf(offset: number): Position {
+    let [low, high] = [0, this.lineStarts.length - 1];
+    while (low < high) {
+      const middle = Math.ceil((low + high) / 2);
+      if ((this.lineStarts[middle] ?? 0) <= offset) low = middle;
+      else high = middle - 1;
+    }
+    const column0 = offset - (this.lineStarts[low] ?? 0) + (low === 0 ? this.start.column0 : 0);
+    return { line0: low + this.start.line0, column0 };
+  }
+}

@@ -1,0 +1,118 @@
+import { keepNewest, remember } from '../support/collections';
+import { OWN_SCHEME } from '../targets/agent';
+import { pathOfUrl, stemOf, withoutQuery } from './paths';
+import type { Cdp } from '../runtime';
+import { fromCdp } from './position';
+import { Script, type Origin, type Place, type ScriptEnvironment, type ScriptFacts } from './script';
+
+/** Every evaluation compiles a nameless script, so those are only kept once a frame has shown them. */
+const NAMELESS_KEPT = 200;
+
+/** The scripts of one target. */
+export class Scripts {
+  private readonly byId = new Map<string, Script>();
+  private readonly byAddress = new Map<string, Script>();
+  private readonly byStem = new Map<string, Set<Origin>>();
+  private readonly nameless = new Map<string, Script>();
+  private readonly loading = new Set<Promise<void>>();
+
+  /** `onReady` is called for each of the user's scripts, once its sources are known. */
+  constructor(
+    private readonly environment: ScriptEnvironment,
+    private readonly onReady: (script: Script) => void,
+  ) {}
+
+  add(facts: ScriptFacts): void {
+    if (
+      (!facts.url && !facts.sourceMapURL) ||
+      facts.scriptLanguage === 'WebAssembly' ||
+      this.byId.has(facts.scriptId)
+    )
+      return;
+    const script = new Script(facts, this.environment);
+    // One of these comes with every guarded evaluation.
+    if (facts.url === `${OWN_SCHEME}repl`)
+      return keepNewest(this.nameless.set(script.id, script), NAMELESS_KEPT);
+    this.byId.set(script.id, script);
+    this.byAddress.set(addressOf(script.url), script);
+    if (script.internal) return;
+    const indexed = script.ready.then(() => {
+      this.loading.delete(indexed);
+      if (!this.byId.has(script.id)) return;
+      for (const origin of script.origins)
+        remember(this.byStem, stemOf(origin.source.name), () => new Set()).add(origin);
+      this.onReady(script);
+    });
+    this.loading.add(indexed);
+  }
+
+  get(scriptId: string): Script {
+    const script =
+      this.byId.get(scriptId) ??
+      remember(this.nameless, scriptId, () => new Script({ scriptId, url: '' }, this.environment));
+    keepNewest(this.nameless, NAMELESS_KEPT);
+    return script;
+  }
+
+  /** What a location of the runtime's is to the user. */
+  placeOf(location: Cdp.Debugger.Location): Promise<Place> {
+    return this.get(location.scriptId).place(fromCdp(location));
+  }
+
+  has(scriptId: string): boolean {
+    return this.byId.has(scriptId);
+  }
+
+  /** The latest script with this URL or path. */
+  at(urlOrPath: string): Script | undefined {
+    return this.byAddress.get(addressOf(urlOrPath));
+  }
+
+  /** All but the runtime's own. */
+  list(): Script[] {
+    return [...this.byId.values()].filter((script) => !script.internal);
+  }
+
+  /** The sources that are named like `path`, whatever their folder and extension. Oldest first. */
+  namesakesOf(path: string): Origin[] {
+    return [...(this.byStem.get(stemOf(path)) ?? [])];
+  }
+
+  /** Resolves when the maps of all scripts so far have been read. */
+  async settled(): Promise<void> {
+    await Promise.all(this.loading);
+  }
+
+  /** Forgets the scripts of one context, or all. Returns those that were the user's. */
+  async drop(contextId?: number): Promise<Script[]> {
+    const dropped = [...this.byId.values()].filter(
+      (script) => contextId === undefined || script.contextId === contextId,
+    );
+    if (contextId === undefined) this.nameless.clear();
+    for (const script of dropped) {
+      this.byId.delete(script.id);
+      if (this.at(script.url) === script) this.byAddress.delete(addressOf(script.url));
+      for (const origin of script.origins) {
+        const stem = stemOf(origin.source.name);
+        this.byStem.get(stem)?.delete(origin);
+        if (this.byStem.get(stem)?.size === 0) this.byStem.delete(stem);
+      }
+    }
+    await Promise.all(dropped.map(async (script) => script.map?.destroy()));
+    return dropped.filter((script) => !script.internal);
+  }
+}
+
+function addressOf(urlOrPath: string): string {
+  return pathOfUrl(urlOrPath) ?? urlOrPath;
+}
+
+/** Whether `later` is a new version of the same script, as a hot update or a reloaded module makes. */
+export function replaces(later: Script, earlier: Script): boolean {
+  return (
+    later.hash !== earlier.hash &&
+    later.start.line0 === earlier.start.line0 &&
+    later.start.column0 === earlier.start.column0 &&
+    withoutQuery(later.url) === withoutQuery(earlier.url)
+  );
+}

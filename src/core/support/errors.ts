@@ -1,0 +1,23 @@
+/** The process, worker or page that a call was meant for no longer exists. */
+export class TargetGone extends Error {
+  constructor() {
+    super('The program ended, or the connection to it was lost.');
+  }
+}
+
+/** The runtime understood a command and refused it. */
+export class RuntimeRefusal extends Error {}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+export function hasCode(error: unknown, ...codes: string[]): boolean {
+  return error instanceof Error && 'code' in error && codes.includes(String(error.code));
+}
+
+/** For `catch`, where the end of the target makes the work pointless rather than failed. */
+export function unlessGone(error: unknown): undefined {
+  if (error instanceof TargetGone) return undefined;
+  throw error;
+}

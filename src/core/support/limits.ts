@@ -1,0 +1,13 @@
+const MEGABYTE = 1024 * 1024;
+
+/** The limits that `docs/troubleshooting.md` states. */
+export const LIMITS = {
+  messageBytes: 16 * MEGABYTE,
+  mapBytes: 256 * MEGABYTE,
+  chainedMaps: 8,
+  waitingOutputBytes: 16 * MEGABYTE,
+} as const;
+
+export function megabytes(bytes: number): string {
+  return `${bytes / MEGABYTE} MB`;
+}

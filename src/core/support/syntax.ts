@@ -1,0 +1,102 @@
+import type { AnyNode, Program } from 'acorn';
+
+export type { AnyNode, Program };
+
+/** Parses a script, a module or REPL input. The parser is loaded on first use, to keep start-up light. */
+export async function parse(text: string): Promise<Program> {
+  const acorn = await import('acorn');
+  const options = {
+    ecmaVersion: 'latest',
+    allowReturnOutsideFunction: true,
+    allowAwaitOutsideFunction: true,
+    allowSuperOutsideMethod: true,
+    checkPrivateFields: false,
+  } as const;
+  try {
+    return acorn.parse(text, options);
+  } catch (error) {
+    if (!/\b(import|export)\b/.test(text)) throw error;
+    return acorn.parse(text, { ...options, sourceType: 'module' });
+  }
+}
+
+/** For text that the runtime judges in the end, and that may use syntax newer than the parser. */
+export async function parseIfValid(text: string): Promise<Program | undefined> {
+  try {
+    return await parse(text);
+  } catch (error) {
+    if (error instanceof SyntaxError) return undefined;
+    throw error;
+  }
+}
+
+/** Why `text` is not exactly one expression, if it is not. */
+export async function expressionError(text: string): Promise<string | undefined> {
+  try {
+    // Two different wrappers: text that closes one bracket and opens another cannot fit both.
+    await parse(`function f(){(${text}\n)}`);
+    await parse(`function f(){[${text}\n]}`);
+    return undefined;
+  } catch (error) {
+    if (error instanceof SyntaxError) return error.message.replace(/ \(\d+:\d+\)$/, '');
+    throw error;
+  }
+}
+
+function isNode(value: unknown): value is AnyNode {
+  return typeof value === 'object' && value !== null && 'type' in value;
+}
+
+export function childrenOf(node: AnyNode): AnyNode[] {
+  const children: AnyNode[] = [];
+  for (const value of Object.values(node) as unknown[]) {
+    if (!Array.isArray(value)) {
+      if (isNode(value)) children.push(value);
+    } else {
+      for (const item of value as unknown[]) if (isNode(item)) children.push(item);
+    }
+  }
+  return children;
+}
+
+/** Visits parents before children. `visit` returns false to leave a node's children out. */
+export function walk(
+  root: AnyNode,
+  visit: (node: AnyNode, ancestors: AnyNode[]) => boolean | undefined,
+): void {
+  const ancestors: AnyNode[] = [];
+  const enter = (node: AnyNode): void => {
+    if (visit(node, ancestors) === false) return;
+    ancestors.push(node);
+    childrenOf(node).forEach(enter);
+    ancestors.pop();
+  };
+  enter(root);
+}
+
+/** The nodes around `offset`, innermost first. */
+export function nodesAt(root: AnyNode, offset: number): AnyNode[] {
+  const inner = childrenOf(root).find((node) => node.start <= offset && offset < node.end);
+  return inner ? [...nodesAt(inner, offset), root] : [root];
+}
+
+export type FunctionNode = Extract<
+  AnyNode,
+  { type: 'FunctionDeclaration' | 'FunctionExpression' | 'ArrowFunctionExpression' }
+>;
+
+export function isFunction(node: AnyNode): node is FunctionNode {
+  return node.type.includes('Function');
+}
+
+export interface Edit {
+  start: number;
+  end: number;
+  text: string;
+}
+
+export function applyEdits(text: string, edits: Edit[]): string {
+  return edits
+    .toSorted((a, b) => b.start - a.start)
+    .reduce((result, edit) => result.slice(0, edit.start) + edit.text + result.slice(edit.end), text);
+}

@@ -1,0 +1,156 @@
+import { offerProperty, type WatchOffer } from '../breakpoints/watches';
+import { evaluateForValue } from '../evaluation/evaluate';
+import { countKeys, sliceElements, sliceEntries, sliceKeys } from './in-runtime';
+import { inspect, isLarge, type Realm } from './inspect';
+import type { Lifetime } from './lifetime';
+import { inRanges } from './paging';
+import { listProperties, memberPath, previewedProperties, variablesOf, type Property } from './properties';
+import { argumentOf, callOn, callOnForJson, sizeOf, type Remote } from './remote';
+import { groupValue, type Contents, type Indexed, type Value, type Variable } from './value';
+
+const MOST_KEYS_UNGROUPED = 1000;
+
+/** The children of an object of the program. Looking at them runs none of its code. */
+export class ObjectContents implements Contents {
+  readonly lifetime: Lifetime;
+  readonly indexed: Indexed | undefined;
+  private readonly isKeyed: boolean;
+  private readonly edits: Indexed['edits'] = {
+    assign: (name, expression) => this.assign(name, expression),
+    watch: (name) => this.watch(name),
+  };
+  private readonly symbols = new Map<string, Remote>();
+
+  constructor(
+    private readonly realm: Realm,
+    private readonly object: Remote,
+    private readonly path: string | undefined,
+    private readonly receiver: Remote = object,
+  ) {
+    this.lifetime = realm.lifetime;
+    this.isKeyed = object.subtype === 'map' || object.subtype === 'set';
+    const count = sizeOf(object);
+    if (count === undefined) this.indexed = undefined;
+    else if (this.isKeyed) this.indexed = { count, slice: (start, length) => this.entries(start, length) };
+    else
+      this.indexed = {
+        count,
+        slice: (start, length) => this.slice(sliceElements, start, length),
+        edits: this.edits,
+      };
+  }
+
+  async named(): Promise<Variable[]> {
+    const { realm, object } = this;
+    // V8 would copy every entry of a large map just to list its properties.
+    if (this.isKeyed && isLarge(object)) return this.slice(sliceKeys, 0, MOST_KEYS_UNGROUPED);
+    const mayBeHuge = object.type === 'object' && !object.subtype && object.preview?.overflow !== false;
+    const count = mayBeHuge ? await callOnForJson(realm.target, object, countKeys) : 0;
+    if (count > MOST_KEYS_UNGROUPED) {
+      return inRanges(
+        { count, slice: (start, length) => this.slice(sliceKeys, start, length), edits: this.edits },
+        0,
+        count,
+        this.lifetime,
+      );
+    }
+    const query = { nonIndexedPropertiesOnly: this.indexed !== undefined };
+    const [own, getters] = await Promise.all([
+      previewedProperties(realm, object, query),
+      this.inheritedGetters(),
+    ]);
+    const names = new Set(own.map(({ name }) => name));
+    const shown = own.filter(({ name }) => !(this.isKeyed && name === '[[Entries]]'));
+    const internal = shown.filter(({ kind }) => kind === 'internal');
+    return this.variables([
+      ...shown.filter(({ kind }) => kind !== 'internal'),
+      ...getters.filter(({ name }) => !names.has(name)),
+      ...internal,
+    ]);
+  }
+
+  async assign(name: string, expression: string): Promise<Value> {
+    if (/^(#|\[\[)/.test(name) || (this.isKeyed && /^\d+$/.test(name))) {
+      throw new Error(`${name} is not a property that can be set from here. Assign to it in the REPL.`);
+    }
+    const value = await evaluateForValue(this.realm, expression);
+    const key = this.symbols.get(name);
+    await callOn(
+      this.realm.target,
+      this.receiver,
+      'function (key, value) { "use strict"; this[key] = value; }',
+      [key ? argumentOf(key) : { value: name }, argumentOf(value)],
+    );
+    return inspect(this.realm, value, memberPath(this.path, { name, symbol: key }));
+  }
+
+  watch(name: string): Promise<WatchOffer> {
+    return offerProperty(this.realm.target, this.object, name, memberPath(this.path, { name }) ?? name);
+  }
+
+  /** A class's getters read as properties of its instances. */
+  private async inheritedGetters(): Promise<Property[]> {
+    const { className, subtype, type } = this.object;
+    if (
+      type !== 'object' ||
+      className === 'Object' ||
+      (subtype && subtype !== 'node' && subtype !== 'error') ||
+      this.receiver !== this.object
+    )
+      return [];
+    const inherited = await listProperties(this.realm, this.object, {
+      ownProperties: false,
+      accessorPropertiesOnly: true,
+    });
+    return inherited.filter(({ name, kind }) => name !== '__proto__' && kind !== 'internal');
+  }
+
+  private variables(properties: Property[]): Promise<Variable[]> {
+    for (const { name, symbol } of properties) if (symbol) this.symbols.set(name, symbol);
+    return variablesOf(this.realm, properties, this.receiver, (property) => memberPath(this.path, property));
+  }
+
+  private async slice(take: typeof sliceKeys, start: number, count: number): Promise<Variable[]> {
+    const slice = await callOn(this.realm.target, this.object, take, [{ value: start }, { value: count }]);
+    return this.variables(await previewedProperties(this.realm, slice));
+  }
+
+  private async entries(start: number, count: number): Promise<Variable[]> {
+    const isMap = this.object.subtype === 'map';
+    const slice = await callOn(this.realm.target, this.object, sliceEntries, [
+      { value: isMap },
+      { value: start },
+      { value: count },
+    ]);
+    const pathOf = ({ name }: Property): string | undefined => {
+      const index = Number(name);
+      return (
+        this.path &&
+        (isMap
+          ? `[...${this.path}][${start + (index >> 1)}][${index % 2}]`
+          : `[...${this.path}][${start + index}]`)
+      );
+    };
+    const items = await variablesOf(
+      this.realm,
+      await previewedProperties(this.realm, slice),
+      this.object,
+      pathOf,
+    );
+    if (!isMap) return items.map((item, index) => ({ ...item, name: String(start + index) }));
+    return items.flatMap((key, index) => {
+      const value = items[index + 1];
+      if (index % 2 === 1 || !value) return [];
+      const pair = [
+        { ...key, name: 'key' },
+        { ...value, name: 'value' },
+      ];
+      return {
+        name: String(start + index / 2),
+        value: groupValue(`${key.value.text} => ${value.value.text}`, this.lifetime, () =>
+          Promise.resolve(pair),
+        ),
+      };
+    });
+  }
+}

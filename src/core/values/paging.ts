@@ -1,0 +1,50 @@
+import type { Lifetime } from './lifetime';
+import { groupValue, type Contents, type Indexed, type Variable } from './value';
+
+const GROUP_SIZE = 100;
+/** A client that pages gets this many elements at once at most, and ranges beyond. */
+const LARGEST_PAGE = 10_000;
+
+export interface Page {
+  only?: 'indexed' | 'named';
+  start?: number;
+  count?: number;
+}
+
+/** The children of a value. Unless a page is asked for, a long run of elements comes as ranges. */
+export async function childrenOf(
+  contents: Contents,
+  { only, start = 0, count }: Page = {},
+): Promise<Variable[]> {
+  const { indexed, lifetime } = contents;
+  lifetime.assertAlive();
+  if (only === 'named' || !indexed)
+    return only === 'indexed' ? [] : (await contents.named()).slice(start, count ? start + count : undefined);
+  const length = Math.max(0, Math.min(count || Infinity, indexed.count - start));
+  const elements =
+    count && length <= LARGEST_PAGE
+      ? indexed.slice(start, length)
+      : inRanges(indexed, start, length, lifetime);
+  const reachesNamed = only !== 'indexed' && (!count || length < count);
+  return (await Promise.all([elements, reachesNamed ? contents.named() : []])).flat();
+}
+
+export async function inRanges(
+  indexed: Indexed,
+  start: number,
+  count: number,
+  lifetime: Lifetime,
+): Promise<Variable[]> {
+  if (count <= GROUP_SIZE) return count > 0 ? indexed.slice(start, count) : [];
+  let span = GROUP_SIZE;
+  while (count > span * GROUP_SIZE) span *= GROUP_SIZE;
+  return Array.from({ length: Math.ceil(count / span) }, (_, index) => {
+    const first = start + index * span;
+    const length = Math.min(span, start + count - first);
+    const children = (): Promise<Variable[]> => inRanges(indexed, first, length, lifetime);
+    return {
+      name: `[${first}…${first + length - 1}]`,
+      value: groupValue('', lifetime, children, indexed.edits),
+    };
+  });
+}

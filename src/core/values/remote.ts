@@ -1,0 +1,78 @@
+// Calls on objects that live in the runtime.
+import type { Cdp } from '../runtime';
+import { firstLine } from '../support/text';
+import type { Target } from '../targets/target';
+
+export type Remote = Cdp.Runtime.RemoteObject;
+
+export function argumentOf({ objectId, unserializableValue, value }: Remote): Cdp.Runtime.CallArgument {
+  if (objectId) return { objectId };
+  return unserializableValue ? { unserializableValue } : { value: value as unknown };
+}
+
+type CallOptions = Pick<
+  Cdp.Runtime.CallFunctionOnRequest,
+  'objectGroup' | 'generatePreview' | 'returnByValue'
+>;
+
+/** Calls `fn` with the object as `this`. What it throws becomes an error here. */
+export async function callOn(
+  target: Target,
+  { objectId }: Remote,
+  fn: string | ((this: never, ...args: never[]) => unknown),
+  args: Cdp.Runtime.CallArgument[] = [],
+  options: CallOptions = {},
+): Promise<Remote> {
+  const functionDeclaration = fn.toString();
+  return resultOf(
+    await target.session.send('Runtime.callFunctionOn', {
+      objectId,
+      functionDeclaration,
+      arguments: args,
+      silent: true,
+      ...options,
+    }),
+  );
+}
+
+/** As `callOn`, for a function that takes and returns plain data. */
+export async function callOnForJson<A extends unknown[], R>(
+  target: Target,
+  object: Remote,
+  fn: (this: never, ...args: A) => R,
+  ...args: A
+): Promise<R> {
+  const values = args.map((value) => ({ value }));
+  return (await callOn(target, object, fn.toString(), values, { returnByValue: true })).value as R;
+}
+
+export function resultOf({ result, exceptionDetails }: Cdp.Runtime.EvaluateResponse): Remote {
+  if (exceptionDetails) throw new Error(firstLine(result.description ?? String(result.value)));
+  return result;
+}
+
+/** Evaluates in a frame of one of our own scripts, for as long as the pause lasts. */
+export async function readInFrame(
+  { session }: Target,
+  { callFrameId }: Cdp.Debugger.CallFrame,
+  expression: string,
+): Promise<Remote> {
+  return (
+    await session.send('Debugger.evaluateOnCallFrame', { callFrameId, expression, objectGroup: 'backtrace' })
+  ).result;
+}
+
+export const IDENTITY = 'function () { "use strict"; return this; }';
+
+/** The same value, kept until `objectGroup` is released. */
+export function retain(target: Target, remote: Remote, objectGroup: string): Promise<Remote> {
+  return remote.objectId ? callOn(target, remote, IDENTITY, [], { objectGroup }) : Promise.resolve(remote);
+}
+
+/** The number of elements or entries of a collection, which V8 states in its description. */
+export function sizeOf({ subtype, description }: Remote): number | undefined {
+  const size = ['array', 'typedarray', 'map', 'set'].includes(subtype ?? '')
+    ? /\((\d+)\)/.exec(description ?? '')?.[1]
+    : undefined;
+  return size === undefined ? undefined : Number(size);
+}
