@@ -1,0 +1,91 @@
+// The only file that touches `chrome-remote-interface`.
+import connect, { type Client } from 'chrome-remote-interface';
+import { messageOf, RuntimeRefusal, TargetGone, within } from '../../src/core/adapter-kit';
+import type { Trace } from '../../src/traffic-log';
+import { Nudger } from './nudger';
+import { Session } from './session';
+
+export interface ConnectionOptions {
+  trace: Trace;
+  timeout: number;
+  /** Node needs it, browsers do not. */
+  nudge?: boolean;
+}
+
+/** One WebSocket to a runtime, and the sessions on it. */
+export class Connection {
+  readonly root: Session;
+  private readonly children = new Map<string, Session>();
+  private readonly nudger: Nudger | undefined;
+
+  private constructor(
+    private readonly client: Client,
+    private readonly options: ConnectionOptions,
+  ) {
+    this.root = this.createSession(undefined);
+    const nudge = (answered: () => void): void =>
+      client.send('Runtime.getIsolateId', {}, undefined, answered);
+    this.nudger = options.nudge ? new Nudger(nudge, this.root) : undefined;
+    client.on('event', (message) => {
+      options.trace('runtime -> indium', message);
+      this.nudger?.heard(message.method);
+      (message.sessionId === undefined ? this.root : this.children.get(message.sessionId))?.dispatch(
+        message.method,
+        message.params,
+      );
+    });
+    client.on('disconnect', () => this.close());
+  }
+
+  static async open(url: string, options: ConnectionOptions): Promise<Connection> {
+    // An empty protocol keeps the package from fetching the description and building an API from it.
+    const connecting = connect({ target: url, protocol: { domains: [] } });
+    try {
+      const client = await within(options.timeout, connecting, () => {
+        void Promise.allSettled([connecting.then((late) => late._ws.terminate())]);
+        throw new Error(`it did not answer within ${options.timeout} ms`);
+      });
+      return new Connection(client, options);
+    } catch (cause) {
+      throw new Error(`Cannot connect to ${url}: ${messageOf(cause)}.`, { cause });
+    }
+  }
+
+  /** The session for a target that `Target.attachedToTarget` has announced. */
+  child(sessionId: string): Session {
+    const session = this.createSession(sessionId);
+    this.children.set(sessionId, session);
+    void session.closed.then(() => this.children.delete(sessionId));
+    return session;
+  }
+
+  closeChild(sessionId: string): void {
+    this.children.get(sessionId)?.close();
+  }
+
+  close(): void {
+    for (const session of [...this.children.values(), this.root]) session.close();
+    // The package's own `close` waits half a minute for a peer that no longer answers.
+    this.client._ws.terminate();
+  }
+
+  private createSession(sessionId: string | undefined): Session {
+    const { trace } = this.options;
+    return new Session((method, params, settle) => {
+      trace('indium -> runtime', { method, params, sessionId });
+      this.nudger?.said(method);
+      this.client.send(method, params, sessionId, (error, reply) => {
+        trace('runtime -> indium', { replyTo: method, reply, sessionId });
+        if (error instanceof Error) return settle(new TargetGone());
+        settle(error ? refusalOf(reply as { message: string }) : undefined, reply);
+        this.nudger?.heard(method);
+      });
+    });
+  }
+}
+
+export function refusalOf({ message }: { message: string }): Error {
+  return /^Session with given id not found|^Target (closed|crashed)/.test(message)
+    ? new TargetGone()
+    : new RuntimeRefusal(message);
+}

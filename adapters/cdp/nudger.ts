@@ -1,0 +1,55 @@
+import type { Session } from './session';
+
+/** The kernel acknowledges by itself after this long. */
+const DELAYED_ACK_MS = 40;
+const REPEAT_MS = 1;
+const MOST_UNANSWERED = 8;
+const SETS_RUNNING = /^(Debugger\.(step|resume|restartFrame)|NodeWorker\.)/;
+
+/**
+ * Node writes its messages one by one with Nagle's algorithm on, so each waits until we have
+ * acknowledged the one before, and our kernel delays that by 40 ms. A cheap request carries the
+ * acknowledgement at once. Its reply needs one too, hence the repeats. When idle, nothing is sent.
+ */
+export class Nudger {
+  private paused = false;
+  private lastHeard = 0;
+  private unanswered = 0;
+  private batchSeen = false;
+  private repeat: NodeJS.Timeout | undefined;
+
+  constructor(
+    private readonly sendNudge: (answered: () => void) => void,
+    private readonly session: Session,
+  ) {}
+
+  said(method: string): void {
+    if (SETS_RUNNING.test(method)) this.paused = false;
+  }
+
+  /** `method` is that of an event, or of the command that was answered. */
+  heard(method: string): void {
+    if (method === 'Debugger.paused' || method === 'Debugger.resumed')
+      this.paused = method === 'Debugger.paused';
+    this.lastHeard = performance.now();
+    if (this.batchSeen) return;
+    this.batchSeen = true;
+    setImmediate(() => {
+      this.batchSeen = false;
+      this.nudge();
+    });
+  }
+
+  private nudge(): void {
+    clearTimeout(this.repeat);
+    const expectsMore = this.session.isWaiting || !this.paused;
+    if (!expectsMore || !this.session.isOpen || this.unanswered >= MOST_UNANSWERED) return;
+    this.unanswered++;
+    this.sendNudge(() => {
+      this.unanswered--;
+      clearTimeout(this.repeat);
+      if (performance.now() - this.lastHeard > DELAYED_ACK_MS) return;
+      this.repeat = setTimeout(() => this.nudge(), REPEAT_MS);
+    });
+  }
+}

@@ -1,0 +1,68 @@
+import {
+  deferred,
+  TargetGone,
+  type CdpCommands,
+  type CdpEvents,
+  type CdpSession,
+} from '../../src/core/adapter-kit';
+
+type Listener = (params: unknown) => void;
+
+/** Sends one command, and calls `settle` with its outcome. */
+export type Transmit = (
+  method: string,
+  params: object,
+  settle: (error: Error | undefined, result?: unknown) => void,
+) => void;
+
+/** The conversation with one target, over whatever carries it. When it ends, calls that are pending fail. */
+export class Session implements CdpSession {
+  private readonly ending = deferred();
+  readonly closed = this.ending.promise;
+  private readonly listeners = new Map<string, Set<Listener>>();
+  private readonly pending = new Set<(error: Error) => void>();
+  private open = true;
+
+  constructor(private readonly transmit: Transmit) {}
+
+  get isOpen(): boolean {
+    return this.open;
+  }
+
+  get isWaiting(): boolean {
+    return this.pending.size > 0;
+  }
+
+  send<M extends keyof CdpCommands>(
+    method: M,
+    ...[params]: CdpCommands[M]['paramsType']
+  ): Promise<CdpCommands[M]['returnType']> {
+    return new Promise((resolve, reject) => {
+      if (!this.open) throw new TargetGone();
+      this.pending.add(reject);
+      this.transmit(method, params ?? {}, (error, result) => {
+        this.pending.delete(reject);
+        if (error) reject(error);
+        else resolve(result);
+      });
+    });
+  }
+
+  on<E extends keyof CdpEvents>(event: E, listener: (...params: CdpEvents[E]) => void): () => void {
+    const listeners = this.listeners.get(event) ?? new Set();
+    this.listeners.set(event, listeners.add(listener as unknown as Listener));
+    return () => listeners.delete(listener as unknown as Listener);
+  }
+
+  dispatch(event: string, params: unknown): void {
+    for (const listener of this.listeners.get(event) ?? []) listener(params);
+  }
+
+  close(): void {
+    this.open = false;
+    this.listeners.clear();
+    this.ending.resolve();
+    for (const reject of this.pending) reject(new TargetGone());
+    this.pending.clear();
+  }
+}

@@ -1,0 +1,74 @@
+import type { Cdp, CdpSession, LoadGate, RuntimeHost, WantedScripts } from '../../src/core/adapter-kit';
+
+/** With more modules than this waiting to run, one pause for all of them is cheaper than one each. */
+const MODULES_WORTH_BATCHING = 4;
+
+/**
+ * Holds scripts with V8's instrumentation breakpoint, while there are breakpoints to bind. During such a
+ * pause Chrome serves only the few commands that bind breakpoints; any other waits until it is over.
+ */
+export class InstrumentationGate implements LoadGate {
+  private armed: Promise<Cdp.Debugger.SetInstrumentationBreakpointResponse> | undefined;
+  private wanted = false;
+  private waitingModules = 0;
+  private inInstrumentation = false;
+  private renewing = false;
+
+  constructor(
+    private readonly session: CdpSession,
+    host: RuntimeHost,
+  ) {
+    session.on('Debugger.scriptParsed', ({ isModule }) => {
+      if (isModule && this.armed) this.waitingModules++;
+    });
+    session.on('Debugger.resumed', () => host.background(this.update()));
+  }
+
+  watch({ files, words, all }: WantedScripts): Promise<void> {
+    this.wanted = all || files.length + words.length > 0;
+    return this.update();
+  }
+
+  claim({ reason }: Cdp.Debugger.PausedEvent): boolean {
+    const { renewing } = this;
+    this.renewing = false;
+    this.inInstrumentation = reason === 'instrumentation';
+    return this.inInstrumentation || renewing;
+  }
+
+  /**
+   * A module graph is compiled whole before any of it runs, so by its first pause all of it is bound.
+   * Removing the breakpoint takes it off the other modules; an ordinary pause gives time to set it anew.
+   */
+  async release(): Promise<void> {
+    if (!this.inInstrumentation) return this.update();
+    if (this.waitingModules <= MODULES_WORTH_BATCHING) {
+      this.waitingModules = Math.max(0, this.waitingModules - 1);
+      return;
+    }
+    this.renewing = true;
+    await Promise.all([this.disarm(), this.session.send('Debugger.pause')]);
+  }
+
+  remove(): Promise<void> {
+    this.wanted = false;
+    return this.update();
+  }
+
+  private async update(): Promise<void> {
+    if (!this.wanted) return this.disarm();
+    await (this.armed ??= this.session.send('Debugger.setInstrumentationBreakpoint', {
+      instrumentation: 'beforeScriptExecution',
+    }));
+  }
+
+  private async disarm(): Promise<void> {
+    const { armed } = this;
+    if (!armed) return;
+    const { breakpointId } = await armed;
+    if (this.armed !== armed || (this.wanted && !this.renewing)) return;
+    this.armed = undefined;
+    this.waitingModules = 0;
+    await this.session.send('Debugger.removeBreakpoint', { breakpointId });
+  }
+}

@@ -1,0 +1,159 @@
+import type { NodeAttach } from '../../src/config/configuration';
+import {
+  atMost,
+  hasCode,
+  messageOf,
+  orFail,
+  unlessGone,
+  type Runtime,
+  type RuntimeHost,
+} from '../../src/core/adapter-kit';
+import type { Trace } from '../../src/traffic-log';
+import { discover } from '../cdp/discovery';
+import { ProcessTree } from '../process/process-tree';
+import { evaluateJson } from './evaluate';
+import { Family } from './family';
+import { NodeProcess, type ProcessOptions } from './node-process';
+import { INSPECT_FLAG } from './preload/contract';
+
+const FAREWELL_MS = 1000;
+
+// The next two functions run in the debugged process.
+
+function enlistChildren(option: string, variables: Record<string, string>, inspectFlag: string): void {
+  const flag = new RegExp(inspectFlag);
+  const own = (process.env.NODE_OPTIONS ?? '')
+    .replace(option, '')
+    .split(' ')
+    .filter((word) => word && !flag.test(word));
+  Object.assign(process.env, variables, { NODE_OPTIONS: [option, ...own].join(' ') });
+  // `fork` passes these on, and the child would wait on a port that nobody knows of.
+  if (process.execArgv as string[] | undefined)
+    process.execArgv = process.execArgv.filter((word) => !flag.test(word));
+}
+
+function dismissChildren(option: string, variables: Record<string, string>): void {
+  process.env.NODE_OPTIONS = process.env.NODE_OPTIONS?.replace(option, '').trim() ?? '';
+  for (const name of [...Object.keys(variables), ...(process.env.NODE_OPTIONS ? [] : ['NODE_OPTIONS'])])
+    Reflect.deleteProperty(process.env, name);
+}
+
+/** A Node process that someone else has started. */
+export class AttachedNode implements Runtime {
+  /** Only for its folder: none of these processes is ours to end. */
+  private readonly tree: ProcessTree;
+  private readonly options: ProcessOptions;
+  private readonly family: Family;
+  private readonly stopped = new AbortController();
+  private enlistment: Awaited<ReturnType<Family['open']>> | undefined;
+  private main: NodeProcess | undefined;
+  private over = false;
+
+  constructor(
+    private readonly attach: NodeAttach,
+    private readonly host: RuntimeHost,
+    trace: Trace,
+  ) {
+    this.tree = new ProcessTree((error) =>
+      host.notice(`Cannot guard the temporary folder: ${error.message}`),
+    );
+    this.options = { host, trace, timeout: attach.timeout, folder: this.tree.folder, outputCaptured: false };
+    this.family = new Family(this.options, { left: () => this.endIfOver() });
+  }
+
+  async connect(): Promise<void> {
+    const { processId, childProcesses, timeout } = this.attach;
+    if (processId !== undefined) openInspectorOf(processId);
+    if (childProcesses) this.enlistment = await this.family.open({ childProcesses });
+    await this.attachOnce(timeout, this.attach.stopAtStart);
+  }
+
+  async run(): Promise<void> {
+    await this.main?.release().catch(unlessGone);
+  }
+
+  async stop(kill: boolean): Promise<void> {
+    this.stopped.abort();
+    const { main, enlistment } = this;
+    const farewell = async (): Promise<void> => {
+      if (kill) return main?.kill();
+      if (main?.isLocal && enlistment)
+        await evaluateJson(main.session, dismissChildren, enlistment.requireOption, enlistment.variables);
+      await main?.session.send('Runtime.runIfWaitingForDebugger');
+    };
+    await atMost(FAREWELL_MS, Promise.all([farewell().catch(unlessGone), this.family.disband(true)]));
+    main?.disconnect();
+    await this.tree.dispose();
+  }
+
+  private async attachOnce(timeout: number, stopAtStart: boolean): Promise<void> {
+    const { websocketAddress, processId, host, port } = this.attach;
+    const url = websocketAddress ?? (await discover({ host, port, timeout }, 'node', this.stopped.signal));
+    const main = await NodeProcess.connect(url, { ...this.options, stopAtStart });
+    const isOther = processId !== undefined && !this.main && main.pid !== processId;
+    if (isOther || this.stopped.signal.aborted) main.disconnect();
+    if (isOther)
+      throw new Error(
+        `Port ${port} belongs to process ${main.pid}, so process ${processId} cannot open its inspector there.`,
+      );
+    this.main = main;
+    const enlist = async (): Promise<void> => {
+      if (main.isLocal && this.enlistment)
+        await evaluateJson(
+          main.session,
+          enlistChildren,
+          this.enlistment.requireOption,
+          this.enlistment.variables,
+          INSPECT_FLAG.source,
+        );
+    };
+    // A process that waits for a debugger only sets its `execArgv` afterwards.
+    const unlisten = main.session.on('Debugger.paused', () => {
+      unlisten();
+      this.host.background(enlist());
+    });
+    await orFail(
+      this.attach.timeout,
+      Promise.all([main.debug(), enlist()]),
+      `The Node process at ${url} stopped answering.`,
+    );
+    void main.session.closed.then(() => this.host.background(this.onGone()));
+  }
+
+  private async onGone(): Promise<void> {
+    const { reconnectFor, websocketAddress } = this.attach;
+    // A new process gets a new WebSocket URL.
+    if (reconnectFor === undefined || websocketAddress !== undefined || this.stopped.signal.aborted)
+      return this.endIfOver(true);
+    this.host.notice('The program has ended. Waiting for it to start again.');
+    const deadline = performance.now() + reconnectFor;
+    while (performance.now() < deadline && !this.isStopped()) {
+      // An attempt fails if it finds the old process on its way out, or a new one that crashes at once.
+      const [attempt] = await Promise.allSettled([this.attachOnce(deadline - performance.now(), false)]);
+      if (attempt.status === 'fulfilled') return this.run();
+    }
+    this.endIfOver(true);
+  }
+
+  private isStopped(): boolean {
+    return this.stopped.signal.aborted;
+  }
+
+  private endIfOver(mainGone = false): void {
+    this.over ||= mainGone;
+    if (this.over && this.family.isEmpty) this.host.ended();
+  }
+}
+
+function openInspectorOf(pid: number): void {
+  try {
+    // Unlike SIGUSR1 itself, this works on Windows too.
+    if (pid <= 0) throw new Error('that is no process id');
+    (process as unknown as { _debugProcess(pid: number): void })._debugProcess(pid);
+  } catch (cause) {
+    throw new Error(
+      `Cannot attach to process ${pid}: ${hasCode(cause, 'ESRCH') ? 'there is no such process' : messageOf(cause)}.`,
+      { cause },
+    );
+  }
+}

@@ -1,0 +1,132 @@
+import { once } from 'node:events';
+import { readdirSync, readFileSync, rmSync } from 'node:fs';
+import { createServer, type Server, type Socket } from 'node:net';
+import { basename, join } from 'node:path';
+import { hasCode, TargetGone, unlessGone } from '../../src/core/adapter-kit';
+import { NodeProcess, PRELOAD, type ProcessOptions } from './node-process';
+import { OPTIONS_VARIABLE, requireOption, type Announcement, type PreloadOptions } from './preload/contract';
+
+export interface FamilyListener {
+  joined?(pid: number): void;
+  left(pid: number | undefined): void;
+}
+
+/** A socket that only this user can reach. */
+export async function listenIn(
+  folder: string,
+  name: string,
+  onConnection: (socket: Socket) => void,
+): Promise<{ server: Server; path: string }> {
+  const path = process.platform === 'win32' ? `\\\\.\\pipe\\${basename(folder)}-${name}` : join(folder, name);
+  const server = createServer(onConnection).listen(path);
+  await once(server, 'listening');
+  return { server, path };
+}
+
+/** The Node processes that announce themselves through the preload, each debugged before it runs. */
+export class Family {
+  private readonly members = new Map<string, Promise<NodeProcess | undefined>>();
+  private readonly connected = new Set<NodeProcess>();
+  private bell: Server | undefined;
+  private disbanded = false;
+
+  constructor(
+    private readonly options: ProcessOptions,
+    private readonly listener: FamilyListener,
+  ) {}
+
+  get isEmpty(): boolean {
+    return this.members.size === 0;
+  }
+
+  find(pid: number): NodeProcess | undefined {
+    return [...this.connected].find((member) => member.pid === pid);
+  }
+
+  /** Starts to listen. Returns the variables that make a process join, given its own NODE_OPTIONS. */
+  async open(
+    preload: Omit<PreloadOptions, 'folder' | 'bell'>,
+  ): Promise<{ requireOption: string; variables: Record<string, string> }> {
+    const { folder } = this.options;
+    const { server, path } = await listenIn(folder, 'bell', (socket) => {
+      socket.destroy();
+      this.readAnnouncements();
+    });
+    this.bell = server;
+    return {
+      requireOption: requireOption(PRELOAD),
+      variables: { [OPTIONS_VARIABLE]: JSON.stringify({ ...preload, folder, bell: path }) },
+    };
+  }
+
+  /** Debugs the process whose inspector is at `url`, unless that is done already, and lets it run. */
+  admit(url: string, pid?: number): void {
+    const member = this.members.get(url) ?? this.join(url, pid);
+    this.members.set(url, member);
+    this.options.host.background(
+      member.then(async (joined) => {
+        if (!this.disbanded) await this.options.host.configured;
+        await joined?.release().catch(unlessGone);
+        if (this.disbanded) joined?.disconnect();
+      }),
+    );
+  }
+
+  /** With `releasing`, no process is left waiting for us. */
+  async disband(releasing: boolean): Promise<void> {
+    this.disbanded = true;
+    if (releasing && this.bell) {
+      this.readAnnouncements();
+      const members = await Promise.allSettled(this.members.values());
+      await Promise.allSettled(
+        members.map(
+          async (member) =>
+            member.status === 'fulfilled' && member.value?.session.send('Runtime.runIfWaitingForDebugger'),
+        ),
+      );
+    }
+    this.bell?.close();
+    for (const member of this.connected) member.disconnect();
+  }
+
+  private readAnnouncements(): void {
+    for (const name of readdirSync(this.options.folder).filter((file) => /^\d+\.json$/.test(file))) {
+      const file = join(this.options.folder, name);
+      const { url, pid } = JSON.parse(readFileSync(file, 'utf8')) as Announcement;
+      rmSync(file);
+      this.admit(url, pid);
+    }
+  }
+
+  private async join(url: string, pid: number | undefined): Promise<NodeProcess | undefined> {
+    const leave = (id: number | undefined): void => {
+      this.members.delete(url);
+      this.listener.left(id);
+    };
+    if (pid !== undefined) this.listener.joined?.(pid);
+    let member: NodeProcess;
+    try {
+      member = await NodeProcess.connect(url, this.options);
+    } catch (error) {
+      leave(pid);
+      // A watcher may end a process at any moment.
+      if (
+        error instanceof Error &&
+        (error.cause instanceof TargetGone || hasCode(error.cause, 'ECONNREFUSED', 'ECONNRESET'))
+      )
+        return undefined;
+      throw error;
+    }
+    this.connected.add(member);
+    if (member.isLocal) this.listener.joined?.(member.pid);
+    void member.session.closed.then(() => {
+      this.connected.delete(member);
+      leave(member.pid);
+    });
+    const debugging = member.debug();
+    this.options.host.background(debugging);
+    // Even if not all could be set up, the process must not be left waiting.
+    await Promise.allSettled([debugging]);
+    return member;
+  }
+}

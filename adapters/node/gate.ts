@@ -1,0 +1,56 @@
+import {
+  AGENT_KEY,
+  OWN_SCHEME,
+  type CdpSession,
+  type LoadGate,
+  type WantedScripts,
+} from '../../src/core/adapter-kit';
+import { removeGate, updateGate } from './in-runtime-gate';
+import { evaluateJson } from './evaluate';
+
+const OWNER = `${AGENT_KEY}_gate`;
+
+/** The adapter's side of the gate in `in-runtime-gate.ts`. */
+export class NodeGate implements LoadGate {
+  private announced = false;
+  private sent = '';
+  private updating: Promise<void> | undefined;
+
+  constructor(
+    private readonly session: CdpSession,
+    private readonly internalUrls: string[],
+  ) {
+    session.on('Runtime.consoleAPICalled', ({ context }) => {
+      if (context?.startsWith(`${OWNER}#`)) this.announced = true;
+    });
+  }
+
+  async watch(wanted: WantedScripts): Promise<void> {
+    const wantsNothing = !wanted.all && !wanted.modules && wanted.files.length + wanted.words.length === 0;
+    if (JSON.stringify(wanted) !== this.sent && (this.updating || !wantsNothing)) {
+      this.sent = JSON.stringify(wanted);
+      this.updating = evaluateJson(
+        this.session,
+        updateGate,
+        OWNER,
+        wanted,
+        [`^${OWN_SCHEME}`, ...this.internalUrls].join('|'),
+      );
+    }
+    await this.updating;
+  }
+
+  claim(): boolean {
+    const { announced } = this;
+    this.announced = false;
+    return announced;
+  }
+
+  release(): Promise<void> {
+    return Promise.resolve();
+  }
+
+  async remove(): Promise<void> {
+    if (this.updating) await evaluateJson(this.session, removeGate, OWNER);
+  }
+}

@@ -1,0 +1,162 @@
+import { join } from 'node:path';
+import {
+  escapeRegExp,
+  messageOf,
+  nameOf,
+  orFail,
+  pathToFileUrl,
+  type RuntimeHost,
+  type TargetSpec,
+} from '../../src/core/adapter-kit';
+import type { Trace } from '../../src/traffic-log';
+import { Connection } from '../cdp/connection';
+import { download } from '../cdp/http';
+import type { Session } from '../cdp/session';
+import { evaluateJson } from './evaluate';
+import { NodeGate } from './gate';
+import { PRELOAD_NAME, type PreloadState } from './preload/contract';
+import { nodeRepl } from './repl';
+import { followWorkers } from './workers';
+
+export const PRELOAD = join(__dirname, 'preload', 'index.js');
+
+const INTERNAL_URLS = [
+  '^node:',
+  `^${escapeRegExp(pathToFileUrl(join(__dirname, 'preload')))}`,
+  'adapters/node/preload/(index|console|children|contract)\\.js$',
+];
+
+export interface ProcessOptions {
+  host: RuntimeHost;
+  trace: Trace;
+  timeout: number;
+  /** A folder of ours. A process that can see it runs on this machine. */
+  folder: string;
+  outputCaptured: boolean;
+  stopAtStart?: boolean;
+}
+
+interface Facts {
+  pid: number;
+  script: string | undefined;
+  seesFolder: boolean;
+  pidSpace: string;
+}
+
+// The next four functions run in the debugged process.
+
+function describeProcess(folder: string): Facts {
+  const fs = (process.getBuiltinModule as typeof process.getBuiltinModule | undefined)?.('fs');
+  const pidSpace = fs?.existsSync('/proc/self/ns/pid') ? fs.readlinkSync('/proc/self/ns/pid') : '';
+  return {
+    pid: process.pid,
+    script: (process.argv as string[] | undefined)?.[1],
+    seesFolder: fs?.existsSync(folder) ?? false,
+    pidSpace,
+  };
+}
+
+function isWaitingInPreload(name: string): boolean {
+  return (Reflect.get(process, Symbol.for(name)) as PreloadState | undefined)?.waiting ?? false;
+}
+
+function readFileAt(url: string): string {
+  return process.getBuiltinModule('fs').readFileSync(new URL(url), 'utf8');
+}
+
+function exitNow(): void {
+  process.kill(process.pid, 'SIGKILL');
+}
+
+/** One Node process under the debugger: its main thread and its workers. */
+export class NodeProcess {
+  readonly session: Session;
+  /** By thread id; the main thread's is 0. */
+  readonly threads = new Map<number, Session>();
+  readonly pid: number;
+  /** Whether it shares our files and process ids. A container may share the one without the other. */
+  readonly isLocal: boolean;
+
+  private constructor(
+    private readonly connection: Connection,
+    private readonly facts: Facts,
+    private readonly options: ProcessOptions,
+  ) {
+    this.session = connection.root;
+    this.pid = facts.pid;
+    this.isLocal = facts.seesFolder && facts.pidSpace === describeProcess(options.folder).pidSpace;
+  }
+
+  static async connect(url: string, options: ProcessOptions): Promise<NodeProcess> {
+    const connection = await Connection.open(url, { ...options, nudge: true });
+    const { root } = connection;
+    // Node keeps a finished process alive for as long as a debugger is connected.
+    root.on('NodeRuntime.waitingForDisconnect', () => connection.close());
+    try {
+      const asked = Promise.all([
+        evaluateJson(root, describeProcess, options.folder),
+        root.send('NodeRuntime.notifyWhenWaitingForDisconnect', { enabled: true }),
+      ]);
+      const [facts] = await orFail(
+        options.timeout,
+        asked,
+        `it accepted the connection but did not answer within ${options.timeout} ms`,
+      );
+      return new NodeProcess(connection, facts, options);
+    } catch (cause) {
+      connection.close();
+      throw new Error(`Cannot debug the Node process at ${url}: ${messageOf(cause)}`, { cause });
+    }
+  }
+
+  /** Resolves when the main thread has its breakpoints. */
+  async debug(): Promise<void> {
+    const { host, stopAtStart } = this.options;
+    const name = `${this.facts.script ? nameOf(this.facts.script) : 'node'} [${this.pid}]`;
+    await Promise.all([
+      this.addThread(this.session, 0, { name, stopAtStart }),
+      followWorkers(this.session, host, async (worker) => {
+        try {
+          await this.addThread(worker.session, worker.threadId, { name: worker.name });
+        } finally {
+          await host.configured;
+          await worker.session.send('Runtime.runIfWaitingForDebugger');
+        }
+      }),
+    ]);
+  }
+
+  /** Lets the process run, whether a flag holds it or our preload. */
+  async release(): Promise<void> {
+    // The preload announces itself just before it waits, and a release that comes in between is lost.
+    do await this.session.send('Runtime.runIfWaitingForDebugger');
+    while (await evaluateJson(this.session, isWaitingInPreload, PRELOAD_NAME));
+  }
+
+  async kill(): Promise<void> {
+    await Promise.allSettled([evaluateJson(this.session, exitNow)]);
+  }
+
+  disconnect(): void {
+    this.connection.close();
+  }
+
+  private addThread(
+    session: Session,
+    threadId: number,
+    own: Pick<TargetSpec, 'name' | 'stopAtStart'>,
+  ): Promise<void> {
+    this.threads.set(threadId, session);
+    void session.closed.then(() => this.threads.delete(threadId));
+    return this.options.host.addTarget({
+      ...own,
+      kind: 'node',
+      session,
+      gate: new NodeGate(session, INTERNAL_URLS),
+      internalUrls: INTERNAL_URLS,
+      outputCaptured: this.options.outputCaptured,
+      repl: nodeRepl(session, this.isLocal ? this.pid : undefined),
+      readUrl: (url) => (url.startsWith('file:') ? evaluateJson(session, readFileAt, url) : download(url)),
+    });
+  }
+}

@@ -1,0 +1,66 @@
+// Loaded through NODE_OPTIONS into every Node process of a debugged program, before its code.
+import { existsSync, renameSync, writeFileSync } from 'node:fs';
+import { connect } from 'node:net';
+import { join } from 'node:path';
+import { isMainThread } from 'node:worker_threads';
+import { keepInChildren, keepOutOfChildren } from './children';
+import { captureConsole, identifyStreams } from './console';
+import {
+  INSPECT_FLAG,
+  OPTIONS_VARIABLE,
+  PRELOAD_NAME,
+  type Announcement,
+  type PreloadOptions,
+  type PreloadState,
+} from './contract';
+
+/** Programs that only start other programs. They would clutter the list of threads, and run slower. */
+const LAUNCHERS =
+  /[\\/]((npm|npx)(-cli)?|yarn(pkg|-[\d.]+)?|pnp[mx]|corepack|nodemon|cross-env|concurrently|tsx|tsx[\\/]dist[\\/]cli)(\.[cm]?js)?$/;
+
+function isLauncher(): boolean {
+  const watches =
+    process.execArgv.some((flag) => /^--watch(-path|$)/.test(flag)) && !process.env.WATCH_REPORT_DEPENDENCIES;
+  const script = process.argv[1] ?? '';
+  return (
+    watches || (LAUNCHERS.test(script) && /[\\/](node_modules|\.?bin|\.yarn|corepack)[\\/]/.test(script))
+  );
+}
+
+function waitForDebugger({ folder, bell }: PreloadOptions, state: PreloadState): void {
+  const inspector =
+    process.getBuiltinModule?.('inspector') ??
+    (module.require('inspector') as typeof import('node:inspector'));
+  state.waiting = true;
+  if (!inspector.url()) inspector.open(0, '127.0.0.1');
+  const announcement: Announcement = { url: inspector.url() ?? '', pid: process.pid };
+  const file = join(folder, String(process.pid));
+  writeFileSync(file, JSON.stringify(announcement));
+  renameSync(file, `${file}.json`);
+  // No event loop runs yet, so nothing could be written to a socket. But connecting happens at once.
+  const socket = connect(bell);
+  inspector.waitForDebugger();
+  socket.destroy();
+  state.waiting = false;
+}
+
+function main(): void {
+  const options = JSON.parse(process.env[OPTIONS_VARIABLE] ?? 'null') as PreloadOptions | null;
+  const key = Symbol.for(PRELOAD_NAME);
+  if (!options || key in process || !existsSync(options.folder)) return;
+  const state: PreloadState = { waiting: false };
+  Object.defineProperty(process, key, { value: state });
+  if (isMainThread) {
+    if (options.capture?.adapterPid === process.ppid) options.capture.streams = identifyStreams();
+    process.env[OPTIONS_VARIABLE] = JSON.stringify(options);
+    // `fork` passes these on, and the child would wait on a port that nobody knows of.
+    process.execArgv = process.execArgv.filter((flag) => !INSPECT_FLAG.test(flag));
+    if (options.childProcesses || isLauncher()) keepInChildren(__filename);
+    else keepOutOfChildren(__filename);
+    if (isLauncher()) return;
+    waitForDebugger(options, state);
+  }
+  captureConsole(options, state);
+}
+
+main();

@@ -1,0 +1,29 @@
+import { accessSync, constants } from 'node:fs';
+import { delimiter, join, resolve } from 'node:path';
+import { hasCode, isFile } from '../../src/core/adapter-kit';
+
+function canRun(path: string): boolean {
+  try {
+    accessSync(path, constants.X_OK);
+    return isFile(path);
+  } catch (error) {
+    if (hasCode(error, 'ENOENT', 'ENOTDIR', 'EACCES', 'ELOOP')) return false;
+    throw error;
+  }
+}
+
+/** Finds a command as a shell would. A name with a folder in it is relative to `cwd`. */
+export function findExecutable(
+  name: string,
+  cwd: string,
+  searchPath = process.env.PATH ?? '',
+): string | undefined {
+  const places = /[\\/]/.test(name)
+    ? [resolve(cwd, name)]
+    : searchPath
+        .split(delimiter)
+        .filter(Boolean)
+        .map((folder) => join(resolve(cwd, folder), name));
+  const extensions = process.platform === 'win32' ? ['.exe', '.cmd', '.bat', ''] : [''];
+  return places.flatMap((place) => extensions.map((extension) => place + extension)).find(canRun);
+}

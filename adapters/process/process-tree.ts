@@ -1,0 +1,138 @@
+import { spawn, spawnSync, type ChildProcess } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { constants, tmpdir } from 'node:os';
+import { basename, join } from 'node:path';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { atMost, hasCode } from '../../src/core/adapter-kit';
+import { listProcesses } from './process-list';
+
+const KILL_MS = 2000;
+const IS_WINDOWS = process.platform === 'win32';
+
+/** Each line of its input replaces the list of processes. When the input ends, we are gone, even if by SIGKILL. */
+const REAPER = `trap '' INT TERM HUP
+while read -r line; do ids=$line; done
+[ -z "$ids" ] || kill -s KILL -- $ids
+rm -rf -- "$1" || rm -rf -- "$1"`;
+
+/** The processes that a run has started, and its temporary folder. Neither outlives us. */
+export class ProcessTree {
+  readonly folder = mkdtempSync(join(tmpdir(), 'indium-'));
+  /** For the environment of launched processes. By it, those that have left their parent and their group are found. */
+  readonly marker = { INDIUM_RUN: basename(this.folder) };
+  private readonly pids = new Set<number>();
+  // On Windows, the job object that Node puts its children into does the reaper's work.
+  private readonly reaper = IS_WINDOWS
+    ? undefined
+    : spawn('/bin/sh', ['-c', REAPER, 'indium-reaper', this.folder], {
+        detached: true,
+        stdio: ['pipe', 'ignore', 'ignore'],
+      });
+  private readonly reaperGone = this.reaper && Promise.allSettled([once(this.reaper, 'exit')]);
+
+  constructor(onError: (error: Error) => void) {
+    this.reaper?.on('error', onError).stdin.on('error', onError);
+  }
+
+  /** Starts a process as the leader of a group of its own. */
+  async spawn(
+    command: string,
+    args: string[],
+    options: { cwd?: string; env: NodeJS.ProcessEnv },
+  ): Promise<ChildProcess> {
+    const [file, words, windowsVerbatimArguments] = commandLine(command, args);
+    const env = { ...options.env, ...this.marker };
+    const child = spawn(file, words, {
+      cwd: options.cwd,
+      env,
+      detached: !IS_WINDOWS,
+      stdio: ['ignore', 'pipe', 'pipe'],
+      windowsVerbatimArguments,
+    });
+    if (child.pid !== undefined) this.add(child.pid);
+    await once(child, 'spawn');
+    return child;
+  }
+
+  add(pid: number): void {
+    this.pids.add(pid);
+    this.tellReaper();
+  }
+
+  /** For a process that has ended, whose id another may get. */
+  forget(pid: number): void {
+    this.pids.delete(pid);
+    this.tellReaper();
+  }
+
+  /** Asks every process to end, gives them until `exited` or `graceMs`, and then kills what is left. */
+  async kill(exited: Promise<unknown>, graceMs: number): Promise<void> {
+    if (IS_WINDOWS) {
+      for (const pid of this.pids) spawnSync('taskkill', ['/pid', String(pid), '/T', '/F']);
+      return;
+    }
+    if (this.signal('SIGTERM') === 0) return;
+    await atMost(graceMs, exited);
+    // Until none is left: one may fork while the others are killed, and a port is only free once its process is gone.
+    const deadline = performance.now() + KILL_MS;
+    while (this.signal('SIGKILL') > 0 && performance.now() < deadline) await nextTurn();
+  }
+
+  /** Removes the folder, and lets go of any process that still runs. */
+  async dispose(): Promise<void> {
+    this.pids.clear();
+    this.tellReaper();
+    this.reaper?.stdin.end();
+    await this.reaperGone;
+    rmSync(this.folder, { recursive: true, force: true, maxRetries: 5 });
+  }
+
+  private tellReaper(): void {
+    if (this.reaper?.stdin.writable)
+      this.reaper.stdin.write(`${[...this.pids].flatMap((pid) => [-pid, pid]).join(' ')}\n`);
+  }
+
+  private signal(signal: NodeJS.Signals): number {
+    const all = listProcesses(`INDIUM_RUN=${this.marker.INDIUM_RUN}\0`);
+    const members = new Set(
+      all
+        .filter(({ pid, group, marked }) => marked || this.pids.has(pid) || this.pids.has(group))
+        .map(({ pid }) => pid),
+    );
+    for (const member of members) for (const { pid, parent } of all) if (parent === member) members.add(pid);
+    for (const pid of members) {
+      // Remembered, because a process is no longer found through a parent that has died.
+      this.pids.add(pid);
+      try {
+        process.kill(pid, signal);
+      } catch (error) {
+        if (!hasCode(error, 'ESRCH', 'EPERM')) throw error;
+      }
+    }
+    return members.size;
+  }
+}
+
+/** Windows runs `npm.cmd` and the like only through its shell, whose special characters must stay text. */
+export function commandLine(command: string, args: string[]): [string, string[], boolean] {
+  if (!IS_WINDOWS || !/\.(cmd|bat)$/i.test(command)) return [command, args, false];
+  const escaped = (text: string): string => text.replace(/[()[\]%!^"`<>&|;, *?]/g, '^$&');
+  const quoted = args.map((arg) =>
+    escaped(
+      escaped(
+        `"${arg.replace(/(\\*)("|$)/g, (_, slashes: string, quote: string) => slashes + slashes + (quote && '\\"'))}"`,
+      ),
+    ),
+  );
+  return [
+    process.env.ComSpec ?? 'cmd.exe',
+    ['/d', '/s', '/c', `"${[escaped(command), ...quoted].join(' ')}"`],
+    true,
+  ];
+}
+
+/** As a shell reports it. */
+export function exitCodeOf(code: number | null, signal: NodeJS.Signals | null): number {
+  return code ?? 128 + (signal ? constants.signals[signal] : 0);
+}

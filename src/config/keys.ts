@@ -1,0 +1,192 @@
+// Every key of a launch configuration and of `.indium.json`. Validation, the notice about keys
+// that have no effect, and the JSON schemas for editors are all made from these tables.
+import * as v from 'valibot';
+import { flag, text } from './validate';
+
+function key<S extends v.GenericSchema>(
+  schema: S,
+  description: string,
+): v.OptionalSchema<v.GenericSchema<v.InferInput<S>, v.InferOutput<S>>, undefined> {
+  return v.optional(v.pipe(schema, v.description(description)));
+}
+
+/** People put numbers in quotes. */
+function wholeNumber(expectation: string, most: number): v.GenericSchema<number | string, number> {
+  return v.pipe(
+    v.union([v.number(), v.pipe(v.string(), v.regex(/^\s*\d+\s*$/, expectation))], expectation),
+    v.transform(Number),
+    v.integer(expectation),
+    v.minValue(0, expectation),
+    v.maxValue(most, expectation),
+  );
+}
+
+const port = wholeNumber('a port number, up to 65535', 65535);
+const texts = v.array(text, 'a list of strings');
+const scalar = v.pipe(v.union([v.string(), v.number(), v.boolean()], 'a string'), v.transform(String));
+const words = v.union([v.array(scalar), v.string()], 'a list of strings, or one string');
+const textMap = v.record(v.string(), text, 'an object of strings');
+
+export const COMMON_KEYS = {
+  runtime: key(
+    v.picklist(['node', 'chrome', 'msedge'], 'node, chrome or msedge'),
+    'What to debug. By default a browser if url, file or webRoot is given, else Node.',
+  ),
+  configuration: key(text, 'The name of an entry in the nearest .indium.json. Keys given here win over it.'),
+  cwd: key(text, 'The working directory, and the base of relative paths.'),
+  timeout: key(
+    wholeNumber('a number of milliseconds', 2 ** 31 - 1),
+    'How long to wait for the runtime, in milliseconds (10000).',
+  ),
+  sourceMaps: key(flag, 'Whether source maps are used (true).'),
+  sourceMapPathOverrides: key(
+    textMap,
+    'Rewrites the names in source maps. * captures; ?:* matches without capturing.',
+  ),
+  outFiles: key(texts, 'Globs for the built files. Only used to find the build of a TypeScript program.'),
+  resolveSourceMapLocations: key(texts, 'Globs for the scripts whose source maps are used (all).'),
+  skipFiles: key(texts, "Globs for code that stepping passes through. Node's internals always are."),
+  smartStep: key(flag, 'Whether stepping passes through code that the compiler added (true).'),
+  showAsyncStacks: key(
+    v.union([v.boolean(), v.record(v.string(), v.unknown())], 'true or false'),
+    'Whether stacks show asynchronous callers (true). Off makes promise-heavy programs much faster.',
+  ),
+  trace: key(
+    v.union([v.boolean(), v.object({ logFile: v.nullish(v.string()) })], 'true, false or { "logFile": … }'),
+    "Logs both sides' traffic to a file.",
+  ),
+  noDebug: key(flag, 'Runs without the debugger.'),
+};
+
+const runtimeArgs = key(words, 'Arguments for the runtime itself.');
+const address = key(text, 'The host to attach to (localhost).');
+const autoAttachChildProcesses = key(flag, 'Whether child processes are debugged too (true).');
+const localRoot = key(text, 'The folder on this machine that remoteRoot stands for.');
+const remoteRoot = key(text, 'Where the project lies for the runtime, in a container for example.');
+
+export const NODE_LAUNCH_KEYS = {
+  program: key(text, 'The file to run. A TypeScript file stands for its build, if there is one.'),
+  args: key(words, 'Arguments for the program.'),
+  env: key(
+    v.record(v.string(), v.nullable(scalar), 'an object of strings'),
+    'Environment variables; null removes one.',
+  ),
+  envFile: key(text, 'A file of environment variables. Those in env win.'),
+  runtimeExecutable: key(text, 'What to run: node (the default), npm, tsx or a path.'),
+  runtimeArgs,
+  stopOnEntry: key(
+    v.union([v.boolean(), v.string()], 'true, false or a path'),
+    'Stops on the first statement of the program, or of the given file.',
+  ),
+  console: key(
+    v.picklist(
+      ['internalConsole', 'integratedTerminal', 'externalTerminal'],
+      'internalConsole, integratedTerminal or externalTerminal',
+    ),
+    'Where the program runs. It can only read its standard input in a terminal.',
+  ),
+  autoAttachChildProcesses,
+  outputCapture: key(
+    v.picklist(['console', 'std'], 'console or std'),
+    'With std, console calls are shown as plain text, without positions and objects.',
+  ),
+};
+
+export const NODE_ATTACH_KEYS = {
+  port: key(port, 'The port of the inspector (9229).'),
+  address,
+  processId: key(
+    wholeNumber('a process id', 2 ** 31 - 1),
+    'A running Node process, whose inspector is then turned on.',
+  ),
+  websocketAddress: key(text, 'The ws:// URL of the inspector, in place of address and port.'),
+  localRoot,
+  remoteRoot,
+  restart: key(
+    v.union(
+      [v.boolean(), v.object({ delay: v.optional(v.number()), maxAttempts: v.optional(v.number()) })],
+      'true or false',
+    ),
+    'Attaches again whenever the program comes back.',
+  ),
+  continueOnAttach: key(flag, 'Does not stop at the start of a program run with --inspect-brk.'),
+  autoAttachChildProcesses,
+};
+
+const PAGE_KEYS = {
+  url: key(text, 'The page to open, or the tab to attach to.'),
+  file: key(text, 'A local page, in place of url.'),
+  webRoot: key(text, 'The folder that URL paths resolve under (cwd).'),
+  pathMapping: key(textMap, 'URL prefixes, and the folders that they are served from.'),
+  port: key(port, "The browser's debugging port (a free one; to attach, 9222)."),
+};
+
+export const BROWSER_LAUNCH_KEYS = {
+  ...PAGE_KEYS,
+  runtimeExecutable: key(text, 'The browser to start. By default Chrome, Chromium or Edge is looked for.'),
+  runtimeArgs,
+  userDataDir: key(
+    v.union([v.string(), v.boolean()], 'a path'),
+    'A profile to keep. By default a temporary one is used.',
+  ),
+};
+
+export const BROWSER_ATTACH_KEYS = {
+  ...PAGE_KEYS,
+  address,
+  urlFilter: key(text, 'The URL of the tab to attach to, in which * matches anything.'),
+};
+
+export const LAUNCH_KEYS = {
+  ...BROWSER_LAUNCH_KEYS,
+  ...BROWSER_ATTACH_KEYS,
+  ...NODE_ATTACH_KEYS,
+  ...NODE_LAUNCH_KEYS,
+  ...COMMON_KEYS,
+};
+
+function isRegExp(source: string): boolean {
+  try {
+    return new RegExp(source) instanceof RegExp;
+  } catch (error) {
+    if (error instanceof SyntaxError) return false;
+    throw error;
+  }
+}
+
+const loose = v.pipe(text, v.trim(), v.toLowerCase());
+
+export const PROJECT_KEYS = {
+  name: key(scalar, 'The name to choose the configuration by.'),
+  type: v.pipe(
+    loose,
+    v.picklist(['node', 'chrome'], 'node or chrome'),
+    v.description('What to debug: node or chrome.'),
+  ),
+  host: key(v.pipe(text, v.trim()), 'The host to attach to (localhost).'),
+  port: key(port, 'The debugging port (9229 for Node, 9222 for Chrome).'),
+  root: key(text, "The sources' folder, relative to this file. URL paths resolve under it."),
+  webRoot: key(text, 'Another name for root.'),
+  remoteRoot: key(text, 'Where root is for the runtime, in a container for example.'),
+  sourceMapPathOverrides: key(
+    v.record(v.pipe(v.string(), v.check(isRegExp, 'a regular expression')), text, 'an object of strings'),
+    'Regular expressions for the names in source maps, and their replacements, in which ${root} expands.',
+  ),
+  url: key(text, 'Chrome: the page to open, and the tab to prefer.'),
+  program: key(text, 'Node: the executable to launch, such as node.'),
+  args: key(text, 'Node: its arguments, as one shell string.'),
+  'inspect-brk': key(
+    v.union(
+      [
+        v.boolean(),
+        v.pipe(
+          loose,
+          v.picklist(['true', 'false'], 'true or false'),
+          v.transform((word) => word === 'true'),
+        ),
+      ],
+      'true or false',
+    ),
+    'Node: stops on the first statement.',
+  ),
+};

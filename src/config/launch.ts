@@ -1,0 +1,283 @@
+// From launch arguments, and the entry of `.indium.json` that they may name, to one configuration.
+import { tmpdir } from 'node:os';
+import { dirname, join, resolve } from 'node:path';
+import { pathOfUrl, pathToFileUrl, type PathOverride, type Settings } from '../core/adapter-kit';
+import type {
+  BrowserAttach,
+  BrowserLaunch,
+  Configuration,
+  Endpoint,
+  NodeAttach,
+  NodeLaunch,
+} from './configuration';
+import {
+  BROWSER_ATTACH_KEYS,
+  BROWSER_LAUNCH_KEYS,
+  COMMON_KEYS,
+  LAUNCH_KEYS,
+  NODE_ATTACH_KEYS,
+  NODE_LAUNCH_KEYS,
+} from './keys';
+import { regExpOverrides, wildcardOverrides } from './overrides';
+import type { ProjectEntry } from './project-file';
+import { shellWords } from './shell-words';
+import { readTextFile } from './text-file';
+import { isRecord, validate, type Valid } from './validate';
+
+export type Request = 'launch' | 'attach';
+
+type Keys = Valid<typeof LAUNCH_KEYS>;
+type Family = 'node' | 'chrome' | 'msedge';
+
+const DEFAULT_TIMEOUT_MS = 10_000;
+const EDITOR_KEYS =
+  /^(_.*|dap-.*|name|type|request|presentation|preLaunchTask|postDebugTask|internalConsoleOptions|serverReadyAction|debugServer|windows|linux|osx|suppressMultipleSessionWarning|program-to-start)$/;
+const KEYS_OF = {
+  'node-launch': NODE_LAUNCH_KEYS,
+  'node-attach': NODE_ATTACH_KEYS,
+  'browser-launch': BROWSER_LAUNCH_KEYS,
+  'browser-attach': BROWSER_ATTACH_KEYS,
+};
+
+export async function fromLaunchArguments(request: Request, input: unknown): Promise<Configuration> {
+  const given = validate(LAUNCH_KEYS, input);
+  const raw = isRecord(input) ? input : {};
+  const workspace = typeof raw.__workspaceFolder === 'string' ? raw.__workspaceFolder : process.cwd();
+  const directory = resolve(workspace, expand(given.cwd ?? '.', { workspaceFolder: workspace }));
+  const entry =
+    given.configuration === undefined
+      ? undefined
+      : (await import('./project-file')).projectEntry(directory, given.configuration);
+  const keys = entry
+    ? { ...(await keysOf(entry, request)), ...given, cwd: entry.resolvedRoot }
+    : { ...given, cwd: directory };
+  // An entry with nothing to launch describes a runtime that is started elsewhere.
+  const launches =
+    request === 'launch' &&
+    (!entry || entry.type === 'chrome' || (keys.runtimeExecutable ?? keys.program) !== undefined);
+  const configuration = await build(
+    launches,
+    familyOf(raw.type, keys),
+    keys,
+    typeof raw.__workspaceFolder === 'string' ? workspace : directory,
+    entry,
+  );
+  const used = { ...COMMON_KEYS, ...KEYS_OF[configuration.runtime.kind] };
+  const unused = Object.keys(raw).filter(
+    (key) => !(key in used) && !EDITOR_KEYS.test(key) && raw[key] !== null && raw[key] !== false,
+  );
+  return { ...configuration, notices: unused.map((key) => `The key "${key}" has no effect here.`) };
+}
+
+/** The Emacs client starts the runtime itself, so its entries are always attached to. */
+export async function fromProjectEntry(
+  entry: ProjectEntry,
+  request: Request = 'attach',
+): Promise<Configuration> {
+  return build(
+    request === 'launch',
+    entry.type,
+    { ...(await keysOf(entry, request)), cwd: entry.resolvedRoot },
+    entry.resolvedRoot,
+    entry,
+  );
+}
+
+async function keysOf(entry: ProjectEntry, request: Request): Promise<Keys> {
+  const { type, host, port, url, remoteRoot, program, args = '' } = entry;
+  const keys = {
+    runtime: type,
+    address: host || undefined,
+    url,
+    remoteRoot,
+    port: request === 'launch' && type === 'chrome' ? undefined : port,
+  };
+  if (request === 'attach' || !program) return keys;
+  const words = await shellWords(`${program} ${args}`, 'args');
+  const start = words.findIndex((word) => !/^\w+=/.test(word));
+  const env = Object.fromEntries(
+    words.slice(0, start).map((word) => word.split(/=(.*)/s, 2) as [string, string]),
+  );
+  return {
+    ...keys,
+    env,
+    runtimeExecutable: words[start],
+    runtimeArgs: words.slice(start + 1),
+    stopOnEntry: entry['inspect-brk'],
+  };
+}
+
+function familyOf(type: unknown, keys: Keys): Family {
+  const named = typeof type === 'string' ? /^(?:pwa-)?(node|chrome|msedge)$/.exec(type)?.[1] : undefined;
+  return (
+    (named as Family | undefined) ??
+    keys.runtime ??
+    ((keys.url ?? keys.file ?? keys.webRoot ?? keys.urlFilter) === undefined ? 'node' : 'chrome')
+  );
+}
+
+/** Most editors expand these before we see them; Helix does not, and none knows `${webRoot}`. */
+function expand(text: string, variables: Record<string, string>): string {
+  return text.replace(
+    /\$\{(\w+)\}/g,
+    (whole, name: string) => variables[name === 'workspaceRoot' ? 'workspaceFolder' : name] ?? whole,
+  );
+}
+
+async function build(
+  launches: boolean,
+  family: Family,
+  keys: Keys & { cwd: string },
+  workspaceFolder: string,
+  entry: ProjectEntry | undefined,
+): Promise<Configuration> {
+  const { cwd } = keys;
+  const webRoot = resolve(cwd, expand(keys.webRoot ?? '.', { workspaceFolder, cwd }));
+  const expanded = (text: string): string => expand(text, { workspaceFolder, cwd, webRoot });
+  const paths = { cwd, expanded, absolute: (path: string): string => resolve(cwd, expanded(path)) };
+  const runtime =
+    family === 'node'
+      ? launches
+        ? await nodeLaunch(keys, paths)
+        : nodeAttach(keys)
+      : await browser(launches, family, keys, paths);
+  const overrides = [
+    ...wildcardOverrides(keys.sourceMapPathOverrides ?? {}, expanded),
+    ...regExpOverrides(entry?.sourceMapPathOverrides ?? {}, cwd),
+  ];
+  const page = 'url' in runtime ? pathOfUrl(runtime.url ?? '') : undefined;
+  // Our own working directory may be the user's home, which no web page should be let into by default.
+  const outer = keys.webRoot !== undefined && cwd === process.cwd() ? [] : [cwd, workspaceFolder];
+  const roots = [...new Set([webRoot, ...(page ? [dirname(page)] : []), ...outer])];
+  const { trace } = keys;
+  const traceFile =
+    typeof trace === 'object' && trace.logFile
+      ? paths.absolute(trace.logFile)
+      : join(tmpdir(), `indium-${process.pid}.log`);
+  const program = runtime.kind === 'node-launch' ? runtime.program : undefined;
+  const entryFile = typeof keys.stopOnEntry === 'string' ? paths.absolute(keys.stopOnEntry) : program;
+  const stopOnEntry = runtime.kind === 'node-launch' && keys.stopOnEntry ? { program: entryFile } : undefined;
+  return {
+    runtime,
+    settings: { ...sharedSettings(keys, paths, overrides), launched: launches, roots, stopOnEntry },
+    notices: [],
+    traceFile: trace ? traceFile : undefined,
+  };
+}
+
+interface Paths {
+  cwd: string;
+  expanded(text: string): string;
+  absolute(path: string): string;
+}
+
+function sharedSettings(
+  keys: Keys,
+  paths: Paths,
+  overrides: PathOverride[],
+): Omit<Settings, 'launched' | 'roots'> {
+  const { remoteRoot, localRoot = '.', skipFiles = [], pathMapping = {} } = keys;
+  return {
+    cwd: paths.cwd,
+    overrides,
+    pathMapping: Object.fromEntries(
+      Object.entries(pathMapping).map(([prefix, folder]) => [prefix, paths.absolute(folder)]),
+    ),
+    remote: remoteRoot ? { remoteRoot, localRoot: paths.absolute(localRoot) } : undefined,
+    sourceMaps: keys.sourceMaps ?? true,
+    mapLocations: keys.resolveSourceMapLocations?.length
+      ? keys.resolveSourceMapLocations.map((glob) => paths.expanded(glob))
+      : undefined,
+    skipFiles: skipFiles
+      .filter((glob) => !glob.includes('<node_internals>'))
+      .map((glob) => paths.expanded(glob)),
+    smartStep: keys.smartStep ?? true,
+    asyncStacks: keys.showAsyncStacks !== false,
+  };
+}
+
+async function wordsOf(keys: Keys, key: 'args' | 'runtimeArgs', paths: Paths): Promise<string[]> {
+  const value = keys[key] ?? [];
+  return (typeof value === 'string' ? await shellWords(value, key) : value).map((word) =>
+    paths.expanded(word),
+  );
+}
+
+function timeoutOf({ timeout }: Keys): number {
+  return timeout || DEFAULT_TIMEOUT_MS;
+}
+
+function endpointOf(keys: Keys, defaultPort: number): Endpoint {
+  return { host: keys.address ?? 'localhost', port: keys.port ?? defaultPort, timeout: timeoutOf(keys) };
+}
+
+async function nodeLaunch(keys: Keys, paths: Paths): Promise<NodeLaunch> {
+  const [args, runtimeArgs] = [await wordsOf(keys, 'args', paths), await wordsOf(keys, 'runtimeArgs', paths)];
+  if (!keys.program && !keys.runtimeExecutable && args.length + runtimeArgs.length === 0) {
+    throw new Error(
+      'There is nothing to launch. Set "program" to the file to run, or "url" to the page to open.',
+    );
+  }
+  const fromFile = keys.envFile
+    ? (await import('dotenv')).parse(readTextFile(paths.absolute(keys.envFile)))
+    : {};
+  return {
+    kind: 'node-launch',
+    executable: paths.expanded(keys.runtimeExecutable ?? 'node'),
+    runtimeArgs,
+    program: keys.program ? paths.absolute(keys.program) : undefined,
+    args,
+    cwd: paths.cwd,
+    env: { ...fromFile, ...keys.env },
+    terminal:
+      keys.console === 'integratedTerminal'
+        ? 'integrated'
+        : keys.console === 'externalTerminal'
+          ? 'external'
+          : undefined,
+    outFiles: (keys.outFiles ?? [])
+      .filter((glob) => !glob.startsWith('!'))
+      .map((glob) => paths.absolute(glob)),
+    noDebug: keys.noDebug ?? false,
+    childProcesses: keys.autoAttachChildProcesses ?? true,
+    richConsole: keys.outputCapture !== 'std',
+    timeout: timeoutOf(keys),
+  };
+}
+
+function nodeAttach(keys: Keys): NodeAttach {
+  const { restart, processId, websocketAddress } = keys;
+  const { delay = 1000, maxAttempts = Infinity } = typeof restart === 'object' ? restart : {};
+  return {
+    kind: 'node-attach',
+    ...endpointOf(keys, 9229),
+    processId,
+    websocketAddress,
+    reconnectFor: restart ? Math.max(delay, 1) * maxAttempts : undefined,
+    stopAtStart: !keys.continueOnAttach,
+    childProcesses: keys.autoAttachChildProcesses ?? true,
+  };
+}
+
+async function browser(
+  launches: boolean,
+  family: Family,
+  keys: Keys,
+  paths: Paths,
+): Promise<BrowserLaunch | BrowserAttach> {
+  const written = keys.file === undefined ? keys.url : pathToFileUrl(paths.absolute(keys.file));
+  const url = written && !/^([a-z]+:\/\/|about:|data:)/i.test(written) ? `http://${written}` : written;
+  if (!launches) return { kind: 'browser-attach', ...endpointOf(keys, 9222), url, urlFilter: keys.urlFilter };
+  if (!url) throw new Error('There is no page to open. Set "url" or "file".');
+  return {
+    kind: 'browser-launch',
+    family: family === 'msedge' ? 'edge' : 'chrome',
+    url,
+    executable: keys.runtimeExecutable && paths.expanded(keys.runtimeExecutable),
+    runtimeArgs: await wordsOf(keys, 'runtimeArgs', paths),
+    userDataDir: typeof keys.userDataDir === 'string' ? paths.absolute(keys.userDataDir) : undefined,
+    port: keys.port ?? 0,
+    noDebug: keys.noDebug ?? false,
+    timeout: timeoutOf(keys),
+  };
+}
