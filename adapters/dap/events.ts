@@ -1,0 +1,161 @@
+import type { Writable } from 'node:stream';
+import {
+  noticeMessage,
+  Outbox,
+  type Breakpoint,
+  type Debugger,
+  type OutputMessage,
+  type Progress,
+  type Stop,
+  type StopReason,
+  type Target,
+} from '../../src/core';
+import type { DebugProtocol } from '@vscode/debugprotocol';
+import type { Translator } from './translator';
+import type { Wire } from './wire';
+
+const REASONS: Record<StopReason, string> = {
+  breakpoint: 'breakpoint',
+  function: 'function breakpoint',
+  data: 'data breakpoint',
+  page: 'breakpoint',
+  debugger: 'breakpoint',
+  exception: 'exception',
+  step: 'step',
+  pause: 'pause',
+  entry: 'entry',
+  goto: 'goto',
+  restart: 'restart',
+};
+
+/** Tells the editor what happens in the core, in the order that editors need. */
+export class Events {
+  private readonly outbox: Outbox<OutputMessage>;
+  private holds = 0;
+  private readonly held: (() => void)[] = [];
+  private readonly threadNews = new Map<Target, boolean>();
+  /** What the editor last heard of each breakpoint whose id it has. */
+  private readonly told = new WeakMap<Breakpoint, string>();
+  private lastProgress = 0;
+
+  constructor(
+    private readonly core: Debugger,
+    private readonly wire: Wire,
+    private readonly translate: Translator,
+    stream: Writable,
+  ) {
+    this.outbox = new Outbox(
+      stream,
+      (message) => wire.event('output', translate.output(message)),
+      noticeMessage,
+    );
+    core.on('output', (message) => this.outbox.push(message, message.text.length));
+    core.on('stopped', (stop) => this.inTurn(() => this.stopped(stop)));
+    core.on('resumed', (target, byUser) => {
+      // A REPL command resumes without a request that would tell the editor.
+      const requested = byUser && this.holds > 0;
+      this.inTurn(() => this.resumed(target, requested));
+    });
+    core.on('target', (target, started) => this.inTurn(() => this.thread(target, started)));
+    core.on('breakpoint', (breakpoint) => this.inTurn(() => this.breakpointChanged(breakpoint)));
+    core.on('source', (source, loaded) =>
+      this.inTurn(() =>
+        wire.event('loadedSource', { reason: loaded ? 'new' : 'removed', source: translate.source(source) }),
+      ),
+    );
+    core.on('ended', (exitCode) => this.ended(exitCode));
+  }
+
+  /** Keeps events back until the returned function is called, so that a response can go first. */
+  hold(): () => void {
+    this.holds++;
+    return () => {
+      if (--this.holds === 0) this.release();
+    };
+  }
+
+  flushOutput(): void {
+    this.outbox.flush();
+  }
+
+  /** For a response. From then on the editor hears of the breakpoint's changes. */
+  introduce(breakpoint: Breakpoint): DebugProtocol.Breakpoint {
+    const { id, status, spot } = breakpoint;
+    const body = this.translate.breakpoint(
+      id,
+      status,
+      spot.kind === 'line' ? { ...spot, column0: 0 } : undefined,
+    );
+    this.told.set(breakpoint, JSON.stringify(body));
+    return body;
+  }
+
+  progress(title: string): Progress {
+    const progressId = String(++this.lastProgress);
+    this.wire.event('progressStart', { progressId, title, percentage: 0 });
+    return {
+      update: (fraction) =>
+        this.wire.event('progressUpdate', { progressId, percentage: Math.round(fraction * 100) }),
+      end: () => this.wire.event('progressEnd', { progressId }),
+    };
+  }
+
+  private inTurn(send: () => void): void {
+    if (this.holds > 0) this.held.push(send);
+    else send();
+  }
+
+  private release(): void {
+    for (const send of this.held.splice(0)) send();
+  }
+
+  private stopped({ target, reason, cause: { description, breakpointIds } }: Stop): void {
+    if (this.threadNews.has(target)) this.sendThreadNews();
+    this.wire.event('stopped', {
+      reason: REASONS[reason],
+      threadId: target.id,
+      description: reason === 'debugger' ? 'Paused on a debugger statement' : description,
+      text: description,
+      hitBreakpointIds: breakpointIds?.length ? breakpointIds : undefined,
+      allThreadsStopped: this.core.stops.shown.length === this.core.targets.length,
+    });
+  }
+
+  private resumed(target: Target, requested: boolean): void {
+    if (!requested)
+      this.wire.event('continued', {
+        threadId: target.id,
+        allThreadsContinued: this.core.targets.length <= 1,
+      });
+    this.sendThreadNews();
+  }
+
+  /** In Helix any thread event changes the selected thread, so none is sent while the user looks at a stop. */
+  private thread(target: Target, started: boolean): void {
+    if (!this.threadNews.delete(target)) this.threadNews.set(target, started);
+    if (this.translate.isVsCode || this.core.stops.shown.length === 0) this.sendThreadNews();
+  }
+
+  private sendThreadNews(): void {
+    for (const [target, started] of this.threadNews)
+      this.wire.event('thread', { reason: started ? 'started' : 'exited', threadId: target.id });
+    this.threadNews.clear();
+  }
+
+  private breakpointChanged(breakpoint: Breakpoint): void {
+    const before = this.told.get(breakpoint);
+    if (before === undefined || !this.core.breakpoints.all().includes(breakpoint)) return;
+    const body = this.introduce(breakpoint);
+    if (JSON.stringify(body) !== before)
+      this.wire.event('breakpoint', { reason: 'changed', breakpoint: body });
+  }
+
+  private ended(exitCode: number | undefined): void {
+    this.inTurn(() => {
+      this.sendThreadNews();
+      this.flushOutput();
+      if (exitCode !== undefined) this.wire.event('exited', { exitCode });
+      this.wire.event('terminated');
+    });
+  }
+}

@@ -1,0 +1,165 @@
+import { array, count, nested, optional, picklist, text } from '../../../src/config/validate';
+import {
+  messageOf,
+  offerExpression,
+  type BreakpointRequest,
+  type ExceptionFilters,
+  type WatchOffer,
+} from '../../../src/core';
+import { beforeEvents, handler, optionalFrame, type DapSession, type Handlers } from '../handler';
+
+export const SOURCE = nested({ path: optional(text), sourceReference: optional(count) });
+
+const RULES = { condition: optional(text), hitCondition: optional(text) };
+const FILTER = picklist(['all', 'uncaught'], 'all or uncaught');
+
+async function setGroup(
+  { core, events }: DapSession,
+  group: string,
+  requests: BreakpointRequest[],
+): Promise<object> {
+  const { breakpoints, applied } = core.setBreakpoints(group, requests);
+  await applied;
+  return { breakpoints: breakpoints.map((breakpoint) => events.introduce(breakpoint)) };
+}
+
+function offerFor(
+  session: DapSession,
+  name: string,
+  variablesReference: number | undefined,
+  frameId: number | undefined,
+): Promise<WatchOffer> {
+  if (!variablesReference)
+    return offerExpression(session.core.realm(optionalFrame(session, frameId), 'watch'), name);
+  return (
+    session.translate.contents.get(variablesReference).watch?.(name) ??
+    Promise.reject(new Error(`${name} cannot be watched: it is no property of an object.`))
+  );
+}
+
+export const BREAKPOINTS: Handlers = {
+  setBreakpoints: beforeEvents(
+    handler(
+      {
+        source: SOURCE,
+        lines: optional(array(count)),
+        breakpoints: optional(
+          array(nested({ line: count, column: optional(count), logMessage: optional(text), ...RULES })),
+        ),
+      },
+      (session, args) => {
+        const { translate } = session;
+        const source = translate.sourceFrom(args.source);
+        const requests = (
+          args.breakpoints ??
+          args.lines?.map((line) => ({ line, column: undefined })) ??
+          []
+        ).map(({ line, column, ...rules }) => ({
+          ...rules,
+          spot: {
+            kind: 'line' as const,
+            source,
+            line0: translate.line0(line),
+            column0: column === undefined ? undefined : translate.column0(column),
+          },
+        }));
+        return setGroup(session, `file ${args.source.path ?? source.path}`, requests);
+      },
+    ),
+  ),
+
+  setFunctionBreakpoints: beforeEvents(
+    handler(
+      { breakpoints: optional(array(nested({ name: text, ...RULES }))) },
+      (session, { breakpoints = [] }) =>
+        setGroup(
+          session,
+          'functions',
+          breakpoints.map(({ name, ...rules }) => ({
+            ...rules,
+            spot: { kind: 'function', name: name.trim() },
+          })),
+        ),
+    ),
+  ),
+
+  setExceptionBreakpoints: handler(
+    {
+      filters: optional(array(FILTER)),
+      filterOptions: optional(array(nested({ filterId: FILTER, condition: optional(text) }))),
+    },
+    async ({ core }, { filters = [], filterOptions = [] }) => {
+      const options = [...filters.map((filterId) => ({ filterId, condition: undefined })), ...filterOptions];
+      await core.setExceptionFilters(
+        Object.fromEntries(
+          options.map(({ filterId, condition }) => [filterId, { condition }]),
+        ) as ExceptionFilters,
+      );
+      return { breakpoints: options.map(() => ({ verified: true })) };
+    },
+  ),
+
+  breakpointLocations: handler(
+    {
+      source: SOURCE,
+      line: count,
+      column: optional(count),
+      endLine: optional(count),
+      endColumn: optional(count),
+    },
+    async ({ core, translate }, { source, line, column = 0, endLine = line, endColumn = Infinity }) => {
+      const positions = await core.breakablePositions(
+        translate.sourceFrom(source),
+        translate.line0(line),
+        translate.line0(endLine),
+      );
+      const inRange = (found: { line: number; column: number }): boolean =>
+        (found.line > line || found.column >= column) && (found.line < endLine || found.column <= endColumn);
+      return { breakpoints: positions.map((position) => translate.position(position)).filter(inRange) };
+    },
+  ),
+
+  dataBreakpointInfo: handler(
+    { name: text, variablesReference: optional(count), frameId: optional(count) },
+    async (session, { name, variablesReference, frameId }) => {
+      const [offer] = await Promise.allSettled([offerFor(session, name, variablesReference, frameId)]);
+      if (offer.status === 'rejected') return { dataId: null, description: messageOf(offer.reason) };
+      const { description, accesses } = offer.value;
+      return {
+        dataId: session.core.run.watches.register(offer.value),
+        description,
+        accessTypes: accesses,
+        canPersist: false,
+      };
+    },
+  ),
+
+  setDataBreakpoints: beforeEvents(
+    handler(
+      {
+        breakpoints: optional(
+          array(
+            nested({
+              dataId: text,
+              accessType: optional(picklist(['read', 'write', 'readWrite'])),
+              ...RULES,
+            }),
+          ),
+        ),
+      },
+      async ({ core, translate }, { breakpoints = [] }) => {
+        // Editors send an empty list before they launch.
+        if (breakpoints.length === 0 && !core.isRunning) return { breakpoints: [] };
+        const watches = await core.run.watches.set(
+          'editor',
+          breakpoints.map(({ dataId, accessType, ...rules }) => ({
+            ...rules,
+            offerId: dataId,
+            access: accessType,
+          })),
+        );
+        return { breakpoints: watches.map(({ id, status }) => translate.breakpoint(id, status)) };
+      },
+    ),
+  ),
+};

@@ -1,0 +1,85 @@
+import {
+  Handles,
+  indented,
+  SourceHandles,
+  type Contents,
+  type Frame,
+  type OutputMessage,
+  type Stop,
+  type StopReason,
+  type Value,
+} from '../../src/core';
+
+export interface RemoteObject {
+  description: string;
+  id?: string;
+  type?: string;
+  preview?: string;
+}
+
+const REASONS: Record<StopReason, string> = {
+  breakpoint: 'Breakpoint hit',
+  function: 'Breakpoint hit',
+  debugger: 'Breakpoint hit',
+  data: 'Data breakpoint hit',
+  page: 'Page breakpoint hit',
+  exception: 'Exception occurred',
+  step: 'Stepped',
+  pause: 'Paused',
+  entry: 'Break on start',
+  goto: 'Location reached',
+  restart: 'Frame restarted',
+};
+
+/** Between the core's objects and the Indium protocol's ids and shapes. */
+export class Translator {
+  readonly frames = new Handles<Frame>('frame');
+  readonly contents = new Handles<Contents>('object');
+  readonly sources = new SourceHandles();
+
+  remoteObject({ text, description = text, type, contents }: Value): RemoteObject {
+    if (!contents) return { description: text };
+    // The client shows the description and then the preview, so the preview must not repeat it.
+    const preview =
+      type === 'error' || type === 'function'
+        ? ''
+        : (text.startsWith(description) ? text.slice(description.length) : text).trim();
+    return { id: this.idOf(contents), type, description, preview };
+  }
+
+  async paused(stop: Stop): Promise<object> {
+    const frames = await Promise.all(stop.frames.map((frame) => this.frame(frame)));
+    return { type: 'paused', frames, reason: REASONS[stop.reason], description: stop.cause.description };
+  }
+
+  log(message: OutputMessage): object {
+    const { level, location, value, isString } = message;
+    const text = indented(message).replace(/\n$/, '');
+    const result = value ? this.remoteObject(value) : { description: isString ? `"${text}"` : text };
+    return { type: level, result, url: location?.source.path, line: location && location.line0 + 1 };
+  }
+
+  private async frame(frame: Frame): Promise<object> {
+    const { name, location } = await frame.describe();
+    const scopes = frame.scopes().filter(({ type }) => type !== 'global');
+    return {
+      id: String(this.frames.add(frame, frame.stop.lifetime)),
+      functionName: name,
+      scriptId: location && String(this.sources.of(location.source)),
+      location: location && {
+        file: location.source.path,
+        line: location.line0 + 1,
+        column: location.column0,
+      },
+      scopeChain: scopes.map(({ type, name: owner, contents }) => ({
+        type,
+        name: owner,
+        id: this.idOf(contents),
+      })),
+    };
+  }
+
+  private idOf(contents: Contents): string {
+    return String(this.contents.add(contents, contents.lifetime));
+  }
+}

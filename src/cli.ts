@@ -1,0 +1,106 @@
+#!/usr/bin/env node
+// Arguments and wiring. Each part is loaded only when it is used, to keep start-up light.
+import { parseArguments, USAGE, type Invocation } from './commands/arguments';
+import type { Configuration, RuntimeConfiguration } from './config/configuration';
+import type { Plan } from './core';
+import type { Runtime, RuntimeHost } from './core/adapter-kit';
+import { messageOf } from './core/support/errors';
+import { TrafficLog } from './traffic-log';
+
+/** A reader that has stopped reading must not keep us alive. */
+const FLUSH_MS = 2000;
+
+const log = new TrafficLog();
+
+async function createRuntime(runtime: RuntimeConfiguration, host: RuntimeHost): Promise<Runtime> {
+  switch (runtime.kind) {
+    case 'node-launch':
+      return new (await import('../adapters/node/launch')).LaunchedNode(runtime, host, log.trace);
+    case 'node-attach':
+      return new (await import('../adapters/node/attach')).AttachedNode(runtime, host, log.trace);
+    case 'browser-launch':
+      return new (await import('../adapters/chrome/launch')).LaunchedBrowser(runtime, host, log.trace);
+    case 'browser-attach':
+      return new (await import('../adapters/chrome/attach')).AttachedBrowser(runtime, host, log.trace);
+  }
+}
+
+function planFor({ runtime, settings, notices, traceFile }: Configuration): Plan {
+  if (traceFile) log.open(traceFile);
+  return {
+    settings,
+    notices: traceFile ? [...notices, `The traffic is logged to ${traceFile}.`] : notices,
+    createRuntime: (host) => createRuntime(runtime, host),
+  };
+}
+
+async function serve(server: { close(): Promise<void>; done: Promise<void> }): Promise<number> {
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => void server.close());
+  await server.done;
+  return 0;
+}
+
+async function run({ mode, port, logFile }: Invocation): Promise<number> {
+  if (logFile !== undefined) log.open(logFile);
+  switch (mode) {
+    case 'help':
+      process.stdout.write(USAGE);
+      return 0;
+    case 'version':
+      console.log((await import('../package.json')).version);
+      return 0;
+    case 'init':
+      console.log((await import('./commands/init')).init(process.cwd()));
+      return 0;
+    case 'doctor': {
+      const [{ doctor }, { commandFor }, { findBrowser }] = await Promise.all([
+        import('./commands/doctor'),
+        import('../adapters/node/command'),
+        import('../adapters/chrome/find-browser'),
+      ]);
+      return doctor({ directory: process.cwd(), port, commandFor, findBrowser });
+    }
+    case 'dap':
+      return serve(
+        new (await import('../adapters/dap/server')).DapServer(
+          process.stdin,
+          process.stdout,
+          planFor,
+          log.trace,
+        ),
+      );
+    case 'serve': {
+      const server = new (await import('../adapters/indium/server')).IndiumServer({
+        planFor,
+        trace: log.trace,
+      });
+      const bound = await server.listen(port);
+      const serving = serve(server);
+      process.stdout.write(`Indium server listening on ${bound}\n`);
+      return serving;
+    }
+  }
+}
+
+async function main(): Promise<number> {
+  // The Emacs client takes any output before the first line for a failure, and a library's warning helps no user.
+  process.removeAllListeners('warning').on('warning', (warning) => log.trace('warning', warning.message));
+  let invocation: Invocation;
+  try {
+    invocation = parseArguments(process.argv.slice(2));
+  } catch (error) {
+    console.error(`indium: ${messageOf(error)}; see indium --help`);
+    return 2;
+  }
+  try {
+    return await run(invocation);
+  } catch (error) {
+    console.error(`indium: ${messageOf(error)}`);
+    return 1;
+  }
+}
+
+void main().then((code) => {
+  setTimeout(() => process.exit(code), FLUSH_MS);
+  process.stdout.on('error', () => process.exit(code)).write('', () => process.exit(code));
+});

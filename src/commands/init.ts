@@ -1,0 +1,128 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { PROJECT_FILE } from '../config/project-file';
+import { readTextFile } from '../config/text-file';
+import { hasCode, isFile, messageOf, readIfThere } from '../core/adapter-kit';
+
+interface Manifest {
+  main?: unknown;
+  bin?: unknown;
+  scripts?: Record<string, string | undefined>;
+  dependencies?: object;
+  devDependencies?: object;
+}
+
+type Entry = Record<string, unknown>;
+
+/** Emacs puts its `--inspect` flag right after the executable, so each tool is started through `node` itself. */
+const TEST_RUNNERS = {
+  vitest: 'node_modules/vitest/vitest.mjs run --no-file-parallelism --test-timeout=0',
+  jest: 'node_modules/jest/bin/jest.js --runInBand',
+  mocha: 'node_modules/mocha/bin/_mocha --timeout 0',
+};
+const DEV_SERVERS = { vite: 5173, 'webpack-dev-server': 8080, next: 3000 };
+
+/** Writes a project file for `directory`, and returns what to tell the user. */
+export function init(directory: string): string {
+  const project = new Project(directory);
+  const found = [project.page(), project.program(), project.tests()].filter((entry) => entry !== undefined);
+  const configurations = found.length > 0 ? found : [{ name: 'attach', type: 'node', port: 9229 }];
+  const file = join(directory, PROJECT_FILE);
+  try {
+    writeFileSync(file, `${JSON.stringify({ configurations }, null, 2)}\n`, { flag: 'wx' });
+  } catch (cause) {
+    if (hasCode(cause, 'EEXIST')) throw new Error(`${file} already exists, and is left as it is.`, { cause });
+    throw cause;
+  }
+  const names = configurations.map(({ name }) => JSON.stringify(name)).join(', ');
+  return `Wrote ${file} with ${names}.${found.length > 0 ? '' : ' No entry file was found, so it attaches to "node --inspect".'}`;
+}
+
+function nodeEntry(name: string, args: string): Entry {
+  return { name, type: 'node', program: 'node', args, 'inspect-brk': true };
+}
+
+function shellQuoted(word: string): string {
+  return /^[\w./@-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
+}
+
+class Project {
+  private readonly manifest: Manifest;
+
+  constructor(private readonly directory: string) {
+    const file = join(directory, 'package.json');
+    try {
+      this.manifest = isFile(file) ? ((JSON.parse(readTextFile(file)) as Manifest | null) ?? {}) : {};
+    } catch (cause) {
+      throw new Error(`${file} cannot be read: ${messageOf(cause)}`, { cause });
+    }
+  }
+
+  page(): Entry | undefined {
+    // Vitest brings Vite along, also into projects that have no page.
+    const server = Object.entries(DEV_SERVERS).find(
+      ([name]) => this.uses(name) && (name !== 'vite' || this.has('index.html') || !this.uses('vitest')),
+    );
+    if (!server) return undefined;
+    const settings = [
+      'vite.config.js',
+      'vite.config.ts',
+      'vite.config.mjs',
+      'vite.config.mts',
+      'webpack.config.js',
+    ].map((name) => readIfThere(join(this.directory, name)));
+    const port = /--port[= ](\d+)|\bport:\s*(\d+)/.exec([this.manifest.scripts?.dev, ...settings].join('\n'));
+    return {
+      name: 'browser',
+      type: 'chrome',
+      url: `http://localhost:${port?.[1] ?? port?.[2] ?? server[1]}/`,
+    };
+  }
+
+  program(): Entry | undefined {
+    const { main, bin, scripts } = this.manifest;
+    const scripted = [scripts?.start, scripts?.dev].map(
+      (script) => /\b(?:node|nodemon|tsx|ts-node)\b.*?\s(\S+\.[cm]?[jt]s)\b/.exec(script ?? '')?.[1],
+    );
+    const declared = [
+      ...scripted,
+      main,
+      ...(typeof bin === 'object' && bin ? (Object.values(bin) as unknown[]) : [bin]),
+    ].filter((file) => typeof file === 'string');
+    const usual = this.page()
+      ? []
+      : ['', 'src/'].flatMap((folder) =>
+          ['index', 'main', 'server', 'app'].flatMap((name) =>
+            ['ts', 'js', 'mjs', 'cjs'].map((extension) => `${folder}${name}.${extension}`),
+          ),
+        );
+    const existing = [...declared, ...usual].find((file) => this.has(file));
+    if (existing === undefined) return undefined;
+    if (!/\.[cm]?ts$/.test(existing)) return nodeEntry('app', shellQuoted(existing));
+    if (this.uses('tsx')) return nodeEntry('app', `--import tsx ${shellQuoted(existing)}`);
+    if (this.uses('ts-node')) return nodeEntry('app', `--require ts-node/register ${shellQuoted(existing)}`);
+    const outDir = /"outDir"\s*:\s*"(?:\.\/)?([^"]+?)\/?"/.exec(
+      readIfThere(join(this.directory, 'tsconfig.json')) ?? '',
+    )?.[1];
+    const built =
+      declared.find((file) => file.endsWith('js')) ??
+      (outDir && `${outDir}/${existing.replace(/^src\//, '').replace(/ts$/, 'js')}`);
+    return nodeEntry('app', shellQuoted(built ?? existing));
+  }
+
+  tests(): Entry | undefined {
+    const runner = Object.entries(TEST_RUNNERS).find(([name]) => this.uses(name))?.[1];
+    if (runner) return nodeEntry('tests', runner);
+    return /\bnode\b.*--test\b/.test(this.manifest.scripts?.test ?? '')
+      ? nodeEntry('tests', '--test')
+      : undefined;
+  }
+
+  private uses(name: string): boolean {
+    return name in { ...this.manifest.dependencies, ...this.manifest.devDependencies };
+  }
+
+  private has(file: string): boolean {
+    return isFile(join(this.directory, file));
+  }
+}

@@ -1,0 +1,69 @@
+const fs = require('node:fs');
+const http = require('node:http');
+const path = require('node:path');
+const { findBrowser } = require('../../dist/adapters/chrome/find-browser');
+const { listen, start } = require('./processes');
+const { project } = require('./project');
+
+const TYPES = { '.html': 'text/html', '.js': 'text/javascript', '.json': 'application/json' };
+
+function browserArguments() {
+  return ['--headless', '--disable-gpu', '--disable-quic'];
+}
+
+/** For a `before` hook. Without a browser the tests are skipped, except in CI. */
+function needsBrowser() {
+  try {
+    findBrowser('chrome', undefined, '.');
+  } catch (error) {
+    if (process.env.CI === 'true') throw error;
+    console.log(`Skipping the browser tests. ${error.message}`);
+    this.skip();
+  }
+}
+
+/** A browser as the user, or Emacs, starts it. */
+async function startBrowser(url, flags = []) {
+  const { dir } = project();
+  const quiet = [
+    '--no-first-run',
+    '--disable-background-networking',
+    '--disable-component-update',
+    '--disable-sync',
+  ];
+  const own = [
+    '--remote-debugging-port=0',
+    `--user-data-dir=${dir}`,
+    ...(process.getuid?.() === 0 ? ['--no-sandbox'] : []),
+  ];
+  const child = start(
+    findBrowser('chrome', undefined, '.'),
+    [...browserArguments(), ...quiet, ...own, ...flags, url],
+    { env: { ...process.env, TMPDIR: dir } },
+  );
+  const [, port] = await child.printed(/DevTools listening on ws:\S+:(\d+)\//);
+  return Object.assign(child, { port: Number(port) });
+}
+
+/** Serves a project's files. `intercept` returns true if it has answered. */
+function fileServer(site, intercept = () => false) {
+  return (request, response) => {
+    if (intercept(request, response)) return;
+    const file = site.path(
+      `.${decodeURIComponent(new URL(request.url, 'http://localhost').pathname).replace(/\/$/, '/index.html')}`,
+    );
+    if (!fs.existsSync(file)) return response.writeHead(request.url === '/favicon.ico' ? 204 : 404).end();
+    response
+      .writeHead(200, {
+        'content-type': TYPES[path.extname(file)] ?? 'text/plain',
+        'cache-control': 'no-store',
+      })
+      .end(fs.readFileSync(file));
+  };
+}
+
+async function serve(site, intercept) {
+  return `http://127.0.0.1:${await listen(http.createServer(fileServer(site, intercept)))}/`;
+}
+
+module.exports = { browserArguments, fileServer, needsBrowser, serve, startBrowser };

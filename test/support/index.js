@@ -1,0 +1,52 @@
+const assert = require('node:assert/strict');
+const { DapDriver } = require('./dap-driver');
+const { IndiumDriver } = require('./indium-driver');
+
+/** Defines the same tests once for each head. */
+function throughBothHeads(title, define) {
+  for (const Driver of [DapDriver, IndiumDriver]) describe(`${title} (${Driver.head})`, () => define(Driver));
+}
+
+function assertAt(frame, { file, line }) {
+  assert.equal(`${frame.file}:${frame.line}`, `${file}:${line}`);
+}
+
+/** Waits for the next stop, which must be at `place`. */
+async function stopsAt(driver, place) {
+  const stop = await driver.stopped();
+  assertAt(stop, place);
+  return stop;
+}
+
+/** The variables of all scopes but the global one. An inner one hides an outer one. */
+async function variablesOf(driver, frame) {
+  const scopes = await Promise.all((await driver.scopes(frame)).map((scope) => driver.children(scope)));
+  return Object.assign({}, ...scopes.reverse());
+}
+
+function textsOf(variables) {
+  return Object.fromEntries(Object.entries(variables).map(([name, { text }]) => [name, text]));
+}
+
+/** Asserts the texts of the variables that `expected` names. */
+function assertTexts(variables, expected) {
+  assert.deepEqual(
+    Object.fromEntries(Object.keys(expected).map((name) => [name, variables[name]?.text])),
+    expected,
+  );
+}
+
+module.exports = {
+  ...require('./browser'),
+  ...require('./cleanup'),
+  ...require('./processes'),
+  ...require('./project'),
+  DapDriver,
+  IndiumDriver,
+  assertAt,
+  assertTexts,
+  stopsAt,
+  textsOf,
+  throughBothHeads,
+  variablesOf,
+};

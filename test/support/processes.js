@@ -1,0 +1,80 @@
+const { spawn } = require('node:child_process');
+const { once } = require('node:events');
+const fs = require('node:fs');
+const net = require('node:net');
+const { afterTest } = require('./cleanup');
+const { Inbox } = require('./inbox');
+
+/** Starts a process that is killed, with its group, after the test. */
+function start(command, args, options = {}) {
+  const child = spawn(command, args, { detached: true, ...options });
+  const inbox = new Inbox();
+  child.text = '';
+  for (const stream of options.raw ? [child.stderr] : [child.stdout, child.stderr]) {
+    stream?.on('data', (chunk) => inbox.add((child.text += chunk).length));
+  }
+  child.exited = once(child, 'exit').then(([code, signal]) => code ?? signal);
+  child.on('close', () => inbox.end(`${command} ended, after printing: ${child.text}`));
+  /** Resolves with the match, once the process has printed it. */
+  child.printed = (pattern) => inbox.until(() => pattern.exec(child.text));
+  afterTest(async () => {
+    try {
+      process.kill(-child.pid, 'SIGKILL');
+    } catch (error) {
+      if (error.code !== 'ESRCH') throw error;
+    }
+    await child.exited;
+  });
+  return child;
+}
+
+/** Starts Node with an inspector on a free port. */
+async function startNode(args, { flag = '--inspect-brk=0', ...options } = {}) {
+  const child = start(process.execPath, [flag, ...args], options);
+  const [, url, port] = await child.printed(/listening on (ws:\S+:(\d+)\/\S+)\n/);
+  return Object.assign(child, { url, port: Number(port) });
+}
+
+async function listen(server, host = '127.0.0.1') {
+  const sockets = new Set();
+  await once(
+    server.on('connection', (socket) => sockets.add(socket.on('error', () => {}))).listen(0, host),
+    'listening',
+  );
+  afterTest(() => {
+    server.close();
+    for (const socket of sockets) socket.destroy();
+  });
+  return server.address().port;
+}
+
+async function freePort() {
+  const server = net.createServer().listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const { port } = server.address();
+  await once(server.close(), 'close');
+  return port;
+}
+
+function isAlive(pid) {
+  try {
+    process.kill(pid, 0);
+    return process.platform !== 'linux' || !/\) [ZX]/.test(fs.readFileSync(`/proc/${pid}/stat`, 'utf8'));
+  } catch (error) {
+    if (['ESRCH', 'ENOENT'].includes(error.code)) return false;
+    throw error;
+  }
+}
+
+/** A port for programs to connect to, so that a test can wait for their start and for their end. */
+async function lifeline() {
+  const inbox = new Inbox();
+  const port = await listen(
+    net.createServer((socket) =>
+      inbox.add({ closed: new Promise((resolve) => socket.resume().on('close', resolve)) }),
+    ),
+  );
+  return { port, connected: () => inbox.next(() => true) };
+}
+
+module.exports = { freePort, isAlive, lifeline, listen, start, startNode };
