@@ -135,6 +135,19 @@ export function updateGate(owner: string, wanted: WantedScripts, internalUrls: s
     return isWanted(path ?? url, path) || (!!sourceMapURL && mapHoldsWanted(sourceMapURL, path, 0));
   };
 
+  // What `--inspect-brk` uses: a pause that stays due until it happens. `Debugger.pause` is an interrupt,
+  // which is lost if an evaluation without breaks gets in first, so it is only the fallback.
+  let schedulePause = (): void => gate.session.post('Debugger.pause');
+  try {
+    type Binding = { callAndPauseOnStart?: (fn: () => void, receiver: undefined) => void };
+    const { callAndPauseOnStart } = (process as unknown as { binding(name: string): Binding }).binding(
+      'inspector',
+    );
+    if (callAndPauseOnStart) schedulePause = () => callAndPauseOnStart(() => undefined, undefined);
+  } catch {
+    // Node's permission model denies the binding.
+  }
+
   const { session } = gate;
   session.connect();
   session.post('Debugger.enable', { maxScriptsCacheSize: 0 });
@@ -151,7 +164,7 @@ export function updateGate(owner: string, wanted: WantedScripts, internalUrls: s
     }
     if (!hold) return;
     signal.debug(params.scriptId);
-    session.post('Debugger.pause');
+    schedulePause();
   });
   Object.defineProperty(process, key, { value: gate, configurable: true });
 }

@@ -49,7 +49,7 @@ function describeProcess(folder: string): Facts {
   const fs = (process.getBuiltinModule as typeof process.getBuiltinModule | undefined)?.('fs');
   const pidSpace = fs?.existsSync('/proc/self/ns/pid') ? fs.readlinkSync('/proc/self/ns/pid') : '';
   return {
-    pid: process.pid,
+    pid: (process.pid as number | undefined) ?? 0,
     script: (process.argv as string[] | undefined)?.[1],
     seesFolder: fs?.existsSync(folder) ?? false,
     pidSpace,
@@ -68,6 +68,18 @@ function exitNow(): void {
   process.kill(process.pid, 'SIGKILL');
 }
 
+async function askFacts(session: Session, folder: string): Promise<Facts> {
+  const facts = await evaluateJson(session, describeProcess, folder);
+  if (facts.pid) return facts;
+  // A process that waits for a debugger has no `process.pid` yet, but its context is named after it.
+  const unlisten = session.on('Runtime.executionContextCreated', ({ context }) => {
+    facts.pid ||= Number(/\[(\d+)\]$/.exec(context.name)?.[1] ?? 0);
+  });
+  await Promise.all([session.send('Runtime.enable'), session.send('Runtime.disable')]);
+  unlisten();
+  return facts;
+}
+
 /** One Node process under the debugger: its main thread and its workers. */
 export class NodeProcess {
   readonly session: Session;
@@ -84,7 +96,8 @@ export class NodeProcess {
   ) {
     this.session = connection.root;
     this.pid = facts.pid;
-    this.isLocal = facts.seesFolder && facts.pidSpace === describeProcess(options.folder).pidSpace;
+    this.isLocal =
+      facts.pid > 0 && facts.seesFolder && facts.pidSpace === describeProcess(options.folder).pidSpace;
   }
 
   static async connect(url: string, options: ProcessOptions): Promise<NodeProcess> {
@@ -94,7 +107,7 @@ export class NodeProcess {
     root.on('NodeRuntime.waitingForDisconnect', () => connection.close());
     try {
       const asked = Promise.all([
-        evaluateJson(root, describeProcess, options.folder),
+        askFacts(root, options.folder),
         root.send('NodeRuntime.notifyWhenWaitingForDisconnect', { enabled: true }),
       ]);
       const [facts] = await orFail(

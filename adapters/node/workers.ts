@@ -41,8 +41,10 @@ export async function followWorkers(
     if (url.startsWith('node:') || url.startsWith('internal/'))
       return host.background(session.send('Runtime.runIfWaitingForDebugger'));
     const given = title.replace(/^\[worker \d+\]\s*(WorkerThread$)?/, '');
-    const name = `worker ${workerId}: ${given || (url && !url.startsWith('data:') ? nameOf(url) : 'eval')}`;
-    host.background(debug({ session, threadId: Number(workerId), name }));
+    // `workerId` only counts attachments.
+    const threadId = Number(/^\[worker (\d+)\]/.exec(title)?.[1] ?? workerId);
+    const name = `worker ${threadId}: ${given || (url && !url.startsWith('data:') ? nameOf(url) : 'eval')}`;
+    host.background(debug({ session, threadId, name }));
   });
 
   main.on('NodeWorker.receivedMessageFromWorker', ({ sessionId, message }) => {

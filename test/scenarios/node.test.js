@@ -151,6 +151,25 @@ throughBothHeads('Node', (Driver) => {
       assertAt(await driver.step('over'), app.at('main.mjs', mark));
   });
 
+  it('steps into a listener, over console.log, and from the end of a module back to its importer', async () => {
+    const app = project({
+      'main.js': "0;\nrequire('./events'); // @require\nconsole.log('back'); // @back",
+      'events.js': `
+        const emitter = new (require('node:events'))().on('ping', () => {
+          console.log('pong'); // @listener
+          return 1; // @return
+        });
+        emitter.emit('ping'); // @emit
+      `,
+    });
+    const driver = await new Driver().debug(app, 'main.js', { breakpoints: [app.at('events.js', 'emit')] });
+    await driver.stopped();
+    assertAt(await driver.step('into'), app.at('events.js', 'listener'));
+    assertAt(await driver.step('into'), app.at('events.js', 'return'));
+    assert.equal((await driver.step('out')).file, app.path('events.js'));
+    assertAt(await driver.step('out'), app.at('main.js', 'back'));
+  });
+
   it('has require and import() in the REPL, and no page commands', async () => {
     const app = project({
       'main.mjs': "console.log('up'); setInterval(() => {}, 1000);",

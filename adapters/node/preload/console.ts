@@ -47,7 +47,8 @@ const MOST_THREADS = 4096;
 
 export function identifyStreams(): string[] {
   return [1, 2].map((descriptor) => {
-    const { dev, ino } = fstatSync(descriptor);
+    // Not the ordinary buffer: if that last held a socket, Node's `realpath` stops following links.
+    const { dev, ino } = fstatSync(descriptor, { bigint: true });
     // Where the system has no identity for a pipe, no other process must take it for ours.
     return ino ? `${dev}:${ino}` : `pid ${process.pid}`;
   });

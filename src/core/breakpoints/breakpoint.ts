@@ -26,6 +26,8 @@ export interface BreakpointStatus {
   location?: Location;
   /** Why it is not bound, and what to do about it. */
   reason?: string;
+  /** The reason is drawn from other scripts, and holds only until the next one loads. */
+  tentative?: boolean;
 }
 
 /** What the user asked for. Each target binds it in its own way. */

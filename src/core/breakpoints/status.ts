@@ -1,7 +1,7 @@
 // Says where a breakpoint is bound, or why it is not and what to do.
 import { hasScheme, isAbsolutePath, isDependency, withoutQuery } from '../sources/paths';
 import { comparePositions } from '../sources/position';
-import type { Origin } from '../sources/script';
+import type { Origin, Script } from '../sources/script';
 import type { Source } from '../sources/source';
 import type { Target } from '../targets/target';
 import type { Placement } from './binder';
@@ -12,7 +12,7 @@ export function initialStatus(spot: Spot): BreakpointStatus {
     spot.kind === 'line'
       ? `Not loaded yet: the program has not loaded ${spot.source.name}. The breakpoint binds when it does; if that should have happened, check that the file is imported.`
       : `Not loaded yet: no script so far defines ${describeSpot(spot)}. The breakpoint binds when one does.`;
-  return { bound: false, reason };
+  return { bound: false, reason, tentative: true };
 }
 
 /** Undefined when the targets know nothing about the breakpoint. */
@@ -24,13 +24,14 @@ export function statusOf(breakpoint: Breakpoint, targets: Target[]): BreakpointS
     .sort(comparePositions);
   if (location) return { bound: true, location };
   const { spot } = breakpoint;
-  const reason =
+  const certain =
     bindings.find(({ invalid }) => invalid)?.invalid ??
-    (spot.kind === 'line'
-      ? (whyNotPlaced(spot, placements) ??
-        (breakpoint.status.bound ? undefined : whyNotFound(spot.source, targets)))
-      : undefined);
-  return reason === undefined ? undefined : { bound: false, reason };
+    (spot.kind === 'line' ? whyNotPlaced(spot, placements) : undefined);
+  if (certain !== undefined) return { bound: false, reason: certain };
+  const knowsSomething = targets.some(({ scripts }) => scripts.list().length > 0);
+  if (spot.kind !== 'line' || !breakpoint.status.tentative || !knowsSomething) return undefined;
+  const reason = whyNotFound(spot.source, targets);
+  return reason === undefined ? initialStatus(spot) : { bound: false, reason, tentative: true };
 }
 
 function whyNotPlaced({ source, line0 }: LineSpot, placements: Placement[]): string | undefined {
@@ -72,32 +73,29 @@ function whyNotFound(source: Source, targets: Target[]): string | undefined {
 }
 
 function whyNoMap(source: Source, namesakes: Origin[], targets: Target[]): string | undefined {
-  if (
-    targets.some(({ environment }) => !environment.settings.sourceMaps) &&
-    !/\.([cm]?js|html?)$/.test(source.name)
-  ) {
+  const compiled = !/\.([cm]?js|html?)$/.test(source.name);
+  if (compiled && targets.some(({ environment }) => !environment.settings.sourceMaps)) {
     return `No source map is read, because "sourceMaps" is false. Remove that setting to stop in ${source.name}.`;
   }
+  const lacksMap = ({ source: own, mapProblem }: Script): string =>
+    mapProblem
+      ? unusableMap(own, mapProblem)
+      : `No source map: ${own.path} is loaded, but names no map that could lead to ${source.name}. Turn on source maps in the build (for tsc, "sourceMap": true).`;
+  const isOwn = ({ url }: Script): boolean => !isDependency(url) || isDependency(source.path);
+  const looksBuilt = ({ url, mapProblem }: Script): boolean =>
+    mapProblem !== undefined || /[\\/](dist|build|out)[\\/]|\.min\.|bundle/.test(url);
+  const couldBeBuild = (script: Script): boolean =>
+    !script.map &&
+    isOwn(script) &&
+    (looksBuilt(script) || (compiled && /\.[cm]?js$/.test(script.source.name)));
+  const namesake = namesakes.map(({ script }) => script).find(couldBeBuild);
+  if (namesake) return lacksMap(namesake);
+  // A bundle may have any name, but it is only a suspect where no map works at all.
   const own = targets
-    .flatMap((target) => target.scripts.list())
-    .filter((script) => script.origins.length > 0 && !isDependency(script.source.path));
-  const likelyBuilds = namesakes
-    .filter(
-      ({ entry, script }) =>
-        !entry && !script.map && (!isDependency(script.source.path) || isDependency(source.path)),
-    )
-    .map(({ script }) => script);
-  const broken = [...likelyBuilds, ...own].find((script) => script.mapProblem);
-  if (broken) return unusableMap(broken.source, broken.mapProblem);
-  const compiled = !/\.([cm]?js|html?)$/.test(source.name);
-  const build = compiled
-    ? (likelyBuilds[0] ??
-      (own.some((script) => script.map || !/\.[cm]?js$/.test(script.source.name)) ? undefined : own[0]))
-    : likelyBuilds.find((script) => /[\\/](dist|build|out)[\\/]|\.min\./.test(script.source.path));
-  return (
-    build &&
-    `No source map: ${build.source.path} is loaded, but names no map that could lead to ${source.name}. Turn on source maps in the build (for tsc, "sourceMap": true).`
-  );
+    .flatMap(({ scripts }) => scripts.list())
+    .filter((script) => script.origins.length > 0 && isOwn(script));
+  const suspect = own.some(({ map }) => map) ? undefined : (own.find(looksBuilt) ?? own.find(couldBeBuild));
+  return suspect && `Not loaded yet, or part of a bundle. ${lacksMap(suspect)}`;
 }
 
 function pointsElsewhere(origin: Origin, source: Source): string {

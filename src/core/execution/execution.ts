@@ -9,7 +9,7 @@ import { Exceptions } from './exceptions';
 import type { Frame } from './frame';
 import { Skipping } from './skipping';
 import { RETURNED_GROUP, Step, type Move, type StepKind } from './step';
-import { Stop, type StopCause } from './stop';
+import { ownFrameIndex, Stop, type StopCause } from './stop';
 
 type Paused = Cdp.Debugger.PausedEvent;
 
@@ -151,7 +151,8 @@ export class Execution {
     const { binder, spec, environment } = this.target;
     const reasons = reasonsOf(event);
     const held = spec.gate.claim(event);
-    const atStart = reasons.has('Break on start');
+    // Node's gate pauses under the same name.
+    const atStart = !held && reasons.has('Break on start');
     if (held || atStart) await this.bindNewScripts(held);
     // V8 goes on from here with its step intact, and checks the new breakpoints itself.
     if (event.reason === 'instrumentation') return 'Debugger.resume';
@@ -162,7 +163,8 @@ export class Execution {
     if (traps.length === 0 && (held || atStart)) traps.push(...(await this.trapUnderfoot(event)));
     const hit = causeOf(traps);
     if (hit) return hit;
-    if (atStart && spec.stopAtStart) return { reason: 'entry' };
+    if (atStart && spec.stopAtStart)
+      return { reason: (await this.atDebuggerStatement(event)) ? 'debugger' : 'entry' };
     if (reasons.has('exception') || reasons.has('promiseRejection')) {
       const thrown = (reasons.get('exception') ?? reasons.get('promiseRejection')) as Remote;
       return (await this.exceptions.judge(event, thrown)) ?? this.carryOn(event, true);
@@ -217,7 +219,9 @@ export class Execution {
         event.callFrames.map(({ location }) => this.target.scripts.placeOf(location)),
       );
       const firstOwn = places.findIndex(({ skipped }) => !skipped);
-      return firstOwn === 0 ? { reason: 'pause' } : firstOwn > 0 ? 'Debugger.stepOut' : 'Debugger.stepInto';
+      if (firstOwn < 0) return 'Debugger.stepInto';
+      // The runtime's own frames are left out of a stop, so there is no need to get out of those.
+      return firstOwn === ownFrameIndex(this.target, event) ? { reason: 'pause' } : 'Debugger.stepOut';
     }
     if (this.step) return (await this.step.next(event, foreign)) ?? { reason: 'step' };
     return 'Debugger.resume';

@@ -4,6 +4,7 @@ import type { Cdp } from '../runtime';
 import { fromCdp } from '../sources/position';
 import { isFunction, nodesAt, type AnyNode } from '../support/syntax';
 import type { Target } from '../targets/target';
+import { ownFrameIndex } from './stop';
 
 /** The asynchronous callers to which a rejection travels. */
 const PROMISE_LINKS = new Set(['await', 'async function', 'Promise.then']);
@@ -60,9 +61,7 @@ export async function escapesModule(target: Target, event: Cdp.Debugger.PausedEv
     callers.push(...trace.callFrames.map((location) => ({ location, asynchronous: true })));
   }
   if (!callers.some(({ location }) => target.scripts.get(location.scriptId).isModule)) return false;
-  const firstOwn = event.callFrames.findIndex(
-    ({ location }) => !target.scripts.get(location.scriptId).internal,
-  );
+  const firstOwn = ownFrameIndex(target, event);
   if (await isCaughtIn(target, firstOwn < 0 ? event.callFrames : event.callFrames.slice(0, firstOwn)))
     return false;
   let [isRejection, leftModule] = [false, false];

@@ -1,5 +1,5 @@
 import type { Cdp } from '../runtime';
-import { fromCdp, locationKey } from '../sources/position';
+import { comparePositions, fromCdp, locationKey } from '../sources/position';
 import type { Place } from '../sources/script';
 import type { Target } from '../targets/target';
 import { retain, type Remote } from '../values/remote';
@@ -13,7 +13,10 @@ export const RETURNED_GROUP = 'returned';
 const MOVES = { into: 'Debugger.stepInto', over: 'Debugger.stepOver', out: 'Debugger.stepOut' } as const;
 /** After this many runtime steps in a row through code that is not the user's, the function is left. */
 const PATIENCE = 200;
-const RESUMPTION_SITES = 100;
+const NET_SITES = 50;
+const GETTER = /^\(\)\s*(=>\s*)?(\{\s*(try\s*\{\s*)?return\s+)?[\w$.]+\s*[,;}]/;
+/** The parts of Node that are there to call the user's functions. */
+const DISPATCHERS = /^node:(events|async_hooks|internal\/(event_target|async_local_storage))/;
 
 /** One step of the user's. It takes as many steps of the runtime as the next original statement needs. */
 export class Step {
@@ -24,6 +27,8 @@ export class Step {
   /** On the way back up to the frame in which the step began. */
   private returning = false;
   private foreignSteps = 0;
+  private lastDepth: number;
+  private net: string | undefined;
 
   /** With `call`, a step into enters only the function that is called at that location. */
   constructor(
@@ -33,6 +38,7 @@ export class Step {
   ) {
     this.target = origin.target;
     this.depth = origin.stop.frames.length;
+    this.lastDepth = this.depth + origin.stop.hiddenFrames;
     this.visited.add(locationKey(origin.callFrame.location));
   }
 
@@ -73,57 +79,65 @@ export class Step {
     const [top] = frames;
     if (!top) return MOVES.into;
     const below = frames.length - this.depth;
-    const inOriginFunction = this.isOriginFunction(top);
+    const cameBack = frames.length < this.lastDepth;
+    this.lastDepth = frames.length;
     const onStack = below >= 0 && this.isOriginFunction(frames[below]);
-    const atStepSite = (event.hitBreakpoints?.length ?? 0) > 0;
-    if (
-      this.kind === 'out' &&
-      inOriginFunction &&
-      below <= 0 &&
-      top.returnValue &&
-      (atStepSite || below === 0)
-    ) {
-      await this.keepReturned(top.returnValue);
+    const atReturnSite = this.kind === 'out' && this.isOriginFunction(top) && top.returnValue;
+    if (atReturnSite && below <= 0) {
+      await this.keepReturned(atReturnSite);
       this.returning = false;
       return MOVES.out;
     }
-    if (foreign || (atStepSite && this.kind === 'out')) this.returning = true;
+    if (foreign && this.kind !== 'out') await this.spreadNet(this.origin.callFrame);
+    this.returning ||= foreign || !!atReturnSite;
     if (this.returning) {
       if (onStack && (below > 0 || this.kind === 'out')) return MOVES.out;
       this.returning = false;
-      if (foreign) return onStack ? MOVES.over : this.awaitResumption();
+      // Not on the stack, the function waits at an `await`, and the net stops it when it goes on.
+      if (foreign) return onStack ? MOVES.over : 'Debugger.resume';
+      if (onStack && top.location.lineNumber === this.origin.callFrame.location.lineNumber) return MOVES.over;
     }
     const place = await this.target.scripts.placeOf(top.location);
-    if (this.call && onStack) {
-      const move = await this.towardsCall(frames, below, place);
-      if (move) return move;
-    }
-    return this.passThrough(top, place, inOriginFunction && below === 0);
+    const towards = this.call && onStack ? await this.towardsCall(frames, below, place) : undefined;
+    if (towards) return towards;
+    if (place.skipped) return this.throughSkipped(frames, cameBack);
+    if (await this.isCompilersOwn(top, place))
+      return this.patiently(this.kind === 'into' ? MOVES.into : MOVES.over);
+    const key = locationKey(top.location);
+    if (!onStack || below > 0 || this.kind === 'out' || this.visited.has(key)) return undefined;
+    this.visited.add(key);
+    return (await this.sameStatement(await this.originPlace(), place)) ? MOVES[this.kind] : undefined;
   }
 
-  private async passThrough(
-    top: Cdp.Debugger.CallFrame,
-    place: Place,
-    inOriginFrame: boolean,
-  ): Promise<Move | undefined> {
-    const start = await this.originPlace();
-    const generated = place.generated && !start.generated && this.target.environment.settings.smartStep;
-    if (place.skipped || generated) {
-      if (++this.foreignSteps % PATIENCE === 0 || this.target.scripts.get(top.location.scriptId).internal)
-        return MOVES.out;
-      if (place.skipped) return this.kind === 'out' ? MOVES.out : MOVES.into;
-      return this.kind === 'into' ? MOVES.into : MOVES.over;
-    }
-    const key = locationKey(top.location);
+  /** V8 passes most skipped code by itself, but cannot hide the internals that Node starts up with. */
+  private async throughSkipped(frames: Cdp.Debugger.CallFrame[], cameBack: boolean): Promise<Move> {
+    const scripts = frames.map(({ location }) => this.target.scripts.get(location.scriptId));
+    const [script] = scripts;
     if (
-      !inOriginFrame ||
-      this.kind === 'out' ||
-      this.visited.has(key) ||
-      !(await this.sameStatement(start, place))
-    )
-      return undefined;
-    this.visited.add(key);
-    return MOVES[this.kind];
+      this.kind !== 'out' &&
+      script &&
+      (!script.internal || (this.kind === 'into' && DISPATCHERS.test(script.url)))
+    ) {
+      return this.patiently(MOVES.into);
+    }
+    const caller = frames[scripts.findIndex(({ internal }) => !internal)];
+    if (cameBack && caller) await this.spreadNet(caller);
+    return MOVES.out;
+  }
+
+  private patiently(move: Move): Move {
+    return ++this.foreignSteps % PATIENCE === 0 ? MOVES.out : move;
+  }
+
+  private async isCompilersOwn(top: Cdp.Debugger.CallFrame, place: Place): Promise<boolean> {
+    if (!this.target.environment.settings.smartStep || (await this.originPlace()).generated) return false;
+    if (!place.entry || !top.functionLocation) return place.generated;
+    // esbuild's and Vitest's getters for exports have no mappings of their own, and fall under an earlier one.
+    const script = this.target.scripts.get(top.location.scriptId);
+    if (comparePositions(await this.target.scripts.placeOf(top.functionLocation), place) !== 0) return false;
+    const text = await script.text();
+    const offset = text.offsetOf(fromCdp(top.functionLocation));
+    return GETTER.test(text.content.slice(offset, offset + 200));
   }
 
   private async towardsCall(
@@ -152,16 +166,20 @@ export class Step {
     return !/;\s*[^\s}]|\)\s*\{/.test(between + (line[Math.max(start.column0, place.column0)] ?? ''));
   }
 
-  /** The function is suspended at an `await`: stop wherever it goes on. */
-  private async awaitResumption(): Promise<Move> {
-    if (this.kind !== 'out') {
-      const sites = await this.origin.script.breakLocations(
-        fromCdp(this.origin.callFrame.location),
-        'function',
-      );
-      await this.target.binder.setStepSites(sites.slice(1, RESUMPTION_SITES));
-    }
-    return 'Debugger.resume';
+  /**
+   * Stops wherever the function of `frame` goes on. V8 loses a step out that starts in a `finally`
+   * after a `return`, as in Node's `require`, and forgets one that waits for an `await`.
+   */
+  private async spreadNet({ location }: Cdp.Debugger.CallFrame): Promise<void> {
+    if (this.net === locationKey(location)) return;
+    this.net = locationKey(location);
+    const sites = await this.target.scripts
+      .get(location.scriptId)
+      .breakLocations(fromCdp(location), 'function');
+    const ahead = sites.filter(
+      ({ lineNumber, type }) => lineNumber !== location.lineNumber || type === 'return',
+    );
+    await this.target.binder.setStepSites(ahead.slice(0, NET_SITES));
   }
 
   private originPlace(): Promise<Place> {

@@ -27,6 +27,11 @@ export interface StopCause {
   returned?: Remote;
 }
 
+/** The index of the first frame that is not the runtime's own, or -1. */
+export function ownFrameIndex(target: Target, { callFrames }: Cdp.Debugger.PausedEvent): number {
+  return callFrames.findIndex(({ location }) => !target.scripts.get(location.scriptId).internal);
+}
+
 /** A pause that the user gets to see. */
 export class Stop {
   readonly reason: StopReason;
@@ -47,10 +52,7 @@ export class Stop {
     this.reason = cause.reason;
     this.lifetime = new Lifetime(target, 'the program has resumed');
     // An error from `fs` or a watched write happens, to the user, on the line that made the call.
-    const firstOwn = event.callFrames.findIndex(
-      ({ location }) => !target.scripts.get(location.scriptId).internal,
-    );
-    this.hiddenFrames = ['exception', 'data', 'page'].includes(cause.reason) ? Math.max(firstOwn, 0) : 0;
+    this.hiddenFrames = Math.max(ownFrameIndex(target, event), 0);
     this.frames = event.callFrames
       .slice(this.hiddenFrames)
       .map((callFrame, index) => new Frame(this, callFrame, index));

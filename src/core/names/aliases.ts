@@ -10,6 +10,7 @@ const ROOT = String.raw`${NAME}__WEBPACK_IMPORTED_MODULE_\d+___default\(\)|${NAM
 
 const WRITTEN = new RegExp(String.raw`(?<![\p{ID_Continue}$#])(?<![^.]\.)(${NAME})((?:${MEMBER})*)`, 'uy');
 const GENERATED = new RegExp(String.raw`(?:new )?\(*(?:0,\s*)?\(?(${ROOT})((?:${MEMBER})*)`, 'uy');
+const LITERAL = /-?\.?\d[\w.]*|![01]\b|"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*'/y;
 const MEMBERS = new RegExp(MEMBER, 'gu');
 
 const KEYWORDS = new Set(
@@ -20,7 +21,7 @@ const KEYWORDS = new Set(
 
 export interface Alias {
   written: string;
-  /** The generated variable that `expression` starts from. */
+  /** The generated variable that `expression` starts from. Empty for a constant that was inlined. */
   root: string;
   expression: string;
 }
@@ -44,6 +45,11 @@ export function aliasAt(
 ): Alias | undefined {
   const [written, ...writtenMembers] = chainAt(WRITTEN, line, column) ?? [];
   if (written === undefined) return undefined;
+  LITERAL.lastIndex = offset;
+  const constant = LITERAL.exec(generatedText)?.[0];
+  // Followed by an operator, the name may have been folded into the constant with more.
+  if (constant && /^\s*([),;\]}]|$)/.test(line.slice(column + written.length)))
+    return { written, root: '', expression: constant };
   const generated = chainAt(GENERATED, generatedText, offset) ?? [];
   // Members that the user wrote follow the replacement, unless the user's line ends first.
   const sameTail = writtenMembers.length > 0 && generated.indexOf(writtenMembers[0] ?? '', 1) > 0;

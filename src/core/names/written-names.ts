@@ -5,7 +5,7 @@ import type { Script } from '../sources/script';
 import type { MapEntry } from '../sources/source-map';
 import { remember } from '../support/collections';
 import { parseIfValid } from '../support/syntax';
-import { identifierAt } from '../support/text';
+import { escapeRegExp, identifierAt } from '../support/text';
 import { aliasAt, isKeyword, type Alias } from './aliases';
 import { replaceVariables } from './rewrite';
 import { scopesAt, scopesOf, type LexicalScope } from './scopes';
@@ -45,6 +45,12 @@ export function mappingStartingAt(mappings: Mappings, position: Position): Origi
   const continues =
     before?.line0 === here?.line0 && before?.column0 === here?.column0 && before?.name === here?.name;
   return continues ? undefined : here;
+}
+
+/** A property's name may be mapped to a string too, but no constant is declared or imported by it. */
+function declaresConstant(lines: string[], name: string): boolean {
+  const word = escapeRegExp(name);
+  return new RegExp(`\\bconst\\s+${word}\\b|\\bimport\\b[^;'"]*\\b${word}\\b`).test(lines.join('\n'));
 }
 
 interface Declared {
@@ -137,7 +143,8 @@ class NameAnalysis {
       // A plain variable of this same source is a rename, which its declaration already tells.
       const plausible = declared
         ? declared.written !== alias.written && (isMember || declared.entry !== entry)
-        : isMember && MODULE_VARIABLES.has(alias.root);
+        : isMember &&
+          (MODULE_VARIABLES.has(alias.root) || (!alias.root && declaresConstant(lines, alias.written)));
       const namesItself = alias.expression.endsWith(`.${alias.written}`);
       if (plausible && (namesItself || !found.has(alias.written)))
         found.set(alias.written, { ...alias, scope });

@@ -62,6 +62,7 @@ export class Mappings {
 
   /** The mapping that covers `position`. */
   originalAt(position: Position): Original | undefined {
+    if (position.line0 < 0 || position.column0 < 0) return undefined;
     const found = this.consumer.originalPositionFor({ line: position.line0 + 1, column: position.column0 });
     if (found.source === null || found.line === null) return undefined;
     return {

@@ -10,6 +10,11 @@ export function comparePositions(a: Position, b: Position): number {
   return a.line0 - b.line0 || a.column0 - b.column0;
 }
 
+/** `vm` lets a script start before zero, which test runners use to cancel out their wrapper. */
+export function atLeastZero({ line0, column0 }: Position): Position {
+  return line0 < 0 ? { line0: 0, column0: 0 } : { line0, column0: Math.max(column0, 0) };
+}
+
 export function fromCdp(location: { lineNumber: number; columnNumber?: number }): Position {
   return { line0: location.lineNumber, column0: location.columnNumber ?? 0 };
 }

@@ -6,7 +6,7 @@ import { splitLines } from '../support/text';
 import { loadMap, type MapEnvironment } from './map-loader';
 import type { Mappings } from './mappings';
 import { isDependency, pathOfUrl } from './paths';
-import { fromCdp, ScriptText, toCdp, type Position } from './position';
+import { atLeastZero, fromCdp, ScriptText, toCdp, type Position } from './position';
 import { virtualSource, type Location, type Source } from './source';
 import type { MapEntry, SourceMap } from './source-map';
 
@@ -94,7 +94,7 @@ export class Script {
   async mappings(): Promise<Mappings | undefined> {
     await this.ready;
     try {
-      return await this.map?.mappings(this.start);
+      return await this.map?.mappings(atLeastZero(this.start));
     } catch (error) {
       this.giveUpMap(error);
       return undefined;
@@ -106,7 +106,12 @@ export class Script {
     const original = mappings?.originalAt(position);
     const entry = original && this.map?.entries[original.sourceIndex];
     if (!original || !entry) {
-      return { ...position, source: this.source, generated: mappings !== undefined, skipped: this.skips() };
+      return {
+        ...atLeastZero(position),
+        source: this.source,
+        generated: mappings !== undefined,
+        skipped: this.skips(),
+      };
     }
     const { line0, column0, name } = original;
     return {
@@ -136,10 +141,15 @@ export class Script {
 
   /** Where the runtime can stop, from `start` on. */
   async breakLocations(start: Position, end: Position | 'function'): Promise<Cdp.Debugger.BreakLocation[]> {
-    const range = end === 'function' ? { restrictToFunction: true } : { end: toCdp(this.id, end) };
+    const range =
+      end === 'function' ? { restrictToFunction: true } : { end: toCdp(this.id, atLeastZero(end)) };
     const { session } = this.environment;
-    return (await session.send('Debugger.getPossibleBreakpoints', { start: toCdp(this.id, start), ...range }))
-      .locations;
+    return (
+      await session.send('Debugger.getPossibleBreakpoints', {
+        start: toCdp(this.id, atLeastZero(start)),
+        ...range,
+      })
+    ).locations;
   }
 
   async isDebuggerStatement(location: Cdp.Debugger.Location): Promise<boolean> {
@@ -149,10 +159,11 @@ export class Script {
   }
 
   private virtualSelf(path: string): Source {
+    const { line0, column0 } = atLeastZero(this.start);
     // Padded, so that the positions of an inline script are valid in its text.
     return virtualSource(
       path,
-      async () => '\n'.repeat(this.start.line0) + ' '.repeat(this.start.column0) + (await this.fetchText()),
+      async () => '\n'.repeat(line0) + ' '.repeat(column0) + (await this.fetchText()),
     );
   }
 
