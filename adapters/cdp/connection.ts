@@ -16,7 +16,7 @@ export interface ConnectionOptions {
 export class Connection {
   readonly root: Session;
   private readonly children = new Map<string, Session>();
-  private readonly nudger: Nudger | undefined;
+  private nudger: Nudger | undefined;
 
   private constructor(
     private readonly client: Client,
@@ -61,6 +61,11 @@ export class Connection {
 
   closeChild(sessionId: string): void {
     this.children.get(sessionId)?.close();
+  }
+
+  stopNudging(): void {
+    this.nudger?.stop();
+    this.nudger = undefined;
   }
 
   close(): void {

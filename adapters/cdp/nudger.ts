@@ -13,6 +13,7 @@ const SETS_RUNNING = /^(Debugger\.(step|resume|restartFrame)|NodeWorker\.)/;
  */
 export class Nudger {
   private paused = false;
+  private stopped = false;
   private lastHeard = 0;
   private unanswered = 0;
   private batchSeen = false;
@@ -22,6 +23,10 @@ export class Nudger {
     private readonly sendNudge: (answered: () => void) => void,
     private readonly session: Session,
   ) {}
+
+  stop(): void {
+    this.stopped = true;
+  }
 
   said(method: string): void {
     if (SETS_RUNNING.test(method)) this.paused = false;
@@ -43,7 +48,7 @@ export class Nudger {
   private nudge(): void {
     clearTimeout(this.repeat);
     const expectsMore = this.session.isWaiting || !this.paused;
-    if (!expectsMore || !this.session.isOpen || this.unanswered >= MOST_UNANSWERED) return;
+    if (!expectsMore || this.stopped || !this.session.isOpen || this.unanswered >= MOST_UNANSWERED) return;
     this.unanswered++;
     this.sendNudge(() => {
       this.unanswered--;

@@ -82,7 +82,7 @@ export class AttachedNode implements Runtime {
       await main?.session.send('Runtime.runIfWaitingForDebugger');
     };
     await atMost(FAREWELL_MS, Promise.all([farewell().catch(unlessGone), this.family.disband(true)]));
-    main?.disconnect();
+    await main?.disconnect();
     await this.tree.dispose();
   }
 
@@ -91,7 +91,7 @@ export class AttachedNode implements Runtime {
     const url = websocketAddress ?? (await discover({ host, port, timeout }, 'node', this.stopped.signal));
     const main = await NodeProcess.connect(url, { ...this.options, stopAtStart });
     const isOther = processId !== undefined && !this.main && main.pid !== processId;
-    if (isOther || this.stopped.signal.aborted) main.disconnect();
+    if (isOther || this.stopped.signal.aborted) await main.disconnect();
     if (isOther)
       throw new Error(
         `Port ${port} belongs to process ${main.pid}, so process ${processId} cannot open its inspector there.`,

@@ -67,7 +67,7 @@ export class Family {
       member.then(async (joined) => {
         if (!this.disbanded) await this.options.host.configured;
         await joined?.release().catch(unlessGone);
-        if (this.disbanded) joined?.disconnect();
+        if (this.disbanded) await joined?.disconnect();
       }),
     );
   }
@@ -86,7 +86,7 @@ export class Family {
       );
     }
     this.bell?.close();
-    for (const member of this.connected) member.disconnect();
+    await Promise.all([...this.connected].map((member) => member.disconnect()));
   }
 
   private readAnnouncements(): void {

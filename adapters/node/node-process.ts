@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import {
+  atMost,
   escapeRegExp,
   messageOf,
   nameOf,
@@ -25,6 +26,8 @@ const INTERNAL_URLS = [
   `^${escapeRegExp(pathToFileUrl(join(__dirname, 'preload')))}`,
   'adapters/node/preload/(index|console|children|contract)\\.js$',
 ];
+
+const HANG_UP_MS = 500;
 
 export interface ProcessOptions {
   host: RuntimeHost;
@@ -68,6 +71,24 @@ function exitNow(): void {
   process.kill(process.pid, 'SIGKILL');
 }
 
+/** Node crashes if its socket closes while it has a message to write, so it is first made to fall silent. */
+async function hangUp(connection: Connection): Promise<void> {
+  const { root } = connection;
+  const silence = async (): Promise<void> => {
+    await Promise.allSettled([
+      root.send('NodeRuntime.notifyWhenWaitingForDisconnect', { enabled: false }),
+      root.send('NodeWorker.disable'),
+      root.send('Runtime.disable'),
+      root.send('Debugger.disable'),
+    ]);
+    connection.stopNudging();
+    // Replies keep their order: after this one, none is on its way.
+    await Promise.allSettled([root.send('Runtime.getIsolateId')]);
+  };
+  await atMost(HANG_UP_MS, silence());
+  connection.close();
+}
+
 async function askFacts(session: Session, folder: string): Promise<Facts> {
   const facts = await evaluateJson(session, describeProcess, folder);
   if (facts.pid) return facts;
@@ -104,7 +125,7 @@ export class NodeProcess {
     const connection = await Connection.open(url, { ...options, nudge: true });
     const { root } = connection;
     // Node keeps a finished process alive for as long as a debugger is connected.
-    root.on('NodeRuntime.waitingForDisconnect', () => connection.close());
+    root.on('NodeRuntime.waitingForDisconnect', () => void hangUp(connection));
     try {
       const asked = Promise.all([
         askFacts(root, options.folder),
@@ -150,8 +171,8 @@ export class NodeProcess {
     await Promise.allSettled([evaluateJson(this.session, exitNow)]);
   }
 
-  disconnect(): void {
-    this.connection.close();
+  disconnect(): Promise<void> {
+    return hangUp(this.connection);
   }
 
   private addThread(

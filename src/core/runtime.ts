@@ -8,7 +8,7 @@ export type { Protocol as Cdp };
 interface NodeCommands {
   'NodeRuntime.notifyWhenWaitingForDisconnect': { paramsType: [{ enabled: boolean }]; returnType: unknown };
   'NodeWorker.enable': { paramsType: [{ waitForDebuggerOnStart: boolean }]; returnType: unknown };
-  'NodeWorker.detach': { paramsType: [{ sessionId: string }]; returnType: unknown };
+  'NodeWorker.disable': { paramsType: []; returnType: unknown };
   'NodeWorker.sendMessageToWorker': {
     paramsType: [{ sessionId: string; message: string }];
     returnType: unknown;

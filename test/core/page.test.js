@@ -140,6 +140,25 @@ throughBothHeads('The page', (Driver) => {
     });
   }
 
+  it('.break subtree sees a removal long after a reload, and .unbreak ends that', async () => {
+    const { driver } = await open(Driver);
+    const removeOne = "void setTimeout(() => { list.firstChild.remove(); console.log('removed'); })";
+    await driver.repl('.break subtree #list');
+    await driver.repl('.reload');
+    await driver.logged(/ready/);
+    await driver.repl(
+      "await new Promise((resolve) => (document.readyState === 'complete' ? resolve() : (onload = resolve)))",
+    );
+    await driver.repl('.dom #list');
+    await driver.repl(removeOne);
+    assert.match((await driver.stopped()).description, /subtree changed in ul#list/);
+    await driver.repl('.unbreak 1');
+    await driver.resume();
+    await driver.logged(/removed/);
+    await driver.repl(removeOne);
+    await driver.logged(/removed/);
+  });
+
   it('.break event stops in the listener', async () => {
     const { app, driver } = await open(Driver);
     await driver.repl('.break event click');

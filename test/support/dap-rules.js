@@ -114,6 +114,7 @@ class DapRules {
         this.#breakpointIds.has(body.breakpoint.id),
         'an event follows the response that gave its id',
       );
+    if (event === 'thread') this.#stopped.delete(body.threadId);
     if (event === 'thread' && !this.severalStops)
       assert.equal(this.#stopped.size, 0, 'no thread event during a stop');
     if (event === 'continued') {

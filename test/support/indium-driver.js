@@ -21,7 +21,7 @@ function valueOf({ id, type, description, preview }) {
   // As DAP shows it: a plain object's or array's preview speaks for itself.
   const text =
     /^(Object|Array\(\d+\))$/.test(description) || type === 'node'
-      ? preview
+      ? preview || description
       : [description, preview].filter(Boolean).join(' ');
   return { text, type, reference: id };
 }

@@ -43,8 +43,11 @@ async function adopt(target: Target, origin: Origin, file: Source): Promise<void
 
 /** Whether the code that was built from `line0` is no longer what stands there. */
 export async function isStale({ script, source, entry }: Origin, line0: number): Promise<boolean> {
-  const text = entry && source.onDisk ? readIfThere(source.path) : undefined;
-  if (!entry || text === undefined) return false;
+  const savedSinceLoad =
+    (fileStats(source.path)?.mtimeMs ?? 0) > script.loadedAt && /\.[cm]?js$/.test(source.name);
+  const text = source.onDisk && (entry || savedSinceLoad) ? readIfThere(source.path) : undefined;
+  if (text === undefined) return false;
+  if (!entry) return !sameLine(splitLines((await script.text()).content), splitLines(text), line0);
   if (entry.content !== undefined) return !sameLine(splitLines(entry.content), splitLines(text), line0);
   const built = script.source.onDisk ? fileStats(script.source.path) : undefined;
   // A newer file alone proves nothing: a checkout or a copy changes times too.

@@ -37,6 +37,8 @@ export function statusOf(breakpoint: Breakpoint, targets: Target[]): BreakpointS
 function whyNotPlaced({ source, line0 }: LineSpot, placements: Placement[]): string | undefined {
   if (placements.length === 0) return undefined;
   const stale = placements.find((placement) => placement.stale);
+  if (stale?.script.source.key === source.key)
+    return `The running code is older than its source: ${source.name} has changed since it was loaded. Restart or reload.`;
   if (stale) {
     return `The build is older than its source: ${source.name} has changed since ${stale.script.source.path} was made from it. Rebuild, then restart or reload.`;
   }

@@ -1,6 +1,6 @@
 // The objects of a console message, as one expandable value.
 import { runCode } from '../evaluation/run-code';
-import { RuntimeRefusal } from '../support/errors';
+import { unlessRefused } from '../support/errors';
 import type { Target } from '../targets/target';
 import { inspect, valueWithText, type Realm } from '../values/inspect';
 import { childrenOf } from '../values/paging';
@@ -27,20 +27,13 @@ export function loggedValue(target: Target, text: string, args: Remote[]): Value
   if (!first || !args.some(isObject)) return undefined;
   const realm = { target, lifetime: target.lasting.next() };
   realm.lifetime.onEnd(() => {
-    for (const { objectId } of args) if (objectId) target.background(release(target, objectId));
+    for (const { objectId } of args)
+      if (objectId)
+        target.background(target.session.send('Runtime.releaseObject', { objectId }).catch(unlessRefused));
   });
   if (others.length === 0)
     return { ...valueWithText(realm, first, text), ...(first.subtype === 'error' && { description: text }) };
   return groupValue(text, realm.lifetime, () => expand(realm, args));
-}
-
-async function release(target: Target, objectId: string): Promise<void> {
-  try {
-    await target.session.send('Runtime.releaseObject', { objectId });
-  } catch (error) {
-    // Its page is gone, and has taken the object along.
-    if (!(error instanceof RuntimeRefusal)) throw error;
-  }
 }
 
 /** For a call that came through the program's stream: its arguments are only fetched if the user looks. */

@@ -13,6 +13,8 @@ import { ownFrameIndex, Stop, type StopCause } from './stop';
 
 type Paused = Cdp.Debugger.PausedEvent;
 
+const PAUSE_TRIES = 10;
+
 /** Recognises the pauses that one feature causes. Undefined for any other. */
 export type PauseJudge = (target: Target, event: Paused) => Promise<StopCause | 'continue' | undefined>;
 
@@ -23,6 +25,7 @@ export class Execution {
   stop: Stop | undefined;
   private current: Paused | undefined;
   private step: Step | undefined;
+  private finishing = false;
   /** A pause that lands in skipped code goes on to the user's own. */
   private awaited: 'pause' | 'own code' | 'restart' | undefined;
 
@@ -39,10 +42,22 @@ export class Execution {
     await Promise.all([this.skipping.hideInternals(false), this.target.session.send('Debugger.resume', {})]);
   }
 
-  /** Resumes without running the rest of the paused code, which could stop again and hold up a navigation. */
-  async abandon(): Promise<void> {
+  /** Lets the paused task of a page run to its end without further stops, which would hold up a navigation. */
+  async finishTask(): Promise<void> {
+    const { session } = this.target;
     if (this.stop) this.leave(this.stop, 'outside');
-    await this.target.session.send('Debugger.resume', { terminateOnResume: true });
+    this.finishing = true;
+    try {
+      // `terminateOnResume` would be quicker, but crashes the tab at a request breakpoint.
+      await session.send('Debugger.resume', {});
+      await session.send('Runtime.evaluate', {
+        expression: 'new Promise((resolve) => setTimeout(resolve))',
+        awaitPromise: true,
+        disableBreaks: true,
+      });
+    } finally {
+      this.finishing = false;
+    }
   }
 
   async startStep(kind: StepKind, call?: CallSite): Promise<void> {
@@ -63,7 +78,7 @@ export class Execution {
   pause(): void {
     if (this.stop) return this.target.environment.stops.show(this.stop);
     this.awaited = 'pause';
-    this.requestPause();
+    this.target.background(this.requestPause());
   }
 
   async restartFrame({ callFrame, stop, canRestart }: Frame): Promise<void> {
@@ -96,10 +111,11 @@ export class Execution {
     throw new Error(`${this.target.name} is not paused.`);
   }
 
-  private requestPause(): void {
-    this.target.background(
-      Promise.all([this.skipping.hideInternals(true), this.target.session.send('Debugger.pause')]),
-    );
+  /** V8 drops a pause that lands in code which it has been told to skip. Asking again does no harm. */
+  private async requestPause(): Promise<void> {
+    for (let tries = 0; tries < PAUSE_TRIES && this.awaited === 'pause' && !this.current; tries++) {
+      await Promise.all([this.skipping.hideInternals(false), this.target.session.send('Debugger.pause')]);
+    }
   }
 
   private leave(stop: Stop, cause: 'step' | 'continue' | 'outside'): void {
@@ -116,7 +132,7 @@ export class Execution {
     this.current = undefined;
     if (this.stop) this.leave(this.stop, this.awaited === 'restart' ? 'step' : 'outside');
     // V8 drops a pause request that arrives during a pause of our own.
-    if (this.awaited === 'pause') this.requestPause();
+    this.target.background(this.requestPause());
   }
 
   private async onPaused(event: Paused): Promise<void> {
@@ -131,6 +147,7 @@ export class Execution {
     });
     if (this.current !== event) return;
     if (typeof outcome === 'string') await this.target.session.send(outcome, {});
+    else if (this.finishing) await this.target.session.send('Debugger.resume', {});
     else await this.present(event, outcome);
   }
 
@@ -219,7 +236,7 @@ export class Execution {
         event.callFrames.map(({ location }) => this.target.scripts.placeOf(location)),
       );
       const firstOwn = places.findIndex(({ skipped }) => !skipped);
-      if (firstOwn < 0) return 'Debugger.stepInto';
+      if (firstOwn < 0) return this.skipping.beforeStep().then(() => 'Debugger.stepInto');
       // The runtime's own frames are left out of a stop, so there is no need to get out of those.
       return firstOwn === ownFrameIndex(this.target, event) ? { reason: 'pause' } : 'Debugger.stepOut';
     }

@@ -1,6 +1,6 @@
 import type { Cdp } from '../runtime';
 import type { Script } from '../sources/script';
-import { RuntimeRefusal } from '../support/errors';
+import { unlessRefused } from '../support/errors';
 import type { Target } from '../targets/target';
 
 /**
@@ -38,12 +38,9 @@ export class Skipping {
   private async hide(script: Script): Promise<void> {
     const positions = await skippedRanges(script);
     if (positions.length === 0) return;
-    try {
-      await this.target.session.send('Debugger.setBlackboxedRanges', { scriptId: script.id, positions });
-    } catch (error) {
-      // The script has been collected, so no step can reach it.
-      if (!(error instanceof RuntimeRefusal)) throw error;
-    }
+    await this.target.session
+      .send('Debugger.setBlackboxedRanges', { scriptId: script.id, positions })
+      .catch(unlessRefused);
   }
 }
 

@@ -3,8 +3,8 @@ import { unlessGone } from '../support/errors';
 import { callSource } from '../support/text';
 import { AGENT_KEY, OWN_SCHEME } from '../targets/agent';
 import type { Target } from '../targets/target';
-import { readInFrame } from '../values/remote';
-import { describeDomPause, DOM_CHANGES, setDomBreak, type DomChange } from './dom-breaks';
+import { readInFrame, type Remote } from '../values/remote';
+import { DOM_CHANGES, domBreaksOf, type DomChange } from './dom-breaks';
 import { queryOne } from './elements';
 
 const FINDER_URL = `${OWN_SCHEME}dom`;
@@ -23,13 +23,16 @@ interface PageBreak {
 // be set before the next script can change it.
 function announceElement(key: string, selector: string): void {
   const seen = new WeakSet<Element>();
-  const observer = new MutationObserver(() => {
+  const announce = (again: boolean): void => {
     const element = document.querySelector(selector);
-    if (!element || seen.has(element)) return;
+    if (!element || (seen.has(element) && !again)) return;
     seen.add(element);
     // eslint-disable-next-line no-debugger -- the pause is the announcement
     debugger;
-  });
+  };
+  const observer = new MutationObserver(() => announce(false));
+  // Chrome has just forgotten its node ids, and the page's load handlers are next.
+  document.addEventListener('readystatechange', () => document.readyState === 'complete' && announce(true));
   observer.observe(document, { childList: true, subtree: true });
   const present = document.querySelector(selector);
   if (present) seen.add(present);
@@ -52,7 +55,12 @@ export class PageBreaks {
     if (known) return known[0];
     const [id, added] = [++this.lastId, { kind, subject, undos: [] as Undo[] }];
     if (isDomChange(kind)) await this.watchElement(page, id, added, kind);
-    else await Promise.all(this.targets().map((target) => this.apply(target, added)));
+    else {
+      const switchEverywhere = (on: boolean): Promise<unknown> =>
+        Promise.all(this.targets().map((target) => switchBreak(target, added, on).catch(unlessGone)));
+      await switchEverywhere(true);
+      added.undos.push(() => switchEverywhere(false));
+    }
     this.breaks.set(id, added);
     return id;
   }
@@ -70,7 +78,7 @@ export class PageBreaks {
 
   /** For a frame, popup or worker that starts later. */
   async applyTo(target: Target): Promise<void> {
-    await Promise.all([...this.breaks.values()].map((each) => this.apply(target, each)));
+    await this.switchAll(target, true);
   }
 
   readonly judge: PauseJudge = async (target, event) => {
@@ -80,27 +88,26 @@ export class PageBreaks {
         readInFrame(target, top, 'selector'),
         readInFrame(target, top, 'element'),
       ]);
-      for (const wanted of this.breaks.values()) {
-        if (wanted.subject !== selector.value || !isDomChange(wanted.kind) || element.subtype !== 'node')
-          continue;
-        wanted.undos.splice(1, 1, await setDomBreak(target, element, wanted.kind));
-      }
-
+      await this.onElementFound(target, selector.value, element);
       return 'continue';
     }
-    const description = await describePause(target, reasonsOf(event));
+    const description = describePause(target, reasonsOf(event));
     if (description === undefined) return undefined;
     return target.environment.breakpoints.active ? { reason: 'page', description } : 'continue';
   };
 
-  private async apply({ session, spec }: Target, { kind, subject, undos }: PageBreak): Promise<void> {
-    if (kind === 'event' && spec.kind === 'page') {
-      await session.send('DOMDebugger.setEventListenerBreakpoint', { eventName: subject });
-      undos.push(() => session.send('DOMDebugger.removeEventListenerBreakpoint', { eventName: subject }));
-    } else if (kind === 'request' && spec.kind === 'page') {
-      await session.send('DOMDebugger.setXHRBreakpoint', { url: subject });
-      undos.push(() => session.send('DOMDebugger.removeXHRBreakpoint', { url: subject }));
+  private async onElementFound(target: Target, selector: unknown, element: Remote): Promise<void> {
+    // Chrome must be without any such breakpoint for a moment; see `DomBreaks.add`.
+    await this.switchAll(target, false);
+    for (const wanted of this.breaks.values()) {
+      if (wanted.subject !== selector || !isDomChange(wanted.kind) || element.subtype !== 'node') continue;
+      wanted.undos.splice(1, 1, await domBreaksOf(target).add(element, wanted.kind));
     }
+    await this.switchAll(target, true);
+  }
+
+  private async switchAll(target: Target, on: boolean): Promise<void> {
+    await Promise.all([...this.breaks.values()].map((each) => switchBreak(target, each, on)));
   }
 
   private async watchElement(
@@ -110,8 +117,7 @@ export class PageBreaks {
     change: DomChange,
   ): Promise<void> {
     const { session } = page;
-    const removeBreak = await setDomBreak(
-      page,
+    const removeBreak = await domBreaksOf(page).add(
       await queryOne({ target: page, lifetime: page.lasting.next() }, subject),
       change,
     );
@@ -131,15 +137,27 @@ export class PageBreaks {
   }
 }
 
+async function switchBreak(
+  { session, spec }: Target,
+  { kind, subject }: PageBreak,
+  on: boolean,
+): Promise<void> {
+  if (spec.kind !== 'page') return;
+  const verb = on ? 'set' : 'remove';
+  if (kind === 'event')
+    await session.send(`DOMDebugger.${verb}EventListenerBreakpoint`, { eventName: subject });
+  if (kind === 'request') await session.send(`DOMDebugger.${verb}XHRBreakpoint`, { url: subject });
+}
+
 function isDomChange(kind: string): kind is DomChange {
   return kind in DOM_CHANGES;
 }
 
-async function describePause(target: Target, reasons: Map<string, unknown>): Promise<string | undefined> {
+function describePause(target: Target, reasons: Map<string, unknown>): string | undefined {
   const dom = reasons.get('DOM') as { type: string; nodeId: number } | undefined;
   const listener = reasons.get('EventListener') as { eventName: string } | undefined;
   const request = reasons.get('XHR') as { url: string } | undefined;
-  if (dom) return describeDomPause(target, dom);
+  if (dom) return domBreaksOf(target).describe(dom);
   if (listener) return `Listener for the ${listener.eventName.replace('listener:', '')} event`;
   return request && `Request to ${request.url}`;
 }

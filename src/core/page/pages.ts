@@ -1,5 +1,5 @@
 import type { Stop } from '../execution/stop';
-import { RuntimeRefusal } from '../support/errors';
+import { unlessRefused } from '../support/errors';
 import type { Target } from '../targets/target';
 import { NetworkLog } from './network';
 import { PageBreaks } from './page-breaks';
@@ -27,6 +27,7 @@ export class Pages {
       target.spec.kind === 'page'
         ? [session.send('Page.enable', {}), session.send('DOM.enable', {}), session.send('Overlay.enable')]
         : [];
+    // Not every kind of worker has every domain.
     const logs = [this.network.listenTo(target), session.send('Log.enable')].map((work) =>
       work.catch(unlessRefused),
     );
@@ -45,9 +46,4 @@ export class Pages {
 
 function isTab({ spec }: Target): boolean {
   return spec.kind === 'page' && !spec.embedded;
-}
-
-/** Not every kind of worker has every domain. */
-function unlessRefused(error: unknown): void {
-  if (!(error instanceof RuntimeRefusal)) throw error;
 }

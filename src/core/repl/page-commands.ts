@@ -7,7 +7,7 @@ import { click, hover, pressKey, scroll, tap, typeText } from '../page/input';
 import { BREAK_KINDS } from '../page/page-breaks';
 import type { Run } from '../run';
 import { hasScheme } from '../sources/paths';
-import { deferred, orFail } from '../support/async';
+import { atMost, deferred, orFail } from '../support/async';
 import type { Target } from '../targets/target';
 import { inspect, type Realm } from '../values/inspect';
 import { childrenOf } from '../values/paging';
@@ -15,6 +15,7 @@ import { resultOf, sizeOf } from '../values/remote';
 import type { Command, CommandContext } from './command';
 
 const MATCHES_SHOWN = 20;
+const LAST_TASK_MS = 2000;
 const SCREENSHOT_MS = 10_000;
 const HIGHLIGHT = {
   showInfo: true,
@@ -81,7 +82,7 @@ async function navigate(context: CommandContext, url: string | undefined): Promi
     const { errorText } = await session.send('Page.navigate', { url: new URL(absolute, base).href });
     if (errorText) throw new Error(`Could not open ${url}: ${errorText}.`);
   };
-  if (target.execution.stop) await target.execution.abandon();
+  if (target.execution.stop) await atMost(LAST_TASK_MS, target.execution.finishTask());
   return untilDoneOrStopped(context.run, target, go(), url === undefined ? 'Reloading' : `Opened ${url}`);
 }
 

@@ -59,7 +59,10 @@ export class Resolver {
   }
 
   scriptFile(url: string): Source | undefined {
-    return this.choose(this.candidatesOfUrl(url), undefined);
+    // What a dev server sends for `App.vue` or `style.css` is code made from the file, never the file.
+    const isMade =
+      /^https?:/.test(url) && /\.(?!([cm]?js|html?)$)\w+$/.test(withoutQuery(url).replace(/^.*\//, ''));
+    return isMade ? undefined : this.choose(this.candidatesOfUrl(url), undefined);
   }
 
   /** `name` is an entry of a map's `sources`, with `sourceRoot` applied. */

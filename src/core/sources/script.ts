@@ -52,6 +52,7 @@ export class Script {
   readonly contextId: number | undefined;
   readonly isModule: boolean;
   readonly internal: boolean;
+  readonly loadedAt = Date.now();
   readonly start: Position;
   readonly end: Position;
   /** Resolves when `map`, `mapProblem` and `origins` are final. */

@@ -21,3 +21,9 @@ export function unlessGone(error: unknown): undefined {
   if (error instanceof TargetGone) return undefined;
   throw error;
 }
+
+/** For `catch`, where a refusal only means that the script, node or object in question no longer exists. */
+export function unlessRefused(error: unknown): undefined {
+  if (error instanceof RuntimeRefusal) return undefined;
+  throw error;
+}

@@ -1,0 +1,138 @@
+// The programs that the benchmark debugs, generated into a temporary folder.
+const fs = require('node:fs');
+const os = require('node:os');
+const path = require('node:path');
+const esbuild = require('esbuild');
+
+const ROOT = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), 'bench-')));
+process.on('exit', () => fs.rmSync(ROOT, { recursive: true, force: true }));
+
+function folder(files) {
+  const cwd = fs.mkdtempSync(path.join(ROOT, 'p'));
+  for (const [name, text] of Object.entries(files)) {
+    fs.mkdirSync(path.dirname(path.join(cwd, name)), { recursive: true });
+    fs.writeFileSync(path.join(cwd, name), text);
+  }
+  return cwd;
+}
+
+function nodeProgram(files, breakpoint, program = 'main.js') {
+  const cwd = folder(files);
+  return {
+    config: { type: 'pwa-node', cwd, program: path.join(cwd, program) },
+    breakpoints: breakpoint ? [{ ...breakpoint, file: path.join(cwd, breakpoint.file ?? program) }] : [],
+  };
+}
+
+const LOOP = `function work(items) {
+  let total = 0;
+  for (let round = 0; round < 1e9; round++) {
+    const item = { round, name: 'item' };
+    total += item.round + items.length;
+  }
+  return total;
+}
+work([1, 2, 3]);
+`;
+
+const loop = (rules) => nodeProgram({ 'main.js': LOOP }, { line: 4, ...rules });
+
+/** One small file, with unrelated built files beside it. */
+function amidFiles(count) {
+  const others = Array.from({ length: count }, (_, index) => [
+    `dist/${index % 100}/${index}.js`,
+    '0;\n//# sourceMappingURL=x.map\n',
+  ]);
+  return nodeProgram({ 'main.js': LOOP, ...Object.fromEntries(others) }, { line: 4 });
+}
+
+function modules(count) {
+  const files = { 'main.js': '' };
+  for (let index = 0; index < count; index++) {
+    const source = `export function f${index}(n: number): number {\n  return n + ${index};\n}\nexport const value: number = f${index}(1);\n`;
+    const { code, map } = esbuild.transformSync(source, {
+      loader: 'ts',
+      format: 'cjs',
+      sourcemap: true,
+      sourcefile: `../src/m${index}.ts`,
+    });
+    Object.assign(files, {
+      [`src/m${index}.ts`]: source,
+      [`dist/m${index}.js`]: `${code}//# sourceMappingURL=m${index}.js.map\n`,
+      [`dist/m${index}.js.map`]: map,
+    });
+    files['main.js'] += `require('./dist/m${index}.js');\n`;
+  }
+  return nodeProgram(files, { file: `src/m${count - 1}.ts`, line: 2 });
+}
+
+/** TypeScript's compiler, `copies` times over, minified into one file. */
+function bundle(copies) {
+  const compiler = fs
+    .readFileSync(require.resolve('typescript'), 'utf8')
+    .replace(/\/\/# sourceMappingURL=.*/, '');
+  const names = Array.from({ length: copies }, (_, index) => `compiler${index}.js`);
+  const main = `const compilers = [${names.map((name) => `require('./${name}')`)}];\nfunction report(version: string) {\n  console.log(version);\n}\nreport(compilers[0].version);\n`;
+  const program = nodeProgram(
+    { 'src/main.ts': main, ...Object.fromEntries(names.map((name) => [`src/${name}`, compiler])) },
+    { file: 'src/main.ts', line: 3 },
+    'dist/main.js',
+  );
+  esbuild.buildSync({
+    absWorkingDir: program.config.cwd,
+    entryPoints: ['src/main.ts'],
+    outfile: 'dist/main.js',
+    platform: 'node',
+    bundle: true,
+    minify: true,
+    sourcemap: true,
+    logLevel: 'error',
+  });
+  return program;
+}
+
+const logs = (count) =>
+  nodeProgram({
+    'main.js': `for (let n = 1; n <= ${count}; n++) console.log(n === ${count} ? 'last' : 'line', { n, name: 'item' });\nsetInterval(() => {}, 1000);\n`,
+  });
+
+const awaits = (count) =>
+  nodeProgram({
+    'main.js': `(async () => {\n  const start = performance.now();\n  for (let n = 0; n < ${count}; n++) await n;\n  console.log('took', performance.now() - start);\n})();\nsetInterval(() => {}, 1000);\n`,
+  });
+
+async function vitePage() {
+  const cwd = folder({
+    'index.html': '<script type="module" src="/src/main.ts"></script>',
+    'src/main.ts': LOOP.replace('(items)', '(items: number[])').replace(
+      '1e9',
+      'Number(location.hash.slice(1) || 1e9)',
+    ),
+  });
+  const { createServer } = await import('vite');
+  const server = await createServer({ root: cwd, logLevel: 'error', server: { host: '127.0.0.1', port: 0 } });
+  await server.listen();
+  const { findBrowser } = require('../dist/adapters/chrome/find-browser');
+  const runtimeArgs = [
+    '--headless',
+    '--disable-gpu',
+    '--disable-quic',
+    '--disable-component-update',
+    ...(process.getuid?.() === 0 ? ['--no-sandbox'] : []),
+  ];
+  const config = {
+    type: 'pwa-chrome',
+    cwd,
+    webRoot: cwd,
+    url: server.resolvedUrls.local[0],
+    runtimeExecutable: findBrowser('chrome', undefined, cwd),
+    runtimeArgs,
+  };
+  return {
+    config,
+    breakpoints: [{ file: path.join(cwd, 'src/main.ts'), line: 4 }],
+    close: () => server.close(),
+  };
+}
+
+module.exports = { amidFiles, awaits, bundle, logs, loop, modules, vitePage };

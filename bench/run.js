@@ -1,0 +1,108 @@
+// Usage: [JS_DEBUG=path/to/vsDebugServer.cjs] [RUNS=5] npm run bench -- [compare] [scale] [endure] [--only=TEXT]
+const os = require('node:os');
+const { Session } = require('./client');
+const { endurance } = require('./endurance');
+const { MEASURES, median, residentMegabytes } = require('./measures');
+const programs = require('./programs');
+
+const { JS_DEBUG, RUNS = 5 } = process.env;
+const withoutAsyncStacks = (program) => ({
+  ...program,
+  config: { ...program.config, showAsyncStacks: false },
+  peer: program,
+});
+
+/** The name, the measure, the program, and the highest ratio to js-debug that we accept. */
+const ROWS = [
+  ['Adapter start to first stop, one small file', 'firstStop', () => programs.loop(), 0.4],
+  ['The same, in the last of 1,000 mapped modules', 'firstStop', () => programs.modules(1000), 0.5],
+  ["The same, in TypeScript's compiler, minified", 'firstStop', () => programs.bundle(1), 0.5],
+  ['Step, then stack, scopes and locals', 'step', () => programs.loop(), 0.1],
+  ['Evaluate at a stop', 'evaluate', () => programs.loop(), 0.1],
+  ['Start to the 200th hit of a breakpoint', 'firstStop', () => programs.loop({ hitCondition: '=200' }), 0.1],
+  ['Start to the last of 20,000 console.log calls', 'lastLog', () => programs.logs(20_000), 0.6],
+  ['300,000 awaits', 'ownTime', () => programs.awaits(300_000), 1],
+  [
+    'The same, ours with showAsyncStacks: false',
+    'ownTime',
+    () => withoutAsyncStacks(programs.awaits(300_000)),
+    0.15,
+  ],
+  ["Adapter's resident memory at a stop", 'memory', () => programs.loop(), 0.8],
+  ['Vite page: start to first stop', 'firstStop', programs.vitePage, 1],
+  ['Vite page: step, then stack, scopes and locals', 'step', programs.vitePage, 1],
+];
+
+const SCALING = [
+  ['1,000 mapped modules', 'firstStop', (times) => programs.modules(1000 * times)],
+  ["TypeScript's compiler, minified", 'firstStop', programs.bundle],
+  ['200 hits', 'firstStop', (times) => programs.loop({ hitCondition: `=${200 * times}` })],
+  ['20,000 console.log calls', 'lastLog', (times) => programs.logs(20_000 * times)],
+  ['300,000 awaits', 'ownTime', (times) => programs.awaits(300_000 * times)],
+  ['5,000 unrelated files beside the program', 'firstStop', (times) => programs.amidFiles(5000 * times)],
+];
+
+async function sample(measure, program, jsDebug) {
+  const startedAt = performance.now();
+  const session = Object.assign(new Session(jsDebug), { startedAt });
+  const value = await MEASURES[measure](session, program);
+  const memory = residentMegabytes(session.adapter.pid);
+  await session.close();
+  return { value, memory };
+}
+
+const shown = (value, unit = 'ms') =>
+  `${value.toLocaleString('en', { maximumFractionDigits: value < 20 ? 1 : 0 })} ${unit}`;
+const medianOf = (samples, key = 'value') => median(samples.map((each) => each[key]));
+
+async function compare(rows) {
+  if (!JS_DEBUG) console.log('Set JS_DEBUG to compare with vscode-js-debug; see docs/performance.md.\n');
+  console.log('| Work | Indium | js-debug | Ratio | Goal |\n|---|---|---|---|---|');
+  for (const [name, measure, generate, goal] of rows) {
+    const program = await generate();
+    const [ours, theirs] = [[], []];
+    while (ours.length < RUNS) {
+      ours.push(await sample(measure, program));
+      if (JS_DEBUG) theirs.push(await sample(measure, program.peer ?? program, JS_DEBUG));
+    }
+    await program.close?.();
+    const unit = measure === 'memory' ? 'MB' : 'ms';
+    const ratio = medianOf(ours) / medianOf(theirs);
+    const peer = JS_DEBUG
+      ? `${shown(medianOf(theirs), unit)} | ${ratio.toFixed(2)}${ratio > goal ? ' (missed)' : ''}`
+      : ' | ';
+    console.log(`| ${name} | ${shown(medianOf(ours), unit)} | ${peer} | ${goal} |`);
+  }
+}
+
+async function scale(rows) {
+  console.log(
+    "\n| Work | Time | At ten times the size | Adapter's memory | At ten times the size |\n|---|---|---|---|---|",
+  );
+  for (const [name, measure, generate] of rows) {
+    const [small, large] = [[], []];
+    for (const [samples, program] of [
+      [small, generate(1)],
+      [large, generate(10)],
+    ]) {
+      while (samples.length < Math.min(RUNS, 3)) samples.push(await sample(measure, program));
+    }
+    console.log(
+      `| ${[name, shown(medianOf(small)), shown(medianOf(large)), shown(medianOf(small, 'memory'), 'MB'), shown(medianOf(large, 'memory'), 'MB')].join(' | ')} |`,
+    );
+  }
+}
+
+async function main(args) {
+  const only = args.find((arg) => arg.startsWith('--only='))?.slice('--only='.length) ?? '';
+  const parts = args.filter((arg) => !arg.startsWith('--'));
+  const chosen = (rows) => rows.filter(([name]) => name.includes(only));
+  console.log(
+    `Node ${process.version}, ${os.cpus().length} × ${os.cpus()[0].model}, medians of ${RUNS} runs\n`,
+  );
+  if (parts.length === 0 || parts.includes('compare')) await compare(chosen(ROWS));
+  if (parts.includes('scale')) await scale(chosen(SCALING));
+  if (parts.includes('endure')) await endurance();
+}
+
+main(process.argv.slice(2));
