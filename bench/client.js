@@ -5,7 +5,10 @@ const net = require('node:net');
 const path = require('node:path');
 const { frame, FrameReader } = require('../dist/adapters/dap/framing');
 
-const CLI = path.join(__dirname, '../dist/src/cli.js');
+const { atMost } = require('../dist/src/core/adapter-kit');
+
+const DISCONNECT_MS = 3000;
+const CLI = path.join(__dirname, '../dist/bin/indium.js');
 
 class Channel {
   #pending = new Map();
@@ -13,6 +16,7 @@ class Channel {
 
   constructor(input, output, onMessage) {
     this.output = output;
+    this.closed = new Promise((resolve) => input.on('close', resolve).on('error', resolve));
     const reader = new FrameReader({
       message: (body) => {
         const message = JSON.parse(body);
@@ -46,6 +50,7 @@ class Channel {
 /** Emits DAP events by name, with the channel that each came on. */
 class Session extends EventEmitter {
   #sockets = [];
+  #channels = [];
 
   /** `jsDebug` is the path of vsDebugServer.cjs; without it, Indium is started. */
   constructor(jsDebug, nodeFlags = []) {
@@ -53,8 +58,7 @@ class Session extends EventEmitter {
     this.jsDebug = jsDebug;
     const args = jsDebug ? [jsDebug, '0', '127.0.0.1'] : [CLI, '--dap'];
     this.adapter = spawn(process.execPath, [...nodeFlags, ...args], {
-      stdio: ['pipe', 'pipe', nodeFlags.length ? 'pipe' : 'inherit'],
-      detached: true,
+      stdio: ['pipe', 'pipe', nodeFlags.length ? 'pipe' : jsDebug ? 'ignore' : 'inherit'],
     });
     this.exited = once(this.adapter, 'exit');
   }
@@ -62,8 +66,7 @@ class Session extends EventEmitter {
   async launch(config, breakpoints = []) {
     this.breakpoints = breakpoints;
     if (this.jsDebug) this.port = Number(/(\d+)\s*$/.exec(await once(this.adapter.stdout, 'data'))[1]);
-    this.root = this.#open();
-    this.#configure(this.root, 'launch', {
+    this.#configure(this.#open(), 'launch', {
       request: 'launch',
       name: 'bench',
       __workspaceFolder: config.cwd,
@@ -79,9 +82,15 @@ class Session extends EventEmitter {
   }
 
   async close() {
-    await this.root.request('disconnect', { terminateDebuggee: true });
+    for (const channel of this.#channels.toReversed()) {
+      // js-debug may close a connection, end or stay silent instead of answering.
+      await atMost(
+        DISCONNECT_MS,
+        Promise.race([channel.request('disconnect', { terminateDebuggee: true }), channel.closed]),
+      );
+    }
+    if (this.jsDebug) this.adapter.kill('SIGKILL');
     for (const socket of this.#sockets) socket.destroy();
-    if (this.jsDebug) process.kill(-this.adapter.pid, 'SIGKILL');
     await this.exited;
   }
 
@@ -98,6 +107,7 @@ class Session extends EventEmitter {
   }
 
   #configure(channel, request, config) {
+    this.#channels.push(channel);
     const client = {
       adapterID: 'bench',
       linesStartAt1: true,

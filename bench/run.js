@@ -45,10 +45,24 @@ const SCALING = [
 async function sample(measure, program, jsDebug) {
   const startedAt = performance.now();
   const session = Object.assign(new Session(jsDebug), { startedAt });
-  const value = await MEASURES[measure](session, program);
-  const memory = residentMegabytes(session.adapter.pid);
-  await session.close();
-  return { value, memory };
+  try {
+    return {
+      value: await MEASURES[measure](session, program),
+      memory: residentMegabytes(session.adapter.pid),
+    };
+  } finally {
+    await session.close();
+  }
+}
+
+/** Now and then js-debug stops on another line first. That run is repeated; one of ours never is. */
+async function peerSample(measure, program, tries = 3) {
+  try {
+    return await sample(measure, program, JS_DEBUG);
+  } catch (error) {
+    if (tries === 1 || error.code !== 'ERR_ASSERTION') throw error;
+    return peerSample(measure, program, tries - 1);
+  }
 }
 
 const shown = (value, unit = 'ms') =>
@@ -63,7 +77,7 @@ async function compare(rows) {
     const [ours, theirs] = [[], []];
     while (ours.length < RUNS) {
       ours.push(await sample(measure, program));
-      if (JS_DEBUG) theirs.push(await sample(measure, program.peer ?? program, JS_DEBUG));
+      if (JS_DEBUG) theirs.push(await peerSample(measure, program.peer ?? program));
     }
     await program.close?.();
     const unit = measure === 'memory' ? 'MB' : 'ms';

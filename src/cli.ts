@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 // Arguments and wiring. Each part is loaded only when it is used, to keep start-up light.
 import { parseArguments, USAGE, type Invocation } from './commands/arguments';
 import type { Configuration, RuntimeConfiguration } from './config/configuration';

@@ -1,5 +1,5 @@
 // The only file that touches `chrome-remote-interface`.
-import connect, { type Client } from 'chrome-remote-interface';
+import type { Client } from 'chrome-remote-interface';
 import { messageOf, RuntimeRefusal, TargetGone, within } from '../../src/core/adapter-kit';
 import type { Trace } from '../../src/traffic-log';
 import { Nudger } from './nudger';
@@ -10,6 +10,11 @@ export interface ConnectionOptions {
   timeout: number;
   /** Node needs it, browsers do not. */
   nudge?: boolean;
+}
+
+/** Called once a runtime has been started, it loads the package while that runtime boots. */
+export function loadClient(): Promise<typeof import('chrome-remote-interface')> {
+  return import('chrome-remote-interface');
 }
 
 /** One WebSocket to a runtime, and the sessions on it. */
@@ -38,6 +43,7 @@ export class Connection {
   }
 
   static async open(url: string, options: ConnectionOptions): Promise<Connection> {
+    const { default: connect } = await loadClient();
     // An empty protocol keeps the package from fetching the description and building an API from it.
     const connecting = connect({ target: url, protocol: { domains: [] } });
     try {

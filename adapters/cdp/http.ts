@@ -1,5 +1,3 @@
-import { get as getHttp } from 'node:http';
-import { get as getHttps } from 'node:https';
 import { LIMITS, megabytes } from '../../src/core/adapter-kit';
 
 export const DOWNLOAD_MS = 30_000;
@@ -10,36 +8,33 @@ export function tooLarge(url: string): Error {
 }
 
 /** `fetch` would do, but loading it costs more start-up time than all of Indium. */
-export function download(
+export async function download(
   url: string,
   signal = AbortSignal.timeout(DOWNLOAD_MS),
   redirects = 0,
 ): Promise<string> {
+  const { get } = url.startsWith('https:') ? await import('node:https') : await import('node:http');
   return new Promise((resolve, reject) => {
-    const request = (url.startsWith('https:') ? getHttps : getHttp)(
-      url,
-      { signal, agent: false },
-      (response) => {
-        const { statusCode = 0, headers } = response;
-        if (statusCode !== 200) {
-          response.destroy();
-          if (headers.location && redirects < MOST_REDIRECTS && URL.canParse(headers.location, url))
-            resolve(download(new URL(headers.location, url).href, signal, redirects + 1));
-          else reject(new Error(`${url} answered with status ${statusCode}`));
-          return;
-        }
-        const chunks: Buffer[] = [];
-        let size = 0;
-        response.on('data', (chunk: Buffer) => {
-          size += chunk.length;
-          if (Math.max(size, Number(headers['content-length'] ?? 0)) > LIMITS.mapBytes)
-            response.destroy(tooLarge(url));
-          else chunks.push(chunk);
-        });
-        response.on('end', () => resolve(Buffer.concat(chunks).toString()));
-        response.on('error', reject);
-      },
-    );
+    const request = get(url, { signal, agent: false }, (response) => {
+      const { statusCode = 0, headers } = response;
+      if (statusCode !== 200) {
+        response.destroy();
+        if (headers.location && redirects < MOST_REDIRECTS && URL.canParse(headers.location, url))
+          resolve(download(new URL(headers.location, url).href, signal, redirects + 1));
+        else reject(new Error(`${url} answered with status ${statusCode}`));
+        return;
+      }
+      const chunks: Buffer[] = [];
+      let size = 0;
+      response.on('data', (chunk: Buffer) => {
+        size += chunk.length;
+        if (Math.max(size, Number(headers['content-length'] ?? 0)) > LIMITS.mapBytes)
+          response.destroy(tooLarge(url));
+        else chunks.push(chunk);
+      });
+      response.on('end', () => resolve(Buffer.concat(chunks).toString()));
+      response.on('error', reject);
+    });
     request.on('error', reject);
   });
 }

@@ -24,6 +24,15 @@ const FLAGS = [
   '--disable-renderer-backgrounding',
 ];
 
+/** What a profile that lasts for one session can do without. It all competes with the page at start-up. */
+const THROWAWAY_FLAGS = [
+  '--disable-default-apps',
+  '--disable-component-extensions-with-background-pages',
+  '--disable-features=Translate,OptimizationHints,MediaRouter,WebUIOmniboxPopup,WebUIOmniboxAimPopup',
+  '--password-store=basic',
+  '--use-mock-keychain',
+];
+
 /** A browser that we start, with a profile of its own. */
 export class LaunchedBrowser implements Runtime {
   private readonly tree: ProcessTree;
@@ -94,6 +103,7 @@ export class LaunchedBrowser implements Runtime {
     if (needsHeadless) this.host.notice('There is no display, so the browser runs headless.');
     return [
       ...FLAGS,
+      ...(this.launch.userDataDir ? [] : THROWAWAY_FLAGS),
       `--remote-debugging-port=${port}`,
       `--user-data-dir=${userDataDir}`,
       // Chrome refuses to start as root with its sandbox on.

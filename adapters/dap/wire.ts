@@ -6,7 +6,7 @@ import { Event, Response } from '@vscode/debugadapter/lib/messages';
 import { ProtocolServer } from '@vscode/debugadapter/lib/protocol';
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { isRecord } from '../../src/config/validate';
-import { messageOf, wellFormedJson } from '../../src/core';
+import { messageOf, wellFormedJson, writeBatched } from '../../src/core';
 import type { Trace } from '../../src/traffic-log';
 import { frame, FrameReader } from './framing';
 
@@ -28,7 +28,7 @@ export class Wire {
   ) {
     this.server.onDidSendMessage((message) => {
       trace('indium -> editor', message);
-      output.write(frame(wellFormedJson(message)));
+      writeBatched(output, frame(wellFormedJson(message)));
     });
   }
 

@@ -7,6 +7,7 @@ import {
   noticeMessage,
   Outbox,
   wellFormedJson,
+  writeBatched,
   type Breakpoint,
   type BreakpointRequest,
   type OutputMessage,
@@ -129,7 +130,7 @@ export class IndiumClient {
 
   private send(message: object): void {
     this.options.trace('indium -> editor', message);
-    if (this.socket.writable) this.socket.write(`${wellFormedJson(message)}\n`);
+    if (this.socket.writable) writeBatched(this.socket, `${wellFormedJson(message)}\n`);
   }
 }
 

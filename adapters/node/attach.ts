@@ -63,6 +63,7 @@ export class AttachedNode implements Runtime {
 
   async connect(): Promise<void> {
     const { processId, childProcesses, timeout } = this.attach;
+    this.tree.guard();
     if (processId !== undefined) openInspectorOf(processId);
     if (childProcesses) this.enlistment = await this.family.open({ childProcesses });
     await this.attachOnce(timeout, this.attach.stopAtStart);

@@ -58,9 +58,12 @@ export function updateGate(owner: string, wanted: WantedScripts, internalUrls: s
       .replace(/^.*[\\/]/s, '')
       .replace(/\.[^.]*$/, '')
       .toLowerCase();
+  let known = { wanted, stems: wanted.files.map(stemOf) };
+  const stemsOf = (latest: WantedScripts): string[] =>
+    (known.wanted === latest ? known : (known = { wanted: latest, stems: latest.files.map(stemOf) })).stems;
   const isWanted = (name: string, path: string | undefined): boolean => {
     const stem = stemOf(name);
-    const namesakes = gate.wanted.files.filter((file) => stemOf(file) === stem);
+    const namesakes = gate.wanted.files.filter((_, index) => stemsOf(gate.wanted)[index] === stem);
     if (namesakes.length === 0 || !gate.wanted.exactPaths || path === undefined || !existsSync(path))
       return namesakes.length > 0;
     return namesakes.some(
@@ -138,7 +141,9 @@ export function updateGate(owner: string, wanted: WantedScripts, internalUrls: s
   // What `--inspect-brk` uses: a pause that stays due until it happens. `Debugger.pause` is an interrupt,
   // which is lost if an evaluation without breaks gets in first, so it is only the fallback.
   let schedulePause = (): void => gate.session.post('Debugger.pause');
+  const { noDeprecation } = process;
   try {
+    Reflect.set(process, 'noDeprecation', true);
     type Binding = { callAndPauseOnStart?: (fn: () => void, receiver: undefined) => void };
     const { callAndPauseOnStart } = (process as unknown as { binding(name: string): Binding }).binding(
       'inspector',
@@ -146,6 +151,8 @@ export function updateGate(owner: string, wanted: WantedScripts, internalUrls: s
     if (callAndPauseOnStart) schedulePause = () => callAndPauseOnStart(() => undefined, undefined);
   } catch {
     // Node's permission model denies the binding.
+  } finally {
+    Reflect.set(process, 'noDeprecation', noDeprecation);
   }
 
   const { session } = gate;

@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import type { NodeLaunch } from '../../src/config/configuration';
 import { atMost, literal, type Runtime, type RuntimeHost } from '../../src/core/adapter-kit';
 import type { Trace } from '../../src/traffic-log';
+import { loadClient } from '../cdp/connection';
 import { exitCodeOf, ProcessTree } from '../process/process-tree';
 import { commandFor, type Command } from './command';
 import { Family } from './family';
@@ -100,6 +101,7 @@ export class LaunchedNode implements Runtime {
     } else {
       const child = await this.tree.spawn(command.executable, command.args, command);
       this.rootPid = child.pid;
+      host.background(loadClient());
       this.drained = Promise.allSettled([this.read(child, 'stdout'), this.read(child, 'stderr')]);
       exited = new Promise((resolve) =>
         child.once('exit', (code, signal) => resolve(exitCodeOf(code, signal))),

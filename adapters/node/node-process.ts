@@ -1,11 +1,9 @@
 import { join } from 'node:path';
 import {
   atMost,
-  escapeRegExp,
   messageOf,
   nameOf,
   orFail,
-  pathToFileUrl,
   type RuntimeHost,
   type TargetSpec,
 } from '../../src/core/adapter-kit';
@@ -21,11 +19,8 @@ import { followWorkers } from './workers';
 
 export const PRELOAD = join(__dirname, 'preload', 'index.js');
 
-const INTERNAL_URLS = [
-  '^node:',
-  `^${escapeRegExp(pathToFileUrl(join(__dirname, 'preload')))}`,
-  'adapters/node/preload/(index|console|children|contract)\\.js$',
-];
+/** Of the preload only the end is matched: Node has its own way to encode the folders before it. */
+const INTERNAL_URLS = ['^node:', '/bin/preload/index\\.js$'];
 
 const HANG_UP_MS = 500;
 
@@ -148,7 +143,11 @@ export class NodeProcess {
     const { host, stopAtStart } = this.options;
     const name = `${this.facts.script ? nameOf(this.facts.script) : 'node'} [${this.pid}]`;
     await Promise.all([
-      this.addThread(this.session, 0, { name, stopAtStart }),
+      this.addThread(this.session, 0, {
+        name,
+        stopAtStart,
+        mainFile: this.isLocal ? this.facts.script : undefined,
+      }),
       followWorkers(this.session, host, async (worker) => {
         try {
           await this.addThread(worker.session, worker.threadId, { name: worker.name });
@@ -178,7 +177,7 @@ export class NodeProcess {
   private addThread(
     session: Session,
     threadId: number,
-    own: Pick<TargetSpec, 'name' | 'stopAtStart'>,
+    own: Pick<TargetSpec, 'name' | 'stopAtStart' | 'mainFile'>,
   ): Promise<void> {
     this.threads.set(threadId, session);
     void session.closed.then(() => this.threads.delete(threadId));

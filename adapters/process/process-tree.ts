@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { constants, tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
+import type { Writable } from 'node:stream';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { atMost, hasCode } from '../../src/core/adapter-kit';
 import { listProcesses } from './process-list';
@@ -22,17 +23,22 @@ export class ProcessTree {
   /** For the environment of launched processes. By it, those that have left their parent and their group are found. */
   readonly marker = { INDIUM_RUN: basename(this.folder) };
   private readonly pids = new Set<number>();
-  // On Windows, the job object that Node puts its children into does the reaper's work.
-  private readonly reaper = IS_WINDOWS
-    ? undefined
-    : spawn('/bin/sh', ['-c', REAPER, 'indium-reaper', this.folder], {
-        detached: true,
-        stdio: ['pipe', 'ignore', 'ignore'],
-      });
-  private readonly reaperGone = this.reaper && Promise.allSettled([once(this.reaper, 'exit')]);
+  private reaper: { input: Writable; gone: Promise<unknown> } | undefined;
 
-  constructor(onError: (error: Error) => void) {
-    this.reaper?.on('error', onError).stdin.on('error', onError);
+  constructor(private readonly onError: (error: Error) => void) {}
+
+  /** Starts the reaper, if it is not running. A launch puts that off until its program is booting. */
+  guard(): void {
+    // On Windows, the job object that Node puts its children into does its work.
+    if (this.reaper || IS_WINDOWS) return;
+    const shell = spawn('/bin/sh', ['-c', REAPER, 'indium-reaper', this.folder], {
+      detached: true,
+      stdio: ['pipe', 'ignore', 'ignore'],
+    });
+    this.reaper = {
+      input: shell.stdin.on('error', this.onError),
+      gone: once(shell, 'exit').catch(this.onError),
+    };
   }
 
   /** Starts a process as the leader of a group of its own. */
@@ -57,6 +63,7 @@ export class ProcessTree {
 
   add(pid: number): void {
     this.pids.add(pid);
+    this.guard();
     this.tellReaper();
   }
 
@@ -83,14 +90,14 @@ export class ProcessTree {
   async dispose(): Promise<void> {
     this.pids.clear();
     this.tellReaper();
-    this.reaper?.stdin.end();
-    await this.reaperGone;
+    this.reaper?.input.end();
+    await this.reaper?.gone;
     rmSync(this.folder, { recursive: true, force: true, maxRetries: 5 });
   }
 
   private tellReaper(): void {
-    if (this.reaper?.stdin.writable)
-      this.reaper.stdin.write(`${[...this.pids].flatMap((pid) => [-pid, pid]).join(' ')}\n`);
+    if (this.reaper?.input.writable)
+      this.reaper.input.write(`${[...this.pids].flatMap((pid) => [-pid, pid]).join(' ')}\n`);
   }
 
   private signal(signal: NodeJS.Signals): number {

@@ -25,7 +25,7 @@ export { deferred } from './support/async';
 export { remember } from './support/collections';
 export { hasCode, messageOf } from './support/errors';
 export { LIMITS, megabytes } from './support/limits';
-export { Outbox } from './support/outbox';
+export { Outbox, writeBatched } from './support/outbox';
 export { wellFormedJson } from './support/text';
 export type { Target } from './targets/target';
 export { Handles } from './values/handles';

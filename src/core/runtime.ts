@@ -86,6 +86,8 @@ export interface TargetSpec {
   outputCaptured?: boolean;
   /** Keep the pause that `--inspect-brk` makes. */
   stopAtStart?: boolean;
+  /** The file that the target is about to compile, if that is known. */
+  mainFile?: string;
   /** A frame of another target's page, not a tab. */
   embedded?: boolean;
   repl?: NodeRepl;

@@ -5,7 +5,7 @@ const path = require('node:path');
 const { afterTest } = require('./cleanup');
 
 const REPOSITORY = path.resolve(__dirname, '../..');
-const CLI = path.join(REPOSITORY, 'dist/src/cli.js');
+const CLI = path.join(REPOSITORY, 'dist/bin/indium.js');
 
 /** INDIUM_TEST_LOG names a file for the traffic of the adapters that the tests start. */
 const LOGGING = process.env.INDIUM_TEST_LOG ? ['--log', process.env.INDIUM_TEST_LOG] : [];

@@ -119,7 +119,7 @@ export function captureConsole({ capture }: PreloadOptions, state: PreloadState)
     return {
       write(written) {
         const text =
-          current.method === 'trace' ? written.replace(/\n.*preload[\\/]console\.js.*/g, '') : written;
+          current.method === 'trace' ? written.replace(/\n.*preload[\\/]index\.js.*/g, '') : written;
         const frame: ConsoleFrame = { ...current, pid: process.pid, thread: threadId, text };
         // A program that has replaced `write` wants to see its own text.
         if (stream.write === ownWrite)

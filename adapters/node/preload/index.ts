@@ -3,6 +3,7 @@ import { existsSync, renameSync, writeFileSync } from 'node:fs';
 import { connect } from 'node:net';
 import { join } from 'node:path';
 import { isMainThread } from 'node:worker_threads';
+import { lightenAsyncStacks } from './async-stacks';
 import { keepInChildren, keepOutOfChildren } from './children';
 import { captureConsole, identifyStreams } from './console';
 import {
@@ -27,10 +28,12 @@ function isLauncher(): boolean {
   );
 }
 
-function waitForDebugger({ folder, bell }: PreloadOptions, state: PreloadState): void {
+function waitForDebugger(options: PreloadOptions, state: PreloadState): void {
+  const { folder, bell } = options;
   const inspector =
     process.getBuiltinModule?.('inspector') ??
     (module.require('inspector') as typeof import('node:inspector'));
+  lightenAsyncStacks();
   state.waiting = true;
   if (!inspector.url()) inspector.open(0, '127.0.0.1');
   const announcement: Announcement = { url: inspector.url() ?? '', pid: process.pid };
@@ -39,6 +42,8 @@ function waitForDebugger({ folder, bell }: PreloadOptions, state: PreloadState):
   renameSync(file, `${file}.json`);
   // No event loop runs yet, so nothing could be written to a socket. But connecting happens at once.
   const socket = connect(bell);
+  // In the time that the adapter takes to connect.
+  captureConsole(options, state);
   inspector.waitForDebugger();
   socket.destroy();
   state.waiting = false;
@@ -50,17 +55,14 @@ function main(): void {
   if (!options || key in process || !existsSync(options.folder)) return;
   const state: PreloadState = { waiting: false };
   Object.defineProperty(process, key, { value: state });
-  if (isMainThread) {
-    if (options.capture?.adapterPid === process.ppid) options.capture.streams = identifyStreams();
-    process.env[OPTIONS_VARIABLE] = JSON.stringify(options);
-    // `fork` passes these on, and the child would wait on a port that nobody knows of.
-    process.execArgv = process.execArgv.filter((flag) => !INSPECT_FLAG.test(flag));
-    if (options.childProcesses || isLauncher()) keepInChildren(__filename);
-    else keepOutOfChildren(__filename);
-    if (isLauncher()) return;
-    waitForDebugger(options, state);
-  }
-  captureConsole(options, state);
+  if (!isMainThread) return captureConsole(options, state);
+  if (options.capture?.adapterPid === process.ppid) options.capture.streams = identifyStreams();
+  process.env[OPTIONS_VARIABLE] = JSON.stringify(options);
+  // `fork` passes these on, and the child would wait on a port that nobody knows of.
+  process.execArgv = process.execArgv.filter((flag) => !INSPECT_FLAG.test(flag));
+  if (options.childProcesses || isLauncher()) keepInChildren(__filename);
+  else keepOutOfChildren(__filename);
+  if (!isLauncher()) waitForDebugger(options, state);
 }
 
 main();

@@ -28,7 +28,7 @@ export function statusOf(breakpoint: Breakpoint, targets: Target[]): BreakpointS
     bindings.find(({ invalid }) => invalid)?.invalid ??
     (spot.kind === 'line' ? whyNotPlaced(spot, placements) : undefined);
   if (certain !== undefined) return { bound: false, reason: certain };
-  const knowsSomething = targets.some(({ scripts }) => scripts.list().length > 0);
+  const knowsSomething = targets.some(({ scripts }) => scripts.find(() => true));
   if (spot.kind !== 'line' || !breakpoint.status.tentative || !knowsSomething) return undefined;
   const reason = whyNotFound(spot.source, targets);
   return reason === undefined ? initialStatus(spot) : { bound: false, reason, tentative: true };
@@ -93,10 +93,11 @@ function whyNoMap(source: Source, namesakes: Origin[], targets: Target[]): strin
   const namesake = namesakes.map(({ script }) => script).find(couldBeBuild);
   if (namesake) return lacksMap(namesake);
   // A bundle may have any name, but it is only a suspect where no map works at all.
-  const own = targets
-    .flatMap(({ scripts }) => scripts.list())
-    .filter((script) => script.origins.length > 0 && isOwn(script));
-  const suspect = own.some(({ map }) => map) ? undefined : (own.find(looksBuilt) ?? own.find(couldBeBuild));
+  const firstOwn = (test: (script: Script) => boolean): Script | undefined =>
+    targets.map(({ scripts }) => scripts.find((script) => isOwn(script) && test(script))).find(Boolean);
+  const suspect = firstOwn(({ map }) => map !== undefined)
+    ? undefined
+    : (firstOwn(looksBuilt) ?? firstOwn(couldBeBuild));
   return suspect && `Not loaded yet, or part of a bundle. ${lacksMap(suspect)}`;
 }
 

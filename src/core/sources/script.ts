@@ -3,6 +3,8 @@ import { once, remember } from '../support/collections';
 import { messageOf } from '../support/errors';
 import { parseIfValid, type Program } from '../support/syntax';
 import { splitLines } from '../support/text';
+import { readIfThere } from './disk';
+import type { HeadStart } from './head-start';
 import { loadMap, type MapEnvironment } from './map-loader';
 import type { Mappings } from './mappings';
 import { isDependency, pathOfUrl } from './paths';
@@ -10,8 +12,11 @@ import { atLeastZero, fromCdp, ScriptText, toCdp, type Position } from './positi
 import { virtualSource, type Location, type Source } from './source';
 import type { MapEntry, SourceMap } from './source-map';
 
+const LARGE_SCRIPT = 100_000;
+
 export interface ScriptEnvironment extends MapEnvironment {
   session: CdpSession;
+  headStart: HeadStart;
   isInternal(url: string): boolean;
   isSkipped(path: string): boolean;
   usesMap(path: string): boolean;
@@ -64,6 +69,7 @@ export class Script {
   /** The source of its map under whose name the script runs. */
   namesake: MapEntry | undefined;
   origins: Origin[] = [];
+  private readonly length: number;
   private readonly lineCache = new WeakMap<Source, Promise<string[] | undefined>>();
 
   constructor(
@@ -73,6 +79,7 @@ export class Script {
     this.id = facts.scriptId;
     this.url = facts.url;
     this.hash = facts.hash;
+    this.length = facts.length ?? 0;
     this.contextId = facts.executionContextId;
     this.isModule = facts.isModule ?? false;
     this.internal = environment.isInternal(facts.url);
@@ -88,6 +95,14 @@ export class Script {
   readonly syntax = once(async (): Promise<Program | undefined> => parseIfValid((await this.text()).content));
 
   async fetchText(): Promise<string> {
+    // Reading a large bundle from disk is many times quicker than having the runtime send it.
+    const onDisk =
+      this.source.onDisk && this.length > LARGE_SCRIPT ? readIfThere(this.source.path) : undefined;
+    if (
+      onDisk?.length === this.length &&
+      (await import('node:crypto')).createHash('sha256').update(onDisk).digest('hex') === this.hash
+    )
+      return onDisk;
     return (await this.environment.session.send('Debugger.getScriptSource', { scriptId: this.id }))
       .scriptSource;
   }
@@ -107,8 +122,10 @@ export class Script {
     const original = mappings?.originalAt(position);
     const entry = original && this.map?.entries[original.sourceIndex];
     if (!original || !entry) {
+      const { line0, column0 } = atLeastZero(position);
       return {
-        ...atLeastZero(position),
+        line0,
+        column0,
         source: this.source,
         generated: mappings !== undefined,
         skipped: this.skips(),
@@ -171,7 +188,9 @@ export class Script {
   private async loadOrigins(mapReference: string | undefined, home: string): Promise<void> {
     if (mapReference && !this.internal && this.environment.usesMap(this.source.path)) {
       try {
-        this.map = await loadMap(mapReference, home, this.environment);
+        this.map =
+          (await this.environment.headStart.take(mapReference, home)) ??
+          (await loadMap(mapReference, home, this.environment));
       } catch (error) {
         this.giveUpMap(error);
       }

@@ -73,6 +73,13 @@ export class Scripts {
     return [...this.byId.values()].filter((script) => !script.internal);
   }
 
+  /** The first of the user's scripts that passes `test`. */
+  find(test: (script: Script) => boolean): Script | undefined {
+    for (const script of this.byId.values())
+      if (script.origins.length > 0 && !script.internal && test(script)) return script;
+    return undefined;
+  }
+
   /** The sources that are named like `path`, whatever their folder and extension. Oldest first. */
   namesakesOf(path: string): Origin[] {
     return [...(this.byStem.get(stemOf(path)) ?? [])];

@@ -51,9 +51,9 @@ export class Spellings {
     return this.files.has(comparable(real));
   }
 
-  of(real: string): string {
-    const exact = this.files.get(comparable(real));
-    if (exact !== undefined) return exact;
+  of(real: string, key: string): string {
+    const exact = this.files.get(key);
+    if (exact !== undefined || this.folders.size === 0) return exact ?? real;
     const deepestFirst = [...this.folders].sort(([a], [b]) => b.length - a.length);
     return deepestFirst.map(([from, to]) => rebase(real, from, to)).find(Boolean) ?? real;
   }
@@ -73,7 +73,7 @@ export class FileSource implements Source {
   }
 
   get path(): string {
-    return this.spellings.of(this.real);
+    return this.spellings.of(this.real, this.key);
   }
 
   text(): Promise<string> {

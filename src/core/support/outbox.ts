@@ -5,6 +5,15 @@ import { LIMITS } from './limits';
 const UNREAD_BYTES = 1024 * 1024;
 const BYTES_PER_MESSAGE = 250;
 
+/** Writes `text`, in one system call with whatever else this turn of the event loop writes. */
+export function writeBatched(stream: Writable, text: string): void {
+  if (!stream.writableCorked) {
+    stream.cork();
+    process.nextTick(() => stream.uncork());
+  }
+  stream.write(text);
+}
+
 /** A bounded queue for program output, which counts what it has no room for. */
 export class Backlog<T> {
   private entries: { item: T | undefined; bytes: number; dropped: number }[] = [];

@@ -6,6 +6,7 @@ import type { StopQueue } from '../execution/stop-queue';
 import type { CdpSession, TargetSpec } from '../runtime';
 import type { Settings } from '../settings';
 import type { PathTest } from '../sources/globs';
+import { HeadStart } from '../sources/head-start';
 import { Resolver } from '../sources/resolver';
 import type { Script, ScriptEnvironment } from '../sources/script';
 import { Scripts } from '../sources/scripts';
@@ -59,11 +60,21 @@ export class Target {
   ) {
     this.name = spec.name;
     this.session = spec.session;
-    this.scripts = new Scripts(this.scriptEnvironment(), (script) => this.onScriptReady(script));
+    const scriptEnvironment = this.scriptEnvironment();
+    this.scripts = new Scripts(scriptEnvironment, (script) => this.onScriptReady(script));
     this.binder = new Binder(this);
     this.execution = new Execution(this);
     this.lasting = new RollingLifetimes(this);
-    this.started = this.start();
+    this.started = this.start().then(() => {
+      const { mainFile } = spec;
+      const worthIt =
+        mainFile !== undefined &&
+        environment.breakpoints.all().length > 0 &&
+        environment.usesMap(mainFile) &&
+        !this.scripts.at(mainFile);
+      // Only once the adapter has let the target run.
+      if (worthIt) setImmediate(() => scriptEnvironment.headStart.begin(mainFile, scriptEnvironment));
+    });
   }
 
   background(work: Promise<unknown>): void {
@@ -144,6 +155,7 @@ export class Target {
     const internal = new RegExp([`^${OWN_SCHEME}`, ...spec.internalUrls].join('|'));
     return {
       session: spec.session,
+      headStart: new HeadStart(),
       resolver: new Resolver(environment.settings, environment.spellings, spec.kind !== 'node'),
       remoteFiles: spec.kind === 'node' && environment.settings.remote !== undefined,
       readUrl: (url) => spec.readUrl(url),
