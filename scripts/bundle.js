@@ -64,4 +64,8 @@ function bundle(outdir, { standalone = false, entries = {} } = {}) {
 
 module.exports = { bundle };
 
-if (require.main === module) bundle(path.join(ROOT, 'dist/bin'));
+if (require.main === module) {
+  bundle(path.join(ROOT, 'dist/bin'));
+  const { projectFileSchema } = require('../dist/src/config/json-schema');
+  fs.writeFileSync(path.join(ROOT, 'dist/indium.schema.json'), JSON.stringify(projectFileSchema(), null, 2));
+}

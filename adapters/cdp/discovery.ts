@@ -28,7 +28,7 @@ export async function discover(
 ): Promise<string> {
   const { page, start } = RUNTIMES[runtime];
   const deadline = performance.now() + timeout;
-  let problem = 'nothing listens there';
+  let problem: string;
   do {
     const attempt = new AbortController();
     const timer = setTimeout(

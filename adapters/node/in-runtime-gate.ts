@@ -34,12 +34,12 @@ export function updateGate(owner: string, wanted: WantedScripts, internalUrls: s
 
   // `require` fails, and for good, in a thread that waits for a debugger before it has started up.
   const builtin =
-    (process.getBuiltinModule as typeof process.getBuiltinModule | undefined) ??
+    (Reflect.get(process, 'getBuiltinModule') as typeof process.getBuiltinModule | undefined) ??
     (process.argv.length > 0 ? (require as typeof process.getBuiltinModule) : undefined);
   if (!builtin) throw new Error('this needs Node 20.16 or later');
   const inspector = builtin('inspector');
   const { existsSync, readFileSync, realpathSync, statSync } = builtin('fs');
-  const { dirname, isAbsolute, resolve } = builtin('path');
+  const paths = builtin('path');
   const signal = (inspector.console as unknown as { context(name: string): Console }).context(owner);
   const internal = new RegExp(internalUrls);
   const gate: Gate = { owner, wanted, session: new inspector.Session() };
@@ -50,8 +50,10 @@ export function updateGate(owner: string, wanted: WantedScripts, internalUrls: s
     text.replace(/(%[\da-f]{2})+/gi, (run) => Buffer.from(run.replaceAll('%', ''), 'hex').toString());
   const pathOf = (url: string, beside?: string): string | undefined => {
     if (url.startsWith('file:')) return builtin('url').fileURLToPath(url);
-    if (isAbsolute(url)) return url;
-    return beside === undefined || /^[\w+.-]{2,}:/.test(url) ? undefined : resolve(dirname(beside), url);
+    if (paths.isAbsolute(url)) return url;
+    return beside === undefined || /^[\w+.-]{2,}:/.test(url)
+      ? undefined
+      : paths.resolve(paths.dirname(beside), url);
   };
   const stemOf = (name: string): string =>
     decode(name.replace(/\?[^/]*$/, ''))

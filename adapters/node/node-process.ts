@@ -47,7 +47,7 @@ function describeProcess(folder: string): Facts {
   const fs = (process.getBuiltinModule as typeof process.getBuiltinModule | undefined)?.('fs');
   const pidSpace = fs?.existsSync('/proc/self/ns/pid') ? fs.readlinkSync('/proc/self/ns/pid') : '';
   return {
-    pid: (process.pid as number | undefined) ?? 0,
+    pid: process.pid || 0,
     script: (process.argv as string[] | undefined)?.[1],
     seesFolder: fs?.existsSync(folder) ?? false,
     pidSpace,

@@ -32,14 +32,11 @@ function replImport(): unknown {
 
 /** While `vm` runs code with `breakOnSigint`, that signal stops the code and not the process. */
 function runInterruptibly(context: string, work: () => unknown): unknown {
-  const {
-    process: own,
-    Symbol: { for: symbolFor },
-  } = globalThis;
+  const own = globalThis.process;
   const signal = (
     own.getBuiltinModule('inspector').console as unknown as { context(name: string): Console }
   ).context(context);
-  const key = symbolFor('indium.work');
+  const key = globalThis.Symbol.for('indium.work');
   const value = (): unknown => {
     signal.debug('started');
     return work();

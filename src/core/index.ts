@@ -14,7 +14,7 @@ export type { Purpose } from './evaluation/evaluate';
 export { RUNAWAY_MS } from './evaluation/repl-input';
 export { callsAhead, type CallSite } from './execution/calls';
 export { exceptionDetails, type ExceptionDetails } from './execution/exception-details';
-export type { ExceptionFilters } from './execution/exceptions';
+
 export type { Frame, StackEntry } from './execution/frame';
 export type { StepKind } from './execution/step';
 export type { Stop, StopReason } from './execution/stop';

@@ -1,11 +1,5 @@
 import { array, count, nested, optional, picklist, text } from '../../../src/config/validate';
-import {
-  messageOf,
-  offerExpression,
-  type BreakpointRequest,
-  type ExceptionFilters,
-  type WatchOffer,
-} from '../../../src/core';
+import { messageOf, offerExpression, type BreakpointRequest, type WatchOffer } from '../../../src/core';
 import { beforeEvents, handler, optionalFrame, type DapSession, type Handlers } from '../handler';
 
 export const SOURCE = nested({ path: optional(text), sourceReference: optional(count) });
@@ -91,9 +85,7 @@ export const BREAKPOINTS: Handlers = {
     async ({ core }, { filters = [], filterOptions = [] }) => {
       const options = [...filters.map((filterId) => ({ filterId, condition: undefined })), ...filterOptions];
       await core.setExceptionFilters(
-        Object.fromEntries(
-          options.map(({ filterId, condition }) => [filterId, { condition }]),
-        ) as ExceptionFilters,
+        Object.fromEntries(options.map(({ filterId, condition }) => [filterId, { condition }])),
       );
       return { breakpoints: options.map(() => ({ verified: true })) };
     },

@@ -12,7 +12,7 @@ interface InspectorBinding {
  * promise until it is collected, which V8 does not need and which doubles the cost of an `await`.
  */
 export function lightenAsyncStacks(): void {
-  if (parseInt(process.versions.node, 10) >= 24 || 'permission' in process) return;
+  if (parseInt(process.versions.node, 10) >= 24 || Object.hasOwn(process, 'permission')) return;
   // With this flag, the binding would print a warning.
   if (/--pending-deprecation/.test([...process.execArgv, process.env.NODE_OPTIONS].join())) return;
   const binding = (process as unknown as { binding(name: string): InspectorBinding }).binding('inspector');

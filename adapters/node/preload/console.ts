@@ -89,10 +89,7 @@ function makeSynchronous(name: StreamName): void {
 
 function callSite(below: (...args: unknown[]) => void): ConsoleFrame['site'] {
   if (Object.isFrozen(Error)) return undefined;
-  const [prepare, limit] = [
-    Reflect.get(Error, 'prepareStackTrace') as typeof Error.prepareStackTrace,
-    Error.stackTraceLimit,
-  ];
+  const [prepare, limit] = [Reflect.get(Error, 'prepareStackTrace'), Error.stackTraceLimit];
   const holder: { stack?: NodeJS.CallSite[] } = {};
   Error.prepareStackTrace = (_, sites) => sites;
   Error.stackTraceLimit = 1;

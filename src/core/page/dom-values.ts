@@ -104,11 +104,11 @@ export function nodeContents(realm: Realm, node: Remote, properties: Contents): 
   return {
     lifetime,
     async named() {
-      const [{ value: nodeType }, own] = await Promise.all([
+      const [nodeType, own] = await Promise.all([
         callOn(target, node, 'function () { return this.nodeType; }'),
         properties.named(),
       ]);
-      return [...(nodeType === 1 ? element : anyNode), ...own];
+      return [...(nodeType.value === 1 ? element : anyNode), ...own];
     },
     assign: properties.assign?.bind(properties),
     watch(name) {

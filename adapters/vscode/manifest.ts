@@ -1,0 +1,77 @@
+import { schemaOf } from '../../src/config/json-schema';
+import {
+  BROWSER_ATTACH_KEYS,
+  BROWSER_LAUNCH_KEYS,
+  COMMON_KEYS,
+  LAUNCH_KEYS,
+  NODE_ATTACH_KEYS,
+  NODE_LAUNCH_KEYS,
+} from '../../src/config/keys';
+import { DEBUG_TYPE } from './configurations';
+
+const LANGUAGES = ['javascript', 'javascriptreact', 'typescript', 'typescriptreact', 'html', 'vue', 'svelte'];
+
+/** `^` keeps VS Code from escaping what follows; `\\$` is a dollar that is no placeholder. */
+const SNIPPETS = {
+  'Launch a program': { request: 'launch', program: '^"\\${workspaceFolder}/${1:index.js}"' },
+  'Run an npm script': { request: 'launch', runtimeExecutable: 'npm', runtimeArgs: ['run', '${1:dev}'] },
+  'Attach to Node': { request: 'attach', port: 9229, restart: true },
+  'Open a page': { request: 'launch', url: '${1:http://localhost:5173/}' },
+  'Attach to a browser': {
+    request: 'attach',
+    runtime: 'chrome',
+    port: 9222,
+    urlFilter: '${1:http://localhost:*}',
+  },
+  'Use .indium.json': { request: 'launch', configuration: '${1:app}' },
+};
+
+function attributes(...tables: object[]): object {
+  const keys = new Set(tables.flatMap(Object.keys));
+  return schemaOf(Object.fromEntries(Object.entries(LAUNCH_KEYS).filter(([key]) => keys.has(key))));
+}
+
+/** The extension's `package.json`. */
+export function manifest({ version, description, license }: Record<string, string>): object {
+  return {
+    name: 'indium-debugger',
+    displayName: 'Indium',
+    publisher: 'indium',
+    version,
+    description,
+    license,
+    engines: { vscode: '^1.90.0' },
+    categories: ['Debuggers'],
+    extensionKind: ['workspace'],
+    main: './bin/extension.js',
+    files: ['bin', 'indium.schema.json', 'LICENSE'],
+    activationEvents: [
+      'onDebugInitialConfigurations',
+      `onDebugResolve:${DEBUG_TYPE}`,
+      `onDebugDynamicConfigurations:${DEBUG_TYPE}`,
+    ],
+    contributes: {
+      breakpoints: LANGUAGES.map((language) => ({ language })),
+      languages: [{ id: 'jsonc', filenames: ['.indium.json'] }],
+      jsonValidation: [{ fileMatch: '.indium.json', url: './indium.schema.json' }],
+      debuggers: [
+        {
+          type: DEBUG_TYPE,
+          label: 'Indium',
+          languages: LANGUAGES,
+          runtime: 'node',
+          program: './bin/indium.js',
+          args: ['--dap'],
+          configurationAttributes: {
+            launch: attributes(COMMON_KEYS, NODE_LAUNCH_KEYS, BROWSER_LAUNCH_KEYS),
+            attach: attributes(COMMON_KEYS, NODE_ATTACH_KEYS, BROWSER_ATTACH_KEYS),
+          },
+          configurationSnippets: Object.entries(SNIPPETS).map(([name, body]) => ({
+            label: `Indium: ${name}`,
+            body: { type: DEBUG_TYPE, name, ...body },
+          })),
+        },
+      ],
+    },
+  };
+}

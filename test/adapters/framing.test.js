@@ -1,0 +1,74 @@
+const assert = require('node:assert/strict');
+const fc = require('fast-check');
+const { frame, FrameReader } = require('../../dist/adapters/dap/framing');
+const { LineReader } = require('../../dist/adapters/indium/framing');
+const { FrameSplitter } = require('../../dist/adapters/node/streams');
+
+const SEEDED = { seed: 20, numRuns: 300 };
+const messages = fc.array(fc.jsonValue({ stringUnit: 'binary' }).map((value) => JSON.stringify({ value })));
+const cuts = fc.array(fc.integer({ min: 1, max: 40 }), { minLength: 1 });
+
+function inPackets(data, sizes, push) {
+  for (let start = 0, index = 0; start < data.length; index++)
+    push(data.slice(start, (start += sizes[index % sizes.length])));
+}
+
+describe('Framing, however the stream is cut', () => {
+  it('DAP gives back each message, and a bad header costs one error', () => {
+    fc.assert(
+      fc.property(messages, messages, cuts, (before, after, sizes) => {
+        const seen = [];
+        const reader = new FrameReader({
+          message: (body) => seen.push(body),
+          refused: () => seen.push('error'),
+        });
+        inPackets(
+          Buffer.from(`${before.map(frame).join('')}Bad: 1\r\n\r\n${after.map(frame).join('')}`),
+          sizes,
+          (packet) => reader.push(packet),
+        );
+        assert.deepEqual(seen, [...before, 'error', ...after]);
+      }),
+      SEEDED,
+    );
+  });
+
+  it('the Indium protocol gives back each line', () => {
+    fc.assert(
+      fc.property(messages, cuts, fc.constantFrom('\n', '\r\n', '\n\n'), (lines, sizes, end) => {
+        const seen = [];
+        const reader = new LineReader({ line: (text) => seen.push(text), refused: assert.fail });
+        inPackets(Buffer.from(lines.map((line) => line + end).join('')), sizes, (packet) =>
+          reader.push(packet),
+        );
+        assert.deepEqual(seen, lines);
+      }),
+      SEEDED,
+    );
+  });
+
+  it("a program's stream gives back its writes and its console calls, in order", () => {
+    const parts = fc.array(
+      fc.record({ framed: fc.boolean(), text: fc.string({ unit: fc.constantFrom(...'\x1eto\n"é') }) }),
+    );
+    fc.assert(
+      fc.property(parts, cuts, (written, sizes) => {
+        let seen = '';
+        const splitter = new FrameSplitter('token', {
+          text: (text) => (seen += text),
+          frame: ({ text }) => (seen += `<${text}>`),
+        });
+        inPackets(
+          written
+            .map(({ framed, text }) => (framed ? `\x1etoken${JSON.stringify({ text })}\n` : text))
+            .join(''),
+          sizes,
+          (packet) => splitter.push(packet),
+        );
+        splitter.end();
+        assert.equal(seen, written.map(({ framed, text }) => (framed ? `<${text}>` : text)).join(''));
+      }),
+      SEEDED,
+    );
+  });
+});
