@@ -42,7 +42,7 @@ describe('The samples', () => {
     });
     const answer = download(/http\S+/.exec((await driver.logged(/Try/)).text)[0]);
     await stopsAt(driver, breakpoint);
-    assert.equal(await driver.evaluate('primeFactors(factors.length * 3)'), '[ 3, 5 ]');
+    assert.equal(await driver.evaluate('[number, rest]'), '[ 360, 5 ]');
     await driver.resume();
     assert.equal(await answer, '2 × 2 × 2 × 3 × 3 × 5\n');
   });

@@ -19,14 +19,14 @@ describe('Breakpoints that change while scripts load', () => {
         const app = project({
           ...Object.fromEntries(FILES.map((index) => [`m${index}.js`, source])),
           'main.js':
-            "globalThis.load = (index) => require(`./m${index}`); console.log('up'); setInterval(() => {}, 1000);",
+            "globalThis.jobs = []; globalThis.load = (index) => require(`./m${index}`); console.log('up'); setInterval(() => jobs.shift()?.(), 1);",
         });
         const driver = await new DapDriver().debug(app, 'main.js');
         await driver.logged(/up/);
         const wanted = FILES.map(() => []);
         // None waits for the one before it.
         const sent = sequence.map(({ load, set, lines }) => {
-          if (load !== undefined) return driver.repl(`void setImmediate(load, ${load})`);
+          if (load !== undefined) return driver.repl(`jobs.push(() => load(${load}))`);
           wanted[set] = lines;
           return driver.request('setBreakpoints', {
             source: { path: app.path(`m${set}.js`) },
@@ -35,7 +35,7 @@ describe('Breakpoints that change while scripts load', () => {
         });
         await Promise.all(sent);
         await driver.repl(
-          `void setImmediate(() => { for (const index of [${FILES}]) load(index).run(); console.log('done'); })`,
+          `jobs.push(() => { for (const index of [${FILES}]) load(index).run(); console.log('done'); })`,
         );
         await driver.logged(/done/);
         assert.deepEqual(
