@@ -1,30 +1,48 @@
-// Bundles the program: one file starts much sooner than a hundred.
+// Bundles the program into a folder that needs no `node_modules`: the npm package and the
+// extension both ship just that. One file also starts much sooner than a hundred.
 const fs = require('node:fs');
 const path = require('node:path');
 const v8 = require('node:v8');
 const vm = require('node:vm');
 const { buildSync } = require('esbuild');
-const { dependencies } = require('../package.json');
 
 const ROOT = path.join(__dirname, '..');
+/** These get a file each, which is read only when the package is first needed. */
+const LOADED_LATE = ['acorn', 'chrome-remote-interface', 'dotenv', 'jsonc-parser', 'picomatch', 'shell-quote', 'source-map'];
 
-/** The licences of the packages that have gone into a bundle. */
-function notices({ inputs }) {
-  const folders = new Set(
-    Object.keys(inputs).flatMap((file) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(file)?.[0] ?? []),
-  );
-  return [...folders]
-    .map((folder) => {
-      const licence = fs.readdirSync(path.join(ROOT, folder)).find((name) => /^licen[cs]e/i.test(name));
-      return `${folder.replace(/^.*node_modules\//, '')}\n\n${fs.readFileSync(path.join(ROOT, folder, licence), 'utf8')}`;
-    })
-    .join('\n\n');
+/** Returns the files that went in. */
+function build(outdir, entryPoints, external = []) {
+  const { metafile } = buildSync({
+    absWorkingDir: ROOT,
+    entryPoints,
+    outdir,
+    bundle: true,
+    platform: 'node',
+    target: 'node20',
+    mainFields: ['module', 'main'],
+    // `import()` would start Node's ES module loader.
+    supported: { 'dynamic-import': false },
+    // Optional parts that we never reach: native helpers of `ws`, and a copy of the protocol's description.
+    external: ['vscode', 'bufferutil', 'utf-8-validate', './protocol.json', ...external],
+    metafile: true,
+    logLevel: 'warning',
+  });
+  return Object.keys(metafile.inputs);
 }
 
-/** Makes `main.js` the function that `src/start.ts` calls, and compiles all of it. */
-function saveBytecode(outdir) {
+function licencesOf(inputs) {
+  const folders = new Set(inputs.flatMap((file) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(file)?.[0] ?? []));
+  return [...folders].map((folder) => {
+    const licence = fs.readdirSync(path.join(ROOT, folder)).find((name) => /^licen[cs]e/i.test(name));
+    return `${folder.replace(/^.*node_modules\//, '')}\n\n${fs.readFileSync(path.join(ROOT, folder, licence), 'utf8')}`;
+  });
+}
+
+/** Makes `main.js` the function that `src/start.ts` calls, and saves its bytecode. */
+function finishMain(outdir) {
   const file = path.join(outdir, 'main.js');
-  const source = `(function (require, __dirname) {${fs.readFileSync(file, 'utf8')}\n})`;
+  const code = LOADED_LATE.reduce((text, name) => text.replaceAll(`require("${name}")`, `require("./vendor/${name}.js")`), fs.readFileSync(file, 'utf8'));
+  const source = `(function (require, __dirname) {${code}\n})`;
   fs.writeFileSync(file, source);
   v8.setFlagsFromString('--no-lazy');
   const script = new vm.Script(source, { filename: 'indium/main.js' });
@@ -33,33 +51,21 @@ function saveBytecode(outdir) {
   fs.writeFileSync(path.join(outdir, 'main.bytecode'), script.createCachedData());
 }
 
-/** With `standalone`, the result needs no `node_modules`. */
-function bundle(outdir, { standalone = false, entries = {} } = {}) {
+function bundle(outdir, moreEntries = {}) {
   fs.rmSync(outdir, { recursive: true, force: true });
-  const { metafile } = buildSync({
-    absWorkingDir: ROOT,
-    entryPoints: {
+  const inputs = [
+    ...build(outdir, { main: 'src/cli.ts' }, LOADED_LATE),
+    ...build(outdir, {
       indium: 'src/start.ts',
-      main: 'src/cli.ts',
       'preload/index': 'adapters/node/preload/index.ts',
       'terminal-runner': 'adapters/node/terminal-runner.ts',
-      ...entries,
-    },
-    outdir,
-    bundle: true,
-    platform: 'node',
-    target: 'node20',
-    mainFields: ['module', 'main'],
-    // `import()` would start Node's ES module loader.
-    supported: { 'dynamic-import': false },
-    external: ['vscode', 'bufferutil', 'utf-8-validate', ...(standalone ? [] : Object.keys(dependencies))],
-    metafile: true,
-    logLevel: 'warning',
-  });
-  saveBytecode(outdir);
-  fs.writeFileSync(path.join(outdir, 'THIRD-PARTY-NOTICES.txt'), notices(metafile));
-  if (standalone)
-    fs.copyFileSync(require.resolve('source-map/lib/mappings.wasm'), path.join(outdir, 'mappings.wasm'));
+      ...Object.fromEntries(LOADED_LATE.map((name) => [`vendor/${name}`, name])),
+      ...moreEntries,
+    }),
+  ];
+  finishMain(outdir);
+  fs.copyFileSync(require.resolve('source-map/lib/mappings.wasm'), path.join(outdir, 'vendor/mappings.wasm'));
+  fs.writeFileSync(path.join(outdir, 'THIRD-PARTY-NOTICES.txt'), licencesOf(inputs).join('\n\n'));
 }
 
 module.exports = { bundle };

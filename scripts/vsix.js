@@ -12,7 +12,7 @@ const packagePath = path.resolve(
   process.argv[2] ?? path.join(ROOT, `${project.name}-${project.version}.vsix`),
 );
 
-bundle(path.join(cwd, 'bin'), { standalone: true, entries: { extension: 'adapters/vscode/extension.ts' } });
+bundle(path.join(cwd, 'bin'), { extension: 'adapters/vscode/extension.ts' });
 for (const file of ['LICENSE', 'adapters/vscode/README.md', 'dist/indium.schema.json'])
   fs.copyFileSync(path.join(ROOT, file), path.join(cwd, path.basename(file)));
 fs.writeFileSync(path.join(cwd, 'package.json'), JSON.stringify(manifest(project), null, 2));
