@@ -8,7 +8,15 @@ const { buildSync } = require('esbuild');
 
 const ROOT = path.join(__dirname, '..');
 /** These get a file each, which is read only when the package is first needed. */
-const LOADED_LATE = ['acorn', 'chrome-remote-interface', 'dotenv', 'jsonc-parser', 'picomatch', 'shell-quote', 'source-map'];
+const LOADED_LATE = [
+  'acorn',
+  'chrome-remote-interface',
+  'dotenv',
+  'jsonc-parser',
+  'picomatch',
+  'shell-quote',
+  'source-map',
+];
 
 /** Returns the files that went in. */
 function build(outdir, entryPoints, external = []) {
@@ -31,7 +39,9 @@ function build(outdir, entryPoints, external = []) {
 }
 
 function licencesOf(inputs) {
-  const folders = new Set(inputs.flatMap((file) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(file)?.[0] ?? []));
+  const folders = new Set(
+    inputs.flatMap((file) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(file)?.[0] ?? []),
+  );
   return [...folders].map((folder) => {
     const licence = fs.readdirSync(path.join(ROOT, folder)).find((name) => /^licen[cs]e/i.test(name));
     return `${folder.replace(/^.*node_modules\//, '')}\n\n${fs.readFileSync(path.join(ROOT, folder, licence), 'utf8')}`;
@@ -41,7 +51,10 @@ function licencesOf(inputs) {
 /** Makes `main.js` the function that `src/start.ts` calls, and saves its bytecode. */
 function finishMain(outdir) {
   const file = path.join(outdir, 'main.js');
-  const code = LOADED_LATE.reduce((text, name) => text.replaceAll(`require("${name}")`, `require("./vendor/${name}.js")`), fs.readFileSync(file, 'utf8'));
+  const code = LOADED_LATE.reduce(
+    (text, name) => text.replaceAll(`require("${name}")`, `require("./vendor/${name}.js")`),
+    fs.readFileSync(file, 'utf8'),
+  );
   const source = `(function (require, __dirname) {${code}\n})`;
   fs.writeFileSync(file, source);
   v8.setFlagsFromString('--no-lazy');

@@ -14,11 +14,16 @@ const run = (command) => execSync(command, { cwd, stdio: 'inherit' });
 function repairGlobalGitInstall() {
   const { _PACOTE_NO_PREPARE_: inGitInstall, npm_config_global_prefix: prefix = '' } = process.env;
   const place = path.join(prefix, process.platform === 'win32' ? '' : 'lib', 'node_modules', name);
-  if (inGitInstall && fs.lstatSync(place, { throwIfNoEntry: false })?.isSymbolicLink() && fs.realpathSync(place) === cwd) {
+  if (
+    inGitInstall &&
+    fs.lstatSync(place, { throwIfNoEntry: false })?.isSymbolicLink() &&
+    fs.realpathSync(place) === cwd
+  ) {
     fs.unlinkSync(place);
     fs.mkdirSync(place);
   }
-  if (!fs.existsSync(path.join(cwd, 'node_modules/typescript'))) run('npm ci --global=false --prefix . --include=dev --ignore-scripts');
+  if (!fs.existsSync(path.join(cwd, 'node_modules/typescript')))
+    run('npm ci --global=false --prefix . --include=dev --ignore-scripts');
 }
 
 repairGlobalGitInstall();

@@ -8,8 +8,8 @@ import { Session } from './session';
 export interface ConnectionOptions {
   trace: Trace;
   timeout: number;
-  /** Node needs it, browsers do not. */
-  nudge?: boolean;
+  /** Node's inspector needs workarounds that browsers do not. */
+  toNode?: boolean;
 }
 
 /** Called once a runtime has been started, it loads the package while that runtime boots. */
@@ -30,7 +30,7 @@ export class Connection {
     this.root = this.createSession(undefined);
     const nudge = (answered: () => void): void =>
       client.send('Runtime.getIsolateId', {}, undefined, answered);
-    this.nudger = options.nudge ? new Nudger(nudge, this.root) : undefined;
+    this.nudger = options.toNode ? new Nudger(nudge, this.root) : undefined;
     client.on('event', (message) => {
       options.trace('runtime -> indium', message);
       this.nudger?.heard(message.method);
@@ -91,7 +91,7 @@ export class Connection {
         settle(error ? refusalOf(reply as { message: string }) : undefined, reply);
         this.nudger?.heard(method);
       });
-    });
+    }, this.options.toNode ?? false);
   }
 }
 

@@ -48,7 +48,14 @@ export class Nudger {
   private nudge(): void {
     clearTimeout(this.repeat);
     const expectsMore = this.session.isWaiting || !this.paused;
-    if (!expectsMore || this.stopped || !this.session.isOpen || this.unanswered >= MOST_UNANSWERED) return;
+    if (
+      !expectsMore ||
+      this.stopped ||
+      this.session.mustKeepQuiet ||
+      !this.session.isOpen ||
+      this.unanswered >= MOST_UNANSWERED
+    )
+      return;
     this.unanswered++;
     this.sendNudge(() => {
       this.unanswered--;

@@ -6,6 +6,8 @@ import {
   type CdpSession,
 } from '../../src/core/adapter-kit';
 
+import { Turnstile } from './turnstile';
+
 type Listener = (params: unknown) => void;
 
 /** Sends one command, and calls `settle` with its outcome. */
@@ -23,7 +25,19 @@ export class Session implements CdpSession {
   private readonly pending = new Set<(error: Error) => void>();
   private open = true;
 
-  constructor(private readonly transmit: Transmit) {}
+  private readonly turnstile: Turnstile | undefined;
+
+  constructor(
+    private readonly transmit: Transmit,
+    ofNode: boolean,
+  ) {
+    this.turnstile = ofNode ? new Turnstile(transmit) : undefined;
+  }
+
+  /** Whether a message that is sent now could deadlock the runtime. */
+  get mustKeepQuiet(): boolean {
+    return this.turnstile?.isClosed ?? false;
+  }
 
   get isOpen(): boolean {
     return this.open;
@@ -40,11 +54,13 @@ export class Session implements CdpSession {
     return new Promise((resolve, reject) => {
       if (!this.open) throw new TargetGone();
       this.pending.add(reject);
-      this.transmit(method, params ?? {}, (error, result) => {
+      const settle: Parameters<Transmit>[2] = (error, result) => {
         this.pending.delete(reject);
         if (error) reject(error);
         else resolve(result);
-      });
+      };
+      if (this.turnstile) this.turnstile.send(method, params ?? {}, settle);
+      else this.transmit(method, params ?? {}, settle);
     });
   }
 
@@ -55,6 +71,7 @@ export class Session implements CdpSession {
   }
 
   dispatch(event: string, params: unknown): void {
+    this.turnstile?.heard(event);
     for (const listener of this.listeners.get(event) ?? []) listener(params);
   }
 

@@ -1,6 +1,9 @@
-import { callSource, type CdpSession } from '../../src/core/adapter-kit';
+import { callSource, TargetGone, type CdpSession } from '../../src/core/adapter-kit';
 
-/** Calls `fn` in a Node thread, with `require` at hand. It takes and returns plain data. */
+/**
+ * Calls `fn` in a Node thread. It takes and returns plain data. It gets no `require`: asking
+ * for the command-line API crashes a Node 20 that is about to exit.
+ */
 export async function evaluateJson<A extends unknown[], R>(
   session: CdpSession,
   fn: (...args: A) => R,
@@ -9,11 +12,13 @@ export async function evaluateJson<A extends unknown[], R>(
   const request = {
     expression: callSource(fn, ...args),
     returnByValue: true,
-    includeCommandLineAPI: true,
+
     disableBreaks: true,
     silent: true,
   };
   const { result, exceptionDetails } = await session.send('Runtime.evaluate', request);
-  if (exceptionDetails) throw new Error(result.description?.split('\n', 1)[0]);
+  // A process on its way out fails evaluations without an error.
+  if (exceptionDetails)
+    throw result.description ? new Error(result.description.split('\n', 1)[0]) : new TargetGone();
   return result.value as R;
 }

@@ -32,11 +32,9 @@ export function updateGate(owner: string, wanted: WantedScripts, internalUrls: s
   // Left by a debugger that had no chance to remove it.
   present?.session.disconnect();
 
-  // `require` fails, and for good, in a thread that waits for a debugger before it has started up.
-  const builtin =
-    (Reflect.get(process, 'getBuiltinModule') as typeof process.getBuiltinModule | undefined) ??
-    (process.argv.length > 0 ? (require as typeof process.getBuiltinModule) : undefined);
-  if (!builtin) throw new Error('this needs Node 20.16 or later');
+  const builtin = Reflect.get(process, 'getBuiltinModule') as typeof process.getBuiltinModule | undefined;
+  if (!builtin)
+    throw new Error('breakpoints may miss code that runs while it loads, unless Node is 20.16 or later');
   const inspector = builtin('inspector');
   const { existsSync, readFileSync, realpathSync, statSync } = builtin('fs');
   const paths = builtin('path');

@@ -117,7 +117,7 @@ export class NodeProcess {
   }
 
   static async connect(url: string, options: ProcessOptions): Promise<NodeProcess> {
-    const connection = await Connection.open(url, { ...options, nudge: true });
+    const connection = await Connection.open(url, { ...options, toNode: true });
     const { root } = connection;
     // Node keeps a finished process alive for as long as a debugger is connected.
     root.on('NodeRuntime.waitingForDisconnect', () => void hangUp(connection));

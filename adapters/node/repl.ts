@@ -11,7 +11,21 @@ import {
 
 const SIGNAL_CONTEXT = `${AGENT_KEY}_started`;
 
-// The next three functions run in the debugged thread.
+// The next four functions run in the debugged thread.
+
+/** The first two frames are this function and the evaluation. */
+function hasFramesBelow(): boolean {
+  const saved = {
+    prepareStackTrace: Reflect.get(Error, 'prepareStackTrace'),
+    stackTraceLimit: Error.stackTraceLimit,
+  };
+  const apply = (settings: object): void =>
+    Object.entries(settings).forEach(([key, value]) => Reflect.set(Error, key, value));
+  apply({ prepareStackTrace: (_: Error, sites: unknown[]) => sites.length, stackTraceLimit: 3 });
+  const frames: unknown = new Error().stack;
+  apply(saved);
+  return frames !== 2;
+}
 
 function replRequire(): NodeJS.Require {
   return process.getBuiltinModule('module').createRequire(`${process.cwd()}/[repl]`);
@@ -71,6 +85,7 @@ export function nodeRepl(session: CdpSession, pid: number | undefined): NodeRepl
   return {
     requireSource: callSource(replRequire),
     importSource: callSource(replImport),
+    interruptsSource: callSource(hasFramesBelow),
     interruptible,
   };
 }

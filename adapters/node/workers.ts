@@ -35,7 +35,7 @@ export async function followWorkers(
           message: JSON.stringify({ id: lastId, method, params }),
         })
         .catch(settle);
-    });
+    }, true);
     tunnels.set(sessionId, { session, replies });
     // Node runs module hooks in a thread of its own.
     if (url.startsWith('node:') || url.startsWith('internal/'))

@@ -71,6 +71,8 @@ export interface Interruptible {
 export interface NodeRepl {
   requireSource: string;
   importSource: string;
+  /** An expression that tells whether its evaluation has interrupted the program's own code. */
+  interruptsSource: string;
   /** Wraps `expression` so that it can be stopped, unless the process is out of reach. */
   interruptible(expression: string): Interruptible | undefined;
 }

@@ -193,6 +193,15 @@ describe('The DAP head', () => {
     assert.equal(await plain.exited, 'SIGKILL');
   });
 
+  it('evaluates while the program is in an endless loop', async () => {
+    const driver = await new DapDriver().debug(
+      project({ 'main.js': "globalThis.n = 1; console.log('up'); while (true);" }),
+      'main.js',
+    );
+    await driver.logged(/up/);
+    assert.equal(await driver.repl('Math.max(n, 0)'), '1');
+  });
+
   for (const paused of [true, false]) {
     it(`cancels a runaway evaluation while ${paused ? 'paused' : 'running'}, and lives on`, async () => {
       const app = project({ 'main.js': IDLE });

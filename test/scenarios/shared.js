@@ -206,6 +206,27 @@ function sharedScenarios(run) {
     await assert.rejects(driver.repl('.restart'), /not paused/);
   });
 
+  it('stops in a function that the REPL calls, and answers afterwards', async () => {
+    const app = project({
+      'main.js': `
+        globalThis.slow = (n) => {
+          for (const start = Date.now(); Date.now() - start < 20; );
+          return n * 2; // @return
+        };
+        console.log('up');
+        setInterval(() => {}, 1000);
+      `,
+    });
+    const driver = await run(app, { breakpoints: [app.at('main.js', 'return')] });
+    await driver.logged(/up/);
+    for (const input of ['slow(21)', 'const n = slow(21); n']) {
+      const answer = driver.repl(input);
+      await stopsAt(driver, app.at('main.js', 'return'));
+      await driver.resume();
+      assert.equal(await answer, '42');
+    }
+  });
+
   it('answers await at a stop from the state of the promise', async () => {
     const app = project({
       'main.js': `

@@ -30,9 +30,7 @@ function isLauncher(): boolean {
 
 function waitForDebugger(options: PreloadOptions, state: PreloadState): void {
   const { folder, bell } = options;
-  const inspector =
-    process.getBuiltinModule?.('inspector') ??
-    (module.require('inspector') as typeof import('node:inspector'));
+  const inspector = process.getBuiltinModule('inspector');
   lightenAsyncStacks();
   state.waiting = true;
   if (!inspector.url()) inspector.open(0, '127.0.0.1');
@@ -53,6 +51,13 @@ function main(): void {
   const options = JSON.parse(process.env[OPTIONS_VARIABLE] ?? 'null') as PreloadOptions | null;
   const key = Symbol.for(PRELOAD_NAME);
   if (!options || key in process || !existsSync(options.folder)) return;
+  // New in Node 20.16, and the way in which all our code in the process reaches Node's modules.
+  if (!Object.hasOwn(process, 'getBuiltinModule'))
+    Object.defineProperty(process, 'getBuiltinModule', {
+      value: (name: string): unknown => module.require(name),
+      configurable: true,
+      writable: true,
+    });
   const state: PreloadState = { waiting: false };
   Object.defineProperty(process, key, { value: state });
   if (!isMainThread) return captureConsole(options, state);

@@ -83,7 +83,9 @@ export async function entrySites(origin: Origin): Promise<Site[]> {
     if (entry ? site.location.entry === entry : !site.location.generated) return [site];
   }
   // The code is wrapped in a function. A bundle has its entry point last.
-  const main = entry ? origin : (script.origins.findLast((each) => each.entry && !script.skips(each.entry)) ?? origin);
+  const main = entry
+    ? origin
+    : (script.origins.findLast((each) => each.entry && !script.skips(each.entry)) ?? origin);
   for (let line0 = 0; line0 < ((await script.linesOf(main))?.length ?? 1); line0++) {
     const sites = await sitesFrom(main, { line0, column0: 0 });
     if (sites.length > 0) return sites;

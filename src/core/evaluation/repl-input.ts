@@ -7,7 +7,7 @@ import { literal } from '../support/text';
 import type { Target } from '../targets/target';
 import type { Realm } from '../values/inspect';
 import { retain, type Remote } from '../values/remote';
-import { hold, runCode, type Outcome } from './run-code';
+import { hold, runCode, type Outcome, type RunOptions } from './run-code';
 import { topLevelAwaits } from './settled-await';
 
 const LAST_RESULT_GROUP = 'last-result';
@@ -15,6 +15,9 @@ const LAST_RESULT_GROUP = 'last-result';
 export const RUNAWAY_MS = 10_000;
 /** Stopping code that has just finished would hit the program instead, so a cancel first gives it time to. */
 const CANCEL_GRACE_MS = 200;
+
+const IDLE_TRIES = 4;
+const BUSY = 'indium: the program is busy';
 
 const lastResults = new WeakMap<Target, Promise<Remote>>();
 
@@ -78,7 +81,7 @@ export async function runReplInput(
   // An await may rightly take long, and what runs meanwhile is the program: a cancel only stops the waiting.
   const awaits = topLevelAwaits(program).length > 0;
   const inNode = realm.target.spec.kind === 'node';
-  const running = runCode(realm, head, {
+  const running = runBetweenTasks(realm, head, {
     replMode: true,
     timeout: inNode || awaits ? backstop(realm) : undefined,
   });
@@ -100,10 +103,30 @@ function runStoppable(realm: Realm, code: string, signal: AbortSignal | undefine
     : undefined;
   return cancellable(
     realm,
-    guarded ? runCode(realm, guarded.expression) : runCode(realm, code, { timeout: backstop(realm) }),
+    guarded
+      ? runBetweenTasks(realm, guarded.expression)
+      : runBetweenTasks(realm, code, { timeout: backstop(realm) }),
     guarded,
     signal,
   );
+}
+
+/**
+ * Node evaluates in the middle of running code, and V8 can crash if that evaluation then pauses.
+ * So breakpoints only apply to one that finds the program between two tasks.
+ */
+async function runBetweenTasks(realm: Realm, code: string, options: RunOptions = {}): Promise<Outcome> {
+  const { repl } = realm.target.spec;
+  if (!repl || realm.target.execution.stop) return runCode(realm, code, options);
+  for (let tries = 0; tries < IDLE_TRIES; tries++) {
+    const outcome = await runCode(
+      realm,
+      `if (${repl.interruptsSource}) throw ${literal(BUSY)};\n${code}`,
+      options,
+    );
+    if (!outcome.exceptionDetails || outcome.result.value !== BUSY) return outcome;
+  }
+  return runCode(realm, code, { ...options, disableBreaks: true });
 }
 
 /** For browsers only: Node reads no command while it evaluates. */

@@ -13,6 +13,11 @@ import { ownFrameIndex, Stop, type StopCause } from './stop';
 
 type Paused = Cdp.Debugger.PausedEvent;
 
+interface Reason {
+  reason: string;
+  auxData?: unknown;
+}
+
 const PAUSE_TRIES = 10;
 
 /** Recognises the pauses that one feature causes. Undefined for any other. */
@@ -168,8 +173,9 @@ export class Execution {
     const { binder, spec, environment } = this.target;
     const reasons = reasonsOf(event);
     const held = spec.gate.claim(event);
-    // Node's gate pauses under the same name.
-    const atStart = !held && reasons.has('Break on start');
+    // Node's gate pauses under the same name, and may do so at the same moment.
+    const atStart =
+      reasonList(event).filter(({ reason }) => reason === 'Break on start').length > (held ? 1 : 0);
     if (held || atStart) await this.bindNewScripts(held);
     // V8 goes on from here with its step intact, and checks the new breakpoints itself.
     if (event.reason === 'instrumentation') return 'Debugger.resume';
@@ -245,11 +251,16 @@ export class Execution {
   }
 }
 
-/** Each reason of a pause, with its data. V8 calls a pause with several `ambiguous`. */
+/** V8 calls a pause with several reasons `ambiguous`. */
+function reasonList(event: Paused): Reason[] {
+  return event.reason === 'ambiguous'
+    ? (event.data as { reasons: Reason[] }).reasons
+    : [{ reason: event.reason, auxData: event.data }];
+}
+
+/** Each reason of a pause, with its data. */
 export function reasonsOf(event: Paused): Map<string, unknown> {
-  if (event.reason !== 'ambiguous') return new Map([[event.reason, event.data as unknown]]);
-  const { reasons } = event.data as { reasons: { reason: string; auxData?: unknown }[] };
-  return new Map(reasons.map(({ reason, auxData }) => [reason, auxData]));
+  return new Map(reasonList(event).map(({ reason, auxData }) => [reason, auxData]));
 }
 
 function causeOf(traps: Trap[]): StopCause | undefined {

@@ -1,0 +1,39 @@
+;;; indium-session.el --- A session in the unmodified Indium client  -*- lexical-binding: t; -*-
+
+(setq indium-client--process-port (string-to-number (getenv "FREE_PORT")))
+
+(defun frame-line ()
+  (and indium-debugger-current-frame
+       (indium-location-line (indium-frame-location indium-debugger-current-frame))))
+
+(defun report-stop (line)
+  (await (eql (frame-line) line))
+  (with-current-buffer (window-buffer)
+    (saw "stop %s:%d" (buffer-name) (line-number-at-pos (window-point)))))
+
+(visit-line 3)
+(indium-add-breakpoint)
+(let ((resolved nil))
+  (add-hook 'indium-client-breakpoint-resolved-hook (lambda (&rest _) (setq resolved t)))
+  (indium-launch)
+  (await resolved))
+(if (equal (getenv "RUNTIME") "Node")
+    (progn (await (frame-line)) (indium-debugger-resume))
+  (unless (frame-line) (indium-reload)))
+(report-stop 3)
+(indium-debugger-step-over)
+(report-stop 4)
+
+(let (value)
+  (indium-eval "rebate" (lambda (object) (setq value (indium-remote-object-description object))))
+  (saw "value %s" (await value)))
+
+(indium-inspect-expression "items")
+(await (text-in (indium-inspector-get-buffer) "length: 2"))
+(saw "inspected %s" (text-in (indium-inspector-get-buffer) "Array.*"))
+
+(indium-debugger-resume)
+(saw "output %s" (await (text-in (indium-repl-get-buffer) "\"total [0-9]+\"")))
+(indium-quit)
+(await (not (indium-client-process-live-p)))
+(saw "ended")

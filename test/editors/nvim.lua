@@ -1,0 +1,49 @@
+local dap = require('dap')
+
+local function saw(text)
+  io.stdout:write('\nSAW ' .. text .. '\n')
+end
+
+local function await(what, condition)
+  assert(vim.wait(60000, condition), 'gave up waiting for ' .. what)
+end
+
+local function request(command, arguments)
+  local answer
+  dap.session():request(command, arguments, function(err, body) answer = assert(body, vim.inspect(err)) end)
+  await(command, function() return answer end)
+  return answer
+end
+
+--- Waits until nvim-dap has moved the cursor to the stop and loaded its variables.
+local function stop_after(act, line)
+  act()
+  await('a stop', function()
+    local frame = dap.session() and dap.session().current_frame
+    return frame and frame.line == line and frame.scopes and frame.scopes[1] and frame.scopes[1].variables
+  end)
+  saw('stop ' .. vim.fn.expand('%:t') .. ':' .. vim.fn.line('.'))
+  return dap.session().current_frame
+end
+
+local ok, failure = pcall(function()
+  local output = ''
+  dap.listeners.after.event_output.test = function(_, body) output = output .. body.output end
+  vim.fn.cursor(3, 1)
+  dap.toggle_breakpoint()
+  vim.fn.cursor(1, 1)
+  local frame = stop_after(function() dap.run(dap.configurations.javascript[vim.env.RUNTIME == 'Node' and 1 or 2]) end, 3)
+  for _, variable in pairs(frame.scopes[1].variables) do
+    if variable.name == 'subtotal' then saw('local subtotal = ' .. variable.value) end
+  end
+  frame = stop_after(dap.step_over, 4)
+  saw('value ' .. request('evaluate', { expression = 'rebate', frameId = frame.id, context = 'repl' }).result)
+  dap.continue()
+  await('output', function() return output:match('total %d+') end)
+  saw('output ' .. output:match('total %d+'))
+  if vim.env.RUNTIME ~= 'Node' then dap.terminate() end
+  await('the end', function() return not dap.session() end)
+  saw('ended')
+end)
+if not ok then io.stderr:write(failure) end
+vim.cmd(ok and 'qa!' or 'cq')
