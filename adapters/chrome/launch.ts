@@ -89,6 +89,7 @@ export class LaunchedBrowser implements Runtime {
     const { userDataDir } = this.launch;
     if (kill || !userDataDir)
       await this.tree.kill(this.exited, userDataDir ? GRACE_MS.kept : GRACE_MS.temporary);
+    else this.tree.abandonStreams();
     this.connection?.close();
     await this.tree.dispose();
   }

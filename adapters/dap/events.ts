@@ -125,7 +125,7 @@ export class Events {
     if (!requested)
       this.wire.event('continued', {
         threadId: target.id,
-        allThreadsContinued: this.core.targets.length <= 1,
+        allThreadsContinued: this.core.targets.every((other) => other === target),
       });
     this.sendThreadNews();
   }

@@ -1,3 +1,6 @@
+import { execFileSync } from 'node:child_process';
+import { readlinkSync } from 'node:fs';
+import { basename } from 'node:path';
 import type { NodeAttach } from '../../src/config/configuration';
 import {
   atMost,
@@ -146,10 +149,22 @@ export class AttachedNode implements Runtime {
   }
 }
 
+function isNodeProcess(pid: number): boolean {
+  // A program can change its title, which is all that `ps` shows on Linux.
+  const executable =
+    process.platform === 'linux'
+      ? readlinkSync(`/proc/${pid}/exe`)
+      : execFileSync('ps', ['-o', 'ucomm=', '-p', String(pid)], { encoding: 'utf8' });
+  return /node|electron/i.test(basename(executable));
+}
+
 function openInspectorOf(pid: number): void {
   try {
-    // Unlike SIGUSR1 itself, this works on Windows too.
     if (pid <= 0) throw new Error('that is no process id');
+    process.kill(pid, 0);
+    // The signal that opens Node's inspector ends most other programs.
+    if (process.platform !== 'win32' && !isNodeProcess(pid)) throw new Error('it is not Node');
+    // Unlike SIGUSR1 itself, this works on Windows too.
     (process as unknown as { _debugProcess(pid: number): void })._debugProcess(pid);
   } catch (cause) {
     throw new Error(

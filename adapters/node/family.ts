@@ -27,6 +27,7 @@ export async function listenIn(
 export class Family {
   private readonly members = new Map<string, Promise<NodeProcess | undefined>>();
   private readonly connected = new Set<NodeProcess>();
+  private readonly announced = new Set<number>();
   private bell: Server | undefined;
   private disbanded = false;
 
@@ -94,6 +95,7 @@ export class Family {
       const file = join(this.options.folder, name);
       const { url, pid } = JSON.parse(readFileSync(file, 'utf8')) as Announcement;
       rmSync(file);
+      this.announced.add(pid);
       this.admit(url, pid);
     }
   }
@@ -101,6 +103,7 @@ export class Family {
   private async join(url: string, pid: number | undefined): Promise<NodeProcess | undefined> {
     const leave = (id: number | undefined): void => {
       this.members.delete(url);
+      this.announced.delete(id ?? 0);
       this.listener.left(id);
     };
     if (pid !== undefined) this.listener.joined?.(pid);
@@ -116,6 +119,12 @@ export class Family {
       )
         return undefined;
       throw error;
+    }
+    // A program may print the address of any inspector, in a log that it passes on for example.
+    if (pid === undefined && !member.startedByUs && !this.announced.has(member.pid)) {
+      await member.disconnect();
+      leave(undefined);
+      return undefined;
     }
     this.connected.add(member);
     if (member.isLocal) this.listener.joined?.(member.pid);

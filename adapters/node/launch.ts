@@ -56,10 +56,8 @@ export class LaunchedNode implements Runtime {
         'This editor has no terminal to offer, so the program runs without one and cannot read its input.',
       );
     if (!noDebug) {
-      const capture =
-        richConsole && !this.inTerminal
-          ? { token: this.tree.marker.INDIUM_RUN, adapterPid: process.pid }
-          : undefined;
+      const token = richConsole ? this.tree.marker.INDIUM_RUN : undefined;
+      const capture = this.inTerminal ? undefined : { token, adapterPid: process.pid };
       const { requireOption, variables } = await this.family.open({ childProcesses, capture });
       // We filter the inspector's banner from a stream, but cannot from a terminal.
       const options = [
@@ -82,6 +80,7 @@ export class LaunchedNode implements Runtime {
     if (kill) await this.tree.kill(this.exited, GRACE_MS);
     await this.family.disband(!kill);
     if (kill) await atMost(LAST_OUTPUT_MS, this.drained);
+    else this.tree.abandonStreams();
     await this.tree.dispose();
   }
 

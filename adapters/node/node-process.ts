@@ -1,4 +1,4 @@
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import {
   atMost,
   messageOf,
@@ -39,6 +39,8 @@ interface Facts {
   script: string | undefined;
   seesFolder: boolean;
   pidSpace: string;
+  /** The marker of the run that has started it, if one has. */
+  run: string | undefined;
 }
 
 // The next four functions run in the debugged process.
@@ -51,6 +53,7 @@ function describeProcess(folder: string): Facts {
     script: (process.argv as string[] | undefined)?.[1],
     seesFolder: fs?.existsSync(folder) ?? false,
     pidSpace,
+    run: process.env.INDIUM_RUN,
   };
 }
 
@@ -102,6 +105,7 @@ export class NodeProcess {
   /** By thread id; the main thread's is 0. */
   readonly threads = new Map<number, Session>();
   readonly pid: number;
+  readonly startedByUs: boolean;
   /** Whether it shares our files and process ids. A container may share the one without the other. */
   readonly isLocal: boolean;
 
@@ -112,6 +116,7 @@ export class NodeProcess {
   ) {
     this.session = connection.root;
     this.pid = facts.pid;
+    this.startedByUs = facts.run === basename(options.folder);
     this.isLocal =
       facts.pid > 0 && facts.seesFolder && facts.pidSpace === describeProcess(options.folder).pidSpace;
   }

@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { constants, tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
-import type { Writable } from 'node:stream';
+import type { Readable, Writable } from 'node:stream';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { atMost, hasCode } from '../../src/core/adapter-kit';
 import { listProcesses } from './process-list';
@@ -14,7 +14,10 @@ const IS_WINDOWS = process.platform === 'win32';
 /** Each line of its input replaces the list of processes. When the input ends, we are gone, even if by SIGKILL. */
 const REAPER = `trap '' INT TERM HUP
 while read -r line; do ids=$line; done
-[ -z "$ids" ] || kill -s KILL -- $ids
+[ -z "$ids" ] || {
+  kill -s KILL -- $ids
+  kill -s KILL $(grep -lsxz "INDIUM_RUN=\${1##*/}" /proc/[0-9]*/environ | cut -d / -f 3)
+}
 rm -rf -- "$1" || rm -rf -- "$1"`;
 
 /** The processes that a run has started, and its temporary folder. Neither outlives us. */
@@ -22,6 +25,7 @@ export class ProcessTree {
   readonly folder = mkdtempSync(join(tmpdir(), 'indium-'));
   /** For the environment of launched processes. By it, those that have left their parent and their group are found. */
   readonly marker = { INDIUM_RUN: basename(this.folder) };
+  private readonly streams: Readable[] = [];
   private readonly pids = new Set<number>();
   private reaper: { input: Writable; gone: Promise<unknown> } | undefined;
 
@@ -58,6 +62,7 @@ export class ProcessTree {
     });
     if (child.pid !== undefined) this.add(child.pid);
     await once(child, 'spawn');
+    this.streams.push(child.stdout, child.stderr);
     return child;
   }
 
@@ -84,6 +89,15 @@ export class ProcessTree {
     // Until none is left: one may fork while the others are killed, and a port is only free once its process is gone.
     const deadline = performance.now() + KILL_MS;
     while (this.signal('SIGKILL') > 0 && performance.now() < deadline) await nextTurn();
+  }
+
+  /** For processes that are to run on without us: their next write would fail if nothing read it. */
+  abandonStreams(): void {
+    for (const stream of this.streams.filter(({ readable }) => readable && !IS_WINDOWS)) {
+      spawn('cat', { detached: true, stdio: [stream, 'ignore', 'ignore'] })
+        .on('error', this.onError)
+        .unref();
+    }
   }
 
   /** Removes the folder, and lets go of any process that still runs. */

@@ -1,7 +1,7 @@
 // From launch arguments, and the entry of `.indium.json` that they may name, to one configuration.
 import { tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
-import { pathOfUrl, pathToFileUrl, type PathOverride, type Settings } from '../core/adapter-kit';
+import { isFile, pathOfUrl, pathToFileUrl, type PathOverride, type Settings } from '../core/adapter-kit';
 import type {
   BrowserAttach,
   BrowserLaunch,
@@ -66,7 +66,10 @@ export async function fromLaunchArguments(request: Request, input: unknown): Pro
   const unused = Object.keys(raw).filter(
     (key) => !(key in used) && !EDITOR_KEYS.test(key) && raw[key] !== null && raw[key] !== false,
   );
-  return { ...configuration, notices: unused.map((key) => `The key "${key}" has no effect here.`) };
+  return {
+    ...configuration,
+    notices: [...configuration.notices, ...unused.map((key) => `The key "${key}" has no effect here.`)],
+  };
 }
 
 /** The Emacs client starts the runtime itself, so its entries are always attached to. */
@@ -133,8 +136,14 @@ async function build(
 ): Promise<Configuration> {
   const { cwd } = keys;
   const webRoot = resolve(cwd, expand(keys.webRoot ?? '.', { workspaceFolder, cwd }));
-  const expanded = (text: string): string => expand(text, { workspaceFolder, cwd, webRoot });
-  const paths = { cwd, expanded, absolute: (path: string): string => resolve(cwd, expanded(path)) };
+  const variables = { workspaceFolder, cwd, webRoot };
+  const expanded = (text: string): string => expand(text, variables);
+  const paths = {
+    cwd,
+    variables,
+    expanded,
+    absolute: (path: string): string => resolve(cwd, expanded(path)),
+  };
   const runtime =
     family === 'node'
       ? launches
@@ -160,13 +169,18 @@ async function build(
   return {
     runtime,
     settings: { ...sharedSettings(keys, paths, overrides), launched: launches, roots, stopOnEntry },
-    notices: [],
+    // Such a file is seldom checked in, and vscode-js-debug does without it too.
+    notices:
+      keys.envFile && !isFile(paths.absolute(keys.envFile))
+        ? [`The envFile ${paths.absolute(keys.envFile)} does not exist, and is left out.`]
+        : [],
     traceFile: trace ? traceFile : undefined,
   };
 }
 
 interface Paths {
   cwd: string;
+  variables: Record<string, string>;
   expanded(text: string): string;
   absolute(path: string): string;
 }
@@ -198,8 +212,16 @@ function sharedSettings(
 
 async function wordsOf(keys: Keys, key: 'args' | 'runtimeArgs', paths: Paths): Promise<string[]> {
   const value = keys[key] ?? [];
-  return (typeof value === 'string' ? await shellWords(value, key) : value).map((word) =>
-    paths.expanded(word),
+  return (
+    typeof value === 'string'
+      ? await shellWords(value, key, { ...envOf(keys, paths), ...paths.variables })
+      : value
+  ).map((word) => paths.expanded(word));
+}
+
+function envOf({ env = {} }: Keys, paths: Paths): Record<string, string | null> {
+  return Object.fromEntries(
+    Object.entries(env).map(([name, value]) => [name, value && paths.expanded(value)]),
   );
 }
 
@@ -218,9 +240,8 @@ async function nodeLaunch(keys: Keys, paths: Paths): Promise<NodeLaunch> {
       'There is nothing to launch. Set "program" to the file to run, or "url" to the page to open.',
     );
   }
-  const fromFile = keys.envFile
-    ? (await import('dotenv')).parse(readTextFile(paths.absolute(keys.envFile)))
-    : {};
+  const envFile = keys.envFile && paths.absolute(keys.envFile);
+  const fromFile = envFile && isFile(envFile) ? (await import('dotenv')).parse(readTextFile(envFile)) : {};
   return {
     kind: 'node-launch',
     executable: paths.expanded(keys.runtimeExecutable ?? 'node'),
@@ -228,7 +249,7 @@ async function nodeLaunch(keys: Keys, paths: Paths): Promise<NodeLaunch> {
     program: keys.program ? paths.absolute(keys.program) : undefined,
     args,
     cwd: paths.cwd,
-    env: { ...fromFile, ...keys.env },
+    env: { ...fromFile, ...envOf(keys, paths) },
     terminal:
       keys.console === 'integratedTerminal'
         ? 'integrated'

@@ -1,8 +1,14 @@
 /** Splits a command line as a shell would. What only a shell could do is refused. */
-export async function shellWords(line: string, key: string): Promise<string[]> {
+export async function shellWords(
+  line: string,
+  key: string,
+  variables: Record<string, string | null> = {},
+): Promise<string[]> {
   const { parse } = await import('shell-quote');
   // On Windows a backslash separates folders.
-  return parse(line, process.env, { escape: process.platform === 'win32' ? '^' : '\\' }).flatMap((word) => {
+  return parse(line, (name) => variables[name] ?? process.env[name] ?? '', {
+    escape: process.platform === 'win32' ? '^' : '\\',
+  }).flatMap((word) => {
     if (typeof word === 'string') return word;
     if ('pattern' in word) return word.pattern;
     if ('comment' in word) return [];

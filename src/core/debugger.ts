@@ -17,7 +17,7 @@ import { isFile, realPath } from './sources/disk';
 import { hasScheme, isAbsolutePath, pathOfUrl } from './sources/paths';
 import { comparePositions, type Position } from './sources/position';
 import { FileSource, Spellings, virtualKey, virtualSource, type Source } from './sources/source';
-import { deferred } from './support/async';
+import { deferred, untilAborted } from './support/async';
 import { remember } from './support/collections';
 import { expressionError } from './support/syntax';
 import type { Target } from './targets/target';
@@ -57,6 +57,8 @@ export class Debugger extends EventEmitter<Events> {
   private readonly configuration = deferred();
   readonly configured = this.configuration.promise;
   private current: Run | undefined;
+  /** The end of the runs that a restart has replaced. */
+  private retiring: Promise<unknown> | undefined;
   private planning: Promise<Plan> | undefined;
 
   get targets(): Target[] {
@@ -88,12 +90,15 @@ export class Debugger extends EventEmitter<Events> {
     const previous = this.current;
     const run = (this.current = new Run(this, plan));
     try {
-      await previous?.stop(previous.settings.launched);
+      await (this.retiring = Promise.all([this.retiring, previous?.stop(previous.settings.launched)]));
       this.breakpoints.resetStatuses();
       await run.start();
     } catch (error) {
       await run.stop(plan.settings.launched);
-      if (this.current === run) this.current = undefined;
+      if (this.current === run) {
+        this.current = undefined;
+        if (previous) this.emit('ended', undefined);
+      }
       throw error;
     }
   }
@@ -108,7 +113,7 @@ export class Debugger extends EventEmitter<Events> {
   async stop({ kill, exitCode }: { kill?: boolean; exitCode?: number } = {}): Promise<void> {
     const run = this.current;
     this.planning = undefined;
-    await run?.stop(kill ?? run.settings.launched);
+    await Promise.all([this.retiring, run?.stop(kill ?? run.settings.launched)]);
     if (!run || this.current !== run) return;
     this.current = undefined;
     this.emit('ended', exitCode);
@@ -198,22 +203,17 @@ export class Debugger extends EventEmitter<Events> {
     if (purpose !== 'repl' || !isCommand(input))
       return evaluate(this.realm(frame, purpose), input, purpose, signal);
     const { runCommand } = await import('./repl/commands');
-    return {
-      value: await runCommand({ run: this.run, realm: () => this.realm(frame, purpose) }, input),
-      threw: false,
-    };
+    const running = runCommand({ run: this.run, realm: () => this.realm(frame, purpose) }, input);
+    return { value: await untilAborted(running, signal), threw: false };
   }
 
   /** For the REPL of a client that cannot cancel: an expression is stopped after `milliseconds`. */
   async evaluateWithin(milliseconds: number, input: string, frame: Frame | undefined): Promise<Evaluation> {
     const overdue = new AbortController();
-    const timer = setTimeout(
-      () =>
-        overdue.abort(
-          new Error(`The evaluation was stopped: it ran for more than ${milliseconds / 1000} s.`),
-        ),
-      milliseconds,
-    );
+    const giveUp = (): void =>
+      overdue.abort(new Error(`The evaluation was stopped: it ran for more than ${milliseconds / 1000} s.`));
+    // A snapshot of a large heap takes its time, and shows its progress.
+    const timer = /^\s*\.heap\b/.test(input) ? undefined : setTimeout(giveUp, milliseconds);
     // It may wait at a breakpoint for as long as the user likes.
     const disarm = (): void => clearTimeout(timer);
     this.once('stopped', disarm);

@@ -92,7 +92,8 @@ export class Run implements RuntimeHost, TargetEnvironment {
         program: stopOnEntry.program === undefined ? undefined : this.sourceAt(stopOnEntry.program),
       });
     const runtime = await this.plan.createRuntime(this);
-    if (!this.stopping) {
+    if (this.stopping) await runtime.stop(this.settings.launched);
+    else {
       this.runtime = runtime;
       await Promise.race([runtime.connect(), this.aborted.promise]);
     }

@@ -209,7 +209,9 @@ describe('The DAP head', () => {
         breakpoints: paused ? [app.at('main.js', 'tick')] : [],
       });
       await (paused ? driver.stopped() : driver.logged(/up/));
-      const runaway = driver.evaluate("let spins = 0; console.log('spinning'); while (true) spins++;");
+      const runaway = driver.evaluate(
+        "const never = ((spins) => { console.log('spinning'); while (true) spins++; })(0);",
+      );
       await driver.logged(/spinning/);
       await driver.request('cancel', { requestId: driver.client.sequence - 1 });
       await assert.rejects(runaway, /cancelled/);
@@ -364,16 +366,64 @@ describe('The DAP head', () => {
     await driver.logged(/^\d+ output messages were dropped/);
   });
 
-  it('leaves a launched program running when told to', async () => {
-    const driver = await new DapDriver().debug(
-      project({ 'main.js': 'debugger; setTimeout(() => {}, 30000);' }),
-      'main.js',
+  it('leaves alone an inspector that the program only mentions, and a process that is not Node', async () => {
+    const app = project({ 'idle.js': IDLE });
+    const bystander = await startNode(['idle.js'], { cwd: app.dir, flag: '--inspect=0' });
+    app.write({
+      'main.js': `process.stderr.write('Debugger listening on ${bystander.url}\\n'); setInterval(() => {}, 1000);`,
+    });
+    const driver = await new DapDriver().debug(app, 'main.js');
+    await bystander.printed(/Debugger attached/);
+    await driver.detach();
+    const sleeper = start('sleep', ['600']);
+    await assert.rejects(new DapDriver().begin('attach', { processId: sleeper.pid }), /it is not Node/);
+    assert.deepEqual([bystander.pid, sleeper.pid].map(isAlive), [true, true]);
+  });
+
+  it('ends the session when a restart fails, and leaves nothing of restarts that overlap', async () => {
+    const [app, temporary] = [project({ 'main.js': `process.on('SIGTERM', () => {});\n${IDLE}` }), project()];
+    const driver = await new DapDriver({ env: { TMPDIR: temporary.dir } }).begin('launch', {
+      program: app.path('main.js'),
+    });
+    await driver.logged(/up/);
+    await Promise.allSettled([driver.request('restart'), driver.request('restart')]);
+    await assert.rejects(
+      driver.request('restart', { arguments: { program: app.path('gone.js') } }),
+      /does not exist/,
     );
+    await driver.finished();
+    assert.deepEqual(require('node:fs').readdirSync(temporary.dir), []);
+  });
+
+  it('expands variables in args and env, and does without a missing envFile', async () => {
+    const app = project({ 'main.js': 'console.log(process.argv.slice(2).join());' });
+    const driver = await new DapDriver().begin('launch', {
+      cwd: app.dir,
+      program: 'main.js',
+      args: '${workspaceFolder}/a $X',
+      env: { X: '${cwd}/b' },
+      envFile: '.env',
+    });
+    await driver.finished();
+    assert.equal(
+      driver.output(),
+      `The envFile ${app.path('.env')} does not exist, and is left out.\n${app.path('a')},${app.path('b')}\n`,
+    );
+  });
+
+  it('leaves a launched program running when told to', async () => {
+    const { port, connected } = await lifeline();
+    const code = `debugger;\nconst alive = setInterval(() => {}, 1000);\nprocess.on('SIGUSR2', () => {\n  require('node:fs').writeSync(1, 'still here');\n  require('node:net').connect(${port}, '127.0.0.1', () => process.exit());\n});\ndebugger;`;
+    const driver = await new DapDriver().debug(project({ 'main.js': code }), 'main.js');
+    await driver.stopped();
+    await driver.resume();
     await driver.stopped();
     const pid = Number(await driver.evaluate('process.pid'));
     await driver.request('disconnect', { terminateDebuggee: false });
     await driver.adapter.exited;
-    assert.ok(isAlive(pid));
-    process.kill(pid);
+    process.kill(pid, 'SIGUSR2');
+    await (
+      await connected()
+    ).closed;
   });
 });

@@ -66,6 +66,51 @@ throughBothHeads('Node', (Driver) => {
     assertAt((await stopsAt(driver, breakpoints[1])).frames[1], breakpoints[0]);
   });
 
+  it('binds through a link with another name, and not outside a function that nothing calls', async () => {
+    const app = project({
+      'main.js': "0;\nrequire('./link');",
+      'real.js':
+        'function never() {\n  return 1; // @never\n}\nglobalThis.n = 1;\nglobalThis.n = 2; // @last',
+    });
+    fs.symlinkSync('real.js', app.path('link.js'));
+    const driver = await new Driver().debug(app, 'main.js', {
+      breakpoints: [app.at('link.js', 'never'), app.at('link.js', 'last')],
+    });
+    await stopsAt(driver, app.at('link.js', 'last'));
+  });
+
+  it('says that a file has changed since it was loaded, until the change is undone', async () => {
+    const code = '0;\ndebugger;\nglobalThis.n = 1; // @last\n';
+    const app = project({ 'main.js': code });
+    const driver = await new Driver().debug(app, 'main.js');
+    await driver.stopped();
+    await driver.addBreakpoint(app.write({ 'main.js': code.replace('= 1', '= 2') }).at('main.js', 'last'));
+    fs.utimesSync(app.path('main.js'), new Date(), new Date(Date.now() + 5000));
+    await driver.removeBreakpoint(app.at('main.js', 'last'));
+    await driver.addBreakpoint(app.at('main.js', 'last'));
+    assert.match(await driver.repl('.why'), /has changed since it was loaded/);
+    app.write({ 'main.js': code });
+    assert.match(await driver.repl('.why'), /bound at/);
+  });
+
+  it('keeps two watches on one property, and gives up on an endless getter', async () => {
+    const app = project({
+      'main.js':
+        'const box = { n: 1, get endless() { for (;;); } };\ndebugger;\nbox.n = 2; // @write\nbox.m = box.n; // @read',
+    });
+    const driver = await new Driver().debug(app, 'main.js');
+    await driver.stopped();
+    await assert.rejects(
+      driver.children((await driver.children(await driver.value('box'))).endless),
+      /terminated/,
+    );
+    for (const access of ['read', 'write']) await driver.evaluate(`.watch box.n ${access}`);
+    for (const mark of ['write', 'read']) {
+      await driver.resume();
+      await stopsAt(driver, app.at('main.js', mark));
+    }
+  });
+
   const ESCAPES = {
     'at its top level': "0;\nthrow new Error('boom'); // @throw",
     'after a top-level await': "await new Promise(setImmediate);\nthrow new Error('boom'); // @throw",

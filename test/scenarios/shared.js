@@ -198,6 +198,10 @@ function sharedScenarios(run) {
       '4',
     );
     assert.equal(await driver.repl('const n = 5; Math.max(n)'), '5');
+    assert.equal(
+      await driver.repl('class A {}; const { x, y = 2 } = { x: 1 }, [z] = [3]; let u; [A.name, x, y, z, u]'),
+      '[ "A", 1, 2, 3, undefined ]',
+    );
     assert.equal(await driver.repl('{ a: n, b: 2 }'), '{ a: 5, b: 2 }');
     assert.equal(await driver.repl('$_.a + $_.b'), '7');
     assert.equal(await driver.repl('.5 + 1'), '1.5');
@@ -241,6 +245,7 @@ function sharedScenarios(run) {
     await driver.stopped();
     assert.equal(await driver.evaluate('(await done).n + await 1'), '8');
     await assert.rejects(driver.evaluate('await never'), /never is still pending/);
+    await assert.rejects(driver.evaluate('false && await fail()'), /not in a branch/);
     await assert.rejects(driver.evaluate('await failed'), /Error: no/);
   });
 

@@ -8,6 +8,7 @@ interface Spawning {
 /** Puts the preload back for a Node child whose `env` or NODE_OPTIONS the program has replaced. */
 export function keepInChildren(preload: string): void {
   const [option, settings] = [requireOption(preload), process.env[OPTIONS_VARIABLE] ?? ''];
+  const marker = process.env.INDIUM_RUN;
   // The channel tells of a child before it is started, and costs nothing in a program that has none.
   subscribe('child_process', (message) => {
     const child = (message as { process: Spawning }).process;
@@ -25,6 +26,7 @@ export function keepInChildren(preload: string): void {
         const ours = [
           `NODE_OPTIONS=${nodeOptions.includes(preload) ? nodeOptions : `${option} ${nodeOptions}`}`,
           `${OPTIONS_VARIABLE}=${inherited ?? settings}`,
+          ...(marker === undefined || valueOf('INDIUM_RUN') ? [] : [`INDIUM_RUN=${marker}`]),
         ];
         return spawn({
           ...options,

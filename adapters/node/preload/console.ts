@@ -105,10 +105,12 @@ function callSite(below: (...args: unknown[]) => void): ConsoleFrame['site'] {
 export function captureConsole({ capture }: PreloadOptions, state: PreloadState): void {
   if (!capture || !reachesAdapter(capture.streams)) return;
   tellWorkers();
+  for (const name of ['stdout', 'stderr'] as const) makeSynchronous(name);
+  const { token } = capture;
+  if (token === undefined) return;
   let current: Call = { method: 'log' };
 
   const sinkOf = (name: StreamName): { write(text: string): void } => {
-    makeSynchronous(name);
     const stream = process[name];
     const ownWrite: unknown = Reflect.get(stream, 'write');
     // Node's console, too, lets a program live on whose reader has gone.
@@ -120,7 +122,7 @@ export function captureConsole({ capture }: PreloadOptions, state: PreloadState)
         const frame: ConsoleFrame = { ...current, pid: process.pid, thread: threadId, text };
         // A program that has replaced `write` wants to see its own text.
         if (stream.write === ownWrite)
-          stream.write(`${FRAME_START}${capture.token}${JSON.stringify(frame)}\n`, tolerate);
+          stream.write(`${FRAME_START}${token}${JSON.stringify(frame)}\n`, tolerate);
         else if (text) stream.write(text);
       },
     };

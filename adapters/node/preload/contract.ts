@@ -16,7 +16,8 @@ export interface PreloadOptions {
   childProcesses: boolean;
   /** Present if the adapter reads the streams of the process that it started. */
   capture?: {
-    token: string;
+    /** Absent if console calls are to stay plain text. */
+    token: string | undefined;
     adapterPid: number;
     /** What identifies those streams. The first process fills it in. */
     streams?: string[];

@@ -142,11 +142,13 @@ export class Binder {
     if (invalid) return { placements: [], invalid };
     const cache = remember(this.placed, breakpoint, () => new WeakMap());
     const origins = await this.candidates(breakpoint);
-    return {
-      placements: await Promise.all(
-        origins.map((origin) => remember(cache, origin, () => this.place(breakpoint, origin))),
-      ),
+    const placementIn = async (origin: Origin): Promise<Placement> => {
+      const placement = await remember(cache, origin, () => this.place(breakpoint, origin));
+      // The edit may be undone.
+      if (placement.stale) cache.delete(origin);
+      return placement;
     };
+    return { placements: await Promise.all(origins.map(placementIn)) };
   }
 
   private async candidates({ spot }: Breakpoint): Promise<Origin[]> {

@@ -1,4 +1,5 @@
 import type { WantedScripts } from '../runtime';
+import { realPath } from '../sources/disk';
 import { stemOf } from '../sources/paths';
 import type { Script } from '../sources/script';
 import type { Source } from '../sources/source';
@@ -79,7 +80,9 @@ export class Breakpoints {
   wanted(): Pick<WantedScripts, 'files' | 'words' | 'all'> {
     const spots = this.all().map(({ spot }) => spot);
     return {
-      files: [...new Set(this.sources().map(({ path }) => path))],
+      files: [
+        ...new Set(this.sources().flatMap(({ path, onDisk }) => (onDisk ? [path, realPath(path)] : [path]))),
+      ],
       words: spots.flatMap((spot) => (spot.kind === 'function' ? spot.name.split('.').slice(-1) : [])),
       all: spots.some((spot) => spot.kind === 'entry' && !spot.program),
     };

@@ -2,6 +2,7 @@
 import { comparePositions, fromCdp, type Position } from '../sources/position';
 import type { Origin, Script } from '../sources/script';
 import type { Location } from '../sources/source';
+import { isFunction, nodesAt } from '../support/syntax';
 
 export interface Site {
   script: Script;
@@ -48,15 +49,31 @@ async function plainSitesFrom(origin: Origin, start: Position): Promise<Site[]> 
   if (start.line0 < origin.script.start.line0) return [];
   for (const lines of SEARCH_LINES) {
     const [first] = await plainSites(origin, start, start.line0 + lines);
-    if (first) return [first];
+    if (first) return (await leavesFunction(first, start)) ? [] : [first];
   }
   return [];
+}
+
+/** V8 has no locations in a function that nothing refers to, and the code after it is not what the user meant. */
+async function leavesFunction({ script, position }: Site, start: Position): Promise<boolean> {
+  if (position.line0 === start.line0) return false;
+  const [program, text] = await Promise.all([script.syntax(), script.text()]);
+  const from = text.offsetOf(start);
+  const around = program && nodesAt(program, from + text.content.slice(from).search(/\S/)).find(isFunction);
+  return (
+    around !== undefined &&
+    around.body.start < from &&
+    text.offsetOf(position) > around.end &&
+    around.body.type === 'BlockStatement' &&
+    text.positionOf(around.end).line0 > start.line0
+  );
 }
 
 async function mappedSitesFrom(origin: Origin, start: Position): Promise<Site[]> {
   const lines = await origin.script.linesOf(origin);
   const text = lines?.[start.line0] ?? '';
-  if (looksLikeCode(text) && (await generatedPositions(origin, start.line0)).length === 0) return [];
+  const [asked] = await generatedPositions(origin, start.line0);
+  if (looksLikeCode(text) && !asked) return [];
   for (let line0 = start.line0; line0 < (lines?.length ?? start.line0 + 50); line0++) {
     const firstColumn = Math.max(
       line0 === start.line0 ? start.column0 : 0,
@@ -66,7 +83,8 @@ async function mappedSitesFrom(origin: Origin, start: Position): Promise<Site[]>
     const firsts = (from: number): Site[] =>
       copies.flatMap((sites) => sites.find(({ location }) => location.column0 >= from) ?? []);
     const sites = firsts(firstColumn);
-    if (sites.length > 0) return sites;
+    const [site] = sites;
+    if (site) return asked && line0 > start.line0 && (await leavesFunction(site, asked)) ? [] : sites;
     // Coarse maps give a whole statement the column of its line's start.
     const coarse =
       line0 === start.line0 && firstColumn === start.column0

@@ -43,7 +43,7 @@ export function trapProperty(
     return value;
   }
   function set(this: object, value: unknown): void {
-    if (isData && !isOwner(this)) {
+    if (isData && !Object.hasOwn(this, key)) {
       // As with a data property, a write through an heir lands on the heir.
       Reflect.defineProperty(this, key, { value, writable: true, enumerable: true, configurable: true });
       return;

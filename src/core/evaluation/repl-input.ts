@@ -1,8 +1,9 @@
 // What the REPL adds to plain evaluation: `$_`, modules in Node, declarations that last, and a way to stop.
 import { replaceVariables } from '../names/rewrite';
+import { scopesOf } from '../names/scopes';
 import type { Interruptible } from '../runtime';
-import { deferred, within } from '../support/async';
-import { applyEdits, parseIfValid, walk, type Edit } from '../support/syntax';
+import { untilAborted, within } from '../support/async';
+import { applyEdits, parseIfValid, walk, type AnyNode, type Edit, type Program } from '../support/syntax';
 import { literal } from '../support/text';
 import type { Target } from '../targets/target';
 import type { Realm } from '../values/inspect';
@@ -64,31 +65,35 @@ export async function runReplInput(
 ): Promise<Outcome> {
   const paused = realm.target.execution.stop !== undefined;
   const program = !paused && /\b(let|const|class|await)\b/.test(code) ? await parseIfValid(code) : undefined;
-  // V8's REPL mode gives top-level await and redeclaration. What follows them needs neither, and can be stopped.
-  const last = program?.body.findLast(
-    (node) =>
-      node.type === 'ClassDeclaration' ||
-      (node.type === 'VariableDeclaration' && node.kind !== 'var') ||
-      topLevelAwaits(node).length > 0,
-  );
-  if (!program || !last) return runStoppable(realm, code, signal);
-  const hoisted = program.body.filter(
-    (node) => node.type === 'FunctionDeclaration' && node.start >= last.end,
-  );
-  const head = [...hoisted.map(({ start, end }) => code.slice(start, end)), code.slice(0, last.end)].join(
-    '\n',
-  );
+  if (!program) return runStoppable(realm, code, signal);
+  // V8's REPL mode gives redeclaration and top-level await. The rest is run in a way that can be stopped.
+  const { names, rest } = splitDeclarations(program, code);
+  if (names.length > 0) {
+    const declared = await runCode(realm, `let ${names.join(', ')};`, {
+      replMode: true,
+      disableBreaks: true,
+    });
+    if (declared.exceptionDetails) return declared;
+  }
+  if (topLevelAwaits(program).length === 0) return runStoppable(realm, rest, signal);
   // An await may rightly take long, and what runs meanwhile is the program: a cancel only stops the waiting.
-  const awaits = topLevelAwaits(program).length > 0;
-  const inNode = realm.target.spec.kind === 'node';
-  const running = runBetweenTasks(realm, head, {
-    replMode: true,
-    timeout: inNode || awaits ? backstop(realm) : undefined,
+  return untilAborted(runBetweenTasks(realm, rest, { replMode: true, timeout: backstop(realm) }), signal);
+}
+
+/** The names that top-level `let`, `const` and `class` declare, and the code with assignments in their place. */
+function splitDeclarations(program: Program, code: string): { names: string[]; rest: string } {
+  const textOf = ({ start, end }: AnyNode): string => code.slice(start, end);
+  const edits = program.body.flatMap((node): Edit[] => {
+    const { start, end } = node;
+    if (node.type === 'ClassDeclaration')
+      return [{ start, end, text: `void (${node.id.name} = ${textOf(node)});` }];
+    if (node.type !== 'VariableDeclaration' || node.kind === 'var') return [];
+    return [{ start, end, text: `void (${node.declarations.map(textOf).join(', ')});` }];
   });
-  const outcome = await cancellable(realm, running, inNode || awaits ? undefined : terminator(realm), signal);
-  return outcome.exceptionDetails || last === program.body.at(-1)
-    ? outcome
-    : runStoppable(realm, code.slice(last.end), signal);
+  const isEdited = (offset: number): boolean =>
+    edits.some(({ start, end }) => start <= offset && offset < end);
+  const names = [...scopesOf(program).bindings].flatMap(([name, offset]) => (isEdited(offset) ? [name] : []));
+  return { names, rest: applyEdits(code, edits) };
 }
 
 type Stopper = Omit<Interruptible, 'expression'>;
@@ -150,10 +155,8 @@ async function cancellable(
   signal: AbortSignal | undefined,
 ): Promise<Outcome> {
   const stopBefore = target.execution.stop;
-  const cancelled = deferred<Outcome>();
   const finished = Promise.allSettled([running]).then(() => true);
   const cancel = async (): Promise<void> => {
-    cancelled.reject(signal?.reason as Error);
     await Promise.race([stopper?.started, finished]);
     // If it stands at a breakpoint it is not running away.
     if (!(await within(CANCEL_GRACE_MS, finished, () => false)) && target.execution.stop === stopBefore)
@@ -163,7 +166,7 @@ async function cancellable(
   if (signal?.aborted) onAbort();
   signal?.addEventListener('abort', onAbort);
   try {
-    return await Promise.race([running, cancelled.promise]);
+    return await untilAborted(running, signal);
   } finally {
     signal?.removeEventListener('abort', onAbort);
   }

@@ -1,5 +1,13 @@
 // At a stop no promise can make progress, so `await` is answered from the promise's present state.
-import { applyEdits, isFunction, parseIfValid, walk, type AnyNode } from '../support/syntax';
+import {
+  applyEdits,
+  isFunction,
+  nodesAt,
+  parseIfValid,
+  walk,
+  type AnyNode,
+  type Program,
+} from '../support/syntax';
 import type { Realm } from '../values/inspect';
 import { listProperties } from '../values/properties';
 import { hold, runCode, type Outcome, type RunOptions } from './run-code';
@@ -16,6 +24,18 @@ export function topLevelAwaits(root: AnyNode): AnyNode[] {
   return awaits.sort((a, b) => a.end - b.end || b.start - a.start);
 }
 
+/** Operands are evaluated ahead of the rest, which is only right if the rest would get to them first thing. */
+function isReachedAtOnce(program: Program, node: Await): boolean {
+  return nodesAt(program, node.start).every((outer, index, nodes) => {
+    const inner = nodes[index - 1];
+    if (outer.type === 'Program') return inner === outer.body[0];
+    if (outer.type === 'LogicalExpression') return inner === outer.left;
+    if (outer.type === 'ConditionalExpression') return inner === outer.test;
+    if (outer.type === 'SequenceExpression') return inner === outer.expressions[0];
+    return !outer.type.endsWith('Statement') || outer.type === 'ExpressionStatement';
+  });
+}
+
 /** Replaces each `await` by its result. Returns an outcome instead if one of them throws. */
 export async function resolveAwaits(
   realm: Realm,
@@ -27,6 +47,11 @@ export async function resolveAwaits(
   const first =
     program && topLevelAwaits(program).find((node): node is Await => node.type === 'AwaitExpression');
   if (!first) return code;
+  if (!isReachedAtOnce(program, first)) {
+    throw new Error(
+      'While the program is paused, await works only in the first statement, and not in a branch or a loop.',
+    );
+  }
   const operand = code.slice(first.start + 'await'.length, first.end);
   const outcome = await runCode(realm, `(${operand}\n)`, options);
   if (outcome.exceptionDetails) return outcome;

@@ -18,7 +18,7 @@ export interface ExceptionFilters {
  * To find what escapes an ES module, every throw must pause. That is given up after this many
  * caught ones, until the next module loads, so that a program which throws a lot stays fast.
  */
-const CAUGHT_BUDGET = 500;
+const CAUGHT_BUDGET = 1000;
 const LOADER = /^node:(internal\/modules\/|diagnostics_channel)/;
 
 /** Decides which of a target's exceptions the user sees. */
@@ -73,12 +73,25 @@ export class Exceptions {
       (uncaught && onUncaught && (await this.holds(onUncaught.condition, frame, thrown))) ||
       (all && (await reachesUser()) && (await this.holds(all.condition, frame, thrown)));
     if (!stops) {
-      if (!all && this.budget > 0 && --this.budget === 0) await this.applyWithGate();
+      if (!all && this.budget > 0 && --this.budget === 0) await this.giveUpOnModules(event);
       return undefined;
     }
     this.lastShown = thrown.description;
     const description = thrown.subtype === 'error' ? firstLine(thrown.description ?? '') : previewOf(thrown);
     return { reason: 'exception', description, exception: { thrown, uncaught } };
+  }
+
+  private async giveUpOnModules({ callFrames }: Cdp.Debugger.PausedEvent): Promise<void> {
+    const { scripts, environment } = this.target;
+    const inModule = callFrames.some(
+      ({ location, scopeChain }) =>
+        scripts.get(location.scriptId).isModule && !scopeChain.some(({ type }) => type === 'local'),
+    );
+    if (inModule)
+      environment.warn(
+        `After ${CAUGHT_BUDGET} caught exceptions, one that escapes this ES module's top level no longer stops. Stop on all exceptions to see it.`,
+      );
+    await this.applyWithGate();
   }
 
   /** Node throws again what the user has already seen, and throws for reasons of its own. */

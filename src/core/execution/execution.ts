@@ -1,7 +1,7 @@
 import type { Trap } from '../breakpoints/binder';
 import type { Cdp } from '../runtime';
 
-import { messageOf, TargetGone } from '../support/errors';
+import { messageOf, TargetGone, unlessRefused } from '../support/errors';
 import type { Target } from '../targets/target';
 import type { Remote } from '../values/remote';
 import type { CallSite } from './calls';
@@ -31,6 +31,7 @@ export class Execution {
   private current: Paused | undefined;
   private step: Step | undefined;
   private finishing = false;
+  private hasStarted = false;
   /** A pause that lands in skipped code goes on to the user's own. */
   private awaited: 'pause' | 'own code' | 'restart' | undefined;
 
@@ -151,9 +152,11 @@ export class Execution {
       };
     });
     if (this.current !== event) return;
-    if (typeof outcome === 'string') await this.target.session.send(outcome, {});
-    else if (this.finishing) await this.target.session.send('Debugger.resume', {});
-    else await this.present(event, outcome);
+    if (typeof outcome !== 'string' && !this.finishing) return this.present(event, outcome);
+    // Refused only if something else has resumed the target first, such as a navigation or our own leaving.
+    await this.target.session
+      .send(typeof outcome === 'string' ? outcome : 'Debugger.resume', {})
+      .catch(unlessRefused);
   }
 
   private async present(event: Paused, cause: StopCause): Promise<void> {
@@ -185,8 +188,12 @@ export class Execution {
     const traps = binder.trapsHit(event.hitBreakpoints ?? []);
     if (traps.length === 0 && (held || atStart)) traps.push(...(await this.trapUnderfoot(event)));
     const hit = causeOf(traps);
+    this.hasStarted ||= hit !== undefined;
     if (hit) return hit;
-    if (atStart && spec.stopAtStart)
+    // With `--import`, Node 24 breaks on the start of more than one module.
+    const isFirstStart = atStart && !this.hasStarted;
+    this.hasStarted ||= atStart;
+    if (isFirstStart && spec.stopAtStart)
       return { reason: (await this.atDebuggerStatement(event)) ? 'debugger' : 'entry' };
     if (reasons.has('exception') || reasons.has('promiseRejection')) {
       const thrown = (reasons.get('exception') ?? reasons.get('promiseRejection')) as Remote;
@@ -201,7 +208,7 @@ export class Execution {
       return environment.breakpoints.active ? { reason: 'debugger' } : this.carryOn(event, true);
     }
     const removedSince = traps.length === 0 && (event.hitBreakpoints?.length ?? 0) > 0;
-    return this.carryOn(event, removedSince || (held && !this.step?.entersHeldScript(event)));
+    return this.carryOn(event, removedSince || atStart || (held && !this.step?.entersHeldScript(event)));
   }
 
   private async bindNewScripts(held: boolean): Promise<void> {

@@ -49,7 +49,7 @@ export function aliasAt(
   const constant = LITERAL.exec(generatedText)?.[0];
   // Followed by an operator, the name may have been folded into the constant with more.
   if (constant && /^\s*([),;\]}]|$)/.test(line.slice(column + written.length)))
-    return { written, root: '', expression: constant };
+    return { written, root: '', expression: `(${constant})` };
   const generated = chainAt(GENERATED, generatedText, offset) ?? [];
   // Members that the user wrote follow the replacement, unless the user's line ends first.
   const sameTail = writtenMembers.length > 0 && generated.indexOf(writtenMembers[0] ?? '', 1) > 0;

@@ -97,7 +97,15 @@ class NameAnalysis {
           elsewhere ??= name;
         }
       }
-      return aliases.find((alias) => alias.written === written)?.expression ?? elsewhere;
+      const shadow = scopeOf(written);
+      // The minifier's `n` is not the user's: theirs, if it exists, is a global.
+      const isMinifiers =
+        shadow !== undefined && written.length <= 2 && this.declared(shadow, written).written !== written;
+      return (
+        aliases.find((alias) => alias.written === written)?.expression ??
+        elsewhere ??
+        (isMinifiers ? `globalThis.${written}` : undefined)
+      );
     };
     return {
       aliases: aliases.filter(({ written, expression }) => generatedFor(written) === expression),

@@ -7,12 +7,15 @@ import { Script, type Origin, type Place, type ScriptEnvironment, type ScriptFac
 
 /** Every evaluation compiles a nameless script, so those are only kept once a frame has shown them. */
 const NAMELESS_KEPT = 200;
+/** Hot reloading compiles the same file again and again, and V8 does not tell when a script has gone. */
+const VERSIONS_KEPT = 200;
 
 /** The scripts of one target. */
 export class Scripts {
   private readonly byId = new Map<string, Script>();
   private readonly byAddress = new Map<string, Script>();
   private readonly byStem = new Map<string, Set<Origin>>();
+  private readonly versions = new Map<string, Set<Script>>();
   private readonly nameless = new Map<string, Script>();
   private readonly loading = new Set<Promise<void>>();
 
@@ -20,6 +23,7 @@ export class Scripts {
   constructor(
     private readonly environment: ScriptEnvironment,
     private readonly onReady: (script: Script) => void,
+    private readonly onOutdated: (dropping: Promise<Script[]>) => void,
   ) {}
 
   add(facts: ScriptFacts): void {
@@ -36,6 +40,7 @@ export class Scripts {
     this.byId.set(script.id, script);
     this.byAddress.set(addressOf(script.url), script);
     if (script.internal) return;
+    this.dropOldVersions(script);
     const indexed = script.ready.then(() => {
       this.loading.delete(indexed);
       if (!this.byId.has(script.id)) return;
@@ -91,13 +96,25 @@ export class Scripts {
   }
 
   /** Forgets the scripts of one context, or all. Returns those that were the user's. */
-  async drop(contextId?: number): Promise<Script[]> {
+  drop(contextId?: number): Promise<Script[]> {
     const dropped = [...this.byId.values()].filter(
       (script) => contextId === undefined || script.contextId === contextId,
     );
     if (contextId === undefined) this.nameless.clear();
+    return this.forget(dropped);
+  }
+
+  private dropOldVersions(script: Script): void {
+    const versions = remember(this.versions, withoutQuery(script.url), () => new Set()).add(script);
+    const [oldest] = versions;
+    if (oldest && script.url && versions.size > VERSIONS_KEPT) this.onOutdated(this.forget([oldest]));
+  }
+
+  private async forget(dropped: Script[]): Promise<Script[]> {
     for (const script of dropped) {
       this.byId.delete(script.id);
+      const versions = this.versions.get(withoutQuery(script.url));
+      if (versions?.delete(script) && versions.size === 0) this.versions.delete(withoutQuery(script.url));
       if (this.at(script.url) === script) this.byAddress.delete(addressOf(script.url));
       for (const origin of script.origins) {
         const stem = stemOf(origin.source.name);

@@ -32,6 +32,15 @@ export function orFail<T>(milliseconds: number, work: Promise<T>, message: strin
   });
 }
 
+/** Stops waiting for `work` when `signal` says so, and fails with its reason. */
+export function untilAborted<T>(work: Promise<T>, signal: AbortSignal | undefined): Promise<T> {
+  const aborted = deferred<T>();
+  const abort = (): void => aborted.reject(signal?.reason as Error);
+  if (signal?.aborted) abort();
+  signal?.addEventListener('abort', abort);
+  return Promise.race([work, aborted.promise]).finally(() => signal?.removeEventListener('abort', abort));
+}
+
 /** Runs `job` one run at a time. Calls that come during a run share the one run that follows it. */
 export function coalesced(job: () => Promise<void>): () => Promise<void> {
   let last: Promise<unknown> = Promise.resolve();

@@ -61,7 +61,11 @@ export class Target {
     this.name = spec.name;
     this.session = spec.session;
     const scriptEnvironment = this.scriptEnvironment();
-    this.scripts = new Scripts(scriptEnvironment, (script) => this.onScriptReady(script));
+    this.scripts = new Scripts(
+      scriptEnvironment,
+      (script) => this.onScriptReady(script),
+      (dropping) => this.afterDrop(dropping),
+    );
     this.binder = new Binder(this);
     this.execution = new Execution(this);
     this.lasting = new RollingLifetimes(this);
@@ -118,11 +122,11 @@ export class Target {
     session.on('Runtime.executionContextDestroyed', ({ executionContextId }) => {
       // Node ends its main context before the last of its output, which still needs the maps.
       if (this.sandboxes.delete(executionContextId) || this.spec.kind !== 'node')
-        this.dropScripts(executionContextId);
+        this.afterDrop(this.scripts.drop(executionContextId));
     });
     session.on('Runtime.executionContextsCleared', () => {
       this.lasting.endAll();
-      this.dropScripts();
+      this.afterDrop(this.scripts.drop());
     });
     await Promise.all([
       session.send('Runtime.enable'),
@@ -140,9 +144,9 @@ export class Target {
     this.environment.scriptReady(script);
   }
 
-  private dropScripts(contextId?: number): void {
+  private afterDrop(dropping: Promise<Script[]>): void {
     this.background(
-      this.scripts.drop(contextId).then((dropped) => {
+      dropping.then((dropped) => {
         this.execution.skipping.forget(dropped);
         this.environment.scriptsDropped(dropped);
         return this.binder.sync();

@@ -4,11 +4,15 @@ import type { Cdp } from '../runtime';
 import { isIdentifier, literal } from '../support/text';
 import { inspect, isLarge, locationOf, valueWithText, type Realm } from './inspect';
 import { previewOf } from './preview';
-import { argumentOf, callOn, type Remote } from './remote';
+import { GLANCE_MS } from '../evaluation/evaluate';
+import { hold, runCode } from '../evaluation/run-code';
+import { resultOf, type Remote } from './remote';
 import { locationValue, textValue, type Value, type Variable } from './value';
 
 /** Beyond this many properties, previews of them all would cost more than they tell. */
 const MOST_PREVIEWS = 1000;
+/** Strings come whole with each listing. */
+const LONG_TEXT = 100_000;
 
 export interface Property extends Pick<Cdp.Runtime.PropertyDescriptor, 'name' | 'value' | 'get' | 'symbol'> {
   kind?: Variable['kind'];
@@ -43,7 +47,14 @@ export async function previewedProperties(
   const objects = bare.filter(
     ({ value, name }) => value?.type === 'object' && value.objectId && name !== '[[Prototype]]',
   );
-  if (objects.length === 0 || objects.length > MOST_PREVIEWS || objects.some(({ value }) => isLarge(value)))
+  const isLongText = ({ value }: Property): boolean =>
+    value?.type === 'string' && (value.value as string).length > LONG_TEXT;
+  if (
+    objects.length === 0 ||
+    bare.some(isLongText) ||
+    objects.length > MOST_PREVIEWS ||
+    objects.some(({ value }) => isLarge(value))
+  )
     return bare;
   return listProperties(realm, object, { ...query, generatePreview: true });
 }
@@ -75,6 +86,23 @@ export function variablesOf(
   );
 }
 
+let lastGetter = 0;
+
+/** Through an evaluation, because a plain call has no time limit. */
+async function runGetter(realm: Realm, get: Remote, receiver: Remote): Promise<Remote> {
+  const slot = ++lastGetter % MOST_PREVIEWS;
+  const [getter, self] = await Promise.all([
+    hold(realm, `getter ${slot}`, get),
+    hold(realm, `receiver ${slot}`, receiver),
+  ]);
+  return resultOf(
+    await runCode(realm, `globalThis.Reflect.apply(${getter}, ${self}, [])`, {
+      timeout: GLANCE_MS,
+      disableBreaks: true,
+    }),
+  );
+}
+
 async function valueOf(
   realm: Realm,
   { name, value, get }: Property,
@@ -92,14 +120,7 @@ async function valueOf(
     return valueWithText(realm, value, previewOf(value), path);
   if (value) return inspect(realm, value, path);
   if (!get?.objectId) return textValue(get ? '(setter only)' : '<not available>');
-  const run = async (): Promise<Value> =>
-    inspect(
-      realm,
-      await callOn(realm.target, get, 'function (receiver) { return Reflect.apply(this, receiver, []); }', [
-        argumentOf(receiver),
-      ]),
-      path,
-    );
+  const run = async (): Promise<Value> => inspect(realm, await runGetter(realm, get, receiver), path);
   // To the user, a property under a data breakpoint is still the plain value that it was.
   if (get.description?.startsWith(`function ${WATCHED_GETTER}(`)) return run();
   return {
