@@ -7,7 +7,7 @@ const { frame, FrameReader } = require('../dist/adapters/dap/framing');
 
 const { atMost } = require('../dist/src/core/adapter-kit');
 
-const DISCONNECT_MS = 3000;
+const DISCONNECT_MS = 700;
 const CLI = path.join(__dirname, '../dist/bin/indium.js');
 
 class Channel {

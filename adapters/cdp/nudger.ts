@@ -3,6 +3,7 @@ import type { Session } from './session';
 /** The kernel acknowledges by itself after this long. */
 const DELAYED_ACK_MS = 40;
 const REPEAT_MS = 1;
+const WHILE_LOADING_MS = 5;
 const MOST_UNANSWERED = 8;
 const SETS_RUNNING = /^(Debugger\.(step|resume|restartFrame)|NodeWorker\.)/;
 
@@ -29,6 +30,7 @@ export class Nudger {
   }
 
   said(method: string): void {
+    this.batchSeen = false;
     if (SETS_RUNNING.test(method)) this.paused = false;
   }
 
@@ -39,10 +41,13 @@ export class Nudger {
     this.lastHeard = performance.now();
     if (this.batchSeen) return;
     this.batchSeen = true;
-    setImmediate(() => {
+    const follow = (): void => {
       this.batchSeen = false;
       this.nudge();
-    });
+    };
+    // While a program loads, letting Node gather its announcements saves both sides many wake-ups.
+    if (method === 'Debugger.scriptParsed' && !this.session.isWaiting) setTimeout(follow, WHILE_LOADING_MS);
+    else setImmediate(follow);
   }
 
   private nudge(): void {
@@ -60,7 +65,7 @@ export class Nudger {
     this.sendNudge(() => {
       this.unanswered--;
       clearTimeout(this.repeat);
-      if (performance.now() - this.lastHeard > DELAYED_ACK_MS) return;
+      if (this.batchSeen || performance.now() - this.lastHeard > DELAYED_ACK_MS) return;
       this.repeat = setTimeout(() => this.nudge(), REPEAT_MS);
     });
   }

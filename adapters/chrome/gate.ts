@@ -29,11 +29,11 @@ export class InstrumentationGate implements LoadGate {
     return this.update();
   }
 
-  claim({ reason }: Cdp.Debugger.PausedEvent): boolean {
+  claim({ reason }: Cdp.Debugger.PausedEvent): object | undefined {
     const { renewing } = this;
     this.renewing = false;
     this.inInstrumentation = reason === 'instrumentation';
-    return this.inInstrumentation || renewing;
+    return this.inInstrumentation || renewing ? {} : undefined;
   }
 
   /**

@@ -6,6 +6,7 @@ import {
   type Debugger,
   type OutputMessage,
   type Progress,
+  type Source,
   type Stop,
   type StopReason,
   type Target,
@@ -28,6 +29,9 @@ const REASONS: Record<StopReason, string> = {
   restart: 'restart',
 };
 
+/** Nobody waits for the list of loaded sources, and waking the editor for each script slows the program's start. */
+const SOURCE_NEWS_MS = 250;
+
 /** Tells the editor what happens in the core, in the order that editors need. */
 export class Events {
   private readonly outbox: Outbox<OutputMessage>;
@@ -36,6 +40,7 @@ export class Events {
   private readonly threadNews = new Map<Target, boolean>();
   /** What the editor last heard of each breakpoint whose id it has. */
   private readonly told = new WeakMap<Breakpoint, string>();
+  private readonly sourceNews: { source: Source; loaded: boolean }[] = [];
   private lastProgress = 0;
 
   constructor(
@@ -58,11 +63,10 @@ export class Events {
     });
     core.on('target', (target, started) => this.inTurn(() => this.thread(target, started)));
     core.on('breakpoint', (breakpoint) => this.inTurn(() => this.breakpointChanged(breakpoint)));
-    core.on('source', (source, loaded) =>
-      this.inTurn(() =>
-        wire.event('loadedSource', { reason: loaded ? 'new' : 'removed', source: translate.source(source) }),
-      ),
-    );
+    core.on('source', (source, loaded) => {
+      if (this.sourceNews.push({ source, loaded }) === 1)
+        setTimeout(() => this.sendSourceNews(), SOURCE_NEWS_MS);
+    });
     core.on('ended', (exitCode) => this.ended(exitCode));
   }
 
@@ -142,6 +146,15 @@ export class Events {
     this.threadNews.clear();
   }
 
+  private sendSourceNews(): void {
+    for (const { source, loaded } of this.sourceNews.splice(0)) {
+      this.wire.event('loadedSource', {
+        reason: loaded ? 'new' : 'removed',
+        source: this.translate.source(source),
+      });
+    }
+  }
+
   private breakpointChanged(breakpoint: Breakpoint): void {
     const before = this.told.get(breakpoint);
     if (before === undefined || !this.core.breakpoints.all().includes(breakpoint)) return;
@@ -153,6 +166,7 @@ export class Events {
   private ended(exitCode: number | undefined): void {
     this.inTurn(() => {
       this.sendThreadNews();
+      this.sendSourceNews();
       this.flushOutput();
       if (exitCode !== undefined) this.wire.event('exited', { exitCode });
       this.wire.event('terminated');

@@ -12,7 +12,7 @@ const OWNER = `${AGENT_KEY}_gate`;
 
 /** The adapter's side of the gate in `in-runtime-gate.ts`. */
 export class NodeGate implements LoadGate {
-  private announced = false;
+  private readonly announced: string[] = [];
   private sent = '';
   private updating: Promise<void> | undefined;
 
@@ -20,8 +20,8 @@ export class NodeGate implements LoadGate {
     private readonly session: CdpSession,
     private readonly internalUrls: string[],
   ) {
-    session.on('Runtime.consoleAPICalled', ({ context }) => {
-      if (context?.startsWith(`${OWNER}#`)) this.announced = true;
+    session.on('Runtime.consoleAPICalled', ({ context, args: [scriptId] }) => {
+      if (context?.startsWith(`${OWNER}#`)) this.announced.push(String(scriptId?.value));
     });
   }
 
@@ -40,10 +40,8 @@ export class NodeGate implements LoadGate {
     await this.updating;
   }
 
-  claim(): boolean {
-    const { announced } = this;
-    this.announced = false;
-    return announced;
+  claim(): { scriptIds: string[] } | undefined {
+    return this.announced.length > 0 ? { scriptIds: this.announced.splice(0) } : undefined;
   }
 
   release(): Promise<void> {

@@ -73,15 +73,13 @@ export function updateGate(owner: string, wanted: WantedScripts, internalUrls: s
 
   const mapHoldsWanted = (reference: string, scriptPath: string | undefined, depth: number): boolean => {
     const inline = reference.startsWith('data:');
-    const mapPath = inline
-      ? scriptPath
-      : [reference, decode(reference)]
-          .map((name) => pathOf(name, scriptPath))
-          .find((path) => path && existsSync(path));
+    const named = inline ? scriptPath : pathOf(reference, scriptPath);
+    const isEncoded = !inline && reference.includes('%') && !existsSync(named ?? '');
+    const mapPath = isEncoded ? pathOf(decode(reference), scriptPath) : named;
+    const size = inline ? reference.length : statSync(mapPath ?? '', { throwIfNoEntry: false })?.size;
     // A map that this process cannot read, the adapter may be able to.
-    if (!inline && mapPath === undefined)
-      return !gate.wanted.exactPaths || pathOf(reference, scriptPath) === undefined;
-    if (depth > 8 || (inline ? reference.length : statSync(mapPath ?? '').size) > largestRead) return true;
+    if (size === undefined) return !gate.wanted.exactPaths || mapPath === undefined;
+    if (depth > 8 || size > largestRead) return true;
     const data = reference.slice(reference.indexOf(',') + 1);
     const text = !inline
       ? readFileSync(mapPath ?? '', 'utf8')
@@ -89,6 +87,10 @@ export function updateGate(owner: string, wanted: WantedScripts, internalUrls: s
         ? Buffer.from(data, 'base64').toString()
         : decode(data);
     if (gate.wanted.words.some((word) => text.includes(`"${word}"`))) return true;
+    // Most maps are ruled out without parsing: no wanted name is in them, encoded or not, and no source that could have a map.
+    const lowered = text.toLowerCase();
+    const mayName = stemsOf(gate.wanted).some((stem) => /[^\w.-]/.test(stem) || lowered.includes(stem));
+    if (!mayName && !/\.[cm]?js"/.test(lowered.replace(/"file": *"[^"]*"/, ''))) return false;
     interface Json {
       sources?: (string | null)[];
       sourcesContent?: (string | null)[];

@@ -53,8 +53,8 @@ export interface WantedScripts {
 /** Pauses a target between the compiling of a wanted script and its first statement. */
 export interface LoadGate {
   watch(wanted: WantedScripts): Promise<void>;
-  /** Whether the gate caused this pause. Asked once for each pause. */
-  claim(pause: Protocol.Debugger.PausedEvent): boolean;
+  /** Asked once for each pause. If the gate caused it: for which scripts, or without ids for all new ones. */
+  claim(pause: Protocol.Debugger.PausedEvent): { scriptIds?: string[] } | undefined;
   /** Called during a claimed pause, once breakpoints are in place. */
   release(): Promise<void>;
   remove(): Promise<void>;

@@ -72,7 +72,7 @@ class DapRules {
           assert.ok(Number.isInteger(value) && value >= 0, `${key} is a natural number`);
         if (value?.sourceReference && value.path && !value.path.endsWith('(generated)'))
           assert.ok(
-            !fs.existsSync(value.path) || this.unreadable === value.path,
+            !fs.statSync(value.path, { throwIfNoEntry: false })?.isFile() || this.unreadable === value.path,
             'no reference for a file on disk',
           );
       });

@@ -1,5 +1,5 @@
 import type { Trap } from '../breakpoints/binder';
-import type { Cdp } from '../runtime';
+import type { Cdp, LoadGate } from '../runtime';
 
 import { messageOf, TargetGone, unlessRefused } from '../support/errors';
 import type { Target } from '../targets/target';
@@ -175,11 +175,12 @@ export class Execution {
   private async decide(event: Paused): Promise<StopCause | Move> {
     const { binder, spec, environment } = this.target;
     const reasons = reasonsOf(event);
-    const held = spec.gate.claim(event);
+    const hold = spec.gate.claim(event);
+    const held = hold !== undefined;
     // Node's gate pauses under the same name, and may do so at the same moment.
     const atStart =
       reasonList(event).filter(({ reason }) => reason === 'Break on start').length > (held ? 1 : 0);
-    if (held || atStart) await this.bindNewScripts(held);
+    if (held || atStart) await this.bindNewScripts(hold);
     // V8 goes on from here with its step intact, and checks the new breakpoints itself.
     if (event.reason === 'instrumentation') return 'Debugger.resume';
     // A hit can overtake the reply that names its breakpoint.
@@ -211,11 +212,11 @@ export class Execution {
     return this.carryOn(event, removedSince || atStart || (held && !this.step?.entersHeldScript(event)));
   }
 
-  private async bindNewScripts(held: boolean): Promise<void> {
+  private async bindNewScripts(hold: ReturnType<LoadGate['claim']>): Promise<void> {
     this.target.binder.markTrapsKnown();
-    await this.target.scripts.settled();
+    await this.target.scripts.settled(hold?.scriptIds);
     await this.target.binder.sync();
-    if (held) await this.target.spec.gate.release();
+    if (hold) await this.target.spec.gate.release();
   }
 
   /** A held script may already stand on its first statement, where V8 will not look for a breakpoint again. */

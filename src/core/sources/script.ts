@@ -61,14 +61,13 @@ export class Script {
   readonly start: Position;
   readonly end: Position;
   /** Resolves when `map`, `mapProblem` and `origins` are final. */
-  readonly ready: Promise<void>;
-  /** The script's own text. */
-  source: Source;
+  readonly ready: () => Promise<void>;
   map: SourceMap | undefined;
   mapProblem: string | undefined;
   /** The source of its map under whose name the script runs. */
   namesake: MapEntry | undefined;
   origins: Origin[] = [];
+  private ownSource: Source | undefined;
   private readonly length: number;
   private readonly lineCache = new WeakMap<Source, Promise<string[] | undefined>>();
 
@@ -85,9 +84,19 @@ export class Script {
     this.internal = environment.isInternal(facts.url);
     this.start = { line0: facts.startLine ?? 0, column0: facts.startColumn ?? 0 };
     this.end = { line0: facts.endLine ?? Infinity, column0: facts.endColumn ?? 0 };
-    const file = this.internal ? undefined : environment.resolver.scriptFile(facts.url);
-    this.source = file ?? this.virtualSelf(facts.url || `<eval>/VM${this.id}`);
-    this.ready = this.loadOrigins(facts.sourceMapURL, homeOf(facts));
+    const [mapReference, home] = [facts.sourceMapURL, homeOf(facts)];
+    this.ready = once(() => this.loadOrigins(mapReference, home));
+  }
+
+  /** The script's own text. */
+  get source(): Source {
+    const file = (): Source | undefined =>
+      this.internal ? undefined : this.environment.resolver.scriptFile(this.url);
+    return (this.ownSource ??= file() ?? this.virtualSelf(this.url || `<eval>/VM${this.id}`));
+  }
+
+  set source(source: Source) {
+    this.ownSource = source;
   }
 
   readonly text = once(async () => new ScriptText(await this.fetchText(), this.start));
@@ -108,7 +117,7 @@ export class Script {
   }
 
   async mappings(): Promise<Mappings | undefined> {
-    await this.ready;
+    await this.ready();
     try {
       return await this.map?.mappings(atLeastZero(this.start));
     } catch (error) {

@@ -3,6 +3,7 @@ import { OWN_SCHEME } from '../targets/agent';
 import { pathOfUrl, stemOf, withoutQuery } from './paths';
 import type { Cdp } from '../runtime';
 import { fromCdp } from './position';
+import { ReadingQueue } from './reading-queue';
 import { Script, type Origin, type Place, type ScriptEnvironment, type ScriptFacts } from './script';
 
 /** Every evaluation compiles a nameless script, so those are only kept once a frame has shown them. */
@@ -17,7 +18,7 @@ export class Scripts {
   private readonly byStem = new Map<string, Set<Origin>>();
   private readonly versions = new Map<string, Set<Script>>();
   private readonly nameless = new Map<string, Script>();
-  private readonly loading = new Set<Promise<void>>();
+  private readonly unread = new ReadingQueue((script: Script) => this.index(script));
 
   /** `onReady` is called for each of the user's scripts, once its sources are known. */
   constructor(
@@ -41,14 +42,7 @@ export class Scripts {
     this.byAddress.set(addressOf(script.url), script);
     if (script.internal) return;
     this.dropOldVersions(script);
-    const indexed = script.ready.then(() => {
-      this.loading.delete(indexed);
-      if (!this.byId.has(script.id)) return;
-      for (const origin of script.origins)
-        remember(this.byStem, stemOf(origin.source.name), () => new Set()).add(origin);
-      this.onReady(script);
-    });
-    this.loading.add(indexed);
+    this.unread.add(script);
   }
 
   get(scriptId: string): Script {
@@ -90,9 +84,9 @@ export class Scripts {
     return [...(this.byStem.get(stemOf(path)) ?? [])];
   }
 
-  /** Resolves when the maps of all scripts so far have been read. */
-  async settled(): Promise<void> {
-    await Promise.all(this.loading);
+  /** Resolves when the maps of the given scripts, or of all so far, have been read. */
+  settled(scriptIds?: string[]): Promise<void> {
+    return this.unread.finish(scriptIds?.map((scriptId) => this.get(scriptId)));
   }
 
   /** Forgets the scripts of one context, or all. Returns those that were the user's. */
@@ -102,6 +96,15 @@ export class Scripts {
     );
     if (contextId === undefined) this.nameless.clear();
     return this.forget(dropped);
+  }
+
+  private async index(script: Script): Promise<void> {
+    if (this.byId.get(script.id) !== script) return;
+    await script.ready();
+    if (this.byId.get(script.id) !== script) return;
+    for (const origin of script.origins)
+      remember(this.byStem, stemOf(origin.source.name), () => new Set()).add(origin);
+    this.onReady(script);
   }
 
   private dropOldVersions(script: Script): void {

@@ -11,9 +11,14 @@ export function remember<K, V>(cache: Cache<K, V>, key: K, create: () => NoInfer
   return created;
 }
 
-export function once<T>(create: () => T): () => T {
-  let made: { value: T } | undefined;
-  return () => (made ??= { value: create() }).value;
+export function once<T>(create: (() => T) | undefined): () => T {
+  let value: T;
+  return () => {
+    if (create) value = create();
+    // Let go of it, and of whatever it holds.
+    create = undefined;
+    return value;
+  };
 }
 
 /** Drops the entries that were added first until `limit` are left. */

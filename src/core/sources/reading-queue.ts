@@ -1,0 +1,40 @@
+/** A program that loads more scripts than this in one go gets the processor to itself until it has done. */
+const BURST_SIZE = 50;
+const QUIET_MS = 100;
+
+/**
+ * Reads the maps of new scripts: at once, or after a burst is over. Nothing depends on that
+ * moment, because whoever needs a script's map finishes it first.
+ */
+export class ReadingQueue<T> {
+  private readonly waiting = new Set<T>();
+  private readonly reading = new Set<Promise<void>>();
+  private readonly quiet = setTimeout(() => this.catchUp(), QUIET_MS).unref();
+  private inBurst = 0;
+
+  constructor(private readonly read: (item: T) => Promise<void>) {}
+
+  add(item: T): void {
+    this.waiting.add(item);
+    this.quiet.refresh();
+    if (++this.inBurst <= BURST_SIZE) this.begin(item);
+  }
+
+  async finish(items: T[] = [...this.waiting]): Promise<void> {
+    for (const item of items) this.begin(item);
+    await Promise.all(this.reading);
+  }
+
+  private begin(item: T): void {
+    if (!this.waiting.delete(item)) return;
+    const reading = this.read(item).finally(() => this.reading.delete(reading));
+    this.reading.add(reading);
+  }
+
+  /** In portions, between which requests are served. */
+  private catchUp(): void {
+    this.inBurst = 0;
+    for (const item of [...this.waiting].slice(0, BURST_SIZE)) this.begin(item);
+    if (this.waiting.size > 0) setImmediate(() => this.catchUp());
+  }
+}
