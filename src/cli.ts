@@ -35,6 +35,12 @@ function planFor({ runtime, settings, notices, traceFile }: Configuration): Plan
 
 async function serve(server: { close(): Promise<void>; done: Promise<void> }): Promise<number> {
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => void server.close());
+  // A fault of ours in one feature is no reason to take the user's session and program down.
+  process.on('uncaughtException', (error) => {
+    log.trace('internal error', error.stack);
+    console.error('indium: internal error:', error);
+  });
+  process.stderr.on('error', (error: Error) => log.trace('internal error', error.message));
   await server.done;
   return 0;
 }

@@ -2,7 +2,14 @@ import * as v from 'valibot';
 import { fromProjectEntry } from '../../src/config/launch';
 import { projectEntries, projectEntry } from '../../src/config/project-file';
 import { count, nested, optional, text, validate, type Shape, type Valid } from '../../src/config/validate';
-import { childrenOf, RUNAWAY_MS, type Frame, type LineSpot, type StepKind } from '../../src/core';
+import {
+  childrenOf,
+  loadedSources,
+  RUNAWAY_MS,
+  type Frame,
+  type LineSpot,
+  type StepKind,
+} from '../../src/core';
 import type { IndiumClient } from './client';
 
 type Handler = (client: IndiumClient, payload: unknown) => unknown;
@@ -30,7 +37,7 @@ function step(kind: StepKind): Handler {
 }
 
 async function sourcePaths({ core }: IndiumClient, mapped: boolean): Promise<string[]> {
-  return (await core.loadedSources())
+  return (await loadedSources(core.targets))
     .filter((loaded) => (mapped ? loaded.inMap : loaded.isScript))
     .map(({ source }) => source.path);
 }
@@ -52,7 +59,7 @@ export const HANDLERS: Record<string, Record<string, Handler>> = {
   runtime: {
     evaluate: handler(EXPRESSION, async (client, { expression, frameId }) => {
       // The protocol has no way to cancel.
-      const { value, threw } = await client.core.evaluateWithin(
+      const { value, threw } = await client.core.repl.evaluateWithin(
         RUNAWAY_MS,
         expression,
         frameOf(client, frameId),
@@ -60,7 +67,7 @@ export const HANDLERS: Record<string, Record<string, Handler>> = {
       return { ...client.translate.remoteObject(value), ...(threw && { type: 'error' }) };
     }),
     getCompletion: handler(EXPRESSION, (client, { expression, frameId }) =>
-      client.core.propertyNames(expression, frameOf(client, frameId)),
+      client.core.repl.propertyNames(expression, frameOf(client, frameId)),
     ),
     getProperties: handler({ id: ID }, async ({ translate }, { id }) => {
       const children = await childrenOf(translate.contents.get(Number(id)));

@@ -1,27 +1,19 @@
 import { EventEmitter } from 'node:events';
 import type { Breakpoint, BreakpointRequest, LineSpot } from './breakpoints/breakpoint';
 import { Breakpoints } from './breakpoints/breakpoints';
-import { originsOf } from './breakpoints/origins';
-import { sitesOnLine } from './breakpoints/placement';
 import { noticeMessage, type OutputMessage } from './console/output';
-import { completions, splitAtCursor } from './evaluation/completion';
-import { evaluate, realmOf, type Evaluation, type Purpose } from './evaluation/evaluate';
 import type { ExceptionFilters } from './execution/exceptions';
-import type { Frame } from './execution/frame';
 import type { Stop } from './execution/stop';
 import { StopQueue } from './execution/stop-queue';
-import { isCommand } from './repl/command';
+import { Repl } from './repl/repl';
 import { Run, type Plan, type Progress } from './run';
 import type { RuntimeHost } from './runtime';
 import { isFile, realPath } from './sources/disk';
 import { hasScheme, isAbsolutePath, pathOfUrl } from './sources/paths';
-import { comparePositions, type Position } from './sources/position';
 import { FileSource, Spellings, virtualKey, virtualSource, type Source } from './sources/source';
-import { deferred, untilAborted } from './support/async';
-import { remember } from './support/collections';
+import { deferred } from './support/async';
 import { expressionError } from './support/syntax';
 import type { Target } from './targets/target';
-import type { Realm } from './values/inspect';
 
 interface Events {
   stopped: [stop: Stop];
@@ -47,6 +39,7 @@ export class Debugger extends EventEmitter<Events> {
     },
     resumed: (target, requested) => this.emit('resumed', target, requested),
   });
+  readonly repl = new Repl(this);
   exceptionFilters: ExceptionFilters = {};
   /** Set by a head whose client has a terminal. */
   runInTerminal: RuntimeHost['runInTerminal'];
@@ -157,25 +150,11 @@ export class Debugger extends EventEmitter<Events> {
     }
   }
 
-  /** The positions on some lines at which a breakpoint can be, as far as the source is loaded. */
-  async breakablePositions(source: Source, firstLine0: number, lastLine0: number): Promise<Position[]> {
-    const origins = (await Promise.all(this.targets.map((target) => originsOf(target, source)))).flat();
-    const found = new Map<string, Position>();
-    for (const origin of origins) {
-      const end = Math.min(lastLine0, ((await origin.script.linesOf(origin))?.length ?? firstLine0 + 1) - 1);
-      for (let line0 = firstLine0; line0 <= end; line0++) {
-        for (const { location } of await sitesOnLine(origin, line0))
-          found.set(`${line0}:${location.column0}`, { line0, column0: location.column0 });
-      }
-    }
-    return [...found.values()].sort(comparePositions);
-  }
-
   async continueTo(target: Target, spot: LineSpot): Promise<void> {
     target.execution.shownStop();
     const goal = this.breakpoints.setTemporary(spot);
     await this.applyBreakpoints();
-    if (!goal?.status.bound && !goal?.status.reason?.startsWith('Not loaded yet')) {
+    if (!goal?.status.bound && !goal?.status.tentative) {
       this.breakpoints.clearTemporary();
       throw new Error(goal?.status.reason);
     }
@@ -187,70 +166,6 @@ export class Debugger extends EventEmitter<Events> {
     const target = this.stops.shown.at(-1)?.target ?? this.run.targets[0];
     if (!target) throw new Error('The program has not started yet, or runs without the debugger.');
     return target;
-  }
-
-  realm(frame: Frame | undefined, purpose: Purpose): Realm {
-    return realmOf(frame?.target ?? this.defaultTarget(), frame, purpose);
-  }
-
-  /** Evaluates in `frame`, or globally. In the REPL, `input` may be a command. */
-  async evaluate(
-    input: string,
-    frame: Frame | undefined,
-    purpose: Purpose,
-    signal?: AbortSignal,
-  ): Promise<Evaluation> {
-    if (purpose !== 'repl' || !isCommand(input))
-      return evaluate(this.realm(frame, purpose), input, purpose, signal);
-    const { runCommand } = await import('./repl/commands');
-    const running = runCommand({ run: this.run, realm: () => this.realm(frame, purpose) }, input);
-    return { value: await untilAborted(running, signal), threw: false };
-  }
-
-  /** For the REPL of a client that cannot cancel: an expression is stopped after `milliseconds`. */
-  async evaluateWithin(milliseconds: number, input: string, frame: Frame | undefined): Promise<Evaluation> {
-    const overdue = new AbortController();
-    const giveUp = (): void =>
-      overdue.abort(new Error(`The evaluation was stopped: it ran for more than ${milliseconds / 1000} s.`));
-    // A snapshot of a large heap takes its time, and shows its progress.
-    const timer = /^\s*\.heap\b/.test(input) ? undefined : setTimeout(giveUp, milliseconds);
-    // It may wait at a breakpoint for as long as the user likes.
-    const disarm = (): void => clearTimeout(timer);
-    this.once('stopped', disarm);
-    try {
-      return await this.evaluate(input, frame, 'repl', overdue.signal);
-    } finally {
-      disarm();
-      this.off('stopped', disarm);
-    }
-  }
-
-  /** The properties of an expression's value. `this` brings the names in scope too, and nothing the commands. */
-  async propertyNames(expression: string, frame: Frame | undefined): Promise<string[]> {
-    if (expression.trim()) return completions(this.realm(frame, 'hover'), expression, expression === 'this');
-    return (await this.complete('.', frame)).names.map((name) => name.slice(1));
-  }
-
-  /** Each source that a target has loaded, once. */
-  async loadedSources(): Promise<{ source: Source; isScript: boolean; inMap: boolean }[]> {
-    await Promise.all(this.targets.map(({ scripts }) => scripts.settled()));
-    const loaded = new Map<string, { source: Source; isScript: boolean; inMap: boolean }>();
-    for (const { source, entry, script } of this.targets.flatMap(({ scripts }) =>
-      scripts.list().flatMap(({ origins }) => origins),
-    )) {
-      const known = remember(loaded, source.key, () => ({ source, isScript: false, inMap: false }));
-      known.isScript ||= entry === script.namesake || !entry;
-      known.inMap ||= entry !== undefined;
-    }
-    return [...loaded.values()];
-  }
-
-  /** What the word at the end of `text` may become. */
-  async complete(text: string, frame: Frame | undefined): Promise<{ word: string; names: string[] }> {
-    const command = /^\s*\./.test(text) ? (await import('./repl/commands')).completeCommand(text) : undefined;
-    if (command || isCommand(text)) return command ?? { word: '', names: [] };
-    const { receiver, word } = splitAtCursor(text);
-    return { word, names: await completions(this.realm(frame, 'hover'), receiver, receiver === undefined) };
   }
 
   private applyBreakpoints(): Promise<void> {

@@ -32,3 +32,5 @@ export { Handles } from './values/handles';
 export { childrenOf } from './values/paging';
 export type { Scope } from './values/scopes';
 export { groupValue, type Contents, type Memory, type Value, type Variable } from './values/value';
+export { breakablePositions } from './breakpoints/breakable';
+export { loadedSources } from './sources/loaded-sources';

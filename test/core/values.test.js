@@ -305,6 +305,33 @@ for (const [runtime, run] of Object.entries(RUNTIMES)) {
       assert.equal((await stopsAt(driver, app.at('main.js', 'plus'))).reason, 'function breakpoint');
     });
 
+    it('stop in a method by its written name in minified code, and report the progress of a snapshot', async () => {
+      const app = project({
+        'src/main.ts': `
+          class Cart { total() { return 1; } }
+          class Bill {
+            total() {
+              return 2; // @bill
+            }
+          }
+          console.log(new Cart().total(), new Bill().total(), new Bill());
+        `,
+      }).esbuild({ outfile: 'main.js', minify: true });
+      const driver = await run(new DapDriver({ supportsProgressReporting: true }), app, {
+        functions: ['Bill.total'],
+      });
+      await stopsAt(driver, app.at('src/main.ts', 'bill'));
+      await driver.evaluate('.heap heap.json');
+      assert.deepEqual(
+        [
+          driver.events('progressStart').length,
+          driver.events('progressUpdate').at(-1).percentage,
+          driver.events('progressEnd').length,
+        ],
+        [1, 100, 1],
+      );
+    });
+
     it('list break locations and calls, step into one, restart it, and page the stack', async () => {
       const { app, driver } = await loop({});
       const { id: frameId, threadId, source, line } = await driver.stopped();

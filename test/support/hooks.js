@@ -1,3 +1,6 @@
 const { runCleanups } = require('./cleanup');
 
-afterEach(runCleanups);
+// A hook that throws would end the run. This fails just the test.
+afterEach(function () {
+  return runCleanups().catch((error) => this.test.error(error));
+});

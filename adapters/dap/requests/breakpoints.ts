@@ -1,5 +1,11 @@
 import { array, count, nested, optional, picklist, text } from '../../../src/config/validate';
-import { messageOf, offerExpression, type BreakpointRequest, type WatchOffer } from '../../../src/core';
+import {
+  breakablePositions,
+  messageOf,
+  offerExpression,
+  type BreakpointRequest,
+  type WatchOffer,
+} from '../../../src/core';
 import { beforeEvents, handler, optionalFrame, type DapSession, type Handlers } from '../handler';
 
 export const SOURCE = nested({ path: optional(text), sourceReference: optional(count) });
@@ -24,7 +30,7 @@ function offerFor(
   frameId: number | undefined,
 ): Promise<WatchOffer> {
   if (!variablesReference)
-    return offerExpression(session.core.realm(optionalFrame(session, frameId), 'watch'), name);
+    return offerExpression(session.core.repl.realm(optionalFrame(session, frameId), 'watch'), name);
   return (
     session.translate.contents.get(variablesReference).watch?.(name) ??
     Promise.reject(new Error(`${name} cannot be watched: it is no property of an object.`))
@@ -100,7 +106,8 @@ export const BREAKPOINTS: Handlers = {
       endColumn: optional(count),
     },
     async ({ core, translate }, { source, line, column = 0, endLine = line, endColumn = Infinity }) => {
-      const positions = await core.breakablePositions(
+      const positions = await breakablePositions(
+        core.targets,
         translate.sourceFrom(source),
         translate.line0(line),
         translate.line0(endLine),

@@ -1,4 +1,5 @@
 import { count, optional } from '../../../src/config/validate';
+import { loadedSources } from '../../../src/core';
 import { handler, type Handlers } from '../handler';
 import { SOURCE } from './breakpoints';
 
@@ -16,7 +17,7 @@ export const SOURCES: Handlers = {
   ),
 
   loadedSources: handler({}, async ({ core, translate }) => ({
-    sources: (await core.loadedSources()).map(({ source }) => translate.source(source)),
+    sources: (await loadedSources(core.targets)).map(({ source }) => translate.source(source)),
   })),
 
   locations: handler({ locationReference: count }, async ({ translate }, { locationReference }) => {

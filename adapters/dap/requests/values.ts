@@ -24,7 +24,7 @@ async function evaluate(
   purpose: Purpose,
   signal: AbortSignal,
 ): Promise<Value> {
-  const { value, threw } = await session.core.evaluate(
+  const { value, threw } = await session.core.repl.evaluate(
     expression,
     optionalFrame(session, frameId),
     purpose,
@@ -99,7 +99,7 @@ export const VALUES: Handlers = {
       const { core, translate } = session;
       const line = args.text.split('\n')[args.line ? translate.line0(args.line) : 0] ?? '';
       const before = line.slice(0, translate.column0(args.column));
-      const { word, names } = await core.complete(before, optionalFrame(session, args.frameId));
+      const { word, names } = await core.repl.complete(before, optionalFrame(session, args.frameId));
       // Editors disagree on the base of `start`. Without it they replace the word before the cursor, which holds no dot.
       const targets = names.filter((name) => name.toLowerCase().startsWith(word.toLowerCase()));
       return {

@@ -1,8 +1,7 @@
 import { mappingStartingAt } from '../names/written-names';
-import { fromCdp } from '../sources/position';
-import type { Origin, Place, Script } from '../sources/script';
+import type { Script } from '../sources/script';
 import { isFunction, walk, type AnyNode } from '../support/syntax';
-import { sitesFrom, type Site } from './placement';
+import { siteAt, type Site } from './placement';
 
 /** The first statement of each function in `script` that is written as `name`, such as `add` or `Cart.total`. */
 export async function functionSites(script: Script, name: string): Promise<Site[]> {
@@ -57,38 +56,4 @@ function pathsOf(node: AnyNode, ancestors: AnyNode[]): AnyNode[][] {
 
 function memberPath(node: AnyNode): AnyNode[] {
   return node.type === 'MemberExpression' ? [...memberPath(node.object), node.property] : [node];
-}
-
-async function siteAt(
-  script: Script,
-  at: { lineNumber: number; columnNumber?: number },
-): Promise<Site & { location: Place }> {
-  const position = fromCdp(at);
-  return { script, position, location: await script.place(position) };
-}
-
-/** The first top-level statement that the user wrote in `origin`. */
-export async function entrySites(origin: Origin): Promise<Site[]> {
-  const { script, entry } = origin;
-  const [program, text] = await Promise.all([script.syntax(), script.text()]);
-  // V8 resolves a position to the function around it, so the search starts at a statement that is none.
-  const first = program?.body.find(
-    (node) =>
-      !/Function|Import/.test(node.type) &&
-      !('declaration' in node && node.declaration && isFunction(node.declaration)),
-  );
-  const locations = first ? await script.breakLocations(text.positionOf(first.start), 'function') : [];
-  for (const location of locations) {
-    const site = await siteAt(script, location);
-    if (entry ? site.location.entry === entry : !site.location.generated) return [site];
-  }
-  // The code is wrapped in a function. A bundle has its entry point last.
-  const main = entry
-    ? origin
-    : (script.origins.findLast((each) => each.entry && !script.skips(each.entry)) ?? origin);
-  for (let line0 = 0; line0 < ((await script.linesOf(main))?.length ?? 1); line0++) {
-    const sites = await sitesFrom(main, { line0, column0: 0 });
-    if (sites.length > 0) return sites;
-  }
-  return [];
 }

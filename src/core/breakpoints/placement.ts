@@ -1,6 +1,6 @@
 // From a line of a source to the positions in a script at which the runtime can stop.
 import { comparePositions, fromCdp, type Position } from '../sources/position';
-import type { Origin, Script } from '../sources/script';
+import type { Origin, Place, Script } from '../sources/script';
 import type { Location } from '../sources/source';
 import { isFunction, nodesAt } from '../support/syntax';
 
@@ -130,14 +130,18 @@ async function copiesOfLine(origin: Origin, line0: number): Promise<Site[][]> {
   return Promise.all(
     ranges.map(async ({ start, end }) => {
       const locations = await script.breakLocations(start, { ...end, column0: end.column0 + TOKEN_REACH });
-      const sites = await Promise.all(
-        locations
-          .map(fromCdp)
-          .map(async (position) => ({ script, position, location: await script.place(position) })),
-      );
+      const sites = await Promise.all(locations.map((location) => siteAt(script, location)));
       return sites
         .filter(({ location }) => location.entry === entry && location.line0 === line0)
         .sort((a, b) => a.location.column0 - b.location.column0);
     }),
   );
+}
+
+export async function siteAt(
+  script: Script,
+  at: { lineNumber: number; columnNumber?: number },
+): Promise<Site & { location: Place }> {
+  const position = fromCdp(at);
+  return { script, position, location: await script.place(position) };
 }

@@ -7,16 +7,12 @@ import type { Remote } from '../values/remote';
 import type { CallSite } from './calls';
 import { Exceptions } from './exceptions';
 import type { Frame } from './frame';
+import { causeOf, reasonList, reasonsOf } from './pause-reasons';
 import { Skipping } from './skipping';
 import { RETURNED_GROUP, Step, type Move, type StepKind } from './step';
 import { ownFrameIndex, Stop, type StopCause } from './stop';
 
 type Paused = Cdp.Debugger.PausedEvent;
-
-interface Reason {
-  reason: string;
-  auxData?: unknown;
-}
 
 const PAUSE_TRIES = 10;
 
@@ -257,35 +253,4 @@ export class Execution {
     if (this.step) return (await this.step.next(event, foreign)) ?? { reason: 'step' };
     return 'Debugger.resume';
   }
-}
-
-/** V8 calls a pause with several reasons `ambiguous`. */
-function reasonList(event: Paused): Reason[] {
-  return event.reason === 'ambiguous'
-    ? (event.data as { reasons: Reason[] }).reasons
-    : [{ reason: event.reason, auxData: event.data }];
-}
-
-/** Each reason of a pause, with its data. */
-export function reasonsOf(event: Paused): Map<string, unknown> {
-  return new Map(reasonList(event).map(({ reason, auxData }) => [reason, auxData]));
-}
-
-function causeOf(traps: Trap[]): StopCause | undefined {
-  const breakpoints = traps.flatMap(({ owners }) => {
-    // Where one owner stops always, the conditions of the others may or may not have held.
-    const certain = owners.filter(({ condition }) => !condition);
-    return (certain.length > 0 ? certain : owners).flatMap(({ breakpoint }) =>
-      breakpoint && !breakpoint.logMessage ? [breakpoint] : [],
-    );
-  });
-  const own = breakpoints.filter(({ temporary }) => !temporary);
-  const breakpointIds = own.map(({ id }) => id);
-  if (breakpoints.some(({ spot }) => spot.kind === 'entry')) return { reason: 'entry', breakpointIds };
-  if (own.length > 0)
-    return {
-      reason: own.every(({ spot }) => spot.kind === 'function') ? 'function' : 'breakpoint',
-      breakpointIds,
-    };
-  return breakpoints.length > 0 ? { reason: 'goto' } : undefined;
 }

@@ -1,4 +1,5 @@
-import { reasonsOf, type PauseJudge } from '../execution/execution';
+import type { PauseJudge } from '../execution/execution';
+import { reasonsOf } from '../execution/pause-reasons';
 import { unlessGone } from '../support/errors';
 import { callSource } from '../support/text';
 import { AGENT_KEY, OWN_SCHEME } from '../targets/agent';

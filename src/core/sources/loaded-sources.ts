@@ -1,3 +1,5 @@
+import { remember } from '../support/collections';
+import type { Target } from '../targets/target';
 import type { Script } from './script';
 import type { Source } from './source';
 
@@ -31,4 +33,24 @@ export class LoadedSources {
     }
     this.counted.delete(script);
   }
+}
+
+interface LoadedSource {
+  source: Source;
+  isScript: boolean;
+  inMap: boolean;
+}
+
+/** Each source that a target has loaded, once. */
+export async function loadedSources(targets: Target[]): Promise<LoadedSource[]> {
+  await Promise.all(targets.map(({ scripts }) => scripts.settled()));
+  const loaded = new Map<string, LoadedSource>();
+  for (const { source, entry, script } of targets.flatMap(({ scripts }) =>
+    scripts.list().flatMap(({ origins }) => origins),
+  )) {
+    const known = remember(loaded, source.key, () => ({ source, isScript: false, inMap: false }));
+    known.isScript ||= entry === script.namesake || !entry;
+    known.inMap ||= entry !== undefined;
+  }
+  return [...loaded.values()];
 }
