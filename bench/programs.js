@@ -93,12 +93,12 @@ function bundle(copies) {
 
 const logs = (count) =>
   nodeProgram({
-    'main.js': `for (let n = 1; n <= ${count}; n++) console.log(n === ${count} ? 'last' : 'line', { n, name: 'item' });\nsetInterval(() => {}, 1000);\n`,
+    'main.js': `for (let n = 1; n <= ${count}; n++) console.log(n === ${count} ? 'last' : 'line', { n, name: 'item' });\nsetTimeout(() => {}, 10_000);\n`,
   });
 
 const awaits = (count) =>
   nodeProgram({
-    'main.js': `(async () => {\n  const start = performance.now();\n  for (let n = 0; n < ${count}; n++) await n;\n  console.log('took', performance.now() - start);\n})();\nsetInterval(() => {}, 1000);\n`,
+    'main.js': `(async () => {\n  const start = performance.now();\n  for (let n = 0; n < ${count}; n++) await n;\n  console.log('took', performance.now() - start);\n})();\nsetTimeout(() => {}, 10_000);\n`,
   });
 
 async function vitePage() {

@@ -62,10 +62,13 @@ export class Family {
 
   /** Debugs the process whose inspector is at `url`, unless that is done already, and lets it run. */
   admit(url: string, pid?: number): void {
+    const wasKnown = this.members.has(url);
     const member = this.members.get(url) ?? this.join(url, pid);
     this.members.set(url, member);
     this.options.host.background(
       member.then(async (joined) => {
+        // It has announced itself while an earlier look at it was being given up.
+        if (!joined && wasKnown && pid !== undefined) return this.admit(url, pid);
         if (!this.disbanded) await this.options.host.configured;
         await joined?.release().catch(unlessGone);
         if (this.disbanded) await joined?.disconnect();
@@ -120,8 +123,8 @@ export class Family {
         return undefined;
       throw error;
     }
-    // A program may print the address of any inspector, in a log that it passes on for example.
-    if (pid === undefined && !member.startedByUs && !this.announced.has(member.pid)) {
+    // A program may print the address of any inspector. And one of ours that is booting announces itself later.
+    if (pid === undefined && !member.isStray && !this.announced.has(member.pid)) {
       await member.disconnect();
       leave(undefined);
       return undefined;

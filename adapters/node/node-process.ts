@@ -41,6 +41,8 @@ interface Facts {
   pidSpace: string;
   /** The marker of the run that has started it, if one has. */
   run: string | undefined;
+  /** It is running Node's own start-up, and has yet to reach our preload. */
+  booting: boolean;
 }
 
 // The next four functions run in the debugged process.
@@ -54,6 +56,8 @@ function describeProcess(folder: string): Facts {
     seesFolder: fs?.existsSync(folder) ?? false,
     pidSpace,
     run: process.env.INDIUM_RUN,
+    // Beyond the message, this function and the evaluation, a stack has what the evaluation interrupted.
+    booting: !(Symbol.for('indium.preload') in process) && String(new Error().stack).split('\n').length > 3,
   };
 }
 
@@ -105,7 +109,8 @@ export class NodeProcess {
   /** By thread id; the main thread's is 0. */
   readonly threads = new Map<number, Session>();
   readonly pid: number;
-  readonly startedByUs: boolean;
+  /** Whether a process that has not announced itself is ours to debug, and in a state for it. */
+  readonly isStray: boolean;
   /** Whether it shares our files and process ids. A container may share the one without the other. */
   readonly isLocal: boolean;
 
@@ -116,7 +121,7 @@ export class NodeProcess {
   ) {
     this.session = connection.root;
     this.pid = facts.pid;
-    this.startedByUs = facts.run === basename(options.folder);
+    this.isStray = facts.run === basename(options.folder) && !facts.booting;
     this.isLocal =
       facts.pid > 0 && facts.seesFolder && facts.pidSpace === describeProcess(options.folder).pidSpace;
   }
