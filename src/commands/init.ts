@@ -18,7 +18,8 @@ type Entry = Record<string, unknown>;
 const TEST_RUNNERS = {
   vitest: 'node_modules/vitest/vitest.mjs run --no-file-parallelism --test-timeout=0',
   jest: 'node_modules/jest/bin/jest.js --runInBand',
-  mocha: 'node_modules/mocha/bin/_mocha --timeout 0',
+  // Without an extension, Node finds both the older `mocha` and the newer `mocha.js`.
+  mocha: 'node_modules/mocha/bin/mocha --timeout 0',
 };
 const DEV_SERVERS = { vite: 5173, 'webpack-dev-server': 8080, next: 3000 };
 
