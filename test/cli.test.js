@@ -76,6 +76,28 @@ describe('indium init', () => {
     );
   });
 
+  for (const [runner, header, manifest = { devDependencies: { [runner]: '*' } }] of [
+    ['mocha', ''],
+    ['jest', ''],
+    ['vitest', "import { it } from 'vitest';"],
+    ['node --test', "const { it } = require('node:test');", { scripts: { test: 'node --test' } }],
+  ]) {
+    it(`writes an entry that stops in a test under ${runner}`, async () => {
+      const app = project({
+        'package.json': manifest,
+        'test/sum.test.js': `${header}\nit('adds', () => {\n  console.log(1 + 1); // @inside\n});`,
+      }).withPackages();
+      indium(['init'], app.dir);
+      const breakpoint = app.at('test/sum.test.js', 'inside');
+      const driver = await new DapDriver().begin(
+        'launch',
+        { cwd: app.dir, configuration: 'tests', stopOnEntry: false },
+        { breakpoints: [breakpoint] },
+      );
+      await stopsAt(driver, breakpoint);
+    });
+  }
+
   it('never writes over a file', () => {
     const app = project({ '.indium.json': 'mine' });
     const { status, stderr } = indium(['init'], app.dir);

@@ -19,12 +19,20 @@ import {
 const LAUNCHERS =
   /[\\/]((npm|npx)(-cli)?|yarn(pkg|-[\d.]+)?|pnp[mx]|corepack|nodemon|cross-env|concurrently|tsx|tsx[\\/]dist[\\/]cli)(\.[cm]?js)?$/;
 
+/** `node --test` runs each file in a child, and has no inspector itself. */
+function isTestParent(): boolean {
+  const flags = [process.env.NODE_OPTIONS, ...process.execArgv].join(' ');
+  return process.execArgv.includes('--test') && !/-test-isolation[= ]none\b/.test(flags);
+}
+
 function isLauncher(): boolean {
   const watches =
     process.execArgv.some((flag) => /^--watch(-path|$)/.test(flag)) && !process.env.WATCH_REPORT_DEPENDENCIES;
   const script = process.argv[1] ?? '';
   return (
-    watches || (LAUNCHERS.test(script) && /[\\/](node_modules|\.?bin|\.yarn|corepack)[\\/]/.test(script))
+    watches ||
+    isTestParent() ||
+    (LAUNCHERS.test(script) && /[\\/](node_modules|\.?bin|\.yarn|corepack)[\\/]/.test(script))
   );
 }
 
