@@ -54,8 +54,15 @@ export class Translator {
 
   log(message: OutputMessage): object {
     const { level, location, value, isString } = message;
-    const text = indented(message).replace(/\n$/, '');
-    const result = value ? this.remoteObject(value) : { description: isString ? `"${text}"` : text };
+    const inGroup = (text: string): string => indented({ ...message, text });
+    const text = inGroup(message.text).replace(/\n$/, '');
+    const result = value
+      ? this.remoteObject({
+          ...value,
+          text: inGroup(value.text),
+          description: inGroup(value.description ?? value.text),
+        })
+      : { description: isString ? `"${text}"` : text };
     return { type: level, result, url: location?.source.path, line: location && location.line0 + 1 };
   }
 
