@@ -55,7 +55,7 @@ async function run({ mode, port, logFile }: Invocation): Promise<number> {
       console.log((await import('../package.json')).version);
       return 0;
     case 'init':
-      console.log((await import('./commands/init')).init(process.cwd()));
+      console.log(await (await import('./commands/init')).init(process.cwd()));
       return 0;
     case 'doctor': {
       const [{ doctor }, { commandFor }, { findBrowser }] = await Promise.all([

@@ -64,6 +64,30 @@ describe('indium init', () => {
     );
   });
 
+  it('finds the build as the compiler would place it', () => {
+    const base = (compilerOptions) => ({ compilerOptions });
+    for (const [files, built] of [
+      [
+        { 'tsconfig.json': '{"compilerOptions": {\n// "outDir": "./",\n/* "outDir": "old" */}}' },
+        'src/index.ts',
+      ],
+      [{ 'tsconfig.json': '{"compilerOptions": {\n// "outDir": "old",\n"outDir": "new",}}' }, 'new/index.js'],
+      [{ 'tsconfig.json': base({ outDir: 'out/', rootDir: '.' }) }, 'out/src/index.js'],
+      [
+        { 'tsconfig.json': { extends: './conf/base' }, 'conf/base.json': base({ outDir: '../out' }) },
+        'out/index.js',
+      ],
+      [
+        {
+          'tsconfig.json': { extends: ['./tsconfig.json', 'shared'] },
+          'node_modules/shared/tsconfig.json': base({ outDir: '${configDir}/lib' }),
+        },
+        'lib/index.js',
+      ],
+    ])
+      assert.deepEqual(entriesFor({ ...files, 'src/index.ts': '' }), [`app: ${built}`]);
+  });
+
   it('writes a file that debugs the project', async () => {
     const app = project({
       'package.json': { devDependencies: { tsx: '*' } },

@@ -1,9 +1,7 @@
-import { LIMITS, megabytes } from '../../src/core';
+import { LIMITS, OVERSIZE } from '../../src/core';
 
 const HEADER_END = '\r\n\r\n';
 const LONGEST_HEADER = 8192;
-/** Enough of a refused message to find its `seq` and `command` in. */
-const SAMPLE_BYTES = 256;
 
 export interface FrameListener {
   message(body: string): void;
@@ -47,10 +45,7 @@ export class FrameReader {
     if (!body.oversize) body.chunks.push(part);
     else if (body.chunks.length === 0) {
       body.chunks.push(Buffer.alloc(0));
-      this.listener.refused(
-        `The message is larger than the limit of ${megabytes(LIMITS.messageBytes)}.`,
-        part.toString('utf8', 0, SAMPLE_BYTES),
-      );
+      this.listener.refused(OVERSIZE.problem, part.toString('utf8', 0, OVERSIZE.sampleBytes));
     }
     if (body.missing === 0) {
       this.body = undefined;

@@ -1,8 +1,6 @@
-import { LIMITS, megabytes } from '../../src/core';
+import { LIMITS, OVERSIZE } from '../../src/core';
 
 const NEWLINE = 0x0a;
-/** Enough of a refused line to find its id in. */
-const SAMPLE_BYTES = 256;
 
 export interface LineListener {
   line(text: string): void;
@@ -31,11 +29,8 @@ export class LineReader {
     if (this.length > LIMITS.messageBytes) return;
     this.chunks.push(part);
     if ((this.length += part.length) <= LIMITS.messageBytes) return;
-    const sample = Buffer.concat(this.chunks, SAMPLE_BYTES).toString();
+    const sample = Buffer.concat(this.chunks, OVERSIZE.sampleBytes).toString();
     this.chunks = [];
-    this.listener.refused(
-      `The message is larger than the limit of ${megabytes(LIMITS.messageBytes)}.`,
-      sample,
-    );
+    this.listener.refused(OVERSIZE.problem, sample);
   }
 }

@@ -1,44 +1,25 @@
-import { once } from 'node:events';
-import { createServer, type AddressInfo, type Server, type Socket } from 'node:net';
-import { deferred, hasCode } from '../../src/core';
+import type { Socket } from 'node:net';
+import { deferred } from '../../src/core';
+import { listenOnLoopback, type LoopbackListener } from '../../src/loopback';
 import { IndiumClient, type ClientOptions } from './client';
-
-/** A client that says `localhost` may mean either. */
-const LOOPBACK = ['127.0.0.1', '::1'];
 
 export class IndiumServer {
   private readonly over = deferred();
   /** Resolves when the server has closed, and all is cleaned up. */
   readonly done = this.over.promise;
-  private readonly servers: Server[] = [];
   private readonly clients = new Set<IndiumClient>();
+  private listener: LoopbackListener | undefined;
 
   constructor(private readonly options: Omit<ClientOptions, 'onClose'>) {}
 
   /** Returns the port, which for 0 is a free one. */
   async listen(requested: number): Promise<number> {
-    let port = requested;
-    for (const address of LOOPBACK) {
-      const server = createServer((socket) => this.accept(socket)).listen(port, address);
-      try {
-        await once(server, 'listening');
-        port = (server.address() as AddressInfo).port;
-        this.servers.push(server);
-      } catch (cause) {
-        if (hasCode(cause, 'EADDRINUSE'))
-          throw new Error(`Port ${port} is already in use. Stop the other server, or give another port.`, {
-            cause,
-          });
-        // The machine lacks this family.
-        if (!hasCode(cause, 'EADDRNOTAVAIL', 'EAFNOSUPPORT')) throw cause;
-      }
-    }
-    if (this.servers.length === 0) throw new Error('This machine has no loopback address to listen on.');
-    return port;
+    this.listener = await listenOnLoopback(requested, (socket) => this.accept(socket));
+    return this.listener.port;
   }
 
   async close(): Promise<void> {
-    for (const server of this.servers) server.close();
+    this.listener?.close();
     try {
       await Promise.all([...this.clients].map((client) => client.end()));
     } finally {

@@ -1,6 +1,8 @@
 import { readdirSync } from 'node:fs';
 import { dirname, join, resolve, sep } from 'node:path';
+import { compilerFolders } from '../../src/config/tsconfig';
 import {
+  decodeDataUrl,
   fileKey,
   isFile,
   isFolder,
@@ -14,9 +16,10 @@ const USUAL_OUTPUT_FOLDERS = ['dist', 'out', 'build', 'lib'];
 
 /** The built file whose map names `program`. It is looked for where builds lie, and never across the workspace. */
 export async function builtProgram(program: string, outFiles: string[]): Promise<string | undefined> {
+  const { outDir } = await compilerFolders(dirname(program));
   const stated = [
     ...outFiles.map((glob) => glob.replace(/[\\/][^\\/]*[*{][^]*$/, '')),
-    ...(await compilerOutput(dirname(program))),
+    ...(outDir === undefined ? [] : [outDir]),
   ];
   const segments = program.replace(/\.[cm]?tsx?$/, '').split(sep);
   const isBuild = (file: string): boolean => isFile(file) && sourcesOf(file).includes(fileKey(program));
@@ -40,23 +43,12 @@ export async function builtProgram(program: string, outFiles: string[]): Promise
   return [...stated, ...namesakes].find(isBuild) ?? others().find(isBuild) ?? namesakes.find(isFile);
 }
 
-async function compilerOutput(folder: string): Promise<string[]> {
-  const text = readIfThere(join(folder, 'tsconfig.json'));
-  if (text === undefined) return dirname(folder) === folder ? [] : compilerOutput(dirname(folder));
-  const { parse } = await import('jsonc-parser');
-  const outDir = (parse(text) as { compilerOptions?: { outDir?: unknown } } | undefined)?.compilerOptions
-    ?.outDir;
-  return typeof outDir === 'string' ? [resolve(folder, outDir)] : [];
-}
-
 function sourcesOf(file: string): string[] {
   const reference = mapCommentOf(readIfThere(file) ?? '');
   if (reference === undefined) return [];
   const inline = reference.startsWith('data:');
   const mapFile = inline ? file : ([resolve(dirname(file), reference), `${file}.map`].find(isFile) ?? file);
-  const text = inline
-    ? Buffer.from(reference.slice(reference.indexOf(',') + 1), 'base64').toString()
-    : (readIfThere(mapFile) ?? '');
+  const text = inline ? decodeDataUrl(reference) : (readIfThere(mapFile) ?? '');
   try {
     const names = parseMap(text).flatMap(({ sources }) => sources.map(({ name }) => name));
     // webpack's names are relative to the project, which is most often the folder above the output.

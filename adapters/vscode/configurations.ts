@@ -1,5 +1,5 @@
 import type { DebugConfiguration } from 'vscode';
-import type { ProjectEntry } from '../../src/config/project-file';
+import { requestFor, type ProjectEntry } from '../../src/config/project-file';
 
 export const DEBUG_TYPE = 'indium';
 
@@ -12,10 +12,11 @@ export function forCurrentFile(language: string | undefined): DebugConfiguration
   };
 }
 
-export function forProjectEntry({ name = '', type, program, url }: ProjectEntry): DebugConfiguration {
+export function forProjectEntry(entry: ProjectEntry): DebugConfiguration {
+  const { name = '', type } = entry;
   return {
     type: DEBUG_TYPE,
-    request: (type === 'node' ? program : url) ? 'launch' : 'attach',
+    request: requestFor(entry),
     name: name || type,
     configuration: name,
   };

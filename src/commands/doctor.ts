@@ -1,12 +1,17 @@
 import { execFileSync } from 'node:child_process';
-import { once } from 'node:events';
 import { existsSync } from 'node:fs';
-import { createServer } from 'node:net';
 import { resolve } from 'node:path';
 import type { NodeLaunch } from '../config/configuration';
 import { fromProjectEntry } from '../config/launch';
-import { findProjectFile, PROJECT_FILE, projectEntries, type ProjectEntry } from '../config/project-file';
-import { hasCode, isFolder, messageOf } from '../core/adapter-kit';
+import {
+  findProjectFile,
+  PROJECT_FILE,
+  projectEntries,
+  requestFor,
+  type ProjectEntry,
+} from '../config/project-file';
+import { isFolder, messageOf } from '../core/adapter-kit';
+import { listenOnLoopback, PortInUse } from '../loopback';
 
 export interface Surroundings {
   directory: string;
@@ -60,21 +65,16 @@ function checkNode(executable: string): string {
 }
 
 async function checkPort(port: number): Promise<string> {
-  for (const address of ['127.0.0.1', '::1']) {
-    const server = createServer().listen(port, address);
-    try {
-      await once(server, 'listening');
-      server.close();
-    } catch (cause) {
-      if (hasCode(cause, 'EADDRINUSE'))
-        throw new Error(
-          'in use, so Emacs cannot start its server. Quit the running one (M-x indium-quit), or the program that holds the port.',
-          { cause },
-        );
-      if (!hasCode(cause, 'EADDRNOTAVAIL', 'EAFNOSUPPORT')) throw cause;
-    }
+  try {
+    (await listenOnLoopback(port)).close();
+    return 'free';
+  } catch (cause) {
+    if (!(cause instanceof PortInUse)) throw cause;
+    throw new Error(
+      'in use, so Emacs cannot start its server. Quit the running one (M-x indium-quit), or the program that holds the port.',
+      { cause },
+    );
   }
-  return 'free';
 }
 
 async function checkEntry(
@@ -82,12 +82,12 @@ async function checkEntry(
   all: ProjectEntry[],
   { commandFor }: Surroundings,
 ): Promise<string> {
-  const { resolvedRoot, type, program, url, name } = entry;
+  const { resolvedRoot, type, url, name } = entry;
   if (all.find((other) => other.name === name) !== entry)
     throw new Error('an earlier configuration has the same name. Rename one.');
   if (!isFolder(resolvedRoot)) throw new Error(`its root ${resolvedRoot} does not exist. Correct "root".`);
   if (type === 'chrome' && url && !URL.canParse(url)) throw new Error(`${url} is not a URL. Correct "url".`);
-  const { runtime } = await fromProjectEntry(entry, (type === 'node' ? program : url) ? 'launch' : 'attach');
+  const { runtime } = await fromProjectEntry(entry, requestFor(entry));
   if (runtime.kind === 'browser-launch') return `opens ${runtime.url}`;
   if (runtime.kind !== 'node-launch') return `attaches to ${runtime.host}:${runtime.port}`;
   const { executable, args } = await commandFor(runtime).catch((cause: unknown) => {

@@ -1,7 +1,8 @@
 import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, relative, resolve, sep } from 'node:path';
 import { PROJECT_FILE } from '../config/project-file';
 import { readTextFile } from '../config/text-file';
+import { compilerFolders } from '../config/tsconfig';
 import { hasCode, isFile, messageOf, readIfThere } from '../core/adapter-kit';
 
 interface Manifest {
@@ -24,9 +25,12 @@ const TEST_RUNNERS = {
 const DEV_SERVERS = { vite: 5173, 'webpack-dev-server': 8080, next: 3000 };
 
 /** Writes a project file for `directory`, and returns what to tell the user. */
-export function init(directory: string): string {
+export async function init(directory: string): Promise<string> {
   const project = new Project(directory);
-  const found = [project.page(), project.program(), project.tests()].filter((entry) => entry !== undefined);
+  const page = project.page();
+  const found = [page, await project.program(page !== undefined), project.tests()].filter(
+    (entry) => entry !== undefined,
+  );
   const configurations = found.length > 0 ? found : [{ name: 'attach', type: 'node', port: 9229 }];
   const file = join(directory, PROJECT_FILE);
   try {
@@ -80,7 +84,8 @@ class Project {
     };
   }
 
-  program(): Entry | undefined {
+  /** Beside a page, a file such as `src/main.ts` belongs to the page. */
+  async program(hasPage: boolean): Promise<Entry | undefined> {
     const { main, bin, scripts } = this.manifest;
     const scripted = [scripts?.start, scripts?.dev].map(
       (script) => /\b(?:node|nodemon|tsx|ts-node)\b.*?\s(\S+\.[cm]?[jt]s)\b/.exec(script ?? '')?.[1],
@@ -90,7 +95,7 @@ class Project {
       main,
       ...(typeof bin === 'object' && bin ? (Object.values(bin) as unknown[]) : [bin]),
     ].filter((file) => typeof file === 'string');
-    const usual = this.page()
+    const usual = hasPage
       ? []
       : ['', 'src/'].flatMap((folder) =>
           ['index', 'main', 'server', 'app'].flatMap((name) =>
@@ -102,13 +107,8 @@ class Project {
     if (!/\.[cm]?ts$/.test(existing)) return nodeEntry('app', shellQuoted(existing));
     if (this.uses('tsx')) return nodeEntry('app', `--import tsx ${shellQuoted(existing)}`);
     if (this.uses('ts-node')) return nodeEntry('app', `--require ts-node/register ${shellQuoted(existing)}`);
-    const outDir = /"outDir"\s*:\s*"(?:\.\/)?([^"]+?)\/?"/.exec(
-      readIfThere(join(this.directory, 'tsconfig.json')) ?? '',
-    )?.[1];
-    const built =
-      declared.find((file) => file.endsWith('js')) ??
-      (outDir && `${outDir}/${existing.replace(/^src\//, '').replace(/ts$/, 'js')}`);
-    return nodeEntry('app', shellQuoted(built ?? existing));
+    const built = declared.find((file) => file.endsWith('js')) ?? (await this.buildOf(existing));
+    return nodeEntry('app', shellQuoted(built));
   }
 
   tests(): Entry | undefined {
@@ -117,6 +117,16 @@ class Project {
     return /\bnode\b.*--test\b/.test(this.manifest.scripts?.test ?? '')
       ? nodeEntry('tests', '--test')
       : undefined;
+  }
+
+  /** What the compiler makes of `source`, or `source` itself if that is not known. */
+  private async buildOf(source: string): Promise<string> {
+    const file = resolve(this.directory, source);
+    const { outDir, rootDir = join(this.directory, /^(\.\/)?src\//.test(source) ? 'src' : '') } =
+      await compilerFolders(this.directory);
+    if (outDir === undefined) return source;
+    const built = join(outDir, relative(rootDir, file)).replace(/ts$/, 'js');
+    return relative(this.directory, built).replaceAll(sep, '/');
   }
 
   private uses(name: string): boolean {

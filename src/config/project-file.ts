@@ -73,6 +73,11 @@ function entryOf(
   }
 }
 
+/** An entry with nothing to launch describes a runtime that is started elsewhere. */
+export function requestFor({ type, program, url }: ProjectEntry): 'launch' | 'attach' {
+  return (type === 'node' ? program : url) ? 'launch' : 'attach';
+}
+
 /** Without a name, the only entry. */
 export function projectEntry(directory: string, name: string | undefined): ProjectEntry {
   const entries = projectEntries(directory);

@@ -2,7 +2,7 @@
 export type * from './runtime';
 export type * from './settings';
 export { fileKey, isFile, isFolder, readIfThere } from './sources/disk';
-export { mapCommentOf, parseMap } from './sources/map-format';
+export { decodeDataUrl, mapCommentOf, parseMap } from './sources/map-format';
 export { nameOf, pathOfUrl, pathToFileUrl, segmentsUnder, stemOf, withoutQuery } from './sources/paths';
 export { atMost, coalesced, deferred, orFail, within, type Deferred } from './support/async';
 export { hasCode, messageOf, RuntimeRefusal, TargetGone, unlessGone } from './support/errors';

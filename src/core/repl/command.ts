@@ -14,6 +14,8 @@ export interface Command {
   summary: string;
   /** What the first argument may be, for completion. */
   choices?: string[];
+  /** It shows its progress and may take long, so it is not taken for a runaway. */
+  slow?: boolean;
   run(context: CommandContext, ...args: string[]): Promise<Value | string> | Value | string;
 }
 

@@ -35,9 +35,17 @@ const COMMANDS: Command[] = [
   ...PAGE_COMMANDS,
 ];
 
+function commandNamed(name: string | undefined): Command | undefined {
+  return COMMANDS.find((command) => nameOf(command) === name);
+}
+
+export function isSlow(input: string): boolean {
+  return commandNamed(/\S+/.exec(input)?.[0])?.slow ?? false;
+}
+
 export async function runCommand(context: CommandContext, input: string): Promise<Value> {
   const [, name = '', rest = ''] = /^\s*(\S+)(.*)$/s.exec(input) ?? [];
-  const command = COMMANDS.find((candidate) => nameOf(candidate) === name);
+  const command = commandNamed(name);
   if (!command) throw new Error(`There is no command ${name}. .help lists the commands.`);
   const result = await command.run(context, ...parseArguments(command, rest));
   return typeof result === 'string' ? textValue(result) : result;
@@ -48,5 +56,5 @@ export function completeCommand(text: string): { word: string; names: string[] }
   const [, name, argument] = /^\s*(\.(?:[a-z]\w*)?)(?:\s+(\w*))?$/i.exec(text) ?? [];
   if (name === undefined) return undefined;
   if (argument === undefined) return { word: name, names: COMMANDS.map(nameOf) };
-  return { word: argument, names: COMMANDS.find((command) => nameOf(command) === name)?.choices ?? [] };
+  return { word: argument, names: commandNamed(name)?.choices ?? [] };
 }

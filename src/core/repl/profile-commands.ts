@@ -102,6 +102,7 @@ export const PROFILE_COMMANDS: Command[] = [
   {
     usage: '.heap [FILE]',
     summary: 'saves a heap snapshot',
+    slow: true,
     run({ run, realm }, file?: string) {
       const { session } = realm().target;
       return intoFile(run, file, 'heapsnapshot', async (descriptor, path) => {

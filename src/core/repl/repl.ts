@@ -33,8 +33,8 @@ export class Repl {
     const overdue = new AbortController();
     const giveUp = (): void =>
       overdue.abort(new Error(`The evaluation was stopped: it ran for more than ${milliseconds / 1000} s.`));
-    // A snapshot of a large heap takes its time, and shows its progress.
-    const timer = /^\s*\.heap\b/.test(input) ? undefined : setTimeout(giveUp, milliseconds);
+    const slow = isCommand(input) && (await import('./commands')).isSlow(input);
+    const timer = slow ? undefined : setTimeout(giveUp, milliseconds);
     // It may wait at a breakpoint for as long as the user likes.
     const disarm = (): void => clearTimeout(timer);
     this.owner.once('stopped', disarm);

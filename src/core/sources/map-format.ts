@@ -1,4 +1,4 @@
-import { hasScheme, isAbsolutePath } from './paths';
+import { decodeUrlPath, hasScheme, isAbsolutePath } from './paths';
 import type { Position } from './position';
 
 export interface RawSource {
@@ -77,4 +77,13 @@ export function shift(position: Position, offset: Position): Position {
 export function mapCommentOf(text: string): string | undefined {
   const start = text.lastIndexOf('sourceMappingURL=');
   return start < 4 ? undefined : /^\/\/[#@] sourceMappingURL=(\S+)\s*$/.exec(text.slice(start - 4))?.[1];
+}
+
+/** The text of an inline map. */
+export function decodeDataUrl(url: string): string {
+  const comma = url.indexOf(',');
+  const data = url.slice(comma + 1);
+  return url.slice(0, comma).endsWith(';base64')
+    ? Buffer.from(data, 'base64').toString()
+    : decodeUrlPath(data);
 }

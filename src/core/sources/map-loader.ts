@@ -3,8 +3,8 @@ import { dirname, resolve } from 'node:path';
 import { messageOf } from '../support/errors';
 import { LIMITS, megabytes } from '../support/limits';
 import { fileStats, isFile, readIfThere } from './disk';
-import { mapCommentOf, parseMap, type RawSource } from './map-format';
-import { decodeUrlPath, hasScheme, isDependency, pathOfUrl, pathToFileUrl } from './paths';
+import { decodeDataUrl, mapCommentOf, parseMap, type RawSource } from './map-format';
+import { hasScheme, isDependency, pathOfUrl, pathToFileUrl } from './paths';
 import { baseUrlOf, type Resolver } from './resolver';
 import { virtualSource } from './source';
 import { SourceMap, type MapEntry } from './source-map';
@@ -49,14 +49,6 @@ function absoluteUrl(reference: string, scriptUrl: string): string {
   if (!URL.canParse(reference, baseUrlOf(scriptUrl)))
     throw new Error(`${reference} is relative, and the script has no URL`);
   return new URL(reference, baseUrlOf(scriptUrl)).href;
-}
-
-function decodeDataUrl(url: string): string {
-  const comma = url.indexOf(',');
-  const data = url.slice(comma + 1);
-  return url.slice(0, comma).endsWith(';base64')
-    ? Buffer.from(data, 'base64').toString()
-    : decodeUrlPath(data);
 }
 
 async function readMap(url: string, environment: MapEnvironment): Promise<string> {

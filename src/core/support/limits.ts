@@ -11,3 +11,9 @@ export const LIMITS = {
 export function megabytes(bytes: number): string {
   return `${bytes / MEGABYTE} MB`;
 }
+
+/** How both heads refuse a message beyond the limit. Its first bytes are enough to find its id in. */
+export const OVERSIZE = {
+  problem: `The message is larger than the limit of ${megabytes(LIMITS.messageBytes)}.`,
+  sampleBytes: 256,
+} as const;
