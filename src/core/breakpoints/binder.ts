@@ -65,6 +65,12 @@ export class Binder {
     return trap?.fresh ? trap : undefined;
   }
 
+  conditionalSites(): Cdp.Debugger.Location[] {
+    return [...this.traps.values()].flatMap(({ script, position, condition }) =>
+      condition ? [toCdp(script.id, position)] : [],
+    );
+  }
+
   markTrapsKnown(): void {
     for (const trap of this.traps.values()) trap.fresh = false;
   }

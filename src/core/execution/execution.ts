@@ -8,13 +8,12 @@ import type { CallSite } from './calls';
 import { Exceptions } from './exceptions';
 import type { Frame } from './frame';
 import { causeOf, reasonList, reasonsOf } from './pause-reasons';
+import { Pausing } from './pausing';
 import { Skipping } from './skipping';
 import { RETURNED_GROUP, Step, type Move, type StepKind } from './step';
-import { ownFrameIndex, Stop, type StopCause } from './stop';
+import { Stop, type StopCause } from './stop';
 
 type Paused = Cdp.Debugger.PausedEvent;
-
-const PAUSE_TRIES = 10;
 
 /** Recognises the pauses that one feature causes. Undefined for any other. */
 export type PauseJudge = (target: Target, event: Paused) => Promise<StopCause | 'continue' | undefined>;
@@ -28,8 +27,8 @@ export class Execution {
   private step: Step | undefined;
   private finishing = false;
   private hasStarted = false;
-  /** A pause that lands in skipped code goes on to the user's own. */
-  private awaited: 'pause' | 'own code' | 'restart' | undefined;
+  private pausing: Pausing | undefined;
+  private restarting = false;
 
   constructor(private readonly target: Target) {
     this.exceptions = new Exceptions(target);
@@ -79,8 +78,8 @@ export class Execution {
   /** Takes effect when the target next runs the user's code. */
   pause(): void {
     if (this.stop) return this.target.environment.stops.show(this.stop);
-    this.awaited = 'pause';
-    this.target.background(this.requestPause());
+    (this.pausing ??= new Pausing(this.target)).startOver();
+    this.requestPause();
   }
 
   async restartFrame({ callFrame, stop, canRestart }: Frame): Promise<void> {
@@ -89,14 +88,14 @@ export class Execution {
       throw new Error(
         'This frame cannot be restarted: it, or a frame above it, is an async function, a generator or native code.',
       );
-    this.awaited = 'restart';
+    this.restarting = true;
     try {
       await this.target.session.send('Debugger.restartFrame', {
         callFrameId: callFrame.callFrameId,
         mode: 'StepInto',
       });
     } catch (error) {
-      this.awaited = undefined;
+      this.restarting = false;
       throw error;
     }
   }
@@ -113,11 +112,8 @@ export class Execution {
     throw new Error(`${this.target.name} is not paused.`);
   }
 
-  /** V8 drops a pause that lands in code which it has been told to skip. Asking again does no harm. */
-  private async requestPause(): Promise<void> {
-    for (let tries = 0; tries < PAUSE_TRIES && this.awaited === 'pause' && !this.current; tries++) {
-      await Promise.all([this.skipping.hideInternals(false), this.target.session.send('Debugger.pause')]);
-    }
+  private requestPause(): void {
+    if (this.pausing) this.target.background(this.pausing.request(() => this.current !== undefined));
   }
 
   private leave(stop: Stop, cause: 'step' | 'continue' | 'outside'): void {
@@ -132,9 +128,9 @@ export class Execution {
 
   private onResumed(): void {
     this.current = undefined;
-    if (this.stop) this.leave(this.stop, this.awaited === 'restart' ? 'step' : 'outside');
+    if (this.stop) this.leave(this.stop, this.restarting ? 'step' : 'outside');
     // V8 drops a pause request that arrives during a pause of our own.
-    this.target.background(this.requestPause());
+    this.requestPause();
   }
 
   private async onPaused(event: Paused): Promise<void> {
@@ -158,8 +154,11 @@ export class Execution {
   private async present(event: Paused, cause: StopCause): Promise<void> {
     const { breakpoints, stops } = this.target.environment;
     const returned = cause.reason === 'step' ? this.step?.returned : undefined;
-    this.step = this.awaited = undefined;
+    const { pausing } = this;
+    this.step = this.pausing = undefined;
+    this.restarting = false;
     await Promise.all([
+      pausing?.end(),
       this.target.binder.setStepSites([]),
       breakpoints.clearTemporary() && this.target.environment.applyBreakpoints(),
     ]);
@@ -239,17 +238,8 @@ export class Execution {
 
   /** Goes on with what the user last asked for. `foreign` says that this pause is no part of it. */
   private async carryOn(event: Paused, foreign: boolean): Promise<StopCause | Move> {
-    if (this.awaited === 'restart') return { reason: 'restart' };
-    if (this.awaited) {
-      this.awaited = 'own code';
-      const places = await Promise.all(
-        event.callFrames.map(({ location }) => this.target.scripts.placeOf(location)),
-      );
-      const firstOwn = places.findIndex(({ skipped }) => !skipped);
-      if (firstOwn < 0) return this.skipping.beforeStep().then(() => 'Debugger.stepInto');
-      // The runtime's own frames are left out of a stop, so there is no need to get out of those.
-      return firstOwn === ownFrameIndex(this.target, event) ? { reason: 'pause' } : 'Debugger.stepOut';
-    }
+    if (this.restarting) return { reason: 'restart' };
+    if (this.pausing) return (await this.pausing.next(event)) ?? { reason: 'pause' };
     if (this.step) return (await this.step.next(event, foreign)) ?? { reason: 'step' };
     return 'Debugger.resume';
   }

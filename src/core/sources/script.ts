@@ -56,6 +56,7 @@ export class Script {
   readonly hash: string | undefined;
   readonly contextId: number | undefined;
   readonly isModule: boolean;
+  readonly isWasm: boolean;
   readonly internal: boolean;
   readonly loadedAt = Date.now();
   readonly start: Position;
@@ -81,7 +82,9 @@ export class Script {
     this.length = facts.length ?? 0;
     this.contextId = facts.executionContextId;
     this.isModule = facts.isModule ?? false;
-    this.internal = environment.isInternal(facts.url);
+    this.isWasm = facts.scriptLanguage === 'WebAssembly';
+    // WebAssembly has no text to show, so it is passed through like the runtime's own code.
+    this.internal = this.isWasm || environment.isInternal(facts.url);
     this.start = { line0: facts.startLine ?? 0, column0: facts.startColumn ?? 0 };
     this.end = { line0: facts.endLine ?? Infinity, column0: facts.endColumn ?? 0 };
     const [mapReference, home] = [facts.sourceMapURL, homeOf(facts)];

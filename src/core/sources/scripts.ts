@@ -28,12 +28,7 @@ export class Scripts {
   ) {}
 
   add(facts: ScriptFacts): void {
-    if (
-      (!facts.url && !facts.sourceMapURL) ||
-      facts.scriptLanguage === 'WebAssembly' ||
-      this.byId.has(facts.scriptId)
-    )
-      return;
+    if ((!facts.url && !facts.sourceMapURL) || this.byId.has(facts.scriptId)) return;
     const script = new Script(facts, this.environment);
     // One of these comes with every guarded evaluation.
     if (facts.url === `${OWN_SCHEME}repl`)
