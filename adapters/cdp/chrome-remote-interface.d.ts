@@ -12,6 +12,7 @@ declare module 'chrome-remote-interface' {
       listener: (message: { method: string; params: unknown; sessionId?: string }) => void,
     ): void;
     on(event: 'disconnect', listener: () => void): void;
+    _callbacks: object;
     _ws: { terminate(): void };
   }
   export default function connect(options: { target: string; protocol: { domains: [] } }): Promise<Client>;

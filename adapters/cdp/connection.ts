@@ -27,6 +27,9 @@ export class Connection {
     private readonly client: Client,
     private readonly options: ConnectionOptions,
   ) {
+    // After each reply the package lists all that are still due, which for thousands takes minutes.
+    // It needs the list only to fail them at the end, and our sessions do that themselves.
+    client._callbacks = new Proxy({}, { ownKeys: () => [] });
     this.root = this.createSession(undefined);
     const nudge = (answered: () => void): void =>
       client.send('Runtime.getIsolateId', {}, undefined, answered);

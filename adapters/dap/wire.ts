@@ -6,7 +6,7 @@ import { Event, Response } from '@vscode/debugadapter/lib/messages';
 import { ProtocolServer } from '@vscode/debugadapter/lib/protocol';
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { isRecord } from '../../src/config/validate';
-import { messageOf, wellFormedJson, writeBatched } from '../../src/core';
+import { messageOf, readWhileAnswerable, wellFormedJson, writeBatched } from '../../src/core';
 import type { Trace } from '../../src/traffic-log';
 import { frame, FrameReader } from './framing';
 
@@ -23,7 +23,7 @@ export class Wire {
   private readonly server = new ProtocolServer();
 
   constructor(
-    output: Writable,
+    private readonly output: Writable,
     private readonly trace: Trace,
   ) {
     this.server.onDidSendMessage((message) => {
@@ -37,7 +37,7 @@ export class Wire {
       message: (body) => this.receive(body, onRequest),
       refused: (problem, sample) => this.refuse(problem, sample),
     });
-    input.on('data', (chunk: Buffer) => reader.push(chunk));
+    readWhileAnswerable(input, this.output, (chunk) => reader.push(chunk));
   }
 
   respond(request: Request, body: object | undefined): void {

@@ -2,10 +2,12 @@ import type { Socket } from 'node:net';
 import type { Configuration } from '../../src/config/configuration';
 import { isRecord } from '../../src/config/validate';
 import {
+  atMost,
   Debugger,
   messageOf,
   noticeMessage,
   Outbox,
+  readWhileAnswerable,
   wellFormedJson,
   writeBatched,
   type Breakpoint,
@@ -20,6 +22,9 @@ import { Translator } from './translator';
 
 /** A web page can post to a loopback port, with lines of its choice in the body. */
 const HTTP_REQUEST = /^[A-Z-]+ (\S+ HTTP\/\d|\/)/;
+
+/** A client that has stopped reading must not keep us alive. */
+const FLUSH_MS = 2000;
 
 export interface ClientOptions {
   planFor: (configuration: Configuration) => Plan;
@@ -61,7 +66,7 @@ export class IndiumClient {
       line: (line) => this.unlessHttp(line, () => void this.answer(line)),
       refused: (problem, sample) => this.unlessHttp(sample, () => this.fail(idIn(sample), problem)),
     });
-    socket.setNoDelay(true).on('data', (chunk) => reader.push(chunk));
+    readWhileAnswerable(socket.setNoDelay(true), socket, (chunk) => reader.push(chunk));
   }
 
   /** Without a request, removes the breakpoint. */
@@ -81,7 +86,7 @@ export class IndiumClient {
   async end(): Promise<void> {
     await this.core.stop();
     this.outbox.flush();
-    this.socket.end();
+    await atMost(FLUSH_MS, new Promise<void>((resolve) => this.socket.end(resolve)));
   }
 
   private unlessHttp(line: string, act: () => void): void {

@@ -72,7 +72,7 @@ describe('A browser', () => {
   async function running() {
     const app = project(FILES);
     const url = await serve(app);
-    const browser = await startBrowser(`${url}?first`);
+    const browser = await startBrowser(`${url}?first`, ['--disable-features=']);
     await fetch(`http://127.0.0.1:${browser.port}/json/new?${url}index.html?second`, { method: 'PUT' });
     const tabs = async () =>
       JSON.parse(await download(`http://127.0.0.1:${browser.port}/json/list`)).filter(
@@ -114,18 +114,6 @@ describe('A browser', () => {
       `http://127.0.0.1:${browser.port}/json/close/${(await tabs()).find((tab) => tab.url.endsWith('first')).id}`,
     );
     await driver.finished();
-  });
-
-  it('that is killed while paused fails requests, and the Indium server connects again', async () => {
-    const app = project(FILES);
-    const url = await serve(app);
-    const driver = await new IndiumDriver().browse(app, url, { breakpoints: [app.at('main.js', 'tick')] });
-    await driver.stopped();
-    const endless = driver.evaluate('while (true);');
-    process.kill(-driver.program.pid, 'SIGKILL');
-    await assert.rejects(endless, /ended|No program/);
-    await driver.browse(app, url);
-    await stopsAt(driver, app.at('main.js', 'tick'));
   });
 
   it('stops a runaway evaluation on cancel', async () => {

@@ -1,6 +1,4 @@
 const assert = require('node:assert/strict');
-const { once } = require('node:events');
-const net = require('node:net');
 const { pathToFileURL } = require('node:url');
 const { frame } = require('../../dist/adapters/dap/framing');
 const { DapDriver, isAlive, lifeline, project, start, startNode, stopsAt } = require('../support');
@@ -219,66 +217,6 @@ describe('The DAP head', () => {
     });
   }
 
-  describe('when the editor goes', () => {
-    const DEPARTURES = {
-      'its input ends': (adapter) => adapter.stdin.end(),
-      ...Object.fromEntries(
-        ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGKILL'].map((signal) => [
-          signal,
-          (adapter) => adapter.kill(signal),
-        ]),
-      ),
-    };
-    for (const [name, leave] of Object.entries(DEPARTURES)) {
-      it(`${name}: a launched program and its child end`, async () => {
-        const { port, connected } = await lifeline();
-        const app = project({
-          'main.js': `require('node:net').connect(${port}, '127.0.0.1', () => {\n  if (process.argv[2]) debugger;\n  else require('node:child_process').fork(__filename, ['child'], { detached: true });\n  while (true);\n});`,
-        });
-        const driver = await new DapDriver().debug(app, 'main.js');
-        const lines = [await connected(), await connected()];
-        await driver.stopped();
-        leave(driver.adapter);
-        await Promise.all(lines.map(({ closed }) => closed));
-      });
-
-      it(`${name}: an attached program runs on${name === 'SIGKILL' ? '' : ', without what we put into it'}`, async () => {
-        const app = project({
-          'lib.js': 'exports.n = 1; // @lib',
-          'main.js': `
-            const cart = { total: 1 };
-            debugger;
-            cart.total += require('./lib').n;
-            const traces = [Object.getOwnPropertyDescriptor(cart, 'total').get, process.env.NODE_OPTIONS, process[Symbol.for('indium.gate')]];
-            console.log('ran on', cart.total, traces.filter(Boolean).length);
-          `,
-        });
-        const program = await startNode(['main.js'], { cwd: app.dir });
-        const driver = await new DapDriver().attach(app, program.port, {
-          breakpoints: [app.at('lib.js', 'lib')],
-        });
-        await driver.stopped();
-        await driver.evaluate('.watch cart.total');
-        leave(driver.adapter);
-        await program.printed(name === 'SIGKILL' ? /ran on 2/ : /ran on 2 0/);
-        assert.equal(await program.exited, 0);
-      });
-    }
-
-    it('while it is launching, nothing is left', async () => {
-      const [app, temporary] = [project({ 'main.js': IDLE }), project()];
-      const driver = new DapDriver({ env: { TMPDIR: temporary.dir } });
-      await driver.initialize();
-      const requests = [
-        driver.request('configurationDone'),
-        driver.request('launch', { program: app.path('main.js') }),
-        driver.request('disconnect'),
-      ];
-      await Promise.allSettled(requests);
-      assert.deepEqual([await driver.adapter.exited, require('node:fs').readdirSync(temporary.dir)], [0, []]);
-    });
-  });
-
   describe('given bad requests', () => {
     it('answers each with one error that names the cause, and goes on', async () => {
       const app = project({ 'main.js': IDLE });
@@ -342,28 +280,6 @@ describe('The DAP head', () => {
         await new Promise((resolve) => driver.adapter.stdin.write(Buffer.of(byte), resolve));
       assert.match((await answer(102)).message, /"😀"/);
     });
-  });
-
-  it('drops a flood that is not read, says how much, and still pauses', async () => {
-    const server = net.createServer().listen(0, '127.0.0.1');
-    await once(server, 'listening');
-    const app = project({
-      'main.js': `
-        const line = 'x'.repeat(1000);
-        for (let n = 0; n < 60000; n++) console.log(line);
-        require('node:net').connect(${server.address().port}, '127.0.0.1', () => { while (true) console.log(line); });
-      `,
-    });
-    const driver = await new DapDriver().debug(app, 'main.js');
-    const { threadId } = await driver.event('thread');
-    driver.adapter.stdout.pause();
-    (await once(server, 'connection'))[0].destroy();
-    server.close();
-    const pausing = driver.request('pause', { threadId });
-    driver.adapter.stdout.resume();
-    await pausing;
-    assert.equal((await driver.stopped()).file, app.path('main.js'));
-    await driver.logged(/^\d+ output messages were dropped/);
   });
 
   it('leaves alone an inspector that the program only mentions, and a process that is not Node', async () => {

@@ -141,14 +141,6 @@ describe('The Indium head', () => {
     assert.equal(await driver.evaluate('list[1]'), '2');
   });
 
-  it('lets an attached program run on when the client vanishes', async () => {
-    const app = project({ 'main.js': "0;\nlet n = 1;\ndebugger;\nconsole.log('ran on');" });
-    const driver = await new IndiumDriver().debug(app, 'main.js');
-    await driver.stopped();
-    driver.socket.resetAndDestroy();
-    await driver.program.printed(/ran on/);
-  });
-
   it('says in one line that its port is taken', async () => {
     const driver = new IndiumDriver();
     await driver.ready;

@@ -30,6 +30,8 @@ async function startBrowser(url, flags = []) {
     '--disable-background-networking',
     '--disable-component-update',
     '--disable-sync',
+    // These pages of the browser's own take a third of its start. `flags` can bring them back.
+    '--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup',
   ];
   const own = [
     '--remote-debugging-port=0',

@@ -37,7 +37,7 @@ class DapDriver {
       pathFormat: 'path',
       ...client,
     };
-    this.adapter = start(process.execPath, [cli, '--dap', ...args, ...LOGGING], {
+    this.adapter = start(process.execPath, [cli, '--dap', ...LOGGING, ...args], {
       raw: true,
       env: { ...process.env, ...env },
     });
@@ -175,10 +175,14 @@ class DapDriver {
     await this.request('continue', { threadId: this.stop.threadId });
   }
 
-  async step(kind) {
+  async startStep(kind) {
     await this.request({ over: 'next', into: 'stepIn', out: 'stepOut' }[kind], {
       threadId: this.stop.threadId,
     });
+  }
+
+  async step(kind) {
+    await this.startStep(kind);
     return this.stopped();
   }
 
@@ -270,6 +274,16 @@ class DapDriver {
     );
     assert.equal(event, 'terminated', `An unexpected stop: ${JSON.stringify(body)}`);
     return this.events('exited').at(-1)?.exitCode;
+  }
+
+  /** What the editor reads from. */
+  get incoming() {
+    return this.adapter.stdout;
+  }
+
+  /** Vanishes without a word. */
+  hangUp() {
+    this.adapter.stdin.end();
   }
 
   async detach() {

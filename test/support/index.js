@@ -41,6 +41,7 @@ module.exports = {
   ...require('./cleanup'),
   ...require('./processes'),
   ...require('./project'),
+  ...require('./runtimes'),
   DapDriver,
   IndiumDriver,
   assertAt,

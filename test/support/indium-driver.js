@@ -1,7 +1,6 @@
 const assert = require('node:assert/strict');
 const { once } = require('node:events');
 const net = require('node:net');
-const { createInterface } = require('node:readline');
 const { startBrowser } = require('./browser');
 const { afterTest } = require('./cleanup');
 const { Inbox } = require('./inbox');
@@ -36,7 +35,7 @@ class IndiumDriver {
   /** With `port`, a second client of a server that is running. */
   constructor({ port, host = '127.0.0.1', cli = CLI, args = [] } = {}) {
     if (!port) {
-      this.adapter = start(process.execPath, [cli, '0', ...args, ...LOGGING]);
+      this.adapter = start(process.execPath, [cli, '0', ...LOGGING, ...args]);
       afterTest(async () => {
         this.adapter.kill();
         await this.adapter.exited;
@@ -53,8 +52,14 @@ class IndiumDriver {
     this.port = port ?? Number((await this.adapter.printed(/listening on (\d+)\n/))[1]);
     this.socket = net.connect(this.port, host).setNoDelay(true);
     this.socket.on('close', () => this.inbox.end(`The server closed the connection. ${this.adapter?.text}`));
-    createInterface(this.socket)
-      .on('line', (line) => this.inbox.add(JSON.parse(line)))
+    let unfinished = '';
+    this.socket
+      .setEncoding('utf8')
+      .on('data', (chunk) => {
+        const lines = (unfinished + chunk).split('\n');
+        unfinished = lines.pop();
+        for (const line of lines) this.inbox.add(JSON.parse(line));
+      })
       .on('error', () => {});
     await once(this.socket, 'connect');
   }
@@ -156,8 +161,12 @@ class IndiumDriver {
     await this.runtime('resume');
   }
 
-  async step(kind) {
+  async startStep(kind) {
     await this.runtime({ over: 'stepOver', into: 'stepInto', out: 'stepOut' }[kind]);
+  }
+
+  async step(kind) {
+    await this.startStep(kind);
     return this.stopped();
   }
 
@@ -243,6 +252,14 @@ class IndiumDriver {
     const code = await Promise.race([this.program.exited, paused]);
     await this.detach();
     return code;
+  }
+
+  get incoming() {
+    return this.socket;
+  }
+
+  hangUp() {
+    this.socket.resetAndDestroy();
   }
 
   async detach() {

@@ -1,6 +1,7 @@
 const { spawn } = require('node:child_process');
 const { once } = require('node:events');
 const fs = require('node:fs');
+const http = require('node:http');
 const net = require('node:net');
 const { afterTest } = require('./cleanup');
 const { Inbox } = require('./inbox');
@@ -77,4 +78,15 @@ async function lifeline() {
   return { port, connected: () => inbox.next(() => true) };
 }
 
-module.exports = { freePort, isAlive, lifeline, listen, start, startNode };
+/** A URL for a program or a page to fetch. `reached` resolves with the path that it asked for. */
+async function beacon() {
+  const server = http.createServer((_, response) =>
+    response.writeHead(204, { 'access-control-allow-origin': '*' }).end(),
+  );
+  return {
+    url: `http://127.0.0.1:${await listen(server)}/`,
+    reached: once(server, 'request').then(([{ url }]) => url),
+  };
+}
+
+module.exports = { beacon, freePort, isAlive, lifeline, listen, start, startNode };

@@ -1,6 +1,5 @@
 // The objects of a console message, as one expandable value.
 import { runCode } from '../evaluation/run-code';
-import { unlessRefused } from '../support/errors';
 import type { Target } from '../targets/target';
 import { inspect, valueWithText, type Realm } from '../values/inspect';
 import { childrenOf } from '../values/paging';
@@ -26,11 +25,7 @@ export function loggedValue(target: Target, text: string, args: Remote[]): Value
   const [first, ...others] = args;
   if (!first || !args.some(isObject)) return undefined;
   const realm = { target, lifetime: target.lasting.next() };
-  realm.lifetime.onEnd(() => {
-    for (const { objectId } of args)
-      if (objectId)
-        target.background(target.session.send('Runtime.releaseObject', { objectId }).catch(unlessRefused));
-  });
+  realm.lifetime.onEnd(() => target.logged.release(args));
   if (others.length === 0)
     return { ...valueWithText(realm, first, text), ...(first.subtype === 'error' && { description: text }) };
   return groupValue(text, realm.lifetime, () => expand(realm, args));

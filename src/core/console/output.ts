@@ -37,9 +37,11 @@ export class OutputQueue {
 
   constructor(private readonly emit: (message: OutputMessage) => void) {}
 
-  add(pending: Pending, length: number): void {
-    this.backlog.push(pending, length);
+  /** Returns whether there was room. */
+  add(pending: Pending, length: number): boolean {
+    const accepted = this.backlog.push(pending, length);
     this.draining ??= this.drain();
+    return accepted;
   }
 
   async flush(): Promise<void> {
@@ -55,7 +57,10 @@ export class OutputQueue {
         );
       if (message.group === 'end' && this.depth === 0) continue;
       if (message.group === 'end') this.depth--;
-      this.emit({ ...message, depth: this.depth });
+      const shown = { ...message, depth: this.depth };
+      // While it waits for a slow reader, it must not hold on to objects that can no longer be expanded.
+      shown.value?.contents?.lifetime.onEnd(() => (shown.value = undefined));
+      this.emit(shown);
       if (message.group && message.group !== 'end') this.depth++;
     }
     this.draining = undefined;

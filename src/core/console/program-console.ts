@@ -35,6 +35,12 @@ const GROUPS: Record<string, OutputMessage['group']> = {
   endGroup: 'end',
 };
 
+interface ConsoleCall {
+  type: string;
+  args: Remote[];
+  stackTrace?: Cdp.Runtime.StackTrace;
+}
+
 /** Turns everything that a program prints, logs or fails to catch into output messages. */
 export class ProgramConsole {
   private readonly queue: OutputQueue;
@@ -97,7 +103,7 @@ export class ProgramConsole {
     session.on('Runtime.consoleAPICalled', (call) => {
       if (call.context?.startsWith(`${AGENT_KEY}#`)) this.fromAgent(target, call);
       else if (!spec.outputCaptured && !call.context?.startsWith(AGENT_PREFIX) && call.type !== 'clear') {
-        this.queue.add(() => this.consoleMessage(target, call), lengthOf(call.args));
+        this.addCall(target, call);
       }
     });
     session.on('Runtime.exceptionThrown', ({ exceptionDetails: { exception, text, stackTrace } }) => {
@@ -106,7 +112,7 @@ export class ProgramConsole {
       const args: Remote[] = exception
         ? [{ type: 'string', value: label }, exception]
         : [{ type: 'string', value: text }];
-      this.queue.add(() => this.consoleMessage(target, { type: 'error', args, stackTrace }), lengthOf(args));
+      this.addCall(target, { type: 'error', args, stackTrace });
     });
     session.on('Log.entryAdded', ({ entry: { level, text, url, source, stackTrace } }) => {
       // Workers are targets of their own, and their messages come from there.
@@ -114,18 +120,22 @@ export class ProgramConsole {
       const args = [
         { type: 'string' as const, value: url && !text.includes(url) ? `${text} (${url})` : text },
       ];
-      this.queue.add(() => this.consoleMessage(target, { type: level, args, stackTrace }), text.length);
+      this.addCall(target, { type: level, args, stackTrace });
     });
+  }
+
+  private addCall(target: Target, call: ConsoleCall, overrides?: Partial<OutputMessage>): void {
+    const describe = async (): Promise<OutputMessage> => ({
+      ...(await this.consoleMessage(target, call)),
+      ...overrides,
+    });
+    if (!this.queue.add(describe, lengthOf(call.args))) target.logged.release(call.args);
   }
 
   private fromAgent(target: Target, { type, args: [id, ...args] }: Cdp.Runtime.ConsoleAPICalledEvent): void {
     const breakpoint = this.breakpoints.all().find((candidate) => candidate.id === id?.value);
     if (type === 'log') {
-      const location = breakpoint?.status.location;
-      this.queue.add(
-        async () => ({ ...(await this.consoleMessage(target, { type: 'logpoint', args })), location }),
-        lengthOf(args),
-      );
+      this.addCall(target, { type: 'logpoint', args }, { location: breakpoint?.status.location });
     } else if (breakpoint && args[0] && !this.reportedConditions.has(breakpoint.id)) {
       this.reportedConditions.add(breakpoint.id);
       this.notice(
@@ -140,10 +150,7 @@ export class ProgramConsole {
       : this.breakpoints.all().find((breakpoint) => breakpoint.id === id)?.status.location;
   }
 
-  private async consoleMessage(
-    target: Target,
-    call: { type: string; args: Remote[]; stackTrace?: Cdp.Runtime.StackTrace },
-  ): Promise<OutputMessage> {
+  private async consoleMessage(target: Target, call: ConsoleCall): Promise<OutputMessage> {
     const { type, args } = call;
     const frames = (call.stackTrace?.callFrames ?? []).filter(
       ({ scriptId }) => !target.scripts.get(scriptId).internal,

@@ -6,6 +6,7 @@ export const LIMITS = {
   mapBytes: 256 * MEGABYTE,
   chainedMaps: 8,
   waitingOutputBytes: 16 * MEGABYTE,
+  unreadAnswerBytes: 64 * MEGABYTE,
 } as const;
 
 export function megabytes(bytes: number): string {

@@ -1,4 +1,4 @@
-import type { Writable } from 'node:stream';
+import type { Readable, Writable } from 'node:stream';
 import { LIMITS } from './limits';
 
 /** Output waits once this much is unread, so that replies and stops are never further behind. */
@@ -14,6 +14,15 @@ export function writeBatched(stream: Writable, text: string): void {
   stream.write(text);
 }
 
+/** Passes on what a client sends, but takes no more from one that does not read its answers. */
+export function readWhileAnswerable(input: Readable, output: Writable, read: (chunk: Buffer) => void): void {
+  output.on('drain', () => input.resume());
+  input.on('data', (chunk: Buffer) => {
+    read(chunk);
+    if (output.writableLength > LIMITS.unreadAnswerBytes) input.pause();
+  });
+}
+
 /** A bounded queue for program output, which counts what it has no room for. */
 export class Backlog<T> {
   private entries: { item: T | undefined; bytes: number; dropped: number }[] = [];
@@ -23,15 +32,19 @@ export class Backlog<T> {
   /** `lossNotice` makes the item that stands where others were dropped. */
   constructor(private readonly lossNotice: (text: string) => T) {}
 
-  push(item: T, length: number): void {
+  /** Returns whether there was room. */
+  push(item: T, length: number): boolean {
     const last = this.entries.at(-1);
     // After a loss, room must open up first: a notice for every other message would be a flood of its own.
     const room = last?.dropped ? LIMITS.waitingOutputBytes / 2 : LIMITS.waitingOutputBytes;
     if (this.bytes < room) {
       this.entries.push({ item, bytes: length + BYTES_PER_MESSAGE, dropped: 0 });
       this.bytes += length + BYTES_PER_MESSAGE;
-    } else if (last?.dropped) last.dropped++;
+      return true;
+    }
+    if (last?.dropped) last.dropped++;
     else this.entries.push({ item: undefined, bytes: 0, dropped: 1 });
+    return false;
   }
 
   shift(): T | undefined {

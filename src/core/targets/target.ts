@@ -1,5 +1,6 @@
 import { Binder } from '../breakpoints/binder';
 import type { Breakpoints } from '../breakpoints/breakpoints';
+import { ConsoleGroup } from '../console/console-group';
 import { Execution, type PauseJudge } from '../execution/execution';
 import type { ExceptionFilters } from '../execution/exceptions';
 import type { StopQueue } from '../execution/stop-queue';
@@ -48,6 +49,7 @@ export class Target {
   readonly execution: Execution;
   /** For values that outlive a stop, or are made without one. */
   readonly lasting: RollingLifetimes;
+  readonly logged = new ConsoleGroup(this);
   /** Resolves when the target answers, with its breakpoints in place. */
   readonly started: Promise<void>;
   /** Contexts that `vm` made, and the like: they lack the runtime's globals. */

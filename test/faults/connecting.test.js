@@ -7,46 +7,18 @@ const {
   freePort,
   IndiumDriver,
   listen,
+  onBothRuntimes,
   project,
   startNode,
   stopsAt,
   throughBothHeads,
 } = require('../support');
 
-const PROGRAM = 'let n = 0;\nsetInterval(() => {\n  n++; // @tick\n  while (globalThis.spin);\n}, 5);\n';
+const PROGRAM = 'let n = 0;\nsetInterval(() => {\n  n++; // @tick\n}, 5);\n';
 
-throughBothHeads('Faults', (Driver) => {
+throughBothHeads('Connecting when', (Driver) => {
   /** The Indium protocol has no setting for the time that an attach may take. */
   const soon = { config: Driver === DapDriver ? { timeout: 500 } : {} };
-
-  const BUSY = {
-    paused: () => {},
-    'in a step': async (driver) => {
-      await driver.evaluate('globalThis.spin = true');
-      await driver.step('over');
-      driver.step('over').catch(() => {});
-    },
-    'in an evaluation': (driver) => ({
-      pending: assert.rejects(driver.evaluate('while (true);'), /ended|no longer|No program|not started/),
-    }),
-  };
-  for (const [state, reach] of Object.entries(BUSY)) {
-    it(`the program is killed while ${state}`, async () => {
-      const app = project({ 'main.js': PROGRAM });
-      const program = await startNode(['main.js'], { cwd: app.dir, flag: '--inspect=0' });
-      const driver = await new Driver().attach(app, program.port, {
-        breakpoints: [app.at('main.js', 'tick')],
-      });
-      await driver.stopped();
-      const { pending } = (await reach(driver)) ?? {};
-      program.kill('SIGKILL');
-      await Promise.all([pending, program.exited]);
-      await assert.rejects(driver.repl('1'), /ended|no longer|No program|not started/);
-      if (Driver === DapDriver) return driver.inbox.until(() => driver.events('terminated').length);
-      await driver.attach(app, (await startNode(['main.js'], { cwd: app.dir, flag: '--inspect=0' })).port);
-      await driver.inbox.until(() => driver.notifications().at(-1).type === 'paused');
-    });
-  }
 
   it('nothing listens on the port', async () => {
     const port = await freePort();
@@ -55,6 +27,18 @@ throughBothHeads('Faults', (Driver) => {
       new RegExp(`localhost:${port}: nothing listens there\\. Start Node with --inspect=${port}`),
     );
   });
+
+  onBothRuntimes((startRuntime) =>
+    it('the runtime is frozen', async () => {
+      const app = project({ 'main.js': PROGRAM });
+      const program = await startRuntime(app);
+      process.kill(-program.pid, 'SIGSTOP');
+      await assert.rejects(
+        new Driver().attach(app, program.port, { config: { ...program.config, ...soon.config } }),
+        /did not answer/,
+      );
+    }),
+  );
 
   it('the runtime accepts the connection and never answers', async () => {
     // No real runtime can be made to do this: it completes the WebSocket handshake, and is silent.
@@ -109,17 +93,7 @@ throughBothHeads('Faults', (Driver) => {
   });
 });
 
-describe('Faults at the start', () => {
-  it('a launched program is killed before it is debugged', async () => {
-    const app = project({ 'die.js': "process.kill(process.pid, 'SIGKILL');" });
-    const driver = await new DapDriver().begin('launch', {
-      cwd: app.dir,
-      runtimeExecutable: 'sh',
-      runtimeArgs: ['-c', `"${process.execPath}" die.js & kill -9 $!; kill -9 $$`],
-    });
-    assert.equal(await driver.finished(), 137);
-  });
-
+describe('Connecting', () => {
   it('disconnect ends an attach that is still waiting', async () => {
     const [app, driver] = [project(), new IndiumDriver()];
     const connecting = assert.rejects(

@@ -1,0 +1,25 @@
+const { needsBrowser, serve, startBrowser } = require('./browser');
+const { startNode } = require('./processes');
+
+/** Each starts `main.js` of a project as a user would, and returns the process with the settings to attach to it. */
+const RUNTIMES = {
+  async Node(app) {
+    return Object.assign(await startNode(['main.js'], { cwd: app.dir, flag: '--inspect=0' }), { config: {} });
+  },
+  async Chrome(app) {
+    const url = await serve(app.write({ 'index.html': '<script src="main.js"></script>' }));
+    return Object.assign(await startBrowser(url), { config: { type: 'chrome', url } });
+  },
+};
+
+/** Defines the same tests once for each runtime. */
+function onBothRuntimes(define) {
+  for (const [name, startRuntime] of Object.entries(RUNTIMES)) {
+    describe(`on ${name}`, () => {
+      if (name === 'Chrome') before(needsBrowser);
+      define(startRuntime, name);
+    });
+  }
+}
+
+module.exports = { onBothRuntimes };
