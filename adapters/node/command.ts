@@ -8,6 +8,8 @@ import { INSPECT_FLAG } from './preload/contract';
 export interface Command {
   executable: string;
   args: string[];
+  /** The file among the arguments that is run, if the configuration says which. */
+  program: string | undefined;
   cwd: string;
   env: NodeJS.ProcessEnv;
 }
@@ -40,7 +42,7 @@ export async function commandFor(launch: NodeLaunch): Promise<Command> {
     !RUNS_TYPESCRIPT.test([...launch.runtimeArgs, env.NODE_OPTIONS].join(' '));
   const program =
     launch.program === undefined ? [] : [await programFile(launch.program, isPlainNode, launch.outFiles)];
-  return { executable, args: [...unflagged(launch.runtimeArgs), ...program, ...launch.args], cwd, env };
+  return { executable, args: [...unflagged(launch.runtimeArgs), ...program, ...launch.args], program: program[0], cwd, env };
 }
 
 async function programFile(program: string, needsBuild: boolean, outFiles: string[]): Promise<string> {

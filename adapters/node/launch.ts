@@ -100,7 +100,8 @@ export class LaunchedNode implements Runtime {
     } else {
       const child = await this.tree.spawn(command.executable, command.args, command);
       this.rootPid = child.pid;
-      host.background(loadClient());
+      const { program } = command;
+      host.background(loadClient().then(() => !launch.noDebug && program && host.booting(program)));
       this.drained = Promise.allSettled([this.read(child, 'stdout'), this.read(child, 'stderr')]);
       exited = new Promise((resolve) =>
         child.once('exit', (code, signal) => resolve(exitCodeOf(code, signal))),

@@ -8,6 +8,7 @@ import type { StopQueue } from './execution/stop-queue';
 import { Pages } from './page/pages';
 import type { CapturedCall, Runtime, RuntimeHost, TargetSpec } from './runtime';
 import type { Settings } from './settings';
+import { EarlyMap } from './sources/early-map';
 import { globTest, type PathTest } from './sources/globs';
 import { LoadedSources } from './sources/loaded-sources';
 import type { Script } from './sources/script';
@@ -48,6 +49,7 @@ export class Run implements RuntimeHost, TargetEnvironment {
   readonly sources: LoadedSources;
   readonly watches: Watches;
   readonly pages = new Pages(() => this.targets);
+  readonly earlyMap = new EarlyMap();
   readonly judges: PauseJudge[];
   isSkipped: PathTest = () => false;
   usesMap: PathTest = () => false;
@@ -125,6 +127,10 @@ export class Run implements RuntimeHost, TargetEnvironment {
       await Promise.all(this.endedTargets.splice(0).map((target) => target.scripts.drop()));
       this.breakpoints.clearTemporary();
     })());
+  }
+
+  booting(program: string): void {
+    if (this.breakpoints.all().length > 0 && this.usesMap(program)) this.earlyMap.read(program);
   }
 
   async addTarget(spec: TargetSpec): Promise<void> {

@@ -1,5 +1,6 @@
 // Loaded through NODE_OPTIONS into every Node process of a debugged program, before its code.
 import { existsSync, renameSync, writeFileSync } from 'node:fs';
+import type { Session } from 'node:inspector';
 import { connect } from 'node:net';
 import { join } from 'node:path';
 import { isMainThread } from 'node:worker_threads';
@@ -36,6 +37,13 @@ function isLauncher(): boolean {
   );
 }
 
+/** V8's first look at the scripts of Node itself takes ten times as long as any later one. */
+function warmUpDebugger(session: Session): void {
+  session.connect();
+  session.post('Debugger.enable');
+  session.disconnect();
+}
+
 function waitForDebugger(options: PreloadOptions, state: PreloadState): void {
   const { folder, bell } = options;
   const inspector = process.getBuiltinModule('inspector');
@@ -50,6 +58,7 @@ function waitForDebugger(options: PreloadOptions, state: PreloadState): void {
   const socket = connect(bell);
   // In the time that the adapter takes to connect.
   captureConsole(options, state);
+  warmUpDebugger(new inspector.Session());
   inspector.waitForDebugger();
   socket.destroy();
   state.waiting = false;

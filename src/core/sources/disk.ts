@@ -1,4 +1,4 @@
-import { readFileSync, realpathSync, statSync, type Stats } from 'node:fs';
+import { closeSync, fstatSync, openSync, readFileSync, readSync, realpathSync, statSync, type Stats } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { hasCode } from '../support/errors';
 import { comparable } from './paths';
@@ -40,6 +40,18 @@ export function isFolder(path: string): boolean {
 
 export function readIfThere(path: string): string | undefined {
   return isFile(path) ? ifUsable(() => readFileSync(path, 'utf8')) : undefined;
+}
+
+/** The last bytes of a file, as text. Empty if it cannot be read. */
+export function readEnd(path: string, bytes: number): string {
+  const file = ifUsable(() => openSync(path, 'r'));
+  if (file === undefined) return '';
+  try {
+    const buffer = Buffer.alloc(bytes);
+    return buffer.toString('utf8', 0, readSync(file, buffer, 0, bytes, Math.max(fstatSync(file).size - bytes, 0)));
+  } finally {
+    closeSync(file);
+  }
 }
 
 /** Follows links as far as the path exists, so that a file which is generated later has its final name now. */

@@ -1,10 +1,12 @@
-import { fileStats, readIfThere, realPath } from './disk';
+import { fileStats, readEnd, readIfThere, realPath } from './disk';
 import { mapCommentOf } from './map-format';
 import { loadMap, type MapEnvironment } from './map-loader';
 import { pathOfUrl } from './paths';
 import type { SourceMap } from './source-map';
 
 const LARGE_FILE_BYTES = 500_000;
+/** Enough for any comment but one that holds the map itself. */
+const COMMENT_BYTES = 4096;
 
 /** Decodes the map of a large main file while the runtime compiles that file, instead of afterwards. */
 export class HeadStart {
@@ -16,7 +18,7 @@ export class HeadStart {
     const path = realPath(file);
     const stats = fileStats(path);
     const reference =
-      stats && stats.size > LARGE_FILE_BYTES ? mapCommentOf(readIfThere(path) ?? '') : undefined;
+      stats && stats.size > LARGE_FILE_BYTES ? (mapCommentOf(readEnd(path, COMMENT_BYTES)) ?? mapCommentOf(readIfThere(path) ?? '')) : undefined;
     if (!stats || reference === undefined) return;
     const decoded = loadMap(reference, path, environment).then((map) =>
       map.mappings({ line0: 0, column0: 0 }).then(() => map),

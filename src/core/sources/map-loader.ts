@@ -3,7 +3,8 @@ import { dirname, resolve } from 'node:path';
 import { messageOf } from '../support/errors';
 import { LIMITS, megabytes } from '../support/limits';
 import { fileStats, isFile, readIfThere } from './disk';
-import { decodeDataUrl, mapCommentOf, parseMap, type RawSource } from './map-format';
+import type { EarlyMap } from './early-map';
+import { decodeDataUrl, mapCommentOf, parseMap, type RawSource, type Section } from './map-format';
 import { hasScheme, isDependency, pathOfUrl, pathToFileUrl } from './paths';
 import { baseUrlOf, type Resolver } from './resolver';
 import { virtualSource } from './source';
@@ -11,6 +12,7 @@ import { SourceMap, type MapEntry } from './source-map';
 
 export interface MapEnvironment {
   resolver: Resolver;
+  earlyMap: EarlyMap;
   readUrl(url: string): Promise<string>;
   /** Whether files that this machine lacks may be asked of the runtime. */
   remoteFiles: boolean;
@@ -29,7 +31,7 @@ export async function loadMap(
   const inline = reference.startsWith('data:');
   const mapUrl = inline ? baseUrlOf(scriptUrl) : absoluteUrl(reference, scriptUrl);
   if (chain.includes(inline ? reference : mapUrl)) throw new Error('its chain of maps leads back to itself');
-  const sections = parseMap(inline ? decodeDataUrl(reference) : await readMap(mapUrl, environment));
+  const sections = inline ? parseMap(decodeDataUrl(reference)) : await readMap(mapUrl, environment);
   const visited = [...chain, inline ? reference : mapUrl];
   const resolved = sections.map(async (section) => ({
     ...section,
@@ -51,17 +53,18 @@ function absoluteUrl(reference: string, scriptUrl: string): string {
   return new URL(reference, baseUrlOf(scriptUrl)).href;
 }
 
-async function readMap(url: string, environment: MapEnvironment): Promise<string> {
+async function readMap(url: string, environment: MapEnvironment): Promise<Section[]> {
   const path = environment.resolver.localPath(url);
-  if (path === undefined) return environment.readUrl(url);
+  if (path === undefined) return parseMap(await environment.readUrl(url));
   if (!environment.resolver.mayRead(path))
     throw new Error(`${path} is outside the project, and a web page may not read it`);
   const stats = fileStats(path);
-  if (!stats && environment.remoteFiles) return environment.readUrl(url);
+  if (!stats && environment.remoteFiles) return parseMap(await environment.readUrl(url));
   if (!stats) throw new Error(`${path} does not exist`);
   if (stats.size > LIMITS.mapBytes)
     throw new Error(`${path} is larger than the limit of ${megabytes(LIMITS.mapBytes)}`);
-  return readFileSync(path, 'utf8');
+  // For a large file this is quicker than having `readFileSync` decode it.
+  return environment.earlyMap.take(path, stats) ?? parseMap(readFileSync(path).toString());
 }
 
 async function resolveSource(

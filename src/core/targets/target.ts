@@ -6,6 +6,7 @@ import type { ExceptionFilters } from '../execution/exceptions';
 import type { StopQueue } from '../execution/stop-queue';
 import type { CdpSession, TargetSpec } from '../runtime';
 import type { Settings } from '../settings';
+import type { EarlyMap } from '../sources/early-map';
 import type { PathTest } from '../sources/globs';
 import { HeadStart } from '../sources/head-start';
 import { Resolver } from '../sources/resolver';
@@ -23,6 +24,7 @@ const COLLECTED_SCRIPT_BYTES = 1_000_000;
 export interface TargetEnvironment {
   settings: Settings;
   spellings: Spellings;
+  earlyMap: EarlyMap;
   breakpoints: Breakpoints;
   stops: StopQueue;
   judges: PauseJudge[];
@@ -161,6 +163,7 @@ export class Target {
     const internal = new RegExp([`^${OWN_SCHEME}`, ...spec.internalUrls].join('|'));
     return {
       session: spec.session,
+      earlyMap: environment.earlyMap,
       headStart: new HeadStart(),
       resolver: new Resolver(environment.settings, environment.spellings, spec.kind !== 'node'),
       remoteFiles: spec.kind === 'node' && environment.settings.remote !== undefined,
