@@ -28,7 +28,7 @@ export async function discover(
 ): Promise<string> {
   const { page, start } = RUNTIMES[runtime];
   const deadline = performance.now() + timeout;
-  let problem: string;
+  let problem: string | undefined;
   do {
     const attempt = new AbortController();
     const timer = setTimeout(
@@ -48,7 +48,8 @@ export async function discover(
         cause === undefined
           ? 'nothing listens there'
           : hasCode(cause, 'ABORT_ERR')
-            ? 'it did not answer'
+            ? // The last attempt is cut short, and says less than one that came to an end.
+              (problem ?? 'it did not answer')
             : messageOf(cause);
     } finally {
       clearTimeout(timer);

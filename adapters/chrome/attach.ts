@@ -17,7 +17,7 @@ import { BrowserTargets } from './browser-targets';
 
 type Info = Cdp.Target.TargetInfo;
 
-/** A browser that was started a moment ago is still opening its tab. */
+/** A browser that was started a moment ago is still opening its tab. One that shows no page yet gets longer. */
 const TAB_MS = 3000;
 const CLOSE_MS = 1000;
 
@@ -97,8 +97,13 @@ export class AttachedBrowser implements Runtime {
     );
     try {
       await orFail(timeout, root.send('Target.setDiscoverTargets', { discover: true }), silent);
+      const waitFor = (milliseconds: number): Promise<Info | undefined> =>
+        within<Info | undefined>(milliseconds, changed.promise, choose);
+      const hasPage = (): boolean => [...tabs.values()].some((tab) => !/^(about:blank)?$/.test(tab.url));
       const tab =
-        choose() ?? (await within<Info | undefined>(Math.min(TAB_MS, timeout), changed.promise, choose));
+        choose() ??
+        (await waitFor(Math.min(TAB_MS, timeout))) ??
+        (hasPage() ? undefined : await waitFor(Math.max(timeout - TAB_MS, 0)));
       if (tab) return tab;
     } finally {
       for (const remove of unlisten) remove();

@@ -54,9 +54,12 @@ export class BrowserTargets {
   }
 
   private follow(parent: Session): void {
+    const children = new Set<Session>();
+    void parent.closed.then(() => children.forEach((child) => child.close()));
     parent.on('Target.attachedToTarget', ({ sessionId, targetInfo }) => {
       const session = this.connection.child(sessionId);
-      void parent.closed.then(() => session.close());
+      children.add(session);
+      void session.closed.then(() => children.delete(session));
       const wanted = parent !== this.connection.root || this.isOurs(targetInfo);
       this.host.background(wanted ? this.debug(session, targetInfo) : this.letGo(session, sessionId));
     });

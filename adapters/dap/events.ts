@@ -31,11 +31,13 @@ const REASONS: Record<StopReason, string> = {
 
 /** Nobody waits for the list of loaded sources, and waking the editor for each script slows the program's start. */
 const SOURCE_NEWS_MS = 250;
+/** A thread that does not answer must not hide the stops of the others. It may be waiting for one of them. */
+const LONGEST_HOLD_MS = 3000;
 
 /** Tells the editor what happens in the core, in the order that editors need. */
 export class Events {
   private readonly outbox: Outbox<OutputMessage>;
-  private holds = 0;
+  private readonly holds = new Set<() => void>();
   private readonly held: (() => void)[] = [];
   private readonly threadNews = new Map<Target, boolean>();
   /** What the editor last heard of each breakpoint whose id it has. */
@@ -58,7 +60,7 @@ export class Events {
     core.on('stopped', (stop) => this.inTurn(() => this.stopped(stop)));
     core.on('resumed', (target, byUser) => {
       // A REPL command resumes without a request that would tell the editor.
-      const requested = byUser && this.holds > 0;
+      const requested = byUser && this.holds.size > 0;
       this.inTurn(() => this.resumed(target, requested));
     });
     core.on('target', (target, started) => this.inTurn(() => this.thread(target, started)));
@@ -71,11 +73,14 @@ export class Events {
   }
 
   /** Keeps events back until the returned function is called, so that a response can go first. */
-  hold(): () => void {
-    this.holds++;
-    return () => {
-      if (--this.holds === 0) this.release();
+  hold(withoutLimit = false): () => void {
+    const end = (): void => {
+      clearTimeout(timer);
+      if (this.holds.delete(end) && this.holds.size === 0) this.release();
     };
+    const timer = withoutLimit ? undefined : setTimeout(end, LONGEST_HOLD_MS);
+    this.holds.add(end);
+    return end;
   }
 
   flushOutput(): void {
@@ -105,7 +110,7 @@ export class Events {
   }
 
   private inTurn(send: () => void): void {
-    if (this.holds > 0) this.held.push(send);
+    if (this.holds.size > 0) this.held.push(send);
     else send();
   }
 

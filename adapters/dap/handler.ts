@@ -24,6 +24,8 @@ export interface Handler {
   run(session: DapSession, args: unknown, signal: AbortSignal): Body | Promise<Body>;
   /** The response goes out before any event that comes meanwhile. */
   beforeEvents?: boolean;
+  /** It may rightly take long, and sees to its own time limits and cancellation. */
+  patient?: boolean;
 }
 
 export type Handlers = Record<string, Handler>;
@@ -45,6 +47,10 @@ export function action<S extends Shape>(
 
 export function beforeEvents(inner: Handler): Handler {
   return { ...inner, beforeEvents: true };
+}
+
+export function patient(inner: Handler): Handler {
+  return { ...inner, patient: true };
 }
 
 export function targetOf({ core }: DapSession, threadId: number): Target {

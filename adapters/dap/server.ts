@@ -1,6 +1,6 @@
 import type { Readable, Writable } from 'node:stream';
 import type { Configuration } from '../../src/config/configuration';
-import { Debugger, deferred, messageOf, type Plan } from '../../src/core';
+import { answerInTime, Debugger, deferred, messageOf, type Plan } from '../../src/core';
 import type { Trace } from '../../src/traffic-log';
 import { Events } from './events';
 import type { DapSession, Handlers } from './handler';
@@ -64,15 +64,18 @@ export class DapServer {
     if (!handler) return wire.fail(request, `Indium does not support the request "${command}".`);
     const cancellation = new AbortController();
     inFlight.set(seq, cancellation);
-    const release = handler.beforeEvents ? events.hold() : undefined;
+    const release = handler.beforeEvents ? events.hold(handler.patient) : undefined;
     try {
       const body = handler.run(this.session, request.arguments, cancellation.signal);
       // Not awaited unless it must be: `initialized` has to come before the answer to any later request.
-      wire.respond(request, body instanceof Promise ? await body : body);
+      if (!(body instanceof Promise)) wire.respond(request, body);
+      else wire.respond(request, await (handler.patient ? body : answerInTime(body, cancellation.signal)));
       if (command === 'initialize') wire.event('initialized');
     } catch (error) {
-      events.flushOutput();
-      wire.fail(request, messageOf(error), ['launch', 'attach', 'restart'].includes(command));
+      const failedToStart = ['launch', 'attach', 'restart'].includes(command);
+      // The editor ends the session on this answer, and the output may tell why.
+      if (failedToStart) events.flushOutput();
+      wire.fail(request, messageOf(error), failedToStart);
     } finally {
       inFlight.delete(seq);
       release?.();

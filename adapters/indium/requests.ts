@@ -3,6 +3,7 @@ import { fromProjectEntry } from '../../src/config/launch';
 import { projectEntries, projectEntry } from '../../src/config/project-file';
 import { count, nested, optional, text, validate, type Shape, type Valid } from '../../src/config/validate';
 import {
+  answerInTime,
   childrenOf,
   loadedSources,
   RUNAWAY_MS,
@@ -112,5 +113,6 @@ export function handlerFor(type: unknown, action: unknown): Handler {
     (typeof action === 'string' && Object.hasOwn(actions, action) ? actions[action] : undefined);
   if (!found)
     throw new Error(`There is no action ${JSON.stringify(action ?? null)} of type ${JSON.stringify(type)}.`);
-  return found;
+  const hasOwnLimits = type === 'connection' || action === 'evaluate';
+  return hasOwnLimits ? found : (client, payload) => answerInTime(Promise.resolve(found(client, payload)));
 }

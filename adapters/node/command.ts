@@ -42,7 +42,13 @@ export async function commandFor(launch: NodeLaunch): Promise<Command> {
     !RUNS_TYPESCRIPT.test([...launch.runtimeArgs, env.NODE_OPTIONS].join(' '));
   const program =
     launch.program === undefined ? [] : [await programFile(launch.program, isPlainNode, launch.outFiles)];
-  return { executable, args: [...unflagged(launch.runtimeArgs), ...program, ...launch.args], program: program[0], cwd, env };
+  return {
+    executable,
+    args: [...unflagged(launch.runtimeArgs), ...program, ...launch.args],
+    program: program[0],
+    cwd,
+    env,
+  };
 }
 
 async function programFile(program: string, needsBuild: boolean, outFiles: string[]): Promise<string> {

@@ -121,6 +121,7 @@ class Project {
 
   /** What the compiler makes of `source`, or `source` itself if that is not known. */
   private async buildOf(source: string): Promise<string> {
+    if (!this.has('tsconfig.json')) return source;
     const file = resolve(this.directory, source);
     const { outDir, rootDir = join(this.directory, /^(\.\/)?src\//.test(source) ? 'src' : '') } =
       await compilerFolders(this.directory);

@@ -23,6 +23,7 @@ export type { Location, Source } from './sources/source';
 export { SourceHandles } from './sources/source-handles';
 export { atMost, deferred } from './support/async';
 export { remember } from './support/collections';
+export { answerInTime } from './support/deadline';
 export { messageOf } from './support/errors';
 export { LIMITS, OVERSIZE } from './support/limits';
 export { Outbox, readWhileAnswerable, writeBatched } from './support/outbox';

@@ -57,7 +57,7 @@ throughBothHeads('A flood', (Driver) => {
           'main.js': `
             let n = 0;
             globalThis.flood = () => {
-              for (; n < 6000; n++) console.log({}, [], {}, [], { n });
+              for (; n < 6000; n++) console.log({}, [], {}, [], {}, [], {}, [], { n });
               console.log('spinning');
               while (true);
             };
@@ -81,6 +81,24 @@ throughBothHeads('A flood', (Driver) => {
       const flood = await floodingProject();
       await pausesAndTellsTheLoss(await new Driver().debug(flood.app, 'main.js'), flood);
     });
+});
+
+describe('What a launched program logs as plain text', () => {
+  it('is not kept alive', async () => {
+    const app = project({
+      'main.js': `
+        const logged = new WeakRef({});
+        console.log(logged.deref());
+        // V8 itself keeps the arguments of the last 1,000 calls.
+        for (let n = 0; n < 1000; n++) console.log(n);
+        setInterval(() => (gc(), logged.deref() || process.exit(7)), 5);
+      `,
+    });
+    const driver = await new DapDriver().debug(app, ['--expose-gc', 'main.js'], {
+      config: { outputCapture: 'std' },
+    });
+    assert.equal(await driver.finished(), 7);
+  });
 });
 
 describe('A client that reads no answers', () => {

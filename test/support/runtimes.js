@@ -1,4 +1,5 @@
 const { needsBrowser, serve, startBrowser } = require('./browser');
+const { Inbox } = require('./inbox');
 const { startNode } = require('./processes');
 
 /** Each starts `main.js` of a project as a user would, and returns the process with the settings to attach to it. */
@@ -7,8 +8,12 @@ const RUNTIMES = {
     return Object.assign(await startNode(['main.js'], { cwd: app.dir, flag: '--inspect=0' }), { config: {} });
   },
   async Chrome(app) {
-    const url = await serve(app.write({ 'index.html': '<script src="main.js"></script>' }));
-    return Object.assign(await startBrowser(url), { config: { type: 'chrome', url } });
+    const requests = new Inbox();
+    app.write({ 'index.html': '<script src="main.js"></script>' });
+    const url = await serve(app, (request) => requests.add(request.url));
+    const browser = await startBrowser(url);
+    await requests.next((path) => path === '/main.js');
+    return Object.assign(browser, { config: { type: 'chrome', url } });
   },
 };
 

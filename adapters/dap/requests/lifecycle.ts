@@ -1,7 +1,15 @@
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { fromLaunchArguments, type Request } from '../../../src/config/launch';
 import { count, flag, isRecord, optional, text, unknown } from '../../../src/config/validate';
-import { action, beforeEvents, handler, type DapSession, type Handler, type Handlers } from '../handler';
+import {
+  action,
+  beforeEvents,
+  handler,
+  patient,
+  type DapSession,
+  type Handler,
+  type Handlers,
+} from '../handler';
 
 export const CLIENT_KEYS = {
   clientID: optional(text),
@@ -66,6 +74,7 @@ async function start(session: DapSession, request: Request, args: unknown): Prom
 
 function starter(request: Request): Handler {
   return beforeEvents({
+    patient: true,
     async run(session, args) {
       if (session.core.isBusy)
         throw new Error('A program is already being debugged. Send restart or terminate first.');
@@ -88,14 +97,16 @@ export const LIFECYCLE: Handlers = {
   attach: starter('attach'),
   configurationDone: beforeEvents(action({}, ({ core }) => core.configurationDone())),
   restart: beforeEvents(
-    action({ arguments: optional(unknown()) }, (session, { arguments: latest }) => {
-      if (!session.started) throw new Error('There is nothing to restart. Send launch or attach first.');
-      return start(
-        session,
-        session.started.request,
-        isRecord(latest) && Object.keys(latest).length > 0 ? latest : session.started.args,
-      );
-    }),
+    patient(
+      action({ arguments: optional(unknown()) }, (session, { arguments: latest }) => {
+        if (!session.started) throw new Error('There is nothing to restart. Send launch or attach first.');
+        return start(
+          session,
+          session.started.request,
+          isRecord(latest) && Object.keys(latest).length > 0 ? latest : session.started.args,
+        );
+      }),
+    ),
   ),
   terminate: action({}, async ({ core, events }) => {
     await core.stop();

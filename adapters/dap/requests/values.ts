@@ -1,7 +1,7 @@
 import * as v from 'valibot';
 import { count, flag, nested, optional, picklist, text } from '../../../src/config/validate';
-import { childrenOf, type Purpose, type Scope, type Value } from '../../../src/core';
-import { handler, optionalFrame, type DapSession, type Handlers } from '../handler';
+import { answerInTime, childrenOf, type Purpose, type Scope, type Value } from '../../../src/core';
+import { handler, optionalFrame, patient, type DapSession, type Handlers } from '../handler';
 
 const FORMAT = { format: optional(nested({ hex: optional(flag) })) };
 const MEMORY = { memoryReference: text, offset: optional(v.pipe(v.number(), v.integer('a whole number'))) };
@@ -84,13 +84,18 @@ export const VALUES: Handlers = {
       ),
   ),
 
-  evaluate: handler(
-    { expression: text, frameId: optional(count), context: optional(text), ...FORMAT },
-    async (session, { expression, frameId, context = '', format }, signal) => {
-      const result = await evaluate(session, expression, frameId, PURPOSES[context] ?? 'repl', signal);
-      const { value, ...presented } = session.translate.value(result, format?.hex);
-      return { ...presented, result: context === 'clipboard' && result.copy ? await result.copy() : value };
-    },
+  evaluate: patient(
+    handler(
+      { expression: text, frameId: optional(count), context: optional(text), ...FORMAT },
+      async (session, { expression, frameId, context = '', format }, signal) => {
+        const result = await evaluate(session, expression, frameId, PURPOSES[context] ?? 'repl', signal);
+        const { value, ...presented } = session.translate.value(result, format?.hex);
+        return {
+          ...presented,
+          result: context === 'clipboard' && result.copy ? await answerInTime(result.copy(), signal) : value,
+        };
+      },
+    ),
   ),
 
   completions: handler(

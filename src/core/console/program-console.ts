@@ -102,12 +102,12 @@ export class ProgramConsole {
     const { session, spec } = target;
     session.on('Runtime.consoleAPICalled', (call) => {
       if (call.context?.startsWith(`${AGENT_KEY}#`)) this.fromAgent(target, call);
-      else if (!spec.outputCaptured && !call.context?.startsWith(AGENT_PREFIX) && call.type !== 'clear') {
-        this.addCall(target, call);
-      }
+      else if (spec.outputCaptured || call.context?.startsWith(AGENT_PREFIX) || call.type === 'clear')
+        target.logged.release(call.args);
+      else this.addCall(target, call);
     });
     session.on('Runtime.exceptionThrown', ({ exceptionDetails: { exception, text, stackTrace } }) => {
-      if (spec.outputCaptured) return;
+      if (spec.outputCaptured) return target.logged.release(exception ? [exception] : []);
       const label = text.includes('(in promise)') ? 'Uncaught (in promise)' : 'Uncaught';
       const args: Remote[] = exception
         ? [{ type: 'string', value: label }, exception]

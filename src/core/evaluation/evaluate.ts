@@ -1,6 +1,6 @@
 import { mapStackText } from '../console/stack-text';
 import type { Frame } from '../execution/frame';
-import { orFail } from '../support/async';
+import { orFail, untilAborted } from '../support/async';
 import { RuntimeRefusal } from '../support/errors';
 import { expressionError } from '../support/syntax';
 import type { Target } from '../targets/target';
@@ -44,7 +44,7 @@ export async function evaluate(
     return { value, threw: exceptionDetails !== undefined };
   };
   return purpose === 'repl'
-    ? work()
+    ? untilAborted(work(), signal)
     : orFail(GLANCE_DEADLINE_MS, work(), 'The program is busy and did not answer in time.');
 }
 

@@ -154,15 +154,16 @@ export class Execution {
   private async present(event: Paused, cause: StopCause): Promise<void> {
     const { breakpoints, stops } = this.target.environment;
     const returned = cause.reason === 'step' ? this.step?.returned : undefined;
-    const { pausing } = this;
-    this.step = this.pausing = undefined;
+    this.step = undefined;
     this.restarting = false;
     await Promise.all([
-      pausing?.end(),
       this.target.binder.setStepSites([]),
       breakpoints.clearTemporary() && this.target.environment.applyBreakpoints(),
     ]);
     if (this.current !== event) return;
+    // Only now, so that this stop also answers a pause that was asked for meanwhile.
+    if (this.pausing) this.target.background(this.pausing.end());
+    this.pausing = undefined;
     this.stop = new Stop(this.target, event, { ...cause, returned });
     stops.add(this.stop);
   }

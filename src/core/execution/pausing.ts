@@ -52,11 +52,11 @@ export class Pausing {
     const firstOwn = places.findIndex(({ skipped }) => !skipped);
     // The runtime's own frames are left out of a stop, so there is no need to get out of those.
     if (firstOwn >= 0) return firstOwn === ownFrameIndex(this.target, event) ? undefined : 'Debugger.stepOut';
-    await execution.skipping.beforeStep();
-    const leadsNowhere =
-      scripts.get(event.callFrames[0]?.location.scriptId ?? '').isWasm ||
-      event.callFrames.some(({ functionName }) => ASYNC_HOOKS.test(functionName));
-    return leadsNowhere && event.callFrames.length > 1 ? 'Debugger.stepOut' : 'Debugger.stepInto';
+    if (!this.leadsNowhere(event.callFrames))
+      return execution.skipping.beforeStep().then(() => 'Debugger.stepInto');
+    // V8 loses a step out if it is told to skip all the callers.
+    await execution.skipping.hideInternals(false);
+    return 'Debugger.stepOut';
   }
 
   async end(): Promise<void> {
@@ -69,6 +69,12 @@ export class Pausing {
         if (breakpointId !== undefined) await session.send('Debugger.removeBreakpoint', { breakpointId });
       }),
     );
+  }
+
+  private leadsNowhere(frames: Cdp.Debugger.CallFrame[]): boolean {
+    const [script, caller] = frames.map(({ location }) => this.target.scripts.get(location.scriptId));
+    if (!script || !caller?.internal) return false;
+    return script.isWasm || frames.some(({ functionName }) => ASYNC_HOOKS.test(functionName));
   }
 
   /** By hash, because V8 refuses a second breakpoint for the same script id and position. */

@@ -18,7 +18,9 @@ export class HeadStart {
     const path = realPath(file);
     const stats = fileStats(path);
     const reference =
-      stats && stats.size > LARGE_FILE_BYTES ? (mapCommentOf(readEnd(path, COMMENT_BYTES)) ?? mapCommentOf(readIfThere(path) ?? '')) : undefined;
+      stats && stats.size > LARGE_FILE_BYTES
+        ? (mapCommentOf(readEnd(path, COMMENT_BYTES)) ?? mapCommentOf(readIfThere(path) ?? ''))
+        : undefined;
     if (!stats || reference === undefined) return;
     const decoded = loadMap(reference, path, environment).then((map) =>
       map.mappings({ line0: 0, column0: 0 }).then(() => map),

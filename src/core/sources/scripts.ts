@@ -10,6 +10,8 @@ import { Script, type Origin, type Place, type ScriptEnvironment, type ScriptFac
 const NAMELESS_KEPT = 200;
 /** Hot reloading compiles the same file again and again, and V8 does not tell when a script has gone. */
 const VERSIONS_KEPT = 200;
+/** Files come to an end, but a program can make up code under new names for ever. */
+const MADE_UP_KEPT = 20_000;
 
 /** The scripts of one target. */
 export class Scripts {
@@ -18,6 +20,7 @@ export class Scripts {
   private readonly byStem = new Map<string, Set<Origin>>();
   private readonly versions = new Map<string, Set<Script>>();
   private readonly nameless = new Map<string, Script>();
+  private readonly madeUp = new Set<Script>();
   private readonly unread = new ReadingQueue((script: Script) => this.index(script));
 
   /** `onReady` is called for each of the user's scripts, once its sources are known. */
@@ -35,6 +38,7 @@ export class Scripts {
       return keepNewest(this.nameless.set(script.id, script), NAMELESS_KEPT);
     this.byId.set(script.id, script);
     this.byAddress.set(addressOf(script.url), script);
+    this.dropOldMadeUp(script);
     if (script.internal) return;
     this.dropOldVersions(script);
     this.unread.add(script);
@@ -108,9 +112,16 @@ export class Scripts {
     if (oldest && script.url && versions.size > VERSIONS_KEPT) this.onOutdated(this.forget([oldest]));
   }
 
+  private dropOldMadeUp(script: Script): void {
+    if (/^(https?|node):/.test(script.url) || pathOfUrl(script.url) !== undefined) return;
+    const [oldest] = this.madeUp.add(script);
+    if (oldest && this.madeUp.size > MADE_UP_KEPT) this.onOutdated(this.forget([oldest]));
+  }
+
   private async forget(dropped: Script[]): Promise<Script[]> {
     for (const script of dropped) {
       this.byId.delete(script.id);
+      this.madeUp.delete(script);
       const versions = this.versions.get(withoutQuery(script.url));
       if (versions?.delete(script) && versions.size === 0) this.versions.delete(withoutQuery(script.url));
       if (this.at(script.url) === script) this.byAddress.delete(addressOf(script.url));

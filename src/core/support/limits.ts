@@ -7,6 +7,7 @@ export const LIMITS = {
   chainedMaps: 8,
   waitingOutputBytes: 16 * MEGABYTE,
   unreadAnswerBytes: 64 * MEGABYTE,
+  answerSeconds: 20,
 } as const;
 
 export function megabytes(bytes: number): string {

@@ -1,0 +1,9 @@
+import { orFail, untilAborted } from './async';
+import { LIMITS } from './limits';
+
+const SILENT = `The program has not answered for ${LIMITS.answerSeconds} s: it is busy, blocked or frozen. The request may still take effect. Pause the program, or end the session.`;
+
+/** For a client's request that has no time limit of its own. It is answered even if the runtime stays silent. */
+export function answerInTime<T>(work: Promise<T>, signal?: AbortSignal): Promise<T> {
+  return orFail(LIMITS.answerSeconds * 1000, untilAborted(work, signal), SILENT);
+}
