@@ -8,6 +8,8 @@ const { reachStop, stepAndLook } = require('./measures');
 const programs = require('./programs');
 
 const IDLE_MS = 5000;
+/** A page lets go of the documents before it in its own time, so the lowest of several readings counts. */
+const READINGS = 10;
 
 /** The live heap of the runtime at `url` after a collection, in megabytes. */
 async function heapAt(url) {
@@ -24,9 +26,14 @@ async function heapsOver(rounds, program, round, debuggeeHeap) {
   const [url] = /ws:\S+/.exec(await once(session.adapter.stderr, 'data'));
   let stop = await reachStop(session, program);
   const samples = [];
-  for (let done = 1; done <= rounds; done++) {
-    stop = await round(session, stop);
-    if ([0.1, 0.5, 1].includes(done / rounds)) samples.push([await heapAt(url), await debuggeeHeap(stop)]);
+  let done = 0;
+  for (const share of [0.1, 0.5, 1]) {
+    const readings = [];
+    for (; done < rounds * share; done++) {
+      stop = await round(session, stop);
+      if (rounds * share - done <= READINGS) readings.push(await debuggeeHeap(stop));
+    }
+    samples.push([await heapAt(url), Math.min(...readings)]);
   }
   await session.close();
   return [0, 1].map((side) => `${samples.map((sample) => sample[side].toFixed(1)).join(' → ')} MB`);

@@ -386,6 +386,23 @@ describe('Source maps, in launch configurations', () => {
     assert.equal(driver.output().match(/hit/g).length, 150);
   });
 
+  it('uses the large map of a large program, and reports it once if it is broken', async () => {
+    const app = project({
+      'src/main.ts': `const text: string = '${'x'.repeat(1_000_000)}';\n\nconsole.log(text.length); // @log`,
+    }).esbuild();
+    const launch = () =>
+      new DapDriver().begin(
+        'launch',
+        { program: app.path('dist/main.js') },
+        { breakpoints: [app.at('src/main.ts', 'log')] },
+      );
+    await stopsAt(await launch(), app.at('src/main.ts', 'log'));
+    app.write({ 'dist/main.js.map': app.read('dist/main.js.map').slice(0, -10) });
+    const driver = await launch();
+    assert.equal(await driver.finished(), 0);
+    assert.equal(driver.output('console').match(/it is not valid JSON/g).length, 1);
+  });
+
   it('refuses a chain of maps that is circular or too long', async () => {
     const { code, map } = compile('debugger;');
     const link = (from, to) => ({
