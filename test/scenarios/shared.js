@@ -160,6 +160,25 @@ function sharedScenarios(run) {
     await driver.logged(/over/);
   });
 
+  it('answers a continue that follows a step and leads into an endless loop', async () => {
+    const app = project({
+      'main.js': `
+        setTimeout(() => {
+          globalThis.n = 0; // @first
+          while (true) n++;
+        });
+      `,
+    });
+    const driver = await run(app, { breakpoints: [app.at('main.js', 'first')] });
+    await driver.stopped();
+    for (let round = 0; round < 20; round++) {
+      await driver.step('over');
+      await driver.resume();
+      await driver.pause();
+      assert.equal((await driver.stopped()).reason, 'pause');
+    }
+  });
+
   it('passes through WebAssembly in a step, and in a pause', async () => {
     const app = project({
       'main.js': `

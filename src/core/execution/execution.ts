@@ -39,8 +39,9 @@ export class Execution {
 
   async resume(): Promise<void> {
     this.leave(this.shownStop(), 'continue');
-    await this.target.environment.breakpointsSettled();
-    await Promise.all([this.skipping.hideInternals(false), this.target.session.send('Debugger.resume', {})]);
+    // Chrome lets a resume overtake other commands, which then wait for as long as the page is busy.
+    await Promise.all([this.skipping.hideInternals(false), this.target.environment.breakpointsSettled()]);
+    await this.target.session.send('Debugger.resume', {});
   }
 
   /** Lets the paused task of a page run to its end without further stops, which would hold up a navigation. */
