@@ -4,10 +4,8 @@ import type { Configuration, RuntimeConfiguration } from './config/configuration
 import type { Plan } from './core';
 import type { Runtime, RuntimeHost } from './core/adapter-kit';
 import { messageOf } from './core/support/errors';
+import { FLUSH_MS } from './core/support/limits';
 import { TrafficLog } from './traffic-log';
-
-/** A reader that has stopped reading must not keep us alive. */
-const FLUSH_MS = 2000;
 
 const log = new TrafficLog();
 

@@ -4,6 +4,7 @@ import { isRecord } from '../../src/config/validate';
 import {
   atMost,
   Debugger,
+  FLUSH_MS,
   messageOf,
   noticeMessage,
   Outbox,
@@ -22,9 +23,6 @@ import { Translator } from './translator';
 
 /** A web page can post to a loopback port, with lines of its choice in the body. */
 const HTTP_REQUEST = /^[A-Z-]+ (\S+ HTTP\/\d|\/)/;
-
-/** A client that has stopped reading must not keep us alive. */
-const FLUSH_MS = 2000;
 
 export interface ClientOptions {
   planFor: (configuration: Configuration) => Plan;

@@ -1,4 +1,4 @@
-import { callSource, TargetGone, type CdpSession } from '../../src/core/adapter-kit';
+import { callSource, firstLine, TargetGone, type CdpSession } from '../../src/core/adapter-kit';
 
 /**
  * Calls `fn` in a Node thread. It takes and returns plain data. It gets no `require`: asking
@@ -19,6 +19,6 @@ export async function evaluateJson<A extends unknown[], R>(
   const { result, exceptionDetails } = await session.send('Runtime.evaluate', request);
   // A process on its way out fails evaluations without an error.
   if (exceptionDetails)
-    throw result.description ? new Error(result.description.split('\n', 1)[0]) : new TargetGone();
+    throw result.description ? new Error(firstLine(result.description)) : new TargetGone();
   return result.value as R;
 }

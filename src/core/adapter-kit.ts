@@ -7,5 +7,5 @@ export { nameOf, pathOfUrl, pathToFileUrl, segmentsUnder, stemOf, withoutQuery }
 export { atMost, coalesced, deferred, orFail, within, type Deferred } from './support/async';
 export { hasCode, messageOf, RuntimeRefusal, TargetGone, unlessGone } from './support/errors';
 export { LIMITS, megabytes } from './support/limits';
-export { callSource, escapeRegExp, literal } from './support/text';
+export { callSource, escapeRegExp, firstLine, literal } from './support/text';
 export { AGENT_KEY, OWN_SCHEME, PRELOAD_KEY } from './targets/agent';

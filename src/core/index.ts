@@ -25,7 +25,7 @@ export { atMost, deferred } from './support/async';
 export { remember } from './support/collections';
 export { answerInTime } from './support/deadline';
 export { messageOf } from './support/errors';
-export { LIMITS, OVERSIZE } from './support/limits';
+export { FLUSH_MS, LIMITS, OVERSIZE } from './support/limits';
 export { Outbox, readWhileAnswerable, writeBatched } from './support/outbox';
 export { wellFormedJson } from './support/text';
 export type { Target } from './targets/target';

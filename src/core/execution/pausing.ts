@@ -40,10 +40,10 @@ export class Pausing {
   /** V8 also drops one that lands in code which it has been told to skip. Asking again does no harm. */
   async request(isPaused: () => boolean): Promise<void> {
     const { execution, session } = this.target;
+    const isDue = (): boolean => !this.over && this.steps === 0 && !isPaused();
     // Not awaited: a busy page takes a pause, but not this.
-    if (this.steps === 0 && !isPaused()) this.target.background(execution.skipping.hideInternals(false));
-    for (let tries = 0; tries < TRIES && !this.over && this.steps === 0 && !isPaused(); tries++)
-      await session.send('Debugger.pause');
+    if (isDue()) this.target.background(execution.skipping.hideInternals(false));
+    for (let tries = 0; tries < TRIES && isDue(); tries++) await session.send('Debugger.pause');
   }
 
   /** What to do at a pause of the runtime; nothing if this is the place to stop. */

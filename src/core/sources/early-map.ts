@@ -5,6 +5,11 @@ import { parseMap, type Section } from './map-format';
 
 const LARGE_MAP_BYTES = 1_000_000;
 
+export function readMapFile(path: string): Section[] {
+  // For a large file this is quicker than having `readFileSync` decode it.
+  return parseMap(readFileSync(path).toString());
+}
+
 /** Parses the large map beside a launched program while its runtime boots, when we would be idle. */
 export class EarlyMap {
   private parsed: { path: string; modified: number; sections: Section[] } | undefined;
@@ -14,7 +19,7 @@ export class EarlyMap {
     const stats = fileStats(path);
     if (!stats || stats.size < LARGE_MAP_BYTES || stats.size > LIMITS.mapBytes) return;
     try {
-      this.parsed = { path, modified: stats.mtimeMs, sections: parseMap(readFileSync(path).toString()) };
+      this.parsed = { path, modified: stats.mtimeMs, sections: readMapFile(path) };
     } catch {
       // Only a guess at the program's map. If it is that, loading it in the usual way tells what is wrong.
     }

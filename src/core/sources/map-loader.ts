@@ -1,9 +1,8 @@
-import { readFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { messageOf } from '../support/errors';
 import { LIMITS, megabytes } from '../support/limits';
 import { fileStats, isFile, readIfThere } from './disk';
-import type { EarlyMap } from './early-map';
+import { readMapFile, type EarlyMap } from './early-map';
 import { decodeDataUrl, mapCommentOf, parseMap, type RawSource, type Section } from './map-format';
 import { hasScheme, isDependency, pathOfUrl, pathToFileUrl } from './paths';
 import { baseUrlOf, type Resolver } from './resolver';
@@ -63,8 +62,7 @@ async function readMap(url: string, environment: MapEnvironment): Promise<Sectio
   if (!stats) throw new Error(`${path} does not exist`);
   if (stats.size > LIMITS.mapBytes)
     throw new Error(`${path} is larger than the limit of ${megabytes(LIMITS.mapBytes)}`);
-  // For a large file this is quicker than having `readFileSync` decode it.
-  return environment.earlyMap.take(path, stats) ?? parseMap(readFileSync(path).toString());
+  return environment.earlyMap.take(path, stats) ?? readMapFile(path);
 }
 
 async function resolveSource(
