@@ -71,6 +71,8 @@ async function outcomeOf(
   let code = isObjectLiteral ? `(${input})` : input;
   if (frame) code = await (await frame.names()).toGenerated(code);
   if (purpose === 'repl') code = await withReplNames(realm, code);
+  // What the user calls must meet the breakpoints that they set before.
+  if (purpose === 'repl' && !target.execution.stop) await target.applying;
   try {
     const settled = target.execution.stop ? await resolveAwaits(realm, code, glance) : code;
     if (typeof settled !== 'string') return settled;

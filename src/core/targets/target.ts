@@ -54,6 +54,8 @@ export class Target {
   readonly logged = new ConsoleGroup(this);
   /** Resolves when the target answers, with its breakpoints in place. */
   readonly started: Promise<void>;
+  /** The latest change of breakpoints, which may outlast the request that made it. Its caller gets its errors. */
+  applying: Promise<unknown> = Promise.resolve();
   /** Contexts that `vm` made, and the like: they lack the runtime's globals. */
   readonly sandboxes = new Set<number>();
 
@@ -90,7 +92,13 @@ export class Target {
   }
 
   /** Makes the runtime hold what the user has asked for: first for scripts to come, then for those that are there. */
-  async applyBreakpoints(): Promise<void> {
+  applyBreakpoints(): Promise<void> {
+    const applied = this.applyNow();
+    this.applying = Promise.allSettled([applied]);
+    return applied;
+  }
+
+  private async applyNow(): Promise<void> {
     await Promise.all([this.execution.exceptions.applyWithGate(), this.binder.sync()]);
     await this.scripts.settled();
     await this.binder.sync();
