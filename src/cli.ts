@@ -1,10 +1,10 @@
 // Arguments and wiring. Each part is loaded only when it is used, to keep start-up light.
+import { FLUSH_MS } from '../adapters/heads/deadline';
 import { parseArguments, USAGE, type Invocation } from './commands/arguments';
 import type { Configuration, RuntimeConfiguration } from './config/configuration';
 import type { Plan } from './core';
 import type { Runtime, RuntimeHost } from './core/adapter-kit';
 import { messageOf } from './core/support/errors';
-import { FLUSH_MS } from './core/support/limits';
 import { TrafficLog } from './traffic-log';
 
 const log = new TrafficLog();

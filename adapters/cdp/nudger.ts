@@ -45,7 +45,7 @@ export class Nudger {
       this.batchSeen = false;
       this.nudge();
     };
-    // While a program loads, letting Node gather its announcements saves both sides many wake-ups.
+    // While a program loads, waiting a little lets Node send many scripts in one packet.
     if (method === 'Debugger.scriptParsed' && !this.session.isWaiting) setTimeout(follow, WHILE_LOADING_MS);
     else setImmediate(follow);
   }

@@ -5,17 +5,10 @@ import {
   type CdpEvents,
   type CdpSession,
 } from '../../src/core/adapter-kit';
-
+import type { Transmit } from './transmit';
 import { Turnstile } from './turnstile';
 
 type Listener = (params: unknown) => void;
-
-/** Sends one command, and calls `settle` with its outcome. */
-export type Transmit = (
-  method: string,
-  params: object,
-  settle: (error: Error | undefined, result?: unknown) => void,
-) => void;
 
 /** The conversation with one target, over whatever carries it. When it ends, calls that are pending fail. */
 export class Session implements CdpSession {

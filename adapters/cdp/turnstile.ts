@@ -1,4 +1,4 @@
-import type { Transmit } from './session';
+import type { Transmit } from './transmit';
 
 /** An evaluation that has not paused by then most likely awaits something, or never pauses. */
 const LONGEST_CLOSED_MS = 1000;

@@ -1,4 +1,4 @@
-import { deferred, nameOf, type Cdp, type RuntimeHost } from '../../src/core/adapter-kit';
+import { deferred, nameOf, type Cdp, type RuntimeHost, type Traits } from '../../src/core/adapter-kit';
 import type { Connection } from '../cdp/connection';
 import type { Session } from '../cdp/session';
 import { InstrumentationGate } from './gate';
@@ -10,7 +10,11 @@ const AUTO_ATTACH = { autoAttach: true, waitForDebuggerOnStart: true, flatten: t
 /** Each kind is asked for at one level only, or it would be attached twice. */
 const OF_BROWSER = [{ type: 'page' }, { type: 'shared_worker' }, { type: 'service_worker' }];
 const OF_PAGE = [{ type: 'iframe' }, { type: 'worker' }];
-const INTERNAL_URLS = ['^chrome(-extension|-error)?:', '^extensions::', '^devtools:'];
+const TRAITS: Traits = {
+  internalUrls: ['^chrome(-extension|-error)?:', '^extensions::', '^devtools:'],
+  servedByWeb: true,
+  browserLogs: true,
+};
 
 export interface Tab {
   session: Session;
@@ -103,11 +107,9 @@ export class BrowserTargets {
     const ready = Promise.all([
       host.addTarget({
         name: targetName(isFirst ? { ...info, url: this.scope.firstUrl ?? info.url } : info),
-        kind: isPage ? 'page' : 'web-worker',
-        embedded: info.type === 'iframe',
+        traits: { ...TRAITS, document: isPage ? (info.type === 'page' ? 'tab' : 'frame') : undefined },
         session,
         gate: new InstrumentationGate(session, host),
-        internalUrls: INTERNAL_URLS,
         readUrl: (url) => readThroughBrowser(session, isPage ? info.targetId : undefined, url),
       }),
       info.type !== 'shared_worker' &&

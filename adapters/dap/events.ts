@@ -1,7 +1,6 @@
 import type { Writable } from 'node:stream';
 import {
   noticeMessage,
-  Outbox,
   type Breakpoint,
   type Debugger,
   type OutputMessage,
@@ -9,11 +8,11 @@ import {
   type Source,
   type Stop,
   type StopReason,
-  type Target,
 } from '../../src/core';
-import type { DebugProtocol } from '@vscode/debugprotocol';
+import { Outbox } from '../heads/outbox';
 import type { Translator } from './translator';
 import type { Wire } from './wire';
+import type { DebugProtocol } from '@vscode/debugprotocol';
 
 const REASONS: Record<StopReason, string> = {
   breakpoint: 'breakpoint',
@@ -39,7 +38,7 @@ export class Events {
   private readonly outbox: Outbox<OutputMessage>;
   private readonly holds = new Set<() => void>();
   private readonly held: (() => void)[] = [];
-  private readonly threadNews = new Map<Target, boolean>();
+  private readonly threadNews = new Map<number, boolean>();
   /** What the editor last heard of each breakpoint whose id it has. */
   private readonly told = new WeakMap<Breakpoint, string>();
   private readonly sourceNews: { source: Source; loaded: boolean }[] = [];
@@ -57,15 +56,15 @@ export class Events {
       noticeMessage,
     );
     core.on('output', (message) => this.outbox.push(message, message.text.length));
-    core.on('stopped', (stop) => this.inTurn(() => this.stopped(stop)));
-    core.on('resumed', (target, byUser) => {
+    core.stops.on('stopped', (stop) => this.inTurn(() => this.stopped(stop)));
+    core.stops.on('resumed', (threadId, byUser) => {
       // A REPL command resumes without a request that would tell the editor.
       const requested = byUser && this.holds.size > 0;
-      this.inTurn(() => this.resumed(target, requested));
+      this.inTurn(() => this.resumed(threadId, requested));
     });
-    core.on('target', (target, started) => this.inTurn(() => this.thread(target, started)));
-    core.on('breakpoint', (breakpoint) => this.inTurn(() => this.breakpointChanged(breakpoint)));
-    core.on('source', (source, loaded) => {
+    core.on('target', ({ id }, started) => this.inTurn(() => this.thread(id, started)));
+    core.breakpoints.on('changed', (breakpoint) => this.inTurn(() => this.breakpointChanged(breakpoint)));
+    core.sources.on('change', (source, loaded) => {
       if (this.sourceNews.push({ source, loaded }) === 1)
         setTimeout(() => this.sendSourceNews(), SOURCE_NEWS_MS);
     });
@@ -118,11 +117,11 @@ export class Events {
     for (const send of this.held.splice(0)) send();
   }
 
-  private stopped({ target, reason, cause: { description, breakpointIds } }: Stop): void {
-    if (this.threadNews.has(target)) this.sendThreadNews();
+  private stopped({ threadId, reason, cause: { description, breakpointIds } }: Stop): void {
+    if (this.threadNews.has(threadId)) this.sendThreadNews();
     this.wire.event('stopped', {
       reason: REASONS[reason],
-      threadId: target.id,
+      threadId,
       description: reason === 'debugger' ? 'Paused on a debugger statement' : description,
       text: description,
       hitBreakpointIds: breakpointIds?.length ? breakpointIds : undefined,
@@ -130,24 +129,24 @@ export class Events {
     });
   }
 
-  private resumed(target: Target, requested: boolean): void {
+  private resumed(threadId: number, requested: boolean): void {
     if (!requested)
       this.wire.event('continued', {
-        threadId: target.id,
-        allThreadsContinued: this.core.targets.every((other) => other === target),
+        threadId,
+        allThreadsContinued: this.core.targets.every(({ id }) => id === threadId),
       });
     this.sendThreadNews();
   }
 
   /** In Helix any thread event changes the selected thread, so none is sent while the user looks at a stop. */
-  private thread(target: Target, started: boolean): void {
-    if (!this.threadNews.delete(target)) this.threadNews.set(target, started);
+  private thread(threadId: number, started: boolean): void {
+    if (!this.threadNews.delete(threadId)) this.threadNews.set(threadId, started);
     if (this.translate.isVsCode || this.core.stops.shown.length === 0) this.sendThreadNews();
   }
 
   private sendThreadNews(): void {
-    for (const [target, started] of this.threadNews)
-      this.wire.event('thread', { reason: started ? 'started' : 'exited', threadId: target.id });
+    for (const [threadId, started] of this.threadNews)
+      this.wire.event('thread', { reason: started ? 'started' : 'exited', threadId });
     this.threadNews.clear();
   }
 

@@ -1,4 +1,5 @@
-import { LIMITS, OVERSIZE } from '../../src/core';
+import { LIMITS } from '../../src/core';
+import { OVERSIZE } from '../heads/oversize';
 
 const HEADER_END = '\r\n\r\n';
 const LONGEST_HEADER = 8192;

@@ -1,6 +1,6 @@
 import type { Configuration } from '../../src/config/configuration';
 import { validate, type Shape, type Valid } from '../../src/config/validate';
-import type { Debugger, Frame, Plan, Target } from '../../src/core';
+import type { Debugger, Frame, Plan } from '../../src/core';
 import type { Events } from './events';
 import type { Translator } from './translator';
 import type { Wire } from './wire';
@@ -51,12 +51,6 @@ export function beforeEvents(inner: Handler): Handler {
 
 export function patient(inner: Handler): Handler {
   return { ...inner, patient: true };
-}
-
-export function targetOf({ core }: DapSession, threadId: number): Target {
-  const target = core.run.targets.find(({ id }) => id === threadId);
-  if (!target) throw new Error(`There is no thread ${threadId}.`);
-  return target;
 }
 
 export function frameOf({ translate }: DapSession, frameId: number): Frame {

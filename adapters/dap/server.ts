@@ -1,7 +1,8 @@
 import type { Readable, Writable } from 'node:stream';
 import type { Configuration } from '../../src/config/configuration';
-import { answerInTime, Debugger, deferred, messageOf, type Plan } from '../../src/core';
+import { Debugger, deferred, messageOf, type Plan } from '../../src/core';
 import type { Trace } from '../../src/traffic-log';
+import { answerInTime } from '../heads/deadline';
 import { Events } from './events';
 import type { DapSession, Handlers } from './handler';
 import { BREAKPOINTS } from './requests/breakpoints';

@@ -1,12 +1,10 @@
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import type { DebugProtocol } from '@vscode/debugprotocol';
-import type { Valid } from '../../src/config/validate';
+import { flag, optional, text, type Valid } from '../../src/config/validate';
 import {
   groupValue,
-  Handles,
   indented,
   remember,
-  SourceHandles,
   type BreakpointStatus,
   type CallSite,
   type Contents,
@@ -20,7 +18,18 @@ import {
   type Value,
   type Variable,
 } from '../../src/core';
-import type { CLIENT_KEYS } from './requests/lifecycle';
+import { Handles } from '../heads/handles';
+import { SourceHandles } from '../heads/source-handles';
+
+export const CLIENT_KEYS = {
+  clientID: optional(text),
+  linesStartAt1: optional(flag),
+  columnsStartAt1: optional(flag),
+  pathFormat: optional(text),
+  supportsVariablePaging: optional(flag),
+  supportsRunInTerminalRequest: optional(flag),
+  supportsProgressReporting: optional(flag),
+};
 
 export type Client = Valid<typeof CLIENT_KEYS>;
 
@@ -96,7 +105,7 @@ export class Translator {
           ? `There is no source with the reference ${sourceReference}.`
           : '"source" needs a "path" or a "sourceReference".',
       );
-    return this.core.sourceAt(path.startsWith('file:') ? fileURLToPath(path) : path);
+    return this.core.sources.at(path.startsWith('file:') ? fileURLToPath(path) : path);
   }
 
   breakpoint(

@@ -6,8 +6,9 @@ import { Event, Response } from '@vscode/debugadapter/lib/messages';
 import { ProtocolServer } from '@vscode/debugadapter/lib/protocol';
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { isRecord } from '../../src/config/validate';
-import { messageOf, readWhileAnswerable, wellFormedJson, writeBatched } from '../../src/core';
+import { messageOf } from '../../src/core';
 import type { Trace } from '../../src/traffic-log';
+import { readWhileAnswerable, wellFormedJson, writeBatched } from '../heads/outbox';
 import { frame, FrameReader } from './framing';
 
 /** The package wants a time limit for each of our requests; whoever sends one keeps its own. */

@@ -4,21 +4,18 @@ import { isRecord } from '../../src/config/validate';
 import {
   atMost,
   Debugger,
-  FLUSH_MS,
   messageOf,
   noticeMessage,
-  Outbox,
-  readWhileAnswerable,
-  wellFormedJson,
-  writeBatched,
   type Breakpoint,
   type BreakpointRequest,
   type OutputMessage,
   type Plan,
 } from '../../src/core';
 import type { Trace } from '../../src/traffic-log';
+import { FLUSH_MS } from '../heads/deadline';
+import { Outbox, readWhileAnswerable, wellFormedJson, writeBatched } from '../heads/outbox';
 import { LineReader } from './framing';
-import { handlerFor } from './requests';
+import { handlerFor, type IndiumSession } from './requests';
 import { Translator } from './translator';
 
 /** A web page can post to a loopback port, with lines of its choice in the body. */
@@ -32,7 +29,7 @@ export interface ClientOptions {
 }
 
 /** One connection, with a debugger of its own. */
-export class IndiumClient {
+export class IndiumClient implements IndiumSession {
   readonly core = new Debugger();
   readonly translate = new Translator();
   readonly planFor: ClientOptions['planFor'];
@@ -49,7 +46,7 @@ export class IndiumClient {
   ) {
     const { core, translate } = this;
     this.planFor = options.planFor;
-    core.exceptionFilters = { uncaught: {} };
+    core.breakpoints.exceptionFilters = { uncaught: {} };
     void core.configurationDone();
     this.outbox = new Outbox(
       socket,
@@ -57,9 +54,9 @@ export class IndiumClient {
       noticeMessage,
     );
     core.on('output', (message) => message.group === 'end' || this.outbox.push(message, message.text.length));
-    core.on('stopped', (stop) => this.notify(() => translate.paused(stop)));
-    core.on('resumed', () => this.notify(() => ({ type: 'resumed' })));
-    core.on('breakpoint', (breakpoint) => this.reportResolved(breakpoint));
+    core.stops.on('stopped', (stop) => this.notify(() => translate.paused(stop)));
+    core.stops.on('resumed', () => this.notify(() => ({ type: 'resumed' })));
+    core.breakpoints.on('changed', (breakpoint) => this.reportResolved(breakpoint));
     const reader = new LineReader({
       line: (line) => this.unlessHttp(line, () => void this.answer(line)),
       refused: (problem, sample) => this.unlessHttp(sample, () => this.fail(idIn(sample), problem)),
@@ -67,12 +64,11 @@ export class IndiumClient {
     readWhileAnswerable(socket.setNoDelay(true), socket, (chunk) => reader.push(chunk));
   }
 
-  /** Without a request, removes the breakpoint. */
   async setBreakpoint(id: string | number, request: BreakpointRequest | undefined): Promise<void> {
     for (const [known, entry] of this.breakpoints) if (entry.id === id) this.breakpoints.delete(known);
-    const { breakpoints, applied } = this.core.setBreakpoints(JSON.stringify(id), request ? [request] : []);
+    const breakpoints = this.core.breakpoints.set(JSON.stringify(id), request ? [request] : []);
     for (const breakpoint of breakpoints) this.breakpoints.set(breakpoint, { id });
-    await applied;
+    await this.core.breakpoints.apply();
     for (const breakpoint of breakpoints) this.reportResolved(breakpoint);
   }
 

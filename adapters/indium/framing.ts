@@ -1,4 +1,5 @@
-import { LIMITS, OVERSIZE } from '../../src/core';
+import { LIMITS } from '../../src/core';
+import { OVERSIZE } from '../heads/oversize';
 
 const NEWLINE = 0x0a;
 

@@ -1,19 +1,33 @@
 import * as v from 'valibot';
+import type { Configuration } from '../../src/config/configuration';
 import { fromProjectEntry } from '../../src/config/launch';
 import { projectEntries, projectEntry } from '../../src/config/project-file';
 import { count, nested, optional, text, validate, type Shape, type Valid } from '../../src/config/validate';
 import {
-  answerInTime,
   childrenOf,
   loadedSources,
   RUNAWAY_MS,
+  type BreakpointRequest,
+  type Debugger,
   type Frame,
   type LineSpot,
+  type Plan,
   type StepKind,
 } from '../../src/core';
-import type { IndiumClient } from './client';
+import { answerInTime } from '../heads/deadline';
+import type { Translator } from './translator';
 
-type Handler = (client: IndiumClient, payload: unknown) => unknown;
+/** What handlers work with. */
+export interface IndiumSession {
+  core: Debugger;
+  translate: Translator;
+  planFor: (configuration: Configuration) => Plan;
+  /** Without a request, removes the breakpoint. */
+  setBreakpoint(id: string | number, request: BreakpointRequest | undefined): Promise<void>;
+  closeAfterAnswer(): Promise<void>;
+}
+
+type Handler = (client: IndiumSession, payload: unknown) => unknown;
 
 const PROTOCOL_VERSION = { major: 5, minor: 0, patch: 0 };
 
@@ -21,23 +35,29 @@ const ID = v.union([v.string(), v.number()], 'a string or a number');
 const LOCATION = { file: text, line: v.pipe(count, v.minValue(1, 'one or more')), column: optional(count) };
 const EXPRESSION = { expression: text, frameId: optional(ID) };
 
-function handler<S extends Shape>(shape: S, run: (client: IndiumClient, args: Valid<S>) => unknown): Handler {
+function handler<S extends Shape>(
+  shape: S,
+  run: (client: IndiumSession, args: Valid<S>) => unknown,
+): Handler {
   return (client, payload) => run(client, validate(shape, payload));
 }
 
-function spotOf({ core }: IndiumClient, { file, line, column }: Valid<typeof LOCATION>): LineSpot {
-  return { kind: 'line', source: core.sourceAt(file), line0: line - 1, column0: column };
+function spotOf({ core }: IndiumSession, { file, line, column }: Valid<typeof LOCATION>): LineSpot {
+  return { kind: 'line', source: core.sources.at(file), line0: line - 1, column0: column };
 }
 
-function frameOf({ core, translate }: IndiumClient, frameId: string | number | undefined): Frame | undefined {
+function frameOf(
+  { core, translate }: IndiumSession,
+  frameId: string | number | undefined,
+): Frame | undefined {
   return frameId === undefined ? core.stops.shown.at(-1)?.frames[0] : translate.frames.get(Number(frameId));
 }
 
 function step(kind: StepKind): Handler {
-  return ({ core }) => core.defaultTarget().execution.startStep(kind);
+  return ({ core }) => core.target().execution.startStep(kind);
 }
 
-async function sourcePaths({ core }: IndiumClient, mapped: boolean): Promise<string[]> {
+async function sourcePaths({ core }: IndiumSession, mapped: boolean): Promise<string[]> {
   return (await loadedSources(core.targets))
     .filter((loaded) => (mapped ? loaded.inMap : loaded.isScript))
     .map(({ source }) => source.path);
@@ -81,15 +101,15 @@ export const HANDLERS: Record<string, Record<string, Handler>> = {
         client.setBreakpoint(id, { spot: spotOf(client, location), condition }),
     ),
     removeBreakpoint: handler({ id: ID }, (client, { id }) => client.setBreakpoint(id, undefined)),
-    activateBreakpoints: ({ core }) => core.setBreakpointsActive(true),
-    deactivateBreakpoints: ({ core }) => core.setBreakpointsActive(false),
+    activateBreakpoints: ({ core }) => core.breakpoints.setActive(true),
+    deactivateBreakpoints: ({ core }) => core.breakpoints.setActive(false),
 
-    resume: ({ core }) => core.defaultTarget().execution.resume(),
+    resume: ({ core }) => core.target().execution.resume(),
     stepInto: step('into'),
     stepOut: step('out'),
     stepOver: step('over'),
     continueToLocation: handler({ location: nested(LOCATION) }, (client, { location }) =>
-      client.core.continueTo(client.core.defaultTarget(), spotOf(client, location)),
+      client.core.target().execution.continueTo(spotOf(client, location)),
     ),
 
     getSource: handler({ id: ID }, ({ translate }, { id }) => {

@@ -1,7 +1,5 @@
 import {
-  Handles,
   indented,
-  SourceHandles,
   type Contents,
   type Frame,
   type OutputMessage,
@@ -9,6 +7,8 @@ import {
   type StopReason,
   type Value,
 } from '../../src/core';
+import { Handles } from '../heads/handles';
+import { SourceHandles } from '../heads/source-handles';
 
 export interface RemoteObject {
   description: string;
@@ -70,7 +70,7 @@ export class Translator {
     const { name, location } = await frame.describe();
     const scopes = frame.scopes().filter(({ type }) => type !== 'global');
     return {
-      id: String(this.frames.add(frame, frame.stop.lifetime)),
+      id: String(this.frames.add(frame, frame.realm.lifetime)),
       functionName: name,
       scriptId: location && String(this.sources.of(location.source)),
       location: location && {

@@ -6,6 +6,7 @@ import {
   orFail,
   type RuntimeHost,
   type TargetSpec,
+  type Traits,
 } from '../../src/core/adapter-kit';
 import type { Trace } from '../../src/traffic-log';
 import { Connection } from '../cdp/connection';
@@ -21,6 +22,14 @@ export const PRELOAD = join(__dirname, 'preload', 'index.js');
 
 /** Of the preload only the end is matched: Node has its own way to encode the folders before it. */
 const INTERNAL_URLS = ['^node:', '/bin/preload/index\\.js$'];
+
+const TRAITS: Traits = {
+  internalUrls: INTERNAL_URLS,
+  catchingLoader: /^node:(internal\/modules\/|diagnostics_channel)/,
+  dispatchers: /^node:(events|async_hooks|internal\/(event_target|async_local_storage))/,
+  bookkeeping: /^(emit(Init|Before|After|Destroy)|promise\w+Hook)/,
+  outlivesMainContext: true,
+};
 
 const HANG_UP_MS = 500;
 
@@ -193,10 +202,9 @@ export class NodeProcess {
     void session.closed.then(() => this.threads.delete(threadId));
     return this.options.host.addTarget({
       ...own,
-      kind: 'node',
+      traits: TRAITS,
       session,
       gate: new NodeGate(session, INTERNAL_URLS),
-      internalUrls: INTERNAL_URLS,
       outputCaptured: this.options.outputCaptured,
       repl: nodeRepl(session, this.isLocal ? this.pid : undefined),
       readUrl: (url) => (url.startsWith('file:') ? evaluateJson(session, readFileAt, url) : download(url)),

@@ -6,7 +6,7 @@ import {
   OWN_SCHEME,
   type CdpSession,
   type Interruptible,
-  type NodeRepl,
+  type ReplSupport,
 } from '../../src/core/adapter-kit';
 
 const SIGNAL_CONTEXT = `${AGENT_KEY}_started`;
@@ -65,7 +65,7 @@ function runInterruptibly(context: string, work: () => unknown): unknown {
 }
 
 /** `pid` is given if the process is on this machine, and can be sent a signal. */
-export function nodeRepl(session: CdpSession, pid: number | undefined): NodeRepl {
+export function nodeRepl(session: CdpSession, pid: number | undefined): ReplSupport {
   let lastEvaluation = 0;
   const interruptible = (expression: string): Interruptible | undefined => {
     if (pid === undefined || process.platform === 'win32') return undefined;

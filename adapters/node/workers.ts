@@ -1,6 +1,7 @@
 import { nameOf, type RuntimeHost } from '../../src/core/adapter-kit';
 import { refusalOf } from '../cdp/connection';
-import { Session, type Transmit } from '../cdp/session';
+import { Session } from '../cdp/session';
+import type { Transmit } from '../cdp/transmit';
 
 interface Message {
   id?: number;

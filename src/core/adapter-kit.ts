@@ -1,6 +1,8 @@
 // What runtime adapters and the configuration may use of the core: its interfaces, and helpers without state.
-export type * from './runtime';
-export type * from './settings';
+export { AGENT_KEY, OWN_SCHEME, PRELOAD_KEY } from './runtime/agent';
+export type * from './runtime/runtime';
+export type * from './runtime/session';
+export type * from './runtime/settings';
 export { fileKey, isFile, isFolder, readIfThere } from './sources/disk';
 export { decodeDataUrl, mapCommentOf, parseMap } from './sources/map-format';
 export { nameOf, pathOfUrl, pathToFileUrl, segmentsUnder, stemOf, withoutQuery } from './sources/paths';
@@ -8,4 +10,3 @@ export { atMost, coalesced, deferred, orFail, within, type Deferred } from './su
 export { hasCode, messageOf, RuntimeRefusal, TargetGone, unlessGone } from './support/errors';
 export { LIMITS, megabytes } from './support/limits';
 export { callSource, escapeRegExp, firstLine, literal } from './support/text';
-export { AGENT_KEY, OWN_SCHEME, PRELOAD_KEY } from './targets/agent';

@@ -1,24 +1,19 @@
-import type { Breakpoints } from './breakpoints/breakpoints';
-import { Watches } from './breakpoints/watches';
+import { SLOW_TARGET_MS, type Breakpoints } from './breakpoints/breakpoints';
+import type { OutputMessage } from './console/output';
 import { ProgramConsole } from './console/program-console';
-import type { Debugger } from './debugger';
-import type { ExceptionFilters } from './execution/exceptions';
-import type { PauseJudge } from './execution/execution';
 import type { StopQueue } from './execution/stop-queue';
 import { Pages } from './page/pages';
-import type { CapturedCall, Runtime, RuntimeHost, TargetSpec } from './runtime';
-import type { Settings } from './settings';
-import { EarlyMap } from './sources/early-map';
-import { globTest, type PathTest } from './sources/globs';
-import { LoadedSources } from './sources/loaded-sources';
-import type { Script } from './sources/script';
-import type { Source, Spellings } from './sources/source';
-import { atMost, coalesced, deferred } from './support/async';
-import { messageOf, TargetGone, unlessGone } from './support/errors';
-import { Target, type TargetEnvironment } from './targets/target';
+import type { Runtime, RuntimeHost, TargetSpec } from './runtime/runtime';
+import type { Settings } from './runtime/settings';
+import type { LoadedSources } from './sources/loaded-sources';
+import type { ReadAhead } from './sources/read-ahead';
+import { SourceRules } from './sources/source-rules';
+import { atMost, deferred } from './support/async';
+import { messageOf, unlessGone } from './support/errors';
+import { Reporter } from './support/reporter';
+import { Target } from './target';
+import { Watches } from './watches/watches';
 
-/** How long a request waits for all targets. One that is blocked catches up when it next listens. */
-const SLOW_TARGET_MS = 2000;
 /** A process's last output is read after its inspector has closed, and still needs its maps. */
 const ENDED_TARGETS_KEPT = 4;
 
@@ -29,198 +24,134 @@ export interface Plan {
   notices: string[];
 }
 
-export interface Progress {
-  update(fraction: number): void;
-  end(): void;
-}
-
 let lastTargetId = 0;
 
+/** What a run gets from the debugger, which outlives it. */
+export interface RunParts extends Pick<RuntimeHost, 'configured' | 'runInTerminal' | 'ended'> {
+  breakpoints: Breakpoints;
+  stops: StopQueue;
+  sources: LoadedSources;
+  output: (message: OutputMessage) => void;
+  targetChanged: (target: Target, started: boolean) => void;
+}
+
 /** One launch or attach, from its start to its end. */
-export class Run implements RuntimeHost, TargetEnvironment {
+export class Run {
   readonly targets: Target[] = [];
   readonly settings: Settings;
-  readonly spellings: Spellings;
-  readonly breakpoints: Breakpoints;
-  readonly stops: StopQueue;
-  readonly configured: Promise<void>;
-  readonly runInTerminal: RuntimeHost['runInTerminal'];
-  readonly console: ProgramConsole;
-  readonly sources: LoadedSources;
+  readonly reporter = new Reporter((text) => this.console.notice(text));
   readonly watches: Watches;
-  readonly pages = new Pages(() => this.targets);
-  readonly earlyMap = new EarlyMap();
-  readonly judges: PauseJudge[];
-  isSkipped: PathTest = () => false;
-  usesMap: PathTest = () => false;
+  readonly pages: Pages;
+  private readonly console: ProgramConsole;
+  private readonly sourceRules: SourceRules;
   private readonly endedTargets: Target[] = [];
-  private readonly warnings = new Set<string>();
   private readonly aborted = deferred();
   private runtime: Runtime | undefined;
   private stopping: Promise<void> | undefined;
 
   constructor(
-    readonly owner: Debugger,
     private readonly plan: Plan,
+    private readonly parts: RunParts,
   ) {
+    const { breakpoints, sources, output } = parts;
     this.settings = plan.settings;
-    ({
-      spellings: this.spellings,
-      breakpoints: this.breakpoints,
-      stops: this.stops,
-      configured: this.configured,
-      runInTerminal: this.runInTerminal,
-    } = owner);
-    this.console = new ProgramConsole(
-      (message) => owner.emit('output', message),
-      this.breakpoints,
-      () => [...this.targets, ...this.endedTargets],
-    );
-    this.sources = new LoadedSources((source, loaded) => owner.emit('source', source, loaded));
-    this.watches = new Watches(() => this.breakpoints.nextId());
-    this.judges = [this.watches.judge, this.pages.breaks.judge];
+    this.sourceRules = new SourceRules(plan.settings, sources.spellings, this.reporter);
+    this.console = new ProgramConsole(output, breakpoints, this.reporter, () => [
+      ...this.targets,
+      ...this.endedTargets,
+    ]);
+    this.watches = new Watches(breakpoints);
+    this.pages = new Pages(this.targets, breakpoints, this.reporter);
   }
 
   /** Resolves when the runtime is there; user code starts once the editor is configured too. */
   async start(): Promise<void> {
-    const { roots, skipFiles, sourceMaps, mapLocations, stopOnEntry } = this.settings;
-    for (const notice of this.plan.notices) this.notice(notice);
-    for (const root of roots) this.spellings.learnFolder(root);
-    this.isSkipped = await globTest(skipFiles, roots);
-    this.usesMap = sourceMaps && mapLocations ? await globTest(mapLocations, roots) : () => sourceMaps;
-    if (stopOnEntry)
-      this.breakpoints.setTemporary({
-        kind: 'entry',
-        program: stopOnEntry.program === undefined ? undefined : this.sourceAt(stopOnEntry.program),
-      });
-    const runtime = await this.plan.createRuntime(this);
-    if (this.stopping) await runtime.stop(this.settings.launched);
+    const { breakpoints, sources, configured } = this.parts;
+    const { stopOnEntry, launched } = this.settings;
+    for (const notice of this.plan.notices) this.console.notice(notice);
+    await this.sourceRules.prepare();
+    if (stopOnEntry) {
+      const program = stopOnEntry.program === undefined ? undefined : sources.at(stopOnEntry.program);
+      breakpoints.setTemporary({ kind: 'entry', program });
+    }
+    const host = this.host();
+    const runtime = await this.plan.createRuntime(host);
+    if (this.stopping) await runtime.stop(launched);
     else {
       this.runtime = runtime;
       await Promise.race([runtime.connect(), this.aborted.promise]);
     }
     if (this.stopping) throw new Error('The session was ended while it was starting.');
-    const running = this.configured.then(() => (this.stopping ? undefined : runtime.run()));
+    const running = configured.then(() => (this.stopping ? undefined : runtime.run()));
     running.catch((error: unknown) => {
-      if (this.stopping) return;
-      this.write('stderr', `${messageOf(error)}\n`);
-      this.ended();
+      if (!this.stopping) host.write('stderr', `${messageOf(error)}\n`);
+      host.ended();
     });
   }
 
   stop(kill: boolean): Promise<void> {
     return (this.stopping ??= (async () => {
       this.aborted.resolve();
-      if (!kill) {
-        const cleanups = [this.watches.clear(), this.pages.breaks.clear()];
-        const tidy = Promise.all(cleanups).then(() =>
-          Promise.all(this.targets.map((target) => target.leave().catch(unlessGone))),
-        );
-        await atMost(
-          SLOW_TARGET_MS,
-          tidy.catch((error: unknown) => this.report(error)),
-        );
-      }
+      if (!kill) await atMost(SLOW_TARGET_MS, this.leaveProgram().catch(this.reporter.failed));
       await this.runtime?.stop(kill);
       await this.console.flush();
       for (const target of [...this.targets]) this.removeTarget(target);
-      await Promise.all(this.endedTargets.splice(0).map((target) => target.scripts.drop()));
-      this.breakpoints.clearTemporary();
+      for (const target of this.endedTargets.splice(0)) target.scripts.drop();
+      this.parts.breakpoints.clearTemporary();
     })());
   }
 
-  booting(program: string): void {
-    if (this.breakpoints.all().length > 0 && this.usesMap(program)) this.earlyMap.read(program);
+  private host(): RuntimeHost {
+    const { console, parts } = this;
+    return {
+      configured: parts.configured,
+      runInTerminal: parts.runInTerminal,
+      booting: (program) => this.readAheadFor(program)?.load(program),
+      addTarget: (spec) => this.addTarget(spec),
+      write: (stream, text) => console.write(stream, text),
+      consoleCall: (call) => console.captured(call),
+      notice: (text) => console.notice(text),
+      background: (work) => this.reporter.background(work),
+      ended: (exitCode) => void (this.stopping ?? parts.ended(exitCode)),
+    };
   }
 
-  async addTarget(spec: TargetSpec): Promise<void> {
+  /** Reading a file's map ahead pays only if a breakpoint is going to need it. */
+  private readAheadFor(file: string): ReadAhead | undefined {
+    const { readAhead, usesMap } = this.sourceRules;
+    return this.parts.breakpoints.all().length > 0 && usesMap(file) ? readAhead : undefined;
+  }
+
+  private async leaveProgram(): Promise<void> {
+    await Promise.all([this.watches.clear(), this.pages.breaks.clear()]);
+    await Promise.all(this.targets.map((target) => target.leave().catch(unlessGone)));
+  }
+
+  private async addTarget(spec: TargetSpec): Promise<void> {
     if (this.stopping) return;
-    const target = new Target(++lastTargetId, spec, this);
+    const { settings, sourceRules, reporter } = this;
+    const { breakpoints, stops, sources } = this.parts;
+    const target = new Target(++lastTargetId, spec, { settings, sourceRules, breakpoints, stops, reporter });
+    sources.follow(target.scripts);
     this.console.listenTo(target);
+    this.watches.listenTo(target);
     this.targets.push(target);
-    this.owner.emit('target', target, true);
+    this.parts.targetChanged(target, true);
     void spec.session.closed.then(() => this.removeTarget(target));
-    await Promise.all([target.started, this.pages.prepare(target)]);
-  }
-
-  async applyBreakpoints(): Promise<void> {
-    await atMost(
-      SLOW_TARGET_MS,
-      Promise.all(
-        this.targets.map((target) => target.applyBreakpoints().catch((error: unknown) => this.report(error))),
-      ),
-    );
-  }
-
-  breakpointsSettled(): Promise<unknown> {
-    return this.owner.applying;
-  }
-
-  sourceAt(path: string): Source {
-    return this.owner.sourceAt(path);
-  }
-
-  exceptionFilters(): ExceptionFilters {
-    return this.owner.exceptionFilters;
-  }
-
-  scriptReady(script: Script): void {
-    this.sources.add(script);
-    if (this.breakpoints.all().some(({ status }) => !status.bound)) this.background(this.refreshReasons());
-  }
-
-  scriptsDropped(scripts: Script[]): void {
-    for (const script of scripts) this.sources.remove(script);
-  }
-
-  progress(title: string): Progress {
-    return this.owner.progress(title);
-  }
-
-  write(stream: 'stdout' | 'stderr', text: string): void {
-    this.console.write(stream, text);
-  }
-
-  consoleCall(call: CapturedCall): void {
-    this.console.captured(call);
-  }
-
-  notice(text: string): void {
-    this.console.notice(text);
-  }
-
-  warn(text: string): void {
-    if (!this.warnings.has(text)) this.notice(text);
-    this.warnings.add(text);
-  }
-
-  background(work: Promise<unknown>): void {
-    work.catch((error: unknown) => this.report(error));
-  }
-
-  ended(exitCode?: number): void {
-    if (!this.stopping) this.background(this.owner.stop({ exitCode }));
-  }
-
-  /** Once for a whole batch of scripts, since a reason may look at all of them. */
-  private readonly refreshReasons = coalesced(async () => {
-    await new Promise(setImmediate);
-    this.breakpoints.refreshStatuses();
-  });
-
-  private report(error: unknown): void {
-    if (!(error instanceof TargetGone)) this.warn(`Debugger error: ${messageOf(error)}`);
+    await Promise.all([target.start(), this.pages.prepare(target)]);
+    const { mainFile } = spec;
+    // In the next turn, by which the adapter has let the target run.
+    if (mainFile !== undefined && !target.scripts.at(mainFile))
+      setImmediate(() => void this.readAheadFor(mainFile)?.decode(mainFile));
   }
 
   private removeTarget(target: Target): void {
     if (!this.targets.includes(target)) return;
-    this.breakpoints.refreshStatuses();
     this.targets.splice(this.targets.indexOf(target), 1);
-    target.execution.end();
-    target.lasting.endAll();
-    this.scriptsDropped(target.scripts.list());
+    target.end();
+    this.parts.sources.remove(target.scripts.list());
     this.endedTargets.unshift(target);
-    for (const old of this.endedTargets.splice(ENDED_TARGETS_KEPT)) this.background(old.scripts.drop());
-    this.owner.emit('target', target, false);
+    for (const old of this.endedTargets.splice(ENDED_TARGETS_KEPT)) old.scripts.drop();
+    this.parts.targetChanged(target, false);
   }
 }

@@ -2,9 +2,9 @@ import { array, count, nested, optional, picklist, text } from '../../../src/con
 import {
   breakablePositions,
   messageOf,
-  offerExpression,
+  watchableAt,
   type BreakpointRequest,
-  type WatchOffer,
+  type Watchable,
 } from '../../../src/core';
 import { beforeEvents, handler, optionalFrame, type DapSession, type Handlers } from '../handler';
 
@@ -18,19 +18,19 @@ async function setGroup(
   group: string,
   requests: BreakpointRequest[],
 ): Promise<object> {
-  const { breakpoints, applied } = core.setBreakpoints(group, requests);
-  await applied;
+  const breakpoints = core.breakpoints.set(group, requests);
+  await core.breakpoints.apply();
   return { breakpoints: breakpoints.map((breakpoint) => events.introduce(breakpoint)) };
 }
 
-function offerFor(
+async function watchableFor(
   session: DapSession,
   name: string,
   variablesReference: number | undefined,
   frameId: number | undefined,
-): Promise<WatchOffer> {
+): Promise<Watchable> {
   if (!variablesReference)
-    return offerExpression(session.core.repl.realm(optionalFrame(session, frameId), 'watch'), name);
+    return watchableAt(session.core.repl.realm(optionalFrame(session, frameId), 'watch'), name);
   return (
     session.translate.contents.get(variablesReference).watch?.(name) ??
     Promise.reject(new Error(`${name} cannot be watched: it is no property of an object.`))
@@ -90,7 +90,7 @@ export const BREAKPOINTS: Handlers = {
     },
     async ({ core }, { filters = [], filterOptions = [] }) => {
       const options = [...filters.map((filterId) => ({ filterId, condition: undefined })), ...filterOptions];
-      await core.setExceptionFilters(
+      await core.breakpoints.setExceptionFilters(
         Object.fromEntries(options.map(({ filterId, condition }) => [filterId, { condition }])),
       );
       return { breakpoints: options.map(() => ({ verified: true })) };
@@ -121,15 +121,13 @@ export const BREAKPOINTS: Handlers = {
   dataBreakpointInfo: handler(
     { name: text, variablesReference: optional(count), frameId: optional(count) },
     async (session, { name, variablesReference, frameId }) => {
-      const [offer] = await Promise.allSettled([offerFor(session, name, variablesReference, frameId)]);
+      const subject = watchableFor(session, name, variablesReference, frameId);
+      const [offer] = await Promise.allSettled([
+        subject.then((found) => session.core.run.watches.offer(found)),
+      ]);
       if (offer.status === 'rejected') return { dataId: null, description: messageOf(offer.reason) };
-      const { description, accesses } = offer.value;
-      return {
-        dataId: session.core.run.watches.register(offer.value),
-        description,
-        accessTypes: accesses,
-        canPersist: false,
-      };
+      const { offerId, description, accesses } = offer.value;
+      return { dataId: offerId, description, accessTypes: accesses, canPersist: false };
     },
   ),
 

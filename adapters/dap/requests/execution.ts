@@ -1,17 +1,16 @@
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { count, optional } from '../../../src/config/validate';
 import { callsAhead, exceptionDetails, type ExceptionDetails, type StepKind } from '../../../src/core';
-import { action, beforeEvents, frameOf, handler, targetOf, type Handler, type Handlers } from '../handler';
+import { action, beforeEvents, frameOf, handler, type Handler, type Handlers } from '../handler';
 
 const THREAD = { threadId: count };
 
 function step(kind: StepKind): Handler {
   return beforeEvents(
     action({ ...THREAD, targetId: optional(count) }, (session, { threadId, targetId }) =>
-      targetOf(session, threadId).execution.startStep(
-        kind,
-        targetId ? session.translate.calls.get(targetId) : undefined,
-      ),
+      session.core
+        .target(threadId)
+        .execution.startStep(kind, targetId ? session.translate.calls.get(targetId) : undefined),
     ),
   );
 }
@@ -26,7 +25,7 @@ export const EXECUTION: Handlers = {
   continue: beforeEvents(
     handler(THREAD, async (session, { threadId }) => {
       const alone = session.core.targets.length === 1;
-      await targetOf(session, threadId).execution.resume();
+      await session.core.target(threadId).execution.resume();
       return { allThreadsContinued: alone };
     }),
   ),
@@ -34,13 +33,13 @@ export const EXECUTION: Handlers = {
   stepIn: step('into'),
   stepOut: step('out'),
   pause: beforeEvents(
-    action(THREAD, (session, { threadId }) => targetOf(session, threadId).execution.pause()),
+    action(THREAD, (session, { threadId }) => session.core.target(threadId).execution.pause()),
   ),
 
   restartFrame: beforeEvents(
     action({ frameId: count }, (session, { frameId }) => {
       const frame = frameOf(session, frameId);
-      return frame.target.execution.restartFrame(frame);
+      return session.core.target(frame.threadId).execution.restartFrame(frame);
     }),
   ),
 
@@ -50,7 +49,7 @@ export const EXECUTION: Handlers = {
     const calls = await callsAhead(frame);
     return {
       targets: calls.map((call) => ({
-        id: translate.calls.add(call, frame.stop.lifetime),
+        id: translate.calls.add(call, frame.realm.lifetime),
         label: call.label,
         ...translate.position(call.location),
       })),
@@ -60,7 +59,7 @@ export const EXECUTION: Handlers = {
   stackTrace: handler(
     { ...THREAD, startFrame: optional(count), levels: optional(count) },
     async (session, { threadId, startFrame, levels }) => {
-      const stop = targetOf(session, threadId).execution.shownStop();
+      const stop = session.core.target(threadId).execution.shownStop();
       const entries = await stop.stack(startFrame, levels || undefined);
       return {
         stackFrames: entries.map((entry) => session.translate.frame(entry, stop)),
@@ -70,9 +69,10 @@ export const EXECUTION: Handlers = {
   ),
 
   exceptionInfo: handler(THREAD, async (session, { threadId }) => {
-    const { target, cause } = targetOf(session, threadId).execution.shownStop();
+    const target = session.core.target(threadId);
+    const { realm, cause } = target.execution.shownStop();
     if (!cause.exception) throw new Error(`${target.name} has not stopped on an exception.`);
-    const details = await exceptionDetails(target, cause.exception.thrown);
+    const details = await exceptionDetails(realm, cause.exception.thrown);
     return {
       exceptionId: details.typeName,
       description: cause.description,

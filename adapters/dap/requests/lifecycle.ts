@@ -1,6 +1,6 @@
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { fromLaunchArguments, type Request } from '../../../src/config/launch';
-import { count, flag, isRecord, optional, text, unknown } from '../../../src/config/validate';
+import { count, flag, isRecord, optional, unknown } from '../../../src/config/validate';
 import {
   action,
   beforeEvents,
@@ -10,16 +10,7 @@ import {
   type Handler,
   type Handlers,
 } from '../handler';
-
-export const CLIENT_KEYS = {
-  clientID: optional(text),
-  linesStartAt1: optional(flag),
-  columnsStartAt1: optional(flag),
-  pathFormat: optional(text),
-  supportsVariablePaging: optional(flag),
-  supportsRunInTerminalRequest: optional(flag),
-  supportsProgressReporting: optional(flag),
-};
+import { CLIENT_KEYS } from '../translator';
 
 const CAPABILITIES: DebugProtocol.Capabilities = {
   supportsConfigurationDoneRequest: true,

@@ -1,6 +1,7 @@
 import * as v from 'valibot';
 import { count, flag, nested, optional, picklist, text } from '../../../src/config/validate';
-import { answerInTime, childrenOf, type Purpose, type Scope, type Value } from '../../../src/core';
+import { childrenOf, type Purpose, type Scope, type Value } from '../../../src/core';
+import { answerInTime } from '../../heads/deadline';
 import { handler, optionalFrame, patient, type DapSession, type Handlers } from '../handler';
 
 const FORMAT = { format: optional(nested({ hex: optional(flag) })) };

@@ -1,53 +1,67 @@
-import type { Cdp } from '../runtime';
+import type { Hold, TargetSpec } from '../runtime/runtime';
+import type { Cdp, CdpSession } from '../runtime/session';
+import type { Settings } from '../runtime/settings';
 import { isDependency } from '../sources/paths';
 import { fromCdp, locationKey, toCdp, type Position } from '../sources/position';
 import type { Origin, Script } from '../sources/script';
+import type { Scripts } from '../sources/scripts';
 import { coalesced } from '../support/async';
 import { remember } from '../support/collections';
 import { RuntimeRefusal } from '../support/errors';
-import type { Target } from '../targets/target';
 import type { Breakpoint } from './breakpoint';
+import type { Breakpoints } from './breakpoints';
 import { entrySites } from './entry-sites';
 import { functionSites } from './function-sites';
 import { isStale, originsOf } from './origins';
-import { sitesFrom, type Site } from './placement';
+import { sitesFrom } from './placement';
 import { combine, conditionAt } from './rules';
-
-/** What became of one breakpoint in one script. */
-export interface Placement {
-  script: Script;
-  sites: (Site & { condition: string })[];
-  stale?: boolean;
-  refusal?: string;
-}
-
-/** What became of one breakpoint in one target. */
-export interface Binding {
-  placements: Placement[];
-  invalid?: string;
-}
+import type { Binding, Findings, Placement } from './status';
 
 /** One runtime breakpoint. V8 allows one for each position, so breakpoints that meet there share it. */
 export interface Trap {
   script: Script;
   position: Position;
   condition: string;
-  /** Stands for a step when it has no breakpoint. */
+  /** An owner without a breakpoint is the step in progress. */
   owners: { breakpoint?: Breakpoint; condition: string }[];
   runtimeId?: string;
-  /** Set during the current pause, and so unknown to it. */
+  /** Set during the current pause, too late for V8 to have checked it there. */
   fresh?: boolean;
 }
 
 /** Keeps one target's runtime breakpoints equal to what is wanted: works that out, compares, and fixes. */
-export class Binder {
+export class Binder implements Findings {
+  readonly readsMaps: boolean;
+  private readonly session: CdpSession;
   readonly sync = coalesced(() => this.reconcile());
   private bindings = new Map<Breakpoint, Binding>();
   private readonly placed = new WeakMap<Breakpoint, WeakMap<object, Promise<Placement>>>();
   private traps = new Map<string, Trap>();
   private stepSites: Cdp.Debugger.Location[] = [];
 
-  constructor(private readonly target: Target) {}
+  constructor(
+    private readonly spec: Pick<TargetSpec, 'session' | 'gate'>,
+    readonly scripts: Scripts,
+    private readonly breakpoints: Breakpoints,
+    private readonly settings: Pick<Settings, 'sourceMaps' | 'remote' | 'overrides'>,
+  ) {
+    this.session = spec.session;
+    this.readsMaps = settings.sourceMaps;
+  }
+
+  /** Tells the gate which scripts to hold: those that may get a breakpoint, and if asked every ES module. */
+  updateGate(holdsModules: boolean): Promise<void> {
+    const exactPaths = !this.settings.remote && this.settings.overrides.length === 0;
+    return this.spec.gate.watch({ ...this.breakpoints.wanted(), exactPaths, modules: holdsModules });
+  }
+
+  /** At a pause before new scripts run: sets their breakpoints. */
+  async bindHeld(hold: Hold | undefined): Promise<void> {
+    for (const trap of this.traps.values()) trap.fresh = false;
+    await this.scripts.settled(hold?.scriptIds);
+    await this.sync();
+    if (hold) await this.spec.gate.release();
+  }
 
   bindingOf(breakpoint: Breakpoint): Binding | undefined {
     return this.bindings.get(breakpoint);
@@ -71,10 +85,6 @@ export class Binder {
     );
   }
 
-  markTrapsKnown(): void {
-    for (const trap of this.traps.values()) trap.fresh = false;
-  }
-
   /** Extra places to stop at, for the step in progress. */
   async setStepSites(sites: Cdp.Debugger.Location[]): Promise<void> {
     if (sites.length === 0 && this.stepSites.length === 0) return;
@@ -83,7 +93,7 @@ export class Binder {
   }
 
   private async reconcile(): Promise<void> {
-    const { breakpoints } = this.target.environment;
+    const { breakpoints } = this;
     const bindings = new Map(
       await Promise.all(breakpoints.all().map(async (one) => [one, await this.bind(one)] as const)),
     );
@@ -94,7 +104,7 @@ export class Binder {
       if (trap?.script === old.script && trap.condition === old.condition)
         Object.assign(trap, { runtimeId: old.runtimeId, fresh: old.fresh });
       else if (old.runtimeId)
-        changes.push(this.target.session.send('Debugger.removeBreakpoint', { breakpointId: old.runtimeId }));
+        changes.push(this.session.send('Debugger.removeBreakpoint', { breakpointId: old.runtimeId }));
     }
     this.traps = wanted;
     for (const trap of wanted.values()) if (!trap.runtimeId) changes.push(this.install(trap, bindings));
@@ -117,19 +127,19 @@ export class Binder {
       trap.condition = combine(trap.owners.map(({ condition }) => condition));
     };
     for (const [breakpoint, { placements }] of bindings) {
-      if (!breakpoint.temporary && !this.target.environment.breakpoints.active) continue;
+      if (!breakpoint.temporary && !this.breakpoints.active) continue;
       for (const { script, position, condition } of placements.flatMap(({ sites }) => sites))
         want(script, position, { breakpoint, condition });
     }
     for (const site of this.stepSites)
-      want(this.target.scripts.get(site.scriptId), fromCdp(site), { condition: '' });
+      want(this.scripts.get(site.scriptId), fromCdp(site), { condition: '' });
     return traps;
   }
 
   private async install(trap: Trap, bindings: Map<Breakpoint, Binding>): Promise<void> {
     const { script, position, condition } = trap;
     try {
-      const { breakpointId } = await this.target.session.send('Debugger.setBreakpoint', {
+      const { breakpointId } = await this.session.send('Debugger.setBreakpoint', {
         location: toCdp(script.id, position),
         condition,
       });
@@ -151,7 +161,7 @@ export class Binder {
     const origins = await this.candidates(breakpoint);
     const placementIn = async (origin: Origin): Promise<Placement> => {
       const placement = await remember(cache, origin, () => this.place(breakpoint, origin));
-      // The edit may be undone.
+      // Not remembered, because the user may undo the edit that made it stale.
       if (placement.stale) cache.delete(origin);
       return placement;
     };
@@ -160,10 +170,8 @@ export class Binder {
 
   private async candidates({ spot }: Breakpoint): Promise<Origin[]> {
     const source = spot.kind === 'line' ? spot.source : spot.kind === 'entry' && spot.program;
-    if (source) return originsOf(this.target, source);
-    const scripts = this.target.scripts
-      .list()
-      .filter(({ url }) => spot.kind === 'function' || !isDependency(url));
+    if (source) return originsOf(this.scripts, source);
+    const scripts = this.scripts.list().filter(({ url }) => spot.kind === 'function' || !isDependency(url));
     return scripts.flatMap(({ origins }) => origins.slice(0, 1));
   }
 

@@ -1,17 +1,17 @@
 import { comparePositions, type Position } from '../sources/position';
+import type { Scripts } from '../sources/scripts';
 import type { Source } from '../sources/source';
-import type { Target } from '../targets/target';
 import { originsOf } from './origins';
 import { sitesOnLine } from './placement';
 
 /** The positions on some lines at which a breakpoint can be, as far as the source is loaded. */
 export async function breakablePositions(
-  targets: Target[],
+  targets: { scripts: Scripts }[],
   source: Source,
   firstLine0: number,
   lastLine0: number,
 ): Promise<Position[]> {
-  const origins = (await Promise.all(targets.map((target) => originsOf(target, source)))).flat();
+  const origins = (await Promise.all(targets.map(({ scripts }) => originsOf(scripts, source)))).flat();
   const found = new Map<string, Position>();
   for (const origin of origins) {
     const end = Math.min(lastLine0, ((await origin.script.linesOf(origin))?.length ?? firstLine0 + 1) - 1);

@@ -1,26 +1,41 @@
-import type { WantedScripts } from '../runtime';
+import { EventEmitter } from 'node:events';
+import type { WantedScripts } from '../runtime/runtime';
 import { realPath } from '../sources/disk';
 import { stemOf } from '../sources/paths';
 import type { Script } from '../sources/script';
 import type { Source } from '../sources/source';
-import type { Target } from '../targets/target';
+import { atMost, coalesced } from '../support/async';
+import { expressionError } from '../support/syntax';
 import { describeSpot, type Breakpoint, type BreakpointRequest, type Spot } from './breakpoint';
 import { problemWith } from './rules';
-import { initialStatus, statusOf } from './status';
+import { initialStatus, statusOf, type Findings } from './status';
 
 const TEMPORARY = 'temporary';
+/** How long a request waits for all targets. One that is blocked catches up when it next listens. */
+export const SLOW_TARGET_MS = 2000;
+
+/** A filter that is present is on. In its condition, `error` is what was thrown. */
+export interface ExceptionFilters {
+  all?: { condition?: string };
+  uncaught?: { condition?: string };
+}
+
+interface Events {
+  changed: [breakpoint: Breakpoint];
+  malformed: [text: string];
+}
 
 /** The user's breakpoints. They outlive targets, reloads and restarts. */
-export class Breakpoints {
+export class Breakpoints extends EventEmitter<Events> {
   active = true;
+  exceptionFilters: ExceptionFilters = {};
+  /** The latest `apply`. A client may send `continue` without waiting for it. */
+  applying = Promise.resolve();
+  /** Each running target, with the function that brings it up to date. */
+  readonly targets = new Map<Findings, () => Promise<void>>();
   private readonly groups = new Map<string, Breakpoint[]>();
   private stems = new Set<string>();
   private lastId = 0;
-
-  constructor(
-    private readonly targets: () => Target[],
-    private readonly listener: { changed(breakpoint: Breakpoint): void; malformed(text: string): void },
-  ) {}
 
   all(): Breakpoint[] {
     return [...this.groups.values()].flat();
@@ -30,11 +45,30 @@ export class Breakpoints {
     return this.groups.get(name) ?? [];
   }
 
-  /** Resolves when every breakpoint with malformed rules says so. */
-  async validated(): Promise<void> {
-    for (const breakpoint of this.all()) {
-      const reason = await breakpoint.problem;
-      if (reason) this.update(breakpoint, { bound: false, reason });
+  /** Brings every target up to date. Resolves when the statuses are. */
+  apply(): Promise<void> {
+    const work = async (): Promise<void> => {
+      for (const breakpoint of this.all()) {
+        const reason = await breakpoint.problem;
+        if (reason) this.update(breakpoint, { bound: false, reason });
+      }
+      await atMost(SLOW_TARGET_MS, Promise.all([...this.targets.values()].map((update) => update())));
+    };
+    return (this.applying = work());
+  }
+
+  setActive(active: boolean): Promise<void> {
+    this.active = active;
+    return this.apply();
+  }
+
+  async setExceptionFilters(filters: ExceptionFilters): Promise<void> {
+    this.exceptionFilters = filters;
+    await this.apply();
+    for (const condition of [filters.all?.condition, filters.uncaught?.condition]) {
+      const error = condition && (await expressionError(condition));
+      if (error)
+        throw new Error(`The exception condition "${condition}" is not a valid expression: ${error}.`);
     }
   }
 
@@ -51,7 +85,7 @@ export class Breakpoints {
       const kept = index < 0 ? undefined : earlier.splice(index, 1)[0];
       if (kept) return kept;
       const problem = problemWith(request);
-      void problem.then((text) => text && this.listener.malformed(`${describeSpot(request.spot)}: ${text}`));
+      void problem.then((text) => text && this.emit('malformed', `${describeSpot(request.spot)}: ${text}`));
       return {
         ...request,
         id: this.nextId(),
@@ -77,6 +111,7 @@ export class Breakpoints {
     return had;
   }
 
+  /** What tells the scripts that may get a breakpoint from the rest. */
   wanted(): Pick<WantedScripts, 'files' | 'words' | 'all'> {
     const spots = this.all().map(({ spot }) => spot);
     return {
@@ -99,10 +134,17 @@ export class Breakpoints {
   refreshStatuses(): void {
     for (const breakpoint of this.all()) {
       // With nothing new to say the last finding stands, so that a reload does not make breakpoints flicker.
-      const status = statusOf(breakpoint, this.targets());
+      const status = statusOf(breakpoint, [...this.targets.keys()]);
       if (status) this.update(breakpoint, status);
     }
   }
+
+  /** For the reasons of unbound breakpoints, which may name any script. Runs once for a whole batch of new ones. */
+  readonly refreshReasons = coalesced(async () => {
+    if (this.all().every(({ status }) => status.bound)) return;
+    await new Promise(setImmediate);
+    this.refreshStatuses();
+  });
 
   resetStatuses(): void {
     for (const breakpoint of this.all()) this.update(breakpoint, initialStatus(breakpoint.spot));
@@ -113,7 +155,7 @@ export class Breakpoints {
       JSON.stringify([bound, reason, location?.line0, location?.column0]);
     const changed = summary(breakpoint.status) !== summary(status);
     breakpoint.status = status;
-    if (changed && !breakpoint.temporary) this.listener.changed(breakpoint);
+    if (changed && !breakpoint.temporary) this.emit('changed', breakpoint);
   }
 
   private sources(): Source[] {

@@ -3,15 +3,14 @@ import { mappingsFit, sameLine, sameText } from '../sources/freshness';
 import { isAbsolutePath } from '../sources/paths';
 import type { Position } from '../sources/position';
 import type { Origin } from '../sources/script';
-import { replaces } from '../sources/scripts';
+import { replaces, type Scripts } from '../sources/scripts';
 import type { Source } from '../sources/source';
 import { splitLines } from '../support/text';
-import type { Target } from '../targets/target';
 
 /** The loaded scripts that hold the current version of `source`. */
-export async function originsOf(target: Target, source: Source): Promise<Origin[]> {
-  const namesakes = target.scripts.namesakesOf(source.name);
-  if (source.onDisk) for (const origin of namesakes) await adopt(target, origin, source);
+export async function originsOf(scripts: Scripts, source: Source): Promise<Origin[]> {
+  const namesakes = scripts.namesakesOf(source.name);
+  if (source.onDisk) for (const origin of namesakes) await adopt(scripts, origin, source);
   const origins = namesakes.filter((origin) => origin.source.key === source.key);
   if (origins.length < 2) return origins;
   const onDisk = source.onDisk ? readIfThere(source.path) : undefined;
@@ -29,13 +28,13 @@ export async function originsOf(target: Target, source: Source): Promise<Origin[
  * Ties a source that was not found on disk to the file that the editor has named: if that is the
  * very path, or if a web page has served exactly its text. Nothing has to be searched for that.
  */
-async function adopt(target: Target, origin: Origin, file: Source): Promise<void> {
+async function adopt(scripts: Scripts, origin: Origin, file: Source): Promise<void> {
   const { source, entry, script } = origin;
   if (source.onDisk || source.name !== file.name) return;
   if (isAbsolutePath(source.path)) {
     if (fileKey(source.path) !== file.key) return;
   } else {
-    if (target.spec.kind === 'node' || (!entry && script.map)) return;
+    if (!scripts.traits.servedByWeb || (!entry && script.map)) return;
     if (!sameText(entry ? entry.content : (await script.text()).content, readIfThere(file.path))) return;
   }
   origin.source = (entry ?? script).source = file;

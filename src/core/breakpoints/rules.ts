@@ -1,11 +1,11 @@
 // Conditions, hit counts and log messages become one expression that the runtime
 // decides by itself: a hit that does not stop costs no round trip.
 import { writtenNamesAt } from '../names/written-names';
+import { AGENT } from '../runtime/agent';
 import type { Position } from '../sources/position';
 import type { Script } from '../sources/script';
 import { expressionError } from '../support/syntax';
 import { literal } from '../support/text';
-import { AGENT } from '../targets/agent';
 import type { Breakpoint, Rules } from './breakpoint';
 
 type LogPart = { text: string } | { expression: string };

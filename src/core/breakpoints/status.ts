@@ -2,10 +2,32 @@
 import { hasScheme, isAbsolutePath, isDependency, withoutQuery } from '../sources/paths';
 import { comparePositions } from '../sources/position';
 import type { Origin, Script } from '../sources/script';
+import type { Scripts } from '../sources/scripts';
 import type { Source } from '../sources/source';
-import type { Target } from '../targets/target';
-import type { Placement } from './binder';
 import { describeSpot, type Breakpoint, type BreakpointStatus, type LineSpot, type Spot } from './breakpoint';
+import type { Site } from './placement';
+
+/** What became of one breakpoint in one script. */
+export interface Placement {
+  script: Script;
+  sites: (Site & { condition: string })[];
+  stale?: boolean;
+  refusal?: string;
+}
+
+/** What became of one breakpoint in one target. */
+export interface Binding {
+  placements: Placement[];
+  invalid?: string;
+}
+
+/** What one target can tell of the breakpoints. */
+export interface Findings {
+  scripts: Scripts;
+  /** False if the configuration has turned source maps off. */
+  readsMaps: boolean;
+  bindingOf(breakpoint: Breakpoint): Binding | undefined;
+}
 
 export function initialStatus(spot: Spot): BreakpointStatus {
   const reason =
@@ -16,8 +38,8 @@ export function initialStatus(spot: Spot): BreakpointStatus {
 }
 
 /** Undefined when the targets know nothing about the breakpoint. */
-export function statusOf(breakpoint: Breakpoint, targets: Target[]): BreakpointStatus | undefined {
-  const bindings = targets.flatMap((target) => target.binder.bindingOf(breakpoint) ?? []);
+export function statusOf(breakpoint: Breakpoint, targets: Findings[]): BreakpointStatus | undefined {
+  const bindings = targets.flatMap((target) => target.bindingOf(breakpoint) ?? []);
   const placements = bindings.flatMap((binding) => binding.placements);
   const [location] = placements
     .flatMap(({ sites }) => sites.map((site) => site.location))
@@ -56,7 +78,7 @@ function unusableMap(script: Source, problem: string | undefined): string {
   return `No usable source map for ${script.path}: ${problem ?? ''}. Build again with source maps, and keep the map where the script names it.`;
 }
 
-function whyNotFound(source: Source, targets: Target[]): string | undefined {
+function whyNotFound(source: Source, targets: Findings[]): string | undefined {
   const namesakes = targets.flatMap((target) => target.scripts.namesakesOf(source.name));
   // The binder has yet to reach a script that holds the very file.
   if (namesakes.some((origin) => origin.source.key === source.key)) return undefined;
@@ -74,9 +96,9 @@ function whyNotFound(source: Source, targets: Target[]): string | undefined {
   return `Not loaded yet: the program has only loaded another ${source.name}, ${nearest.source.path}. If that is a copy of this file, set ${overrideFor(nearest, source)}.`;
 }
 
-function whyNoMap(source: Source, namesakes: Origin[], targets: Target[]): string | undefined {
+function whyNoMap(source: Source, namesakes: Origin[], targets: Findings[]): string | undefined {
   const compiled = !/\.([cm]?js|html?)$/.test(source.name);
-  if (compiled && targets.some(({ environment }) => !environment.settings.sourceMaps)) {
+  if (compiled && targets.some(({ readsMaps }) => !readsMaps)) {
     return `No source map is read, because "sourceMaps" is false. Remove that setting to stop in ${source.name}.`;
   }
   const lacksMap = ({ source: own, mapProblem }: Script): string =>

@@ -1,5 +1,5 @@
 // Console calls that reach us as arguments, and not as text.
-import type { Cdp } from '../runtime';
+import type { Cdp } from '../runtime/session';
 import { previewOf, propertyPreview } from '../values/preview';
 import type { Remote } from '../values/remote';
 

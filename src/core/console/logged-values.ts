@@ -1,11 +1,12 @@
 // The objects of a console message, as one expandable value.
-import { runCode } from '../evaluation/run-code';
-import type { Target } from '../targets/target';
-import { inspect, valueWithText, type Realm } from '../values/inspect';
+import { inspect, valueWithText } from '../values/inspect';
 import { childrenOf } from '../values/paging';
 import { listProperties } from '../values/properties';
+import { runCode, type Realm } from '../values/realm';
+import type { Realms } from '../values/realms';
 import { resultOf, type Remote } from '../values/remote';
 import { groupValue, type Value, type Variable } from '../values/value';
+import type { ConsoleGroup } from './console-group';
 
 function isObject({ objectId, type }: Remote): boolean {
   return objectId !== undefined && type !== 'symbol';
@@ -21,19 +22,24 @@ async function expand(realm: Realm, args: Remote[]): Promise<Variable[]> {
   );
 }
 
-export function loggedValue(target: Target, text: string, args: Remote[]): Value | undefined {
+export function loggedValue(
+  realms: Realms,
+  kept: ConsoleGroup,
+  text: string,
+  args: Remote[],
+): Value | undefined {
   const [first, ...others] = args;
   if (!first || !args.some(isObject)) return undefined;
-  const realm = { target, lifetime: target.lasting.next() };
-  realm.lifetime.onEnd(() => target.logged.release(args));
+  const realm = realms.nextLasting();
+  realm.lifetime.onEnd(() => kept.release(args));
   if (others.length === 0)
     return { ...valueWithText(realm, first, text), ...(first.subtype === 'error' && { description: text }) };
   return groupValue(text, realm.lifetime, () => expand(realm, args));
 }
 
 /** For a call that came through the program's stream: its arguments are only fetched if the user looks. */
-export function capturedValue(target: Target, text: string, argumentsSource: string): Value {
-  const realm = { target, lifetime: target.lasting.next() };
+export function capturedValue(realms: Realms, text: string, argumentsSource: string): Value {
+  const realm = realms.nextLasting();
   return groupValue(text.trimEnd(), realm.lifetime, async () => {
     const list = resultOf(await runCode(realm, argumentsSource));
     const elements = (await listProperties(realm, list)).filter(({ name }) => /^\d+$/.test(name));

@@ -1,6 +1,6 @@
 import type { Location } from '../sources/source';
+import { Backlog } from '../support/backlog';
 import { messageOf } from '../support/errors';
-import { Backlog } from '../support/outbox';
 import type { Value } from '../values/value';
 
 export interface OutputMessage {

@@ -1,19 +1,24 @@
-import type { Breakpoints } from '../breakpoints/breakpoints';
 import { describeSpot } from '../breakpoints/breakpoint';
+import type { Breakpoints } from '../breakpoints/breakpoints';
 import { describeFrame } from '../execution/frame';
-import type { CapturedCall, Cdp } from '../runtime';
+import { AGENT_KEY, AGENT_PREFIX } from '../runtime/agent';
+import type { CapturedCall } from '../runtime/runtime';
+import type { Cdp, CdpSession } from '../runtime/session';
+import type { Scripts } from '../sources/scripts';
 import { describeLocation, type Location } from '../sources/source';
+import { findScript, mapStackText, scriptsNamedIn } from '../sources/stack-text';
 import { atMost, orFail } from '../support/async';
+import { remember } from '../support/collections';
 import { unlessGone } from '../support/errors';
-import { AGENT_KEY, AGENT_PREFIX } from '../targets/agent';
-import type { Target } from '../targets/target';
+import type { Reporter } from '../support/reporter';
+import type { Target } from '../target';
 import { textOf } from '../values/inspect';
 import { previewOf } from '../values/preview';
 import type { Remote } from '../values/remote';
+import { ConsoleGroup } from './console-group';
 import { formatArguments, formatTable, plainText } from './format';
 import { capturedValue, loggedValue } from './logged-values';
-import { OutputQueue, noticeMessage, type OutputMessage } from './output';
-import { findScript, mapStackText, scriptsNamedIn } from './stack-text';
+import { noticeMessage, OutputQueue, type OutputMessage } from './output';
 
 /** How long output waits for a runtime to tell of a script that the output names. */
 const CATCH_UP_MS = 500;
@@ -44,13 +49,15 @@ interface ConsoleCall {
 /** Turns everything that a program prints, logs or fails to catch into output messages. */
 export class ProgramConsole {
   private readonly queue: OutputQueue;
+  private readonly kept = new WeakMap<CdpSession, ConsoleGroup>();
   private readonly reportedConditions = new Set<number>();
   private readonly unknownScripts = new Set<string>();
 
-  /** `targets` includes those that have just ended, whose last words come after them. */
+  /** `targets` includes those that have just ended, since output can arrive after its target is gone. */
   constructor(
     emit: (message: OutputMessage) => void,
     private readonly breakpoints: Breakpoints,
+    private readonly reporter: Reporter,
     private readonly targets: () => Target[],
   ) {
     this.queue = new OutputQueue(emit);
@@ -81,11 +88,11 @@ export class ProgramConsole {
       const targets = target ? [target] : this.targets();
       const text = await this.mapped(call.text, targets, call.site?.url);
       const location = call.site
-        ? await findScript(call.site.url, targets)?.place(call.site)
+        ? await findScript(call.site.url, scriptsOf(targets))?.place(call.site)
         : this.logpointLocation(call.logpoint);
       const value =
         target && call.argumentsSource !== undefined
-          ? capturedValue(target, text, call.argumentsSource)
+          ? capturedValue(target.realms, text, call.argumentsSource)
           : undefined;
       return {
         channel: call.stream,
@@ -103,11 +110,11 @@ export class ProgramConsole {
     session.on('Runtime.consoleAPICalled', (call) => {
       if (call.context?.startsWith(`${AGENT_KEY}#`)) this.fromAgent(target, call);
       else if (spec.outputCaptured || call.context?.startsWith(AGENT_PREFIX) || call.type === 'clear')
-        target.logged.release(call.args);
+        this.keptBy(target).release(call.args);
       else this.addCall(target, call);
     });
     session.on('Runtime.exceptionThrown', ({ exceptionDetails: { exception, text, stackTrace } }) => {
-      if (spec.outputCaptured) return target.logged.release(exception ? [exception] : []);
+      if (spec.outputCaptured) return this.keptBy(target).release(exception ? [exception] : []);
       const label = text.includes('(in promise)') ? 'Uncaught (in promise)' : 'Uncaught';
       const args: Remote[] = exception
         ? [{ type: 'string', value: label }, exception]
@@ -124,12 +131,16 @@ export class ProgramConsole {
     });
   }
 
+  private keptBy({ session }: Target): ConsoleGroup {
+    return remember(this.kept, session, () => new ConsoleGroup(session, this.reporter));
+  }
+
   private addCall(target: Target, call: ConsoleCall, overrides?: Partial<OutputMessage>): void {
     const describe = async (): Promise<OutputMessage> => ({
       ...(await this.consoleMessage(target, call)),
       ...overrides,
     });
-    if (!this.queue.add(describe, lengthOf(call.args))) target.logged.release(call.args);
+    if (!this.queue.add(describe, lengthOf(call.args))) this.keptBy(target).release(call.args);
   }
 
   private fromAgent(target: Target, { type, args: [id, ...args] }: Cdp.Runtime.ConsoleAPICalledEvent): void {
@@ -152,9 +163,7 @@ export class ProgramConsole {
 
   private async consoleMessage(target: Target, call: ConsoleCall): Promise<OutputMessage> {
     const { type, args } = call;
-    const frames = (call.stackTrace?.callFrames ?? []).filter(
-      ({ scriptId }) => !target.scripts.get(scriptId).internal,
-    );
+    const frames = (call.stackTrace?.callFrames ?? []).filter((frame) => !target.scripts.isInternal(frame));
     const texts = await Promise.all(
       args.map(async (remote) => ({ remote, text: plainText(remote, await shownText(target, remote)) })),
     );
@@ -162,7 +171,7 @@ export class ProgramConsole {
     if (type === 'table' && args[0]?.preview) text = formatTable(args[0].preview);
     else if (type === 'assert')
       text = text === 'console.assert' ? 'Assertion failed' : `Assertion failed: ${text}`;
-    text = await mapStackText(text, [target]);
+    text = await mapStackText(text, [target.scripts]);
     if (type === 'trace')
       text = [
         text === 'console.trace' ? 'Trace' : `Trace: ${text}`,
@@ -176,24 +185,30 @@ export class ProgramConsole {
       isString: args.length > 1 || args[0]?.type === 'string',
       group: GROUPS[type],
       location: frames[0] && (await target.scripts.placeOf(frames[0])),
-      value: loggedValue(target, text, args),
+      value: loggedValue(target.realms, this.keptBy(target), text, args),
     };
   }
 
   /** The program's streams can overtake the inspector, which has yet to announce the scripts that they name. */
   private async mapped(text: string, targets: Target[], site?: string): Promise<string> {
     const named = [...scriptsNamedIn(text), ...(site ? [site] : [])];
-    const unknown = named.filter((url) => !this.unknownScripts.has(url) && !findScript(url, targets));
+    const unknown = named.filter(
+      (url) => !this.unknownScripts.has(url) && !findScript(url, scriptsOf(targets)),
+    );
     if (unknown.length > 0) {
       await atMost(
         CATCH_UP_MS,
         Promise.all(targets.map(({ session }) => session.send('Runtime.getIsolateId').catch(unlessGone))),
       );
       if (this.unknownScripts.size > UNKNOWN_SCRIPTS_KEPT) this.unknownScripts.clear();
-      for (const url of unknown) if (!findScript(url, targets)) this.unknownScripts.add(url);
+      for (const url of unknown) if (!findScript(url, scriptsOf(targets))) this.unknownScripts.add(url);
     }
-    return mapStackText(text, targets);
+    return mapStackText(text, scriptsOf(targets));
   }
+}
+
+function scriptsOf(targets: Target[]): Scripts[] {
+  return targets.map(({ scripts }) => scripts);
 }
 
 function lengthOf(args: Remote[]): number {
@@ -207,12 +222,12 @@ function lengthOf(args: Remote[]): number {
 async function shownText(target: Target, remote: Remote): Promise<string> {
   if (remote.subtype !== 'node') return previewOf(remote);
   const [text] = await Promise.allSettled([
-    orFail(ELEMENT_TEXT_MS, textOf(target, remote), 'The page is busy.'),
+    orFail(ELEMENT_TEXT_MS, textOf(target.realms.nextLasting(), remote), 'The page is busy.'),
   ]);
   return text.status === 'fulfilled' ? text.value : previewOf(remote);
 }
 
 async function traceLine(target: Target, frame: Cdp.Runtime.CallFrame): Promise<string> {
-  const { name, location } = await describeFrame(target, frame.functionName, frame);
+  const { name, location } = await describeFrame(target.scripts, frame.functionName, frame);
   return `    at ${name || '<anonymous>'} (${location ? describeLocation(location) : frame.url})`;
 }

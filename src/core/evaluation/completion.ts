@@ -1,11 +1,9 @@
-import { orFail } from '../support/async';
+import { AGENT_PREFIX } from '../runtime/agent';
 import { RuntimeRefusal } from '../support/errors';
 import { isIdentifier } from '../support/text';
-import { AGENT_PREFIX } from '../targets/agent';
-import type { Realm } from '../values/inspect';
+import { GLANCE_MS, inGlanceTime } from '../values/glance';
+import { runCode, type Realm } from '../values/realm';
 import { namesInScope } from '../values/scopes';
-import { GLANCE_DEADLINE_MS, GLANCE_MS } from './evaluate';
-import { runCode } from './run-code';
 
 // Runs in the debugged program, where V8 aborts it at the first side effect.
 function propertyNames(value: unknown): string[] {
@@ -40,10 +38,10 @@ async function namesOf(realm: Realm, expression: string): Promise<string[]> {
 }
 
 async function visibleNames(realm: Realm): Promise<string[]> {
-  const lexical = realm.target.session.send('Runtime.globalLexicalScopeNames', {});
+  const lexical = realm.session.send('Runtime.globalLexicalScopeNames', {});
   return (
     await Promise.all([
-      realm.frame ? namesInScope(realm.frame) : [],
+      realm.frame ? namesInScope(realm, realm.frame) : [],
       lexical.then(({ names }) => names),
       namesOf(realm, 'globalThis'),
     ])
@@ -60,9 +58,7 @@ export async function completions(
     inScope ? visibleNames(realm) : [],
     receiver === undefined ? [] : namesOf(realm, receiver),
   ]);
-  const names = (
-    await orFail(GLANCE_DEADLINE_MS, lists, 'The program is busy and did not answer in time.')
-  ).flat();
+  const names = (await inGlanceTime(lists)).flat();
   return [...new Set(names)].filter((name) => isIdentifier(name) && !name.startsWith(AGENT_PREFIX));
 }
 

@@ -1,4 +1,4 @@
-import type { Cdp } from '../runtime';
+import type { Cdp } from '../runtime/session';
 import { fromCdp } from '../sources/position';
 import type { Location } from '../sources/source';
 import { identifierAt } from '../support/text';

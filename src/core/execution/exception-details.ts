@@ -1,6 +1,6 @@
-import { mapStackText } from '../console/stack-text';
-import type { Target } from '../targets/target';
+import { mapStackText } from '../sources/stack-text';
 import { previewOf } from '../values/preview';
+import type { Realm } from '../values/realm';
 import type { Remote } from '../values/remote';
 
 const CAUSES_FOLLOWED = 10;
@@ -13,11 +13,11 @@ export interface ExceptionDetails {
   cause: ExceptionDetails | undefined;
 }
 
-export async function exceptionDetails(target: Target, thrown: Remote, depth = 0): Promise<ExceptionDetails> {
+export async function exceptionDetails(realm: Realm, thrown: Remote, depth = 0): Promise<ExceptionDetails> {
   const typeName = thrown.className ?? thrown.type;
   if (thrown.subtype !== 'error' || !thrown.objectId)
     return { typeName, message: previewOf(thrown), stack: undefined, cause: undefined };
-  const { result } = await target.session.send('Runtime.getProperties', {
+  const { result } = await realm.session.send('Runtime.getProperties', {
     objectId: thrown.objectId,
     ownProperties: true,
   });
@@ -26,7 +26,7 @@ export async function exceptionDetails(target: Target, thrown: Remote, depth = 0
   return {
     typeName,
     message: typeof message === 'string' ? message : previewOf(thrown),
-    stack: await mapStackText(thrown.description ?? '', [target]),
-    cause: cause && depth < CAUSES_FOLLOWED ? await exceptionDetails(target, cause, depth + 1) : undefined,
+    stack: await mapStackText(thrown.description ?? '', [realm.scripts]),
+    cause: cause && depth < CAUSES_FOLLOWED ? await exceptionDetails(realm, cause, depth + 1) : undefined,
   };
 }

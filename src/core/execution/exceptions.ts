@@ -1,25 +1,21 @@
+import type { Binder } from '../breakpoints/binder';
+import type { Breakpoints } from '../breakpoints/breakpoints';
 import { writtenNamesAt } from '../names/written-names';
-import type { Cdp } from '../runtime';
+import type { Cdp, CdpSession } from '../runtime/session';
 import { fromCdp } from '../sources/position';
+import type { Scripts } from '../sources/scripts';
+import type { Reporter } from '../support/reporter';
 import { firstLine } from '../support/text';
-import type { Target } from '../targets/target';
 import { previewOf } from '../values/preview';
 import { argumentOf, type Remote } from '../values/remote';
 import { escapesModule, isCaughtIn } from './propagation';
 import type { StopCause } from './stop';
-
-/** A filter that is present is on. In its condition, `error` is what was thrown. */
-export interface ExceptionFilters {
-  all?: { condition?: string };
-  uncaught?: { condition?: string };
-}
 
 /**
  * To find what escapes an ES module, every throw must pause. That is given up after this many
  * caught ones, until the next module loads, so that a program which throws a lot stays fast.
  */
 const CAUGHT_BUDGET = 1000;
-const LOADER = /^node:(internal\/modules\/|diagnostics_channel)/;
 
 /** Decides which of a target's exceptions the user sees. */
 export class Exceptions {
@@ -27,48 +23,52 @@ export class Exceptions {
   private state: Cdp.Debugger.SetPauseOnExceptionsRequest['state'] = 'none';
   private lastShown: string | undefined;
 
-  constructor(private readonly target: Target) {
-    target.session.on('Debugger.scriptParsed', ({ isModule }) => {
-      if (!isModule || target.spec.kind !== 'node') return;
+  constructor(
+    private readonly session: CdpSession,
+    private readonly scripts: Scripts,
+    private readonly breakpoints: Pick<Breakpoints, 'exceptionFilters'>,
+    private readonly binder: Pick<Binder, 'updateGate'>,
+    private readonly reporter: Reporter,
+  ) {
+    session.on('Debugger.scriptParsed', ({ isModule }) => {
+      if (!isModule || !scripts.traits.catchingLoader) return;
       const wasSpent = this.budget === 0;
       this.budget = CAUGHT_BUDGET;
-      if (wasSpent) target.background(this.applyWithGate());
+      if (wasSpent) reporter.background(this.apply());
     });
   }
 
-  /** Whether the next ES module must wait until every throw pauses. */
-  get awaitsModule(): boolean {
-    const { all, uncaught } = this.target.environment.exceptionFilters();
-    return this.target.spec.kind === 'node' && uncaught !== undefined && !all && this.budget === 0;
-  }
-
-  private async apply(): Promise<void> {
-    const { all, uncaught } = this.target.environment.exceptionFilters();
+  /** Tells the runtime at which throws to pause, and the gate whether the next ES module must wait for that. */
+  async apply(): Promise<void> {
+    const { all, uncaught } = this.breakpoints.exceptionFilters;
     const state = all || (uncaught && this.budget > 0) ? 'all' : uncaught ? 'uncaught' : 'none';
-    if (state === this.state) return;
+    const changed = state !== this.state;
     this.state = state;
-    await this.target.session.send('Debugger.setPauseOnExceptions', { state });
-  }
-
-  async applyWithGate(): Promise<void> {
-    await Promise.all([this.apply(), this.target.updateGate()]);
+    await Promise.all([
+      changed && this.session.send('Debugger.setPauseOnExceptions', { state }),
+      this.binder.updateGate(state === 'uncaught' && this.scripts.traits.catchingLoader !== undefined),
+    ]);
   }
 
   async judge(
     event: Cdp.Debugger.PausedEvent,
     thrown: Remote & { uncaught?: boolean },
   ): Promise<StopCause | undefined> {
-    const { all, uncaught: onUncaught } = this.target.environment.exceptionFilters();
+    const { all, uncaught: onUncaught } = this.breakpoints.exceptionFilters;
     const frames = event.callFrames;
-    const scripts = frames.map(({ location }) => this.target.scripts.get(location.scriptId));
-    const places = await Promise.all(frames.map(({ location }) => this.target.scripts.placeOf(location)));
+    const scripts = frames.map(({ location }) => this.scripts.get(location.scriptId));
+    const places = await Promise.all(frames.map(({ location }) => this.scripts.placeOf(location)));
     const firstOwn = places.findIndex(({ skipped }) => !skipped);
-    if (scripts[0]?.internal && this.isEcho(event, thrown, LOADER.test(scripts[0].url))) return undefined;
+    if (
+      scripts[0]?.internal &&
+      this.isEcho(event, thrown, this.scripts.traits.catchingLoader?.test(scripts[0].url) ?? false)
+    )
+      return undefined;
     const uncaught =
-      thrown.uncaught === true || (this.budget > 0 && (await escapesModule(this.target, event)));
+      thrown.uncaught === true || (this.budget > 0 && (await escapesModule(this.scripts, event)));
     const frame = frames[Math.max(firstOwn, 0)];
     const reachesUser = async (): Promise<boolean> =>
-      uncaught || (firstOwn >= 0 && !(await isCaughtIn(this.target, frames.slice(0, firstOwn))));
+      uncaught || (firstOwn >= 0 && !(await isCaughtIn(this.scripts, frames.slice(0, firstOwn))));
     const stops =
       (uncaught && onUncaught && (await this.holds(onUncaught.condition, frame, thrown))) ||
       (all && (await reachesUser()) && (await this.holds(all.condition, frame, thrown)));
@@ -82,22 +82,21 @@ export class Exceptions {
   }
 
   private async giveUpOnModules({ callFrames }: Cdp.Debugger.PausedEvent): Promise<void> {
-    const { scripts, environment } = this.target;
+    const { scripts, reporter } = this;
     const inModule = callFrames.some(
       ({ location, scopeChain }) =>
         scripts.get(location.scriptId).isModule && !scopeChain.some(({ type }) => type === 'local'),
     );
     if (inModule)
-      environment.warn(
+      reporter.warn(
         `After ${CAUGHT_BUDGET} caught exceptions, one that escapes this ES module's top level no longer stops. Stop on all exceptions to see it.`,
       );
-    await this.applyWithGate();
+    await this.apply();
   }
 
-  /** Node throws again what the user has already seen, and throws for reasons of its own. */
+  /** Whether the runtime only throws again what the user has seen, or throws for reasons of its own. */
   private isEcho(event: Cdp.Debugger.PausedEvent, thrown: Remote, inLoader: boolean): boolean {
-    const isOwn = ({ scriptId }: { scriptId: string }): boolean =>
-      !this.target.scripts.get(scriptId).internal;
+    const isOwn = ({ scriptId }: { scriptId: string }): boolean => !this.scripts.get(scriptId).internal;
     const hasOwnFrame = event.callFrames.some(({ location }) => isOwn(location));
     const repeats = thrown.description !== undefined && thrown.description === this.lastShown;
     if (hasOwnFrame) return inLoader && repeats;
@@ -113,7 +112,7 @@ export class Exceptions {
     thrown: Remote,
   ): Promise<boolean> {
     if (!condition || !frame) return true;
-    const { session, scripts, environment } = this.target;
+    const { session, scripts, reporter } = this;
     const names = await writtenNamesAt(scripts.get(frame.location.scriptId), fromCdp(frame.location));
     const expression = await names.toGenerated(`(error) => !!(${condition}\n)`);
     const made = await session.send('Debugger.evaluateOnCallFrame', {
@@ -129,7 +128,7 @@ export class Exceptions {
           arguments: [argumentOf(thrown)],
         });
     if (exceptionDetails)
-      environment.warn(`The exception condition "${condition}" failed: ${firstLine(previewOf(result))}`);
+      reporter.warn(`The exception condition "${condition}" failed: ${firstLine(previewOf(result))}`);
     return !exceptionDetails && result.value === true;
   }
 }

@@ -1,52 +1,72 @@
-import type { Trap } from '../breakpoints/binder';
-import type { Cdp, LoadGate } from '../runtime';
-
+import type { Binder } from '../breakpoints/binder';
+import type { LineSpot } from '../breakpoints/breakpoint';
+import type { Breakpoints } from '../breakpoints/breakpoints';
+import type { Cdp, CdpSession } from '../runtime/session';
+import type { Scripts } from '../sources/scripts';
 import { messageOf, TargetGone, unlessRefused } from '../support/errors';
-import type { Target } from '../targets/target';
-import type { Remote } from '../values/remote';
+import type { Reporter } from '../support/reporter';
+import type { Realms } from '../values/realms';
 import type { CallSite } from './calls';
-import { Exceptions } from './exceptions';
 import type { Frame } from './frame';
-import { causeOf, reasonList, reasonsOf } from './pause-reasons';
+import type { PauseRules } from './pause-rules';
 import { Pausing } from './pausing';
 import { Skipping } from './skipping';
 import { RETURNED_GROUP, Step, type Move, type StepKind } from './step';
 import { Stop, type StopCause } from './stop';
+import type { StopQueue } from './stop-queue';
 
 type Paused = Cdp.Debugger.PausedEvent;
 
-/** Recognises the pauses that one feature causes. Undefined for any other. */
-export type PauseJudge = (target: Target, event: Paused) => Promise<StopCause | 'continue' | undefined>;
+export interface ExecutionParts {
+  thread: { id: number; name: string };
+  session: CdpSession;
+  scripts: Scripts;
+  realms: Realms;
+  binder: Binder;
+  breakpoints: Breakpoints;
+  rules: PauseRules;
+  stops: StopQueue;
+  reporter: Reporter;
+  smartStep: boolean;
+}
 
-/** Runs and stops one target. The runtime pauses far more often than the user is meant to see. */
+/** Runs and stops one target, as the user asks. */
 export class Execution {
-  readonly exceptions: Exceptions;
-  readonly skipping: Skipping;
   stop: Stop | undefined;
+  private readonly skipping: Skipping;
   private current: Paused | undefined;
   private step: Step | undefined;
-  private finishing = false;
-  private hasStarted = false;
   private pausing: Pausing | undefined;
+  private finishing = false;
   private restarting = false;
 
-  constructor(private readonly target: Target) {
-    this.exceptions = new Exceptions(target);
-    this.skipping = new Skipping(target);
-    target.session.on('Debugger.paused', (event) => target.background(this.onPaused(event)));
-    target.session.on('Debugger.resumed', () => this.onResumed());
+  constructor(private readonly parts: ExecutionParts) {
+    const { session, scripts, reporter } = parts;
+    this.skipping = new Skipping(session, scripts);
+    session.on('Debugger.paused', (event) => reporter.background(this.onPaused(event)));
+    session.on('Debugger.resumed', () => this.onResumed());
   }
 
   async resume(): Promise<void> {
     this.leave(this.shownStop(), 'continue');
     // Chrome lets a resume overtake other commands, which then wait for as long as the page is busy.
-    await Promise.all([this.skipping.hideInternals(false), this.target.environment.breakpointsSettled()]);
-    await this.target.session.send('Debugger.resume', {});
+    await Promise.all([this.skipping.hideInternals(false), this.parts.breakpoints.applying]);
+    await this.parts.session.send('Debugger.resume', {});
+  }
+
+  async continueTo(spot: LineSpot): Promise<void> {
+    const { breakpoints } = this.parts;
+    this.shownStop();
+    const goal = breakpoints.setTemporary(spot);
+    await breakpoints.apply();
+    if (goal?.status.bound || goal?.status.tentative) return this.resume();
+    breakpoints.clearTemporary();
+    throw new Error(goal?.status.reason);
   }
 
   /** Lets the paused task of a page run to its end without further stops, which would hold up a navigation. */
   async finishTask(): Promise<void> {
-    const { session } = this.target;
+    const { session } = this.parts;
     if (this.stop) this.leave(this.stop, 'outside');
     this.finishing = true;
     try {
@@ -67,31 +87,43 @@ export class Execution {
     const [origin] = stop.frames;
     if (!origin) return this.resume();
     this.leave(stop, 'step');
-    this.step = new Step(origin, kind, call?.at);
+    this.step = new Step(
+      stop,
+      origin,
+      { kind, call: call?.at, smart: this.parts.smartStep },
+      this.parts.binder,
+    );
     const [move] = await Promise.all([
       this.step.begin(),
       this.skipping.beforeStep(),
-      this.target.environment.breakpointsSettled(),
+      this.parts.breakpoints.applying,
     ]);
-    await this.target.session.send(move, {});
+    await this.parts.session.send(move, {});
   }
 
   /** Takes effect when the target next runs the user's code. */
   pause(): void {
-    if (this.stop) return this.target.environment.stops.show(this.stop);
-    (this.pausing ??= new Pausing(this.target)).startOver();
+    if (this.stop) return this.parts.stops.show(this.stop);
+    const { session, scripts, reporter, binder } = this.parts;
+    (this.pausing ??= new Pausing(
+      session,
+      scripts,
+      this.skipping,
+      reporter,
+      binder.conditionalSites(),
+    )).startOver();
     this.requestPause();
   }
 
-  async restartFrame({ callFrame, stop, canRestart }: Frame): Promise<void> {
-    stop.lifetime.assertAlive();
+  async restartFrame({ callFrame, realm, canRestart }: Frame): Promise<void> {
+    realm.lifetime.assertAlive();
     if (!canRestart)
       throw new Error(
         'This frame cannot be restarted: it, or a frame above it, is an async function, a generator or native code.',
       );
     this.restarting = true;
     try {
-      await this.target.session.send('Debugger.restartFrame', {
+      await this.parts.session.send('Debugger.restartFrame', {
         callFrameId: callFrame.callFrameId,
         mode: 'StepInto',
       });
@@ -105,26 +137,23 @@ export class Execution {
   end(): void {
     this.current = undefined;
     if (this.stop) this.leave(this.stop, 'outside');
-    this.target.environment.stops.stepEnded(this.target);
+    this.parts.stops.stepEnded(this.parts.thread.id);
   }
 
   shownStop(): Stop {
-    if (this.stop && this.target.environment.stops.shown.includes(this.stop)) return this.stop;
-    throw new Error(`${this.target.name} is not paused.`);
+    if (this.stop && this.parts.stops.shown.includes(this.stop)) return this.stop;
+    throw new Error(`${this.parts.thread.name} is not paused.`);
   }
 
   private requestPause(): void {
-    if (this.pausing) this.target.background(this.pausing.request(() => this.current !== undefined));
+    if (this.pausing) this.parts.reporter.background(this.pausing.request(() => this.current !== undefined));
   }
 
   private leave(stop: Stop, cause: 'step' | 'continue' | 'outside'): void {
     this.stop = undefined;
     stop.lifetime.end();
-    if (stop.cause.returned)
-      this.target.background(
-        this.target.session.send('Runtime.releaseObjectGroup', { objectGroup: RETURNED_GROUP }),
-      );
-    this.target.environment.stops.remove(stop, cause);
+    if (stop.cause.returned) this.parts.realms.release(RETURNED_GROUP);
+    this.parts.stops.remove(stop, cause);
   }
 
   private onResumed(): void {
@@ -136,7 +165,7 @@ export class Execution {
 
   private async onPaused(event: Paused): Promise<void> {
     this.current = event;
-    const outcome = await this.decide(event).catch((error: unknown): StopCause => {
+    const outcome = await this.outcomeOf(event).catch((error: unknown): StopCause => {
       if (error instanceof TargetGone) throw error;
       // Better an unexplained stop than a program that hangs unseen.
       return {
@@ -147,102 +176,36 @@ export class Execution {
     if (this.current !== event) return;
     if (typeof outcome !== 'string' && !this.finishing) return this.present(event, outcome);
     // Refused only if something else has resumed the target first, such as a navigation or our own leaving.
-    await this.target.session
+    await this.parts.session
       .send(typeof outcome === 'string' ? outcome : 'Debugger.resume', {})
       .catch(unlessRefused);
   }
 
   private async present(event: Paused, cause: StopCause): Promise<void> {
-    const { breakpoints, stops } = this.target.environment;
-    const returned = cause.reason === 'step' ? this.step?.returned : undefined;
+    const { breakpoints, stops, thread, realms } = this.parts;
     this.step = undefined;
     this.restarting = false;
     await Promise.all([
-      this.target.binder.setStepSites([]),
-      breakpoints.clearTemporary() && this.target.environment.applyBreakpoints(),
+      this.parts.binder.setStepSites([]),
+      breakpoints.clearTemporary() && breakpoints.apply(),
     ]);
     if (this.current !== event) return;
     // Only now, so that this stop also answers a pause that was asked for meanwhile.
-    if (this.pausing) this.target.background(this.pausing.end());
+    if (this.pausing) this.parts.reporter.background(this.pausing.end());
     this.pausing = undefined;
-    this.stop = new Stop(this.target, event, { ...cause, returned });
+    this.stop = new Stop(thread.id, realms.forStop(), event, cause);
     stops.add(this.stop);
   }
 
-  private async decide(event: Paused): Promise<StopCause | Move> {
-    const { binder, spec, environment } = this.target;
-    const reasons = reasonsOf(event);
-    const hold = spec.gate.claim(event);
-    const held = hold !== undefined;
-    // Node's gate pauses under the same name, and may do so at the same moment.
-    const atStart =
-      reasonList(event).filter(({ reason }) => reason === 'Break on start').length > (held ? 1 : 0);
-    if (held || atStart) await this.bindNewScripts(hold);
-    // V8 goes on from here with its step intact, and checks the new breakpoints itself.
-    if (event.reason === 'instrumentation') return 'Debugger.resume';
-    // A hit can overtake the reply that names its breakpoint.
-    if (event.hitBreakpoints?.length && binder.trapsHit(event.hitBreakpoints).length === 0)
-      await binder.sync();
-    const traps = binder.trapsHit(event.hitBreakpoints ?? []);
-    if (traps.length === 0 && (held || atStart)) traps.push(...(await this.trapUnderfoot(event)));
-    const hit = causeOf(traps);
-    this.hasStarted ||= hit !== undefined;
-    if (hit) return hit;
-    // With `--import`, Node 24 breaks on the start of more than one module.
-    const isFirstStart = atStart && !this.hasStarted;
-    this.hasStarted ||= atStart;
-    if (isFirstStart && spec.stopAtStart)
-      return { reason: (await this.atDebuggerStatement(event)) ? 'debugger' : 'entry' };
-    if (reasons.has('exception') || reasons.has('promiseRejection')) {
-      const thrown = (reasons.get('exception') ?? reasons.get('promiseRejection')) as Remote;
-      return (await this.exceptions.judge(event, thrown)) ?? this.carryOn(event, true);
-    }
-    for (const judge of environment.judges) {
-      const verdict = await judge(this.target, event);
-      if (verdict) return verdict === 'continue' ? this.carryOn(event, true) : verdict;
-    }
-    // Node 20 gives a step and a `debugger` statement the same reason.
-    if ((held || !this.step?.isOnCourse(event)) && (await this.atDebuggerStatement(event))) {
-      return environment.breakpoints.active ? { reason: 'debugger' } : this.carryOn(event, true);
-    }
-    const removedSince = traps.length === 0 && (event.hitBreakpoints?.length ?? 0) > 0;
-    return this.carryOn(event, removedSince || atStart || (held && !this.step?.entersHeldScript(event)));
-  }
-
-  private async bindNewScripts(hold: ReturnType<LoadGate['claim']>): Promise<void> {
-    this.target.binder.markTrapsKnown();
-    await this.target.scripts.settled(hold?.scriptIds);
-    await this.target.binder.sync();
-    if (hold) await this.target.spec.gate.release();
-  }
-
-  /** A held script may already stand on its first statement, where V8 will not look for a breakpoint again. */
-  private async trapUnderfoot({ callFrames: [top] }: Paused): Promise<Trap[]> {
-    const trap = top && this.target.binder.freshTrapAt(top.location);
-    // A module is held while it is linked, and its first statement is still to come.
-    if (!trap || trap.script.isModule) return [];
-    if (!trap.condition) return [trap];
-    const { result } = await this.target.session.send('Debugger.evaluateOnCallFrame', {
-      callFrameId: top.callFrameId,
-      expression: trap.condition,
-    });
-    return result.value === true ? [trap] : [];
-  }
-
-  private async atDebuggerStatement({ callFrames: [top] }: Paused): Promise<boolean> {
-    if (!top) return false;
-    const { scripts } = this.target;
-    return (
-      !(await scripts.placeOf(top.location)).skipped &&
-      scripts.get(top.location.scriptId).isDebuggerStatement(top.location)
-    );
-  }
-
-  /** Goes on with what the user last asked for. `foreign` says that this pause is no part of it. */
-  private async carryOn(event: Paused, foreign: boolean): Promise<StopCause | Move> {
+  private async outcomeOf(event: Paused): Promise<StopCause | Move> {
+    const verdict = await this.parts.rules.decide(event, this.step);
+    if (typeof verdict === 'object') return verdict;
+    if (verdict === 'resume') return 'Debugger.resume';
+    // No reason to stop by itself, so what the user last asked for goes on.
     if (this.restarting) return { reason: 'restart' };
     if (this.pausing) return (await this.pausing.next(event)) ?? { reason: 'pause' };
-    if (this.step) return (await this.step.next(event, foreign)) ?? { reason: 'step' };
-    return 'Debugger.resume';
+    if (!this.step) return 'Debugger.resume';
+    const next = await this.step.next(event, verdict === 'detour');
+    return next === 'stop' ? { reason: 'step', returned: this.step.returned } : next;
   }
 }

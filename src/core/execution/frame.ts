@@ -1,13 +1,14 @@
 import { writtenFunctionName } from '../names/function-name';
 import { writtenNamesAt } from '../names/written-names';
-import type { Cdp } from '../runtime';
+import type { Cdp } from '../runtime/session';
 import { fromCdp } from '../sources/position';
 import type { Script } from '../sources/script';
+import type { Scripts } from '../sources/scripts';
 import type { Location } from '../sources/source';
 import { once } from '../support/collections';
-import type { Target } from '../targets/target';
-import { scopesOf, type Scope } from '../values/scopes';
-import type { Stop } from './stop';
+import type { Property } from '../values/properties';
+import type { Realm } from '../values/realm';
+import { scopesOfFrame, type FrameRealm, type Scope } from '../values/scopes';
 
 /** A line of a stack: a frame, an asynchronous caller, or without a location the label above such callers. */
 export interface StackEntry {
@@ -19,12 +20,12 @@ export interface StackEntry {
 }
 
 export async function describeFrame(
-  target: Target,
+  scripts: Scripts,
   name: string,
   at: Cdp.Debugger.Location,
   functionStart?: Cdp.Debugger.Location,
 ): Promise<StackEntry> {
-  const script = target.scripts.get(at.scriptId);
+  const script = scripts.get(at.scriptId);
   const [location, written] = await Promise.all([
     script.place(fromCdp(at)),
     functionStart ? writtenFunctionName(script, name, fromCdp(functionStart)) : name,
@@ -34,16 +35,18 @@ export async function describeFrame(
 
 /** A call in progress at a stop. */
 export class Frame {
-  readonly target: Target;
+  readonly realm: FrameRealm;
   readonly script: Script;
 
+  /** `outcomes` are what has just been thrown or returned here. */
   constructor(
-    readonly stop: Stop,
+    readonly threadId: number,
+    realm: Realm,
     readonly callFrame: Cdp.Debugger.CallFrame,
-    readonly index: number,
+    private readonly outcomes: Property[],
   ) {
-    this.target = stop.target;
-    this.script = stop.target.scripts.get(callFrame.location.scriptId);
+    this.realm = { ...realm, frame: this };
+    this.script = realm.scripts.get(callFrame.location.scriptId);
   }
 
   get canRestart(): boolean {
@@ -52,11 +55,14 @@ export class Frame {
 
   readonly describe = once(async (): Promise<StackEntry> => {
     const { functionName, location, functionLocation } = this.callFrame;
-    return { ...(await describeFrame(this.target, functionName, location, functionLocation)), frame: this };
+    return {
+      ...(await describeFrame(this.realm.scripts, functionName, location, functionLocation)),
+      frame: this,
+    };
   });
 
   readonly names = once(() => writtenNamesAt(this.script, fromCdp(this.callFrame.location)));
 
   /** Innermost first. */
-  readonly scopes = once((): Scope[] => scopesOf(this));
+  readonly scopes = once((): Scope[] => scopesOfFrame(this.realm, this.outcomes));
 }

@@ -1,16 +1,16 @@
-import type { Cdp } from '../runtime';
+import type { Cdp, CdpSession } from '../runtime/session';
 import { locationKey } from '../sources/position';
+import type { Scripts } from '../sources/scripts';
 import { remember } from '../support/collections';
 import { unlessRefused } from '../support/errors';
-import type { Target } from '../targets/target';
+import type { Reporter } from '../support/reporter';
+import type { Skipping } from './skipping';
 import type { Move } from './step';
 import { ownFrameIndex } from './stop';
 
 const TRIES = 10;
 /** After this many runtime steps in search of the user's code, any place will do. */
 const PATIENCE = 1000;
-/** Node's bookkeeping around each promise and callback: many statements that lead nowhere. */
-const ASYNC_HOOKS = /^(emit(Init|Before|After|Destroy)|promise\w+Hook)/;
 
 /**
  * One pause of the user's, until it has reached their own code.
@@ -19,15 +19,21 @@ const ASYNC_HOOKS = /^(emit(Init|Before|After|Destroy)|promise\w+Hook)/;
  * may spend nearly all its time there. So such places get a plain breakpoint for the time being.
  */
 export class Pausing {
-  private readonly net = new Map<string, Promise<string | undefined>>();
+  private readonly catches = new Map<string, Promise<string | undefined>>();
   private readonly unlisten: () => void;
   private steps = 0;
   private over = false;
 
-  constructor(private readonly target: Target) {
-    for (const location of target.binder.conditionalSites()) this.catchAt(location);
-    this.unlisten = target.session.on('Runtime.consoleAPICalled', ({ stackTrace }) => {
-      const caller = stackTrace?.callFrames.find(({ scriptId }) => !target.scripts.get(scriptId).internal);
+  constructor(
+    private readonly session: CdpSession,
+    private readonly scripts: Scripts,
+    private readonly skipping: Skipping,
+    private readonly reporter: Reporter,
+    conditionalSites: Cdp.Debugger.Location[],
+  ) {
+    for (const location of conditionalSites) this.catchAt(location);
+    this.unlisten = session.on('Runtime.consoleAPICalled', ({ stackTrace }) => {
+      const caller = stackTrace?.callFrames.find((frame) => !scripts.isInternal(frame));
       if (caller) this.catchAt(caller);
     });
   }
@@ -37,36 +43,36 @@ export class Pausing {
     this.steps = 0;
   }
 
-  /** V8 also drops one that lands in code which it has been told to skip. Asking again does no harm. */
+  /** Asks several times, since V8 also drops a pause that lands in code which it has been told to skip. */
   async request(isPaused: () => boolean): Promise<void> {
-    const { execution, session } = this.target;
+    const { session } = this;
     const isDue = (): boolean => !this.over && this.steps === 0 && !isPaused();
-    // Not awaited: a busy page takes a pause, but not this.
-    if (isDue()) this.target.background(execution.skipping.hideInternals(false));
+    // Not awaited: a busy page obeys `Debugger.pause`, but answers no other command.
+    if (isDue()) this.reporter.background(this.skipping.hideInternals(false));
     for (let tries = 0; tries < TRIES && isDue(); tries++) await session.send('Debugger.pause');
   }
 
   /** What to do at a pause of the runtime; nothing if this is the place to stop. */
   async next(event: Cdp.Debugger.PausedEvent): Promise<Move | undefined> {
-    const { execution, scripts } = this.target;
+    const { scripts } = this;
     if (++this.steps > PATIENCE) return undefined;
     const places = await Promise.all(event.callFrames.map(({ location }) => scripts.placeOf(location)));
     const firstOwn = places.findIndex(({ skipped }) => !skipped);
     // The runtime's own frames are left out of a stop, so there is no need to get out of those.
-    if (firstOwn >= 0) return firstOwn === ownFrameIndex(this.target, event) ? undefined : 'Debugger.stepOut';
+    if (firstOwn >= 0) return firstOwn === ownFrameIndex(scripts, event) ? undefined : 'Debugger.stepOut';
     if (!this.leadsNowhere(event.callFrames))
-      return execution.skipping.beforeStep().then(() => 'Debugger.stepInto');
+      return this.skipping.beforeStep().then(() => 'Debugger.stepInto');
     // V8 loses a step out if it is told to skip all the callers.
-    await execution.skipping.hideInternals(false);
+    await this.skipping.hideInternals(false);
     return 'Debugger.stepOut';
   }
 
   async end(): Promise<void> {
     this.over = true;
     this.unlisten();
-    const { session } = this.target;
+    const { session } = this;
     await Promise.all(
-      [...this.net.values()].map(async (setting) => {
+      [...this.catches.values()].map(async (setting) => {
         const breakpointId = await setting;
         if (breakpointId !== undefined) await session.send('Debugger.removeBreakpoint', { breakpointId });
       }),
@@ -74,20 +80,22 @@ export class Pausing {
   }
 
   private leadsNowhere(frames: Cdp.Debugger.CallFrame[]): boolean {
-    const [script, caller] = frames.map(({ location }) => this.target.scripts.get(location.scriptId));
+    const [script, caller] = frames.map(({ location }) => this.scripts.get(location.scriptId));
     if (!script || !caller?.internal) return false;
-    return script.isWasm || frames.some(({ functionName }) => ASYNC_HOOKS.test(functionName));
+    return (
+      script.isWasm || frames.some(({ functionName }) => this.scripts.traits.bookkeeping?.test(functionName))
+    );
   }
 
   /** By hash, because V8 refuses a second breakpoint for the same script id and position. */
   private catchAt(location: Cdp.Debugger.Location): void {
     const { lineNumber, columnNumber, scriptId } = location;
-    const scriptHash = this.target.scripts.get(scriptId).hash;
+    const scriptHash = this.scripts.get(scriptId).hash;
     if (scriptHash === undefined) return;
     const set = (): Promise<string | undefined> =>
-      this.target.session
+      this.session
         .send('Debugger.setBreakpointByUrl', { scriptHash, lineNumber, columnNumber })
         .then(({ breakpointId }) => breakpointId, unlessRefused);
-    this.target.background(remember(this.net, locationKey(location), set));
+    this.reporter.background(remember(this.catches, locationKey(location), set));
   }
 }

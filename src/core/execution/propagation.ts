@@ -1,17 +1,17 @@
 // Where a thrown error will end up. V8's own prediction is wrong under Node's module
 // loader, which catches everything that an ES module throws and throws it again later.
-import type { Cdp } from '../runtime';
+import type { Cdp } from '../runtime/session';
 import { fromCdp } from '../sources/position';
+import type { Scripts } from '../sources/scripts';
 import { isFunction, nodesAt, type AnyNode } from '../support/syntax';
-import type { Target } from '../targets/target';
 import { ownFrameIndex } from './stop';
 
 /** The asynchronous callers to which a rejection travels. */
 const PROMISE_LINKS = new Set(['await', 'async function', 'Promise.then']);
 
 /** The nodes around a location, innermost first, up to and including its function. */
-async function surroundings(target: Target, location: Cdp.Debugger.Location): Promise<AnyNode[]> {
-  const script = target.scripts.get(location.scriptId);
+async function surroundings(scripts: Scripts, location: Cdp.Debugger.Location): Promise<AnyNode[]> {
+  const script = scripts.get(location.scriptId);
   const [program, text] = await Promise.all([script.syntax(), script.text()]);
   const nodes = program ? nodesAt(program, text.offsetOf(fromCdp(location))) : [];
   const boundary = nodes.findIndex(isFunction);
@@ -45,13 +45,13 @@ function passesRejection(nodes: AnyNode[]): boolean {
 }
 
 /** Whether any of `frames` has a `catch` around its position. */
-export async function isCaughtIn(target: Target, frames: Cdp.Debugger.CallFrame[]): Promise<boolean> {
-  for (const { location } of frames) if (isGuarded(await surroundings(target, location))) return true;
+export async function isCaughtIn(scripts: Scripts, frames: Cdp.Debugger.CallFrame[]): Promise<boolean> {
+  for (const { location } of frames) if (isGuarded(await surroundings(scripts, location))) return true;
   return false;
 }
 
 /** Whether the error passes through an ES module's top level, and nothing of the user's catches it. */
-export async function escapesModule(target: Target, event: Cdp.Debugger.PausedEvent): Promise<boolean> {
+export async function escapesModule(scripts: Scripts, event: Cdp.Debugger.PausedEvent): Promise<boolean> {
   const callers = event.callFrames.map(({ location }) => ({ location, asynchronous: false }));
   for (
     let trace = event.asyncStackTrace;
@@ -60,15 +60,15 @@ export async function escapesModule(target: Target, event: Cdp.Debugger.PausedEv
   ) {
     callers.push(...trace.callFrames.map((location) => ({ location, asynchronous: true })));
   }
-  if (!callers.some(({ location }) => target.scripts.get(location.scriptId).isModule)) return false;
-  const firstOwn = ownFrameIndex(target, event);
-  if (await isCaughtIn(target, firstOwn < 0 ? event.callFrames : event.callFrames.slice(0, firstOwn)))
+  if (!callers.some(({ location }) => scripts.get(location.scriptId).isModule)) return false;
+  const firstOwn = ownFrameIndex(scripts, event);
+  if (await isCaughtIn(scripts, firstOwn < 0 ? event.callFrames : event.callFrames.slice(0, firstOwn)))
     return false;
   let [isRejection, leftModule] = [false, false];
   for (const { location, asynchronous } of callers) {
-    const script = target.scripts.get(location.scriptId);
+    const script = scripts.get(location.scriptId);
     if (script.internal) continue;
-    const nodes = await surroundings(target, location);
+    const nodes = await surroundings(scripts, location);
     isRejection ||= asynchronous || (event.reason === 'promiseRejection' && makesPromise(nodes));
     if (isGuarded(nodes) || (isRejection && !passesRejection(nodes))) return false;
     const outermost = nodes.at(-1);

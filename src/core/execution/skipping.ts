@@ -1,7 +1,7 @@
-import type { Cdp } from '../runtime';
+import type { Cdp, CdpSession } from '../runtime/session';
 import type { Script } from '../sources/script';
+import type { Scripts } from '../sources/scripts';
 import { unlessRefused } from '../support/errors';
-import type { Target } from '../targets/target';
 
 /**
  * Has V8 step through skipped code by itself, at full speed. Nothing is sent before the first
@@ -11,14 +11,12 @@ export class Skipping {
   private readonly unexamined = new Set<Script>();
   private internalsHidden = false;
 
-  constructor(private readonly target: Target) {}
-
-  consider(script: Script): void {
-    this.unexamined.add(script);
-  }
-
-  forget(scripts: Script[]): void {
-    for (const script of scripts) this.unexamined.delete(script);
+  constructor(
+    private readonly session: CdpSession,
+    private readonly scripts: Scripts,
+  ) {
+    scripts.on('ready', (script) => this.unexamined.add(script));
+    scripts.on('dropped', (dropped) => dropped.forEach((script) => this.unexamined.delete(script)));
   }
 
   async beforeStep(): Promise<void> {
@@ -30,15 +28,15 @@ export class Skipping {
   async hideInternals(hidden: boolean): Promise<void> {
     if (hidden === this.internalsHidden) return;
     this.internalsHidden = hidden;
-    await this.target.session.send('Debugger.setBlackboxPatterns', {
-      patterns: hidden ? this.target.spec.internalUrls : [],
+    await this.session.send('Debugger.setBlackboxPatterns', {
+      patterns: hidden ? this.scripts.traits.internalUrls : [],
     });
   }
 
   private async hide(script: Script): Promise<void> {
     const positions = await skippedRanges(script);
     if (positions.length === 0) return;
-    await this.target.session
+    await this.session
       .send('Debugger.setBlackboxedRanges', { scriptId: script.id, positions })
       .catch(unlessRefused);
   }

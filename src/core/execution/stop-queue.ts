@@ -1,27 +1,25 @@
-import type { Target } from '../targets/target';
+import { EventEmitter } from 'node:events';
 import type { Stop } from './stop';
 
-/** How long a step keeps other targets' stops waiting. It may be waiting for one of them. */
+/** How long other targets' stops wait for a step to end. Not for ever: the step may depend on one of them. */
 const STEP_PRECEDENCE_MS = 1000;
 
-export interface StopListener {
-  stopped(stop: Stop): void;
+interface Events {
+  stopped: [stop: Stop];
   /** `requested` is false when something else resumed the target: a reload, another debugger, its end. */
-  resumed(target: Target, requested: boolean): void;
+  resumed: [threadId: number, requested: boolean];
 }
 
 /** Decides when the user is shown a stop. Most editors can only hold one, so others wait their turn. */
-export class StopQueue {
+export class StopQueue extends EventEmitter<Events> {
   oneAtATime = true;
   /** In the order in which they were shown. */
   readonly shown: Stop[] = [];
   private readonly waiting: Stop[] = [];
-  private stepping: { target: Target; timer: NodeJS.Timeout } | undefined;
-
-  constructor(private readonly listener: StopListener) {}
+  private stepping: { threadId: number; timer: NodeJS.Timeout } | undefined;
 
   add(stop: Stop): void {
-    const wasStepping = this.stepping?.target === stop.target;
+    const wasStepping = this.stepping?.threadId === stop.threadId;
     if (wasStepping) this.endPrecedence();
     if (wasStepping) this.waiting.unshift(stop);
     else this.waiting.push(stop);
@@ -33,24 +31,24 @@ export class StopQueue {
   show(stop: Stop): void {
     if (!take(this.waiting, stop)) return;
     this.shown.push(stop);
-    this.listener.stopped(stop);
+    this.emit('stopped', stop);
   }
 
   remove(stop: Stop, cause: 'step' | 'continue' | 'outside'): void {
     take(this.waiting, stop);
-    if (take(this.shown, stop)) this.listener.resumed(stop.target, cause !== 'outside');
+    if (take(this.shown, stop)) this.emit('resumed', stop.threadId, cause !== 'outside');
     if (cause === 'step') {
       this.endPrecedence();
       this.stepping = {
-        target: stop.target,
-        timer: setTimeout(() => this.stepEnded(stop.target), STEP_PRECEDENCE_MS).unref(),
+        threadId: stop.threadId,
+        timer: setTimeout(() => this.stepEnded(stop.threadId), STEP_PRECEDENCE_MS).unref(),
       };
     }
     this.advance();
   }
 
-  stepEnded(target: Target): void {
-    if (this.stepping?.target === target) this.endPrecedence();
+  stepEnded(threadId: number): void {
+    if (this.stepping?.threadId === threadId) this.endPrecedence();
     this.advance();
   }
 

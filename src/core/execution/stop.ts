@@ -1,9 +1,11 @@
-import type { Cdp } from '../runtime';
+import type { Cdp } from '../runtime/session';
+import type { Scripts } from '../sources/scripts';
 import { once } from '../support/collections';
-import type { Target } from '../targets/target';
-import { Lifetime } from '../values/lifetime';
+import type { Lifetime } from '../values/lifetime';
+import type { Property } from '../values/properties';
+import type { Realm } from '../values/realm';
 import type { Remote } from '../values/remote';
-import { Frame, describeFrame, type StackEntry } from './frame';
+import { describeFrame, Frame, type StackEntry } from './frame';
 
 export type StopReason =
   | 'breakpoint'
@@ -28,8 +30,8 @@ export interface StopCause {
 }
 
 /** The index of the first frame that is not the runtime's own, or -1. */
-export function ownFrameIndex(target: Target, { callFrames }: Cdp.Debugger.PausedEvent): number {
-  return callFrames.findIndex(({ location }) => !target.scripts.get(location.scriptId).internal);
+export function ownFrameIndex(scripts: Scripts, { callFrames }: Cdp.Debugger.PausedEvent): number {
+  return callFrames.findIndex(({ location }) => !scripts.isInternal(location));
 }
 
 /** A pause that the user gets to see. */
@@ -41,21 +43,23 @@ export class Stop {
   readonly frames: Frame[];
   /** How many frames of the runtime's own lie above the first. */
   readonly hiddenFrames: number;
-  /** Counts evaluations that may have changed variables since the runtime listed them. */
-  writes = 0;
 
   constructor(
-    readonly target: Target,
+    readonly threadId: number,
+    readonly realm: Realm,
     private readonly event: Cdp.Debugger.PausedEvent,
     readonly cause: StopCause,
   ) {
     this.reason = cause.reason;
-    this.lifetime = new Lifetime(target, 'the program has resumed');
-    // An error from `fs` or a watched write happens, to the user, on the line that made the call.
-    this.hiddenFrames = Math.max(ownFrameIndex(target, event), 0);
+    this.lifetime = realm.lifetime;
+    // To the user, an error from `fs` or a watched write happens on the line that made the call.
+    this.hiddenFrames = Math.max(ownFrameIndex(realm.scripts, event), 0);
     this.frames = event.callFrames
       .slice(this.hiddenFrames)
-      .map((callFrame, index) => new Frame(this, callFrame, index));
+      .map(
+        (callFrame, index) =>
+          new Frame(threadId, realm, callFrame, index === 0 ? outcomesOf(cause, callFrame) : []),
+      );
   }
 
   get stackDepth(): number {
@@ -71,11 +75,20 @@ export class Stop {
   private readonly asyncEntries = once(() => {
     const entries: (() => Promise<StackEntry>)[] = [];
     for (let trace = this.event.asyncStackTrace; trace; trace = trace.parent) {
-      const callers = trace.callFrames.filter(({ scriptId }) => !this.target.scripts.get(scriptId).internal);
+      const callers = trace.callFrames.filter((caller) => !this.realm.scripts.isInternal(caller));
       const name = trace.description ?? 'async';
       if (callers.length > 0) entries.push(() => Promise.resolve({ name, skipped: false }));
-      entries.push(...callers.map((caller) => () => describeFrame(this.target, caller.functionName, caller)));
+      entries.push(
+        ...callers.map((caller) => () => describeFrame(this.realm.scripts, caller.functionName, caller)),
+      );
     }
     return entries;
   });
+}
+
+function outcomesOf({ exception, returned }: StopCause, top: Cdp.Debugger.CallFrame): Property[] {
+  return Object.entries({
+    Exception: exception?.thrown,
+    'Return value': returned ?? top.returnValue,
+  }).flatMap(([name, value]) => (value ? { name, value, kind: 'internal' } : []));
 }

@@ -1,4 +1,4 @@
-import type { Cdp } from '../runtime';
+import type { Cdp } from '../runtime/session';
 import type { Mappings, Original } from '../sources/mappings';
 import { fromCdp, type Position, type ScriptText } from '../sources/position';
 import type { Script } from '../sources/script';

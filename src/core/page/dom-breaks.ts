@@ -1,10 +1,9 @@
-import type { WatchOffer } from '../breakpoints/watches';
-import type { Cdp } from '../runtime';
+import type { Cdp, CdpSession } from '../runtime/session';
 import { coalesced } from '../support/async';
-import { remember } from '../support/collections';
 import { unlessRefused } from '../support/errors';
-import type { Target } from '../targets/target';
+import type { Reporter } from '../support/reporter';
 import { retain, type Remote } from '../values/remote';
+import type { Watchable } from '../values/value';
 
 export const DOM_CHANGES = {
   attribute: { type: 'attribute-modified', phrase: 'An attribute changed on' },
@@ -24,34 +23,41 @@ interface WatchedNode {
  * The DOM breakpoints of one page. Chrome pauses for a removal only if it has given the removed
  * node an id, and it forgets all ids when the document has loaded. So ids are asked for again.
  */
-class DomBreaks {
+export class DomBreaks {
   private readonly watched = new Set<WatchedNode>();
-  private readonly number = coalesced(() => this.askForIds());
+  private readonly renewIds = coalesced(() => this.askForIds());
 
-  constructor(private readonly target: Target) {
-    const { session } = target;
-    session.on('DOM.documentUpdated', () => target.background(this.number()));
+  constructor(
+    private readonly session: CdpSession,
+    reporter: Reporter,
+  ) {
+    session.on('DOM.documentUpdated', () => reporter.background(this.renewIds()));
     session.on('DOM.childNodeInserted', ({ node }) => {
-      if (node.childNodeCount) target.background(this.numberSubtree(node.nodeId).catch(unlessRefused));
+      if (node.childNodeCount) reporter.background(this.requestSubtreeIds(node.nodeId).catch(unlessRefused));
     });
   }
 
   async add(node: Remote, change: DomChange): Promise<() => Promise<void>> {
-    const { session } = this.target;
+    const { session } = this;
     const { type } = DOM_CHANGES[change];
-    const entry = { node: await retain(this.target, node, 'watches'), change, nodeId: 0 };
+    const entry = { node: await retain(session, node, 'watches'), change, nodeId: 0 };
     this.watched.add(entry);
-    await this.number();
+    await this.renewIds();
     // After a navigation Chrome 156 ignores removals, until it has once been left without breakpoints.
     for (const verb of ['set', 'remove', 'set'] as const)
       await session.send(`DOMDebugger.${verb}DOMBreakpoint`, { nodeId: entry.nodeId, type });
     return async () => {
-      await this.number();
+      await this.renewIds();
       this.watched.delete(entry);
       await session
         .send('DOMDebugger.removeDOMBreakpoint', { nodeId: entry.nodeId, type })
         .catch(unlessRefused);
     };
+  }
+
+  watchable(object: Remote, change: DomChange): Watchable {
+    const label = `${object.description ?? 'node'}: ${DOM_CHANGES[change].type.replace('-', ' ')}`;
+    return { session: this.session, object, label, trap: (node) => this.add(node, change) };
   }
 
   describe({ type, nodeId }: { type: string; nodeId: number }): string {
@@ -61,14 +67,14 @@ class DomBreaks {
 
   private async askForIds(): Promise<void> {
     if (this.watched.size === 0) return;
-    const { session } = this.target;
+    const { session } = this;
     await session.send('DOM.getDocument', { depth: 0 });
     for (const entry of this.watched) {
       try {
         entry.nodeId = (
           await session.send('DOM.requestNode', { objectId: entry.node.objectId ?? '' })
         ).nodeId;
-        if (entry.change === 'subtree') await this.numberSubtree(entry.nodeId);
+        if (entry.change === 'subtree') await this.requestSubtreeIds(entry.nodeId);
       } catch (error) {
         unlessRefused(error);
         this.watched.delete(entry);
@@ -76,19 +82,7 @@ class DomBreaks {
     }
   }
 
-  private async numberSubtree(nodeId: Cdp.DOM.NodeId): Promise<void> {
-    await this.target.session.send('DOM.requestChildNodes', { nodeId, depth: -1 });
+  private async requestSubtreeIds(nodeId: Cdp.DOM.NodeId): Promise<void> {
+    await this.session.send('DOM.requestChildNodes', { nodeId, depth: -1 });
   }
-}
-
-const ofTargets = new WeakMap<Target, DomBreaks>();
-
-export function domBreaksOf(target: Target): DomBreaks {
-  return remember(ofTargets, target, () => new DomBreaks(target));
-}
-
-export async function offerNodeWatch(target: Target, node: Remote, change: DomChange): Promise<WatchOffer> {
-  const kept = await retain(target, node, 'watches');
-  const description = `${node.description ?? 'node'}: ${DOM_CHANGES[change].type.replace('-', ' ')}`;
-  return { description, accesses: ['write'], start: () => domBreaksOf(target).add(kept, change) };
 }

@@ -1,9 +1,7 @@
-import { runCode } from '../evaluation/run-code';
-
-import type { Target } from '../targets/target';
-import { inspect, type Realm } from '../values/inspect';
+import { inspect } from '../values/inspect';
 import { inRanges } from '../values/paging';
 import { listProperties } from '../values/properties';
+import { runCode, type Presenter, type Realm } from '../values/realm';
 import { callOn, callOnForJson, type Remote } from '../values/remote';
 import {
   groupValue,
@@ -13,7 +11,7 @@ import {
   type Value,
   type Variable,
 } from '../values/value';
-import { offerNodeWatch } from './dom-breaks';
+import type { DomBreaks } from './dom-breaks';
 
 const ATTRIBUTES = '[[Attributes]]';
 const CHILDREN = '[[Child nodes]]';
@@ -62,32 +60,38 @@ function boxModel(this: Element): Record<string, unknown> {
   return { x, y, width, height, margin, border: borderWidth, padding, 'box-sizing': boxSizing };
 }
 
-export function nodeText(target: Target, node: Remote): Promise<string> {
-  return callOnForJson(target, node, markup);
+/** How the nodes of one page are shown. */
+export function domPresenter(breaks: DomBreaks): Presenter {
+  return {
+    subtype: 'node',
+    text: ({ session }, node) => callOnForJson(session, node, markup),
+    contents: (realm, node, properties) => nodeContents(realm, breaks, node, properties),
+    watchable: (_, node) => breaks.watchable(node, 'subtree'),
+  };
 }
 
 /** What a front-end developer looks for in a node, ahead of its properties. */
-export function nodeContents(realm: Realm, node: Remote, properties: Contents): Contents {
-  const { target, lifetime } = realm;
+function nodeContents(realm: Realm, breaks: DomBreaks, node: Remote, properties: Contents): Contents {
+  const { session, lifetime } = realm;
   const group = (name: string, named: Contents['named'], more?: Partial<Contents>): Variable => ({
     name,
     kind: 'internal',
     value: groupValue('', lifetime, named, more),
   });
   const attributes = async (): Promise<Variable[]> =>
-    (await callOnForJson(target, node, attributesOf)).map(([name, value]) => ({
+    (await callOnForJson(session, node, attributesOf)).map(([name, value]) => ({
       name,
       value: stringValue(value),
     }));
   const setAttribute = async (name: string, input: string): Promise<Value> => {
     const text = await textFrom(realm, input);
-    await callOn(target, node, 'function (name, text) { this.setAttribute(name, text); }', [
+    await callOn(session, node, 'function (name, text) { this.setAttribute(name, text); }', [
       { value: name },
       { value: text },
     ]);
     return stringValue(text);
   };
-  const children = childContents(realm, node);
+  const children = childContents(realm, breaks, node);
   const anyNode = [
     group(CHILDREN, () => children.named(), children),
     group('[[Event listeners]]', () => listeners(realm, node)),
@@ -95,17 +99,17 @@ export function nodeContents(realm: Realm, node: Remote, properties: Contents): 
   const element = [
     group(ATTRIBUTES, attributes, {
       assign: setAttribute,
-      watch: () => offerNodeWatch(target, node, 'attribute'),
+      watch: () => Promise.resolve(breaks.watchable(node, 'attribute')),
     }),
     ...anyNode,
-    group('[[Box model]]', async () => textVariables(await callOnForJson(target, node, boxModel))),
-    group('[[Computed style]]', async () => textVariables(await callOnForJson(target, node, computedStyle))),
+    group('[[Box model]]', async () => textVariables(await callOnForJson(session, node, boxModel))),
+    group('[[Computed style]]', async () => textVariables(await callOnForJson(session, node, computedStyle))),
   ];
   return {
     lifetime,
     async named() {
       const [nodeType, own] = await Promise.all([
-        callOn(target, node, 'function () { return this.nodeType; }'),
+        callOn(session, node, 'function () { return this.nodeType; }'),
         properties.named(),
       ]);
       return [...(nodeType.value === 1 ? element : anyNode), ...own];
@@ -113,16 +117,16 @@ export function nodeContents(realm: Realm, node: Remote, properties: Contents): 
     assign: properties.assign?.bind(properties),
     watch(name) {
       if (name === ATTRIBUTES || name === CHILDREN)
-        return offerNodeWatch(target, node, name === ATTRIBUTES ? 'attribute' : 'subtree');
+        return Promise.resolve(breaks.watchable(node, name === ATTRIBUTES ? 'attribute' : 'subtree'));
       return properties.watch?.(name) ?? Promise.reject(new Error(`${name} cannot be watched.`));
     },
   };
 }
 
-function childContents(realm: Realm, parent: Remote): Contents {
-  const { target, lifetime } = realm;
+function childContents(realm: Realm, breaks: DomBreaks, parent: Remote): Contents {
+  const { session, lifetime } = realm;
   const nodes = async (): Promise<Remote[]> => {
-    const properties = await listProperties(realm, await callOn(target, parent, significantChildren));
+    const properties = await listProperties(realm, await callOn(session, parent, significantChildren));
     return properties.flatMap(({ value }) => (value?.subtype === 'node' ? [value] : []));
   };
   const child = async (name: string): Promise<Remote> => {
@@ -133,12 +137,12 @@ function childContents(realm: Realm, parent: Remote): Contents {
   const edits: Pick<Contents, 'assign' | 'watch'> = {
     async assign(name, input) {
       const node = await child(name);
-      await callOn(target, node, 'function (text) { this.textContent = text; }', [
+      await callOn(session, node, 'function (text) { this.textContent = text; }', [
         { value: await textFrom(realm, input) },
       ]);
       return inspect(realm, node);
     },
-    watch: async (name) => offerNodeWatch(target, await child(name), 'removal'),
+    watch: async (name) => breaks.watchable(await child(name), 'removal'),
   };
   const named = async (): Promise<Variable[]> => {
     const all = await nodes();
@@ -153,11 +157,14 @@ function childContents(realm: Realm, parent: Remote): Contents {
   return { lifetime, named, ...edits };
 }
 
-async function listeners({ target, lifetime }: Realm, { objectId = '' }: Remote): Promise<Variable[]> {
-  const { listeners } = await target.session.send('DOMDebugger.getEventListeners', { objectId });
+async function listeners(
+  { session, scripts, lifetime }: Realm,
+  { objectId = '' }: Remote,
+): Promise<Variable[]> {
+  const { listeners } = await session.send('DOMDebugger.getEventListeners', { objectId });
   return Promise.all(
     listeners.map(async (listener) => {
-      const location = await target.scripts.placeOf(listener);
+      const location = await scripts.placeOf(listener);
       const flags = Object.entries({
         capture: listener.useCapture,
         once: listener.once,

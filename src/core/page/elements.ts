@@ -1,6 +1,5 @@
-import { runCode } from '../evaluation/run-code';
 import { literal } from '../support/text';
-import type { Realm } from '../values/inspect';
+import { runCode, type Realm } from '../values/realm';
 import type { Remote } from '../values/remote';
 
 /** The matches of `selector`, as an array in the page. */

@@ -1,6 +1,6 @@
 // Input as a user makes it: through the browser, so that the page sees trusted events.
-import type { Cdp, CdpSession } from '../runtime';
-import type { Realm } from '../values/inspect';
+import type { Cdp, CdpSession } from '../runtime/session';
+import type { Realm } from '../values/realm';
 import { callOn, callOnForJson, type Remote } from '../values/remote';
 import { queryOne } from './elements';
 
@@ -56,33 +56,33 @@ async function visibleElement(
   selector: string,
 ): Promise<{ element: Remote; box: ReturnType<typeof measure> }> {
   const element = await queryOne(realm, selector);
-  const box = await callOnForJson(realm.target, element, measure);
+  const box = await callOnForJson(realm.session, element, measure);
   if (!box.visible) throw new Error(`${selector} is hidden, so it cannot take input.`);
   return { element, box };
 }
 
 async function pointAt(realm: Realm, selector: string): Promise<Point> {
   const { element } = await visibleElement(realm, selector);
-  await realm.target.session.send('DOM.scrollIntoViewIfNeeded', { objectId: element.objectId });
-  const { x, y, cover } = await callOnForJson(realm.target, element, measure);
+  await realm.session.send('DOM.scrollIntoViewIfNeeded', { objectId: element.objectId });
+  const { x, y, cover } = await callOnForJson(realm.session, element, measure);
   if (cover) throw new Error(`${selector} is covered by ${cover}, which would take the input.`);
   return { x, y };
 }
 
 export async function hover(realm: Realm, selector: string): Promise<Point> {
   const point = await pointAt(realm, selector);
-  await realm.target.session.send('Input.dispatchMouseEvent', { type: 'mouseMoved', ...point });
+  await realm.session.send('Input.dispatchMouseEvent', { type: 'mouseMoved', ...point });
   return point;
 }
 
 export async function click(realm: Realm, selector: string): Promise<void> {
   const press = { ...(await hover(realm, selector)), button: 'left', clickCount: 1 } as const;
-  await realm.target.session.send('Input.dispatchMouseEvent', { type: 'mousePressed', ...press });
-  await realm.target.session.send('Input.dispatchMouseEvent', { type: 'mouseReleased', ...press });
+  await realm.session.send('Input.dispatchMouseEvent', { type: 'mousePressed', ...press });
+  await realm.session.send('Input.dispatchMouseEvent', { type: 'mouseReleased', ...press });
 }
 
 export async function tap(realm: Realm, selector: string): Promise<void> {
-  const { session } = realm.target;
+  const { session } = realm;
   await session.send('Input.dispatchTouchEvent', {
     type: 'touchStart',
     touchPoints: [await pointAt(realm, selector)],
@@ -91,7 +91,7 @@ export async function tap(realm: Realm, selector: string): Promise<void> {
 }
 
 export async function scroll(realm: Realm, selector: string): Promise<void> {
-  const { session } = realm.target;
+  const { session } = realm;
   const { element, box } = await visibleElement(realm, selector);
   const { middle } = box;
   await session.send('Input.synthesizeScrollGesture', {
@@ -106,10 +106,10 @@ export async function scroll(realm: Realm, selector: string): Promise<void> {
 
 export async function typeText(realm: Realm, selector: string, text: string): Promise<void> {
   const { element } = await visibleElement(realm, selector);
-  const focused = await callOn(realm.target, element, focusAtEnd);
+  const focused = await callOn(realm.session, element, focusAtEnd);
   if (focused.value !== true)
     throw new Error(`${selector} cannot take the focus, so nothing can be typed into it.`);
-  for (const character of text) await press(realm.target.session, keyNamed(character), 0);
+  for (const character of text) await press(realm.session, keyNamed(character), 0);
 }
 
 // Runs in the page.
@@ -122,7 +122,7 @@ function focusAtEnd(this: HTMLInputElement): boolean {
 }
 
 /** `chord` is a key such as `Enter` or `a`, after any of `Control+`, `Shift+`, `Alt+` and `Meta+`. */
-export async function pressKey({ target }: Realm, chord: string): Promise<void> {
+export async function pressKey({ session }: Realm, chord: string): Promise<void> {
   const parts = chord.split(/\+(?=.)/);
   const key = keyNamed(parts.pop() ?? '');
   const modifiers = parts.reduce((bits, part) => {
@@ -130,7 +130,7 @@ export async function pressKey({ target }: Realm, chord: string): Promise<void> 
     if (!bit) throw new Error(`${part} is no modifier. Use Control, Shift, Alt or Meta.`);
     return bits | bit;
   }, 0);
-  await press(target.session, key, modifiers);
+  await press(session, key, modifiers);
 }
 
 type Key = Pick<Cdp.Input.DispatchKeyEventRequest, 'key' | 'code' | 'text' | 'windowsVirtualKeyCode'>;

@@ -1,8 +1,7 @@
-import type { Cdp } from '../runtime';
+import type { Cdp, CdpSession } from '../runtime/session';
 import { keepNewest } from '../support/collections';
 import { messageOf } from '../support/errors';
 import { shorten } from '../support/text';
-import type { Target } from '../targets/target';
 import type { Lifetime } from '../values/lifetime';
 import { groupValue, textValue, textVariables, type Value, type Variable } from '../values/value';
 
@@ -15,7 +14,7 @@ const BUFFERS = {
 };
 
 interface Exchange {
-  target: Target;
+  session: CdpSession;
   requestId: string;
   request: Cdp.Network.Request;
   started: number;
@@ -28,8 +27,7 @@ interface Exchange {
 export class NetworkLog {
   private readonly exchanges = new Map<string, Exchange>();
 
-  async listenTo(target: Target): Promise<void> {
-    const { session } = target;
+  async listenTo(session: CdpSession): Promise<void> {
     const update = (requestId: string, change: Partial<Exchange>): void => {
       const exchange = this.exchanges.get(requestId);
       if (exchange) Object.assign(exchange, change);
@@ -44,11 +42,11 @@ export class NetworkLog {
           ended: timestamp,
         });
       if (!request.url.startsWith('data:'))
-        this.exchanges.set(requestId, { target, requestId, request, started: timestamp });
+        this.exchanges.set(requestId, { session, requestId, request, started: timestamp });
       keepNewest(this.exchanges, REQUESTS_KEPT);
     });
     session.on('Network.responseReceived', ({ requestId, response }) =>
-      update(requestId, { response, target }),
+      update(requestId, { response, session }),
     );
     session.on('Network.loadingFinished', ({ requestId, timestamp }) =>
       update(requestId, { ended: timestamp }),
@@ -94,10 +92,10 @@ async function details(exchange: Exchange, lifetime: Lifetime): Promise<Variable
   ];
 }
 
-async function body({ target, requestId, response }: Exchange): Promise<string> {
+async function body({ session, requestId, response }: Exchange): Promise<string> {
   if (response && response.status >= 300 && response.status < 400 && response.status !== 304) return '';
   try {
-    const { body: text, base64Encoded } = await target.session.send('Network.getResponseBody', { requestId });
+    const { body: text, base64Encoded } = await session.send('Network.getResponseBody', { requestId });
     return base64Encoded
       ? `<${Buffer.byteLength(text, 'base64')} bytes of ${response?.mimeType ?? 'binary data'}>`
       : shorten(text, BODY_LENGTH);

@@ -1,18 +1,20 @@
-import type { PauseJudge } from '../execution/execution';
-import { reasonsOf } from '../execution/pause-reasons';
+import type { Breakpoints } from '../breakpoints/breakpoints';
+import type { Pause, Verdict } from '../execution/pause-rules';
+import { AGENT_KEY, OWN_SCHEME } from '../runtime/agent';
+import type { CdpSession } from '../runtime/session';
+import { remember } from '../support/collections';
 import { unlessGone } from '../support/errors';
+import type { Reporter } from '../support/reporter';
 import { callSource } from '../support/text';
-import { AGENT_KEY, OWN_SCHEME } from '../targets/agent';
-import type { Target } from '../targets/target';
+import type { Target } from '../target';
 import { readInFrame, type Remote } from '../values/remote';
-import { DOM_CHANGES, domBreaksOf, type DomChange } from './dom-breaks';
+import type { Undo } from '../values/value';
+import { DOM_CHANGES, DomBreaks, type DomChange } from './dom-breaks';
 import { queryOne } from './elements';
 
 const FINDER_URL = `${OWN_SCHEME}dom`;
 
 export const BREAK_KINDS = [...Object.keys(DOM_CHANGES), 'event', 'request'];
-
-type Undo = () => Promise<unknown>;
 
 interface PageBreak {
   kind: string;
@@ -43,9 +45,18 @@ function announceElement(key: string, selector: string): void {
 /** Breakpoints on what a page does: DOM changes, events and requests. They last across reloads. */
 export class PageBreaks {
   private readonly breaks = new Map<number, PageBreak>();
+  private readonly domBreaks = new WeakMap<CdpSession, DomBreaks>();
   private lastId = 0;
 
-  constructor(private readonly targets: () => Target[]) {}
+  constructor(
+    private readonly targets: readonly Target[],
+    private readonly breakpoints: Pick<Breakpoints, 'active'>,
+    private readonly reporter: Reporter,
+  ) {}
+
+  domBreaksOf({ session }: Target): DomBreaks {
+    return remember(this.domBreaks, session, () => new DomBreaks(session, this.reporter));
+  }
 
   list(): string[] {
     return [...this.breaks].map(([id, { kind, subject }]) => `${id}  ${kind} ${subject}`);
@@ -58,7 +69,7 @@ export class PageBreaks {
     if (isDomChange(kind)) await this.watchElement(page, id, added, kind);
     else {
       const switchEverywhere = (on: boolean): Promise<unknown> =>
-        Promise.all(this.targets().map((target) => switchBreak(target, added, on).catch(unlessGone)));
+        Promise.all(this.targets.map((target) => switchBreak(target, added, on).catch(unlessGone)));
       await switchEverywhere(true);
       added.undos.push(() => switchEverywhere(false));
     }
@@ -77,32 +88,33 @@ export class PageBreaks {
     await Promise.all([...this.breaks.keys()].map((id) => this.remove(id)));
   }
 
-  /** For a frame, popup or worker that starts later. */
+  /** For each new tab, frame or popup. */
   async applyTo(target: Target): Promise<void> {
+    target.pauseRules.ofFeatures.push((pause) => this.judge(target, pause));
     await this.switchAll(target, true);
   }
 
-  readonly judge: PauseJudge = async (target, event) => {
+  private async judge(target: Target, { event, reasons }: Pause): Promise<Verdict | undefined> {
     const [top] = event.callFrames;
     if (top && target.scripts.get(top.location.scriptId).url === FINDER_URL) {
       const [selector, element] = await Promise.all([
-        readInFrame(target, top, 'selector'),
-        readInFrame(target, top, 'element'),
+        readInFrame(target.session, top, 'selector'),
+        readInFrame(target.session, top, 'element'),
       ]);
       await this.onElementFound(target, selector.value, element);
-      return 'continue';
+      return 'detour';
     }
-    const description = describePause(target, reasonsOf(event));
+    const description = describePause(this.domBreaksOf(target), reasons);
     if (description === undefined) return undefined;
-    return target.environment.breakpoints.active ? { reason: 'page', description } : 'continue';
-  };
+    return this.breakpoints.active ? { reason: 'page', description } : 'detour';
+  }
 
   private async onElementFound(target: Target, selector: unknown, element: Remote): Promise<void> {
     // Chrome must be without any such breakpoint for a moment; see `DomBreaks.add`.
     await this.switchAll(target, false);
     for (const wanted of this.breaks.values()) {
       if (wanted.subject !== selector || !isDomChange(wanted.kind) || element.subtype !== 'node') continue;
-      wanted.undos.splice(1, 1, await domBreaksOf(target).add(element, wanted.kind));
+      wanted.undos.splice(1, 1, await this.domBreaksOf(target).add(element, wanted.kind));
     }
     await this.switchAll(target, true);
   }
@@ -118,8 +130,8 @@ export class PageBreaks {
     change: DomChange,
   ): Promise<void> {
     const { session } = page;
-    const removeBreak = await domBreaksOf(page).add(
-      await queryOne({ target: page, lifetime: page.lasting.next() }, subject),
+    const removeBreak = await this.domBreaksOf(page).add(
+      await queryOne(page.realms.nextLasting(), subject),
       change,
     );
     const key = `${AGENT_KEY}-${id}`;
@@ -143,7 +155,7 @@ async function switchBreak(
   { kind, subject }: PageBreak,
   on: boolean,
 ): Promise<void> {
-  if (spec.kind !== 'page') return;
+  if (!spec.traits.document) return;
   const verb = on ? 'set' : 'remove';
   if (kind === 'event')
     await session.send(`DOMDebugger.${verb}EventListenerBreakpoint`, { eventName: subject });
@@ -154,11 +166,11 @@ function isDomChange(kind: string): kind is DomChange {
   return kind in DOM_CHANGES;
 }
 
-function describePause(target: Target, reasons: Map<string, unknown>): string | undefined {
+function describePause(domBreaks: DomBreaks, reasons: Map<string, unknown>): string | undefined {
   const dom = reasons.get('DOM') as { type: string; nodeId: number } | undefined;
   const listener = reasons.get('EventListener') as { eventName: string } | undefined;
   const request = reasons.get('XHR') as { url: string } | undefined;
-  if (dom) return domBreaksOf(target).describe(dom);
+  if (dom) return domBreaks.describe(dom);
   if (listener) return `Listener for the ${listener.eventName.replace('listener:', '')} event`;
   return request && `Request to ${request.url}`;
 }

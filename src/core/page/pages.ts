@@ -1,6 +1,9 @@
+import type { Breakpoints } from '../breakpoints/breakpoints';
 import type { Stop } from '../execution/stop';
 import { unlessRefused } from '../support/errors';
-import type { Target } from '../targets/target';
+import type { Reporter } from '../support/reporter';
+import type { Target } from '../target';
+import { domPresenter } from './dom-values';
 import { NetworkLog } from './network';
 import { PageBreaks } from './page-breaks';
 
@@ -9,41 +12,44 @@ export class Pages {
   readonly network = new NetworkLog();
   readonly breaks: PageBreaks;
 
-  constructor(private readonly targets: () => Target[]) {
-    this.breaks = new PageBreaks(targets);
+  constructor(
+    private readonly targets: readonly Target[],
+    breakpoints: Pick<Breakpoints, 'active'>,
+    private readonly reporter: Reporter,
+  ) {
+    this.breaks = new PageBreaks(targets, breakpoints, reporter);
   }
 
   /** The tab that page commands act on: `preferred` if it is one. */
   tab(preferred: Target): Target {
-    const tab = [preferred, ...this.targets()].find(isTab);
+    const tab = [preferred, ...this.targets].find(({ spec }) => spec.traits.document === 'tab');
     if (!tab) throw new Error('This command needs a web page, and the program being debugged runs in Node.');
     return tab;
   }
 
   async prepare(target: Target): Promise<void> {
-    if (target.spec.kind === 'node') return;
-    const { session } = target;
-    const pageDomains =
-      target.spec.kind === 'page'
-        ? [session.send('Page.enable', {}), session.send('DOM.enable', {}), session.send('Overlay.enable')]
-        : [];
-    // Not every kind of worker has every domain.
-    const logs = [this.network.listenTo(target), session.send('Log.enable')].map((work) =>
-      work.catch(unlessRefused),
-    );
-    await Promise.all([...pageDomains, ...logs, this.breaks.applyTo(target)]);
+    const { session, realms, spec } = target;
+    const { document, browserLogs } = spec.traits;
+    if (document) realms.presenter = domPresenter(this.breaks.domBreaksOf(target));
+    const page = document
+      ? [
+          session.send('Page.enable', {}),
+          session.send('DOM.enable', {}),
+          session.send('Overlay.enable'),
+          this.breaks.applyTo(target),
+        ]
+      : [];
+    const logs = browserLogs ? [this.network.listenTo(session), session.send('Log.enable')] : [];
+    // Not every kind of worker has every log.
+    await Promise.all([...page, ...logs.map((work) => work.catch(unlessRefused))]);
   }
 
-  /** Shows in the page that it is paused, for as long as `stop` lasts. */
-  markPaused({ target, lifetime }: Stop): void {
-    if (target.spec.kind !== 'page') return;
+  /** Shows in the page that it is paused, for as long as the stop lasts. */
+  markPaused({ realm: { session, scripts, lifetime } }: Stop): void {
+    if (!scripts.traits.document) return;
     const show = (message?: string): void =>
-      target.background(target.session.send('Overlay.setPausedInDebuggerMessage', { message }));
+      this.reporter.background(session.send('Overlay.setPausedInDebuggerMessage', { message }));
     show('Paused in debugger');
     lifetime.onEnd(show);
   }
-}
-
-function isTab({ spec }: Target): boolean {
-  return spec.kind === 'page' && !spec.embedded;
 }

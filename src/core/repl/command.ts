@@ -1,10 +1,27 @@
+import type { Breakpoints } from '../breakpoints/breakpoints';
+import type { Frame } from '../execution/frame';
+import type { StopQueue } from '../execution/stop-queue';
 import type { Run } from '../run';
-import type { Realm } from '../values/inspect';
+import type { LoadedSources } from '../sources/loaded-sources';
+import type { Target } from '../target';
+import type { Realm } from '../values/realm';
 import type { Value } from '../values/value';
+
+export interface Progress {
+  update(fraction: number): void;
+  end(): void;
+}
 
 export interface CommandContext {
   run: Run;
-  /** Where an expression typed instead of the command would have been evaluated. */
+  sources: LoadedSources;
+  breakpoints: Breakpoints;
+  stops: StopQueue;
+  progress: (title: string) => Progress;
+  /** The frame that the user has selected. */
+  frame: Frame | undefined;
+  /** The target and the realm in which an expression, typed instead of the command, would have been evaluated. */
+  target: () => Target;
   realm: () => Realm;
 }
 

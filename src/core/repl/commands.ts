@@ -18,9 +18,9 @@ const COMMANDS: Command[] = [
   {
     usage: '.why',
     summary: 'tells for each breakpoint where it is bound, or why it is not',
-    async run({ run }) {
-      await run.applyBreakpoints();
-      const lines = run.breakpoints
+    async run({ breakpoints }) {
+      await breakpoints.apply();
+      const lines = breakpoints
         .all()
         .filter(({ temporary }) => !temporary)
         .map(

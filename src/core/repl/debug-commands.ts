@@ -2,14 +2,13 @@
 import { resolve } from 'node:path';
 import { describeSpot, type BreakpointRequest, type Spot } from '../breakpoints/breakpoint';
 import { problemWith } from '../breakpoints/rules';
-import { offerExpression, type Access, type WatchRequest } from '../breakpoints/watches';
-
 import { callsAhead } from '../execution/calls';
 import { exceptionDetails, type ExceptionDetails } from '../execution/exception-details';
 import type { Frame } from '../execution/frame';
 import type { Run } from '../run';
 import { describeLocation } from '../sources/source';
 import { remember } from '../support/collections';
+import { watchableAt, type Access, type WatchRequest } from '../watches/watches';
 import type { Command, CommandContext } from './command';
 
 /** The group of the breakpoints and watches that commands have set. */
@@ -17,34 +16,34 @@ const GROUP = 'repl';
 const ACCESSES: Record<string, Access> = { write: 'write', read: 'read', both: 'readWrite' };
 const watchRequests = new WeakMap<Run, WatchRequest[]>();
 
-function frameOf({ realm }: CommandContext): Frame {
-  const { target, frame = target.execution.shownStop().frames[0] } = realm();
+function frameOf({ target, frame = target().execution.shownStop().frames[0] }: CommandContext): Frame {
   if (!frame) throw new Error('There is no frame here.');
   return frame;
 }
 
-function spotOf(run: Run, where: string): Spot {
+function spotOf({ run, sources }: CommandContext, where: string): Spot {
   const [, file, line] = /^(.+):([1-9]\d*)$/.exec(where) ?? [];
   if (file === undefined) return { kind: 'function', name: where };
-  return { kind: 'line', source: run.sourceAt(resolve(run.settings.cwd, file)), line0: Number(line) - 1 };
+  return { kind: 'line', source: sources.at(resolve(run.settings.cwd, file)), line0: Number(line) - 1 };
 }
 
-async function addBreakpoint({ run }: CommandContext, where: string, rules: string): Promise<string> {
+async function addBreakpoint(context: CommandContext, where: string, rules: string): Promise<string> {
+  const { breakpoints } = context;
   const match = /^(?:if\s+(.+?))?\s*(?:\bhits\s+(.+?))?\s*(?:\blog\s+(.+))?$/s.exec(rules);
   if (!match)
     throw new Error(
       `${rules} is not understood. After the place may follow: if CONDITION, hits COUNT, log MESSAGE.`,
     );
   const request: BreakpointRequest = {
-    spot: spotOf(run, where),
+    spot: spotOf(context, where),
     condition: match[1],
     hitCondition: match[2],
     logMessage: match[3],
   };
   const problem = await problemWith(request);
   if (problem) throw new Error(problem);
-  const added = run.breakpoints.set(GROUP, [...run.breakpoints.group(GROUP), request]).at(-1);
-  await run.applyBreakpoints();
+  const added = breakpoints.set(GROUP, [...breakpoints.group(GROUP), request]).at(-1);
+  await breakpoints.apply();
   const { location, reason = '' } = added?.status ?? {};
   return `Breakpoint ${added?.id ?? ''} on ${describeSpot(request.spot)}: ${location ? `bound at ${describeLocation(location)}` : reason}`;
 }
@@ -67,7 +66,10 @@ export const DEBUG_COMMANDS: Command[] = [
       const access = ACCESSES[accessName];
       if (!access) throw new Error(`${accessName} is no kind of access. Use write, read or both.`);
       const requests = remember(watchRequests, run, () => []);
-      requests.push({ offerId: run.watches.register(await offerExpression(realm(), expression)), access });
+      requests.push({
+        offerId: (await run.watches.offer(await watchableAt(realm(), expression))).offerId,
+        access,
+      });
       const added = (await run.watches.set(GROUP, requests)).at(-1);
       if (!added?.status.bound) throw new Error(added?.status.reason);
       return `Breakpoint ${added.id} on ${added.description} (${accessName})`;
@@ -76,18 +78,18 @@ export const DEBUG_COMMANDS: Command[] = [
   {
     usage: '.delete N',
     summary: 'removes a breakpoint that .stop or .watch has set',
-    async run({ run }, number) {
+    async run({ run, breakpoints }, number) {
       const requests = watchRequests.get(run) ?? [];
       const watched = (await run.watches.set(GROUP, requests)).findIndex(({ id }) => String(id) === number);
-      const breakpoints = run.breakpoints.group(GROUP);
-      if (watched < 0 && !breakpoints.some(({ id }) => String(id) === number))
+      const own = breakpoints.group(GROUP);
+      if (watched < 0 && !own.some(({ id }) => String(id) === number))
         throw new Error(`.stop and .watch have set no breakpoint ${number}.`);
       if (watched >= 0) requests.splice(watched, 1);
-      run.breakpoints.set(
+      breakpoints.set(
         GROUP,
-        breakpoints.filter(({ id }) => String(id) !== number),
+        own.filter(({ id }) => String(id) !== number),
       );
-      await Promise.all([run.watches.set(GROUP, requests), run.applyBreakpoints()]);
+      await Promise.all([run.watches.set(GROUP, requests), breakpoints.apply()]);
       return `Removed breakpoint ${number}.`;
     },
   },
@@ -95,9 +97,9 @@ export const DEBUG_COMMANDS: Command[] = [
     usage: '.catch WHICH [TEXT]',
     summary: 'stops on all, uncaught or none of the exceptions; TEXT is a condition on error',
     choices: ['all', 'uncaught', 'none'],
-    async run({ run }, which, condition?: string) {
+    async run({ breakpoints }, which, condition?: string) {
       if (!this.choices?.includes(which)) throw new Error(`${which} is not one of all, uncaught and none.`);
-      await run.owner.setExceptionFilters(which === 'none' ? {} : { [which]: { condition } });
+      await breakpoints.setExceptionFilters(which === 'none' ? {} : { [which]: { condition } });
       return `Stopping on exceptions: ${which}.`;
     },
   },
@@ -105,35 +107,35 @@ export const DEBUG_COMMANDS: Command[] = [
     usage: '.breakpoints STATE',
     summary: 'turns all breakpoints on or off',
     choices: ['on', 'off'],
-    async run({ run }, state) {
+    async run({ breakpoints }, state) {
       if (!this.choices?.includes(state)) throw new Error(`${state} is neither on nor off.`);
-      await run.owner.setBreakpointsActive(state === 'on');
+      await breakpoints.setActive(state === 'on');
       return `Breakpoints are ${state}.`;
     },
   },
   {
     usage: '.until WHERE',
     summary: 'continues to FILE:LINE',
-    async run({ run, realm }, where) {
-      const spot = spotOf(run, where);
+    async run(context, where) {
+      const spot = spotOf(context, where);
       if (spot.kind !== 'line') throw new Error(`${where} is not of the form FILE:LINE.`);
-      await run.owner.continueTo(realm().target, spot);
+      await context.target().execution.continueTo(spot);
       return `Continuing to ${describeSpot(spot)}.`;
     },
   },
   {
     usage: '.pause',
     summary: 'pauses the program',
-    run({ realm }) {
-      realm().target.execution.pause();
+    run({ target }) {
+      target().execution.pause();
       return 'The program pauses when it next runs.';
     },
   },
   {
     usage: '.stack',
     summary: 'prints the stack with its asynchronous callers',
-    async run(context) {
-      const entries = await frameOf(context).stop.stack();
+    async run({ target }) {
+      const entries = await target().execution.shownStop().stack();
       return entries
         .map(({ name, location }) =>
           location ? `${name || '<anonymous>'} (${describeLocation(location)})` : `-- ${name} --`,
@@ -144,10 +146,10 @@ export const DEBUG_COMMANDS: Command[] = [
   {
     usage: '.exception',
     summary: 'prints the exception of this stop with its causes',
-    async run(context) {
-      const { stop } = frameOf(context);
+    async run({ target }) {
+      const stop = target().execution.shownStop();
       if (!stop.cause.exception) throw new Error('The program has not stopped on an exception.');
-      return describeException(await exceptionDetails(stop.target, stop.cause.exception.thrown));
+      return describeException(await exceptionDetails(stop.realm, stop.cause.exception.thrown));
     },
   },
   {
@@ -160,7 +162,7 @@ export const DEBUG_COMMANDS: Command[] = [
       if (name === undefined) return `Calls on this line: ${labels}`;
       const call = calls.find(({ label }) => label.replace(/^new /, '').startsWith(`${name}(`));
       if (!call) throw new Error(`No call to ${name} is ahead on this line. The calls are: ${labels}.`);
-      await frame.target.execution.startStep('into', call);
+      await context.target().execution.startStep('into', call);
       return `Stepping into ${call.label}`;
     },
   },
@@ -169,7 +171,7 @@ export const DEBUG_COMMANDS: Command[] = [
     summary: 'runs the function of the selected frame again from its start',
     async run(context) {
       const frame = frameOf(context);
-      await frame.target.execution.restartFrame(frame);
+      await context.target().execution.restartFrame(frame);
       return 'Restarted the frame.';
     },
   },

@@ -1,16 +1,15 @@
 import { writeFile } from 'node:fs/promises';
 import { resolve } from 'node:path';
-import { realmOf } from '../evaluation/evaluate';
-import { runCode } from '../evaluation/run-code';
 import { queryAll, queryOne } from '../page/elements';
 import { click, hover, pressKey, scroll, tap, typeText } from '../page/input';
 import { BREAK_KINDS } from '../page/page-breaks';
-import type { Run } from '../run';
+import type { CdpSession } from '../runtime/session';
 import { hasScheme } from '../sources/paths';
 import { atMost, deferred, orFail } from '../support/async';
-import type { Target } from '../targets/target';
-import { inspect, type Realm } from '../values/inspect';
+import type { Target } from '../target';
+import { inspect } from '../values/inspect';
 import { childrenOf } from '../values/paging';
+import { runCode, type Realm } from '../values/realm';
 import { resultOf, sizeOf } from '../values/remote';
 import type { Command, CommandContext } from './command';
 
@@ -25,29 +24,33 @@ const HIGHLIGHT = {
   marginColor: { r: 246, g: 178, b: 107, a: 0.6 },
 };
 
-function pageOf({ run, realm }: CommandContext): Realm {
-  return realmOf(run.pages.tab(realm().target), undefined);
+function tabOf({ run, target }: CommandContext): Target {
+  return run.pages.tab(target());
+}
+
+function pageOf(context: CommandContext): Realm {
+  return tabOf(context).evaluator.realmOf(undefined);
 }
 
 /** Chrome acknowledges an action only when its handlers are done, which a breakpoint in one of them puts off. */
 async function untilDoneOrStopped(
-  run: Run,
-  { session }: Target,
+  { run, stops }: CommandContext,
+  session: CdpSession,
   action: Promise<unknown>,
   done: string,
 ): Promise<string> {
   const held = deferred<string>();
   const onStop = (): void => held.resolve('the page has stopped');
-  run.owner.once('stopped', onStop);
+  stops.once('stopped', onStop);
   const unlisten = session.on('Page.javascriptDialogOpening', ({ type, message }) =>
     held.resolve(`the page shows the ${type} "${message}", which .dialog answers`),
   );
   try {
     const reason = await Promise.race([action.then(() => undefined), held.promise]);
-    if (reason) run.background(action);
+    if (reason) run.reporter.background(action);
     return reason ? `${done}; ${reason}.` : `${done}.`;
   } finally {
-    run.owner.off('stopped', onStop);
+    stops.off('stopped', onStop);
     unlisten();
   }
 }
@@ -63,15 +66,14 @@ function inputCommand(
     summary,
     run(context, subject, text = '') {
       const realm = pageOf(context);
-      if (realm.target.execution.stop)
-        throw new Error('The page is paused and takes no input. Continue first.');
-      return untilDoneOrStopped(context.run, realm.target, act(realm, subject, text), `${verb} ${subject}`);
+      if (realm.pause) throw new Error('The page is paused and takes no input. Continue first.');
+      return untilDoneOrStopped(context, realm.session, act(realm, subject, text), `${verb} ${subject}`);
     },
   };
 }
 
 async function navigate(context: CommandContext, url: string | undefined): Promise<string> {
-  const { target } = pageOf(context);
+  const target = tabOf(context);
   const { session } = target;
   const go = async (): Promise<void> => {
     if (url === undefined) return session.send('Page.reload', {});
@@ -83,7 +85,7 @@ async function navigate(context: CommandContext, url: string | undefined): Promi
     if (errorText) throw new Error(`Could not open ${url}: ${errorText}.`);
   };
   if (target.execution.stop) await atMost(LAST_TASK_MS, target.execution.finishTask());
-  return untilDoneOrStopped(context.run, target, go(), url === undefined ? 'Reloading' : `Opened ${url}`);
+  return untilDoneOrStopped(context, session, go(), url === undefined ? 'Reloading' : `Opened ${url}`);
 }
 
 export const PAGE_COMMANDS: Command[] = [
@@ -116,7 +118,7 @@ export const PAGE_COMMANDS: Command[] = [
     summary: 'outlines an element in the page; without a selector, removes the outline',
     async run(context, selector?: string) {
       const realm = pageOf(context);
-      const { session } = realm.target;
+      const { session } = realm;
       if (selector === undefined) await session.send('Overlay.hideHighlight');
       else
         await session.send('Overlay.highlightNode', {
@@ -138,7 +140,7 @@ export const PAGE_COMMANDS: Command[] = [
     choices: ['accept', 'dismiss'],
     async run(context, answer, promptText?: string) {
       if (!this.choices?.includes(answer)) throw new Error(`${answer} is neither accept nor dismiss.`);
-      await pageOf(context).target.session.send('Page.handleJavaScriptDialog', {
+      await tabOf(context).session.send('Page.handleJavaScriptDialog', {
         accept: answer === 'accept',
         promptText,
       });
@@ -151,7 +153,7 @@ export const PAGE_COMMANDS: Command[] = [
       'stops on: attribute, subtree or removal SELECTOR; event NAME; request URLPART. Alone, lists them',
     choices: BREAK_KINDS,
     async run(context, kind?: string, subject?: string) {
-      const { target } = pageOf(context);
+      const target = tabOf(context);
       const { breaks } = context.run.pages;
       if (kind === undefined) return breaks.list().join('\n') || 'There are no page breakpoints.';
       if (!BREAK_KINDS.includes(kind) || subject === undefined)
@@ -163,7 +165,7 @@ export const PAGE_COMMANDS: Command[] = [
     usage: '.unbreak N',
     summary: 'removes a page breakpoint',
     async run(context, number) {
-      pageOf(context);
+      tabOf(context);
       if (!/^\d+$/.test(number))
         throw new Error(`${number} is not the number of a page breakpoint. .break lists them.`);
       await context.run.pages.breaks.remove(Number(number));
@@ -182,7 +184,7 @@ export const PAGE_COMMANDS: Command[] = [
     summary: 'saves a picture of the page',
     async run(context, file) {
       const path = resolve(context.run.settings.cwd, file);
-      const picture = pageOf(context).target.session.send('Page.captureScreenshot', {
+      const picture = tabOf(context).session.send('Page.captureScreenshot', {
         format: /\.jpe?g$/i.test(file) ? 'jpeg' : 'png',
       });
       const { data } = await orFail(

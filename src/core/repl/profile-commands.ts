@@ -1,13 +1,13 @@
 import { closeSync, openSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { evaluateForValue } from '../evaluation/evaluate';
 import { describeFrame } from '../execution/frame';
 import type { Run } from '../run';
-import type { Cdp } from '../runtime';
+import type { Cdp } from '../runtime/session';
 import { pathToFileUrl } from '../sources/paths';
 import { describeLocation } from '../sources/source';
 import { remember } from '../support/collections';
-import type { Target } from '../targets/target';
+import type { Target } from '../target';
+import { evaluateForValue } from '../values/glance';
 import { inspect } from '../values/inspect';
 import { callOn, sizeOf } from '../values/remote';
 import type { Command } from './command';
@@ -43,7 +43,12 @@ async function mapProfile(
   for (const node of nodes) {
     const { callFrame } = node;
     if (callFrame.lineNumber < 0 || !target.scripts.has(callFrame.scriptId)) continue;
-    const { name, location } = await describeFrame(target, callFrame.functionName, callFrame, callFrame);
+    const { name, location } = await describeFrame(
+      target.scripts,
+      callFrame.functionName,
+      callFrame,
+      callFrame,
+    );
     if (!location) continue;
     labels.set(node.id, `${name || '<anonymous>'} (${describeLocation(location)})`);
     if (location.source === target.scripts.get(callFrame.scriptId).source) continue;
@@ -86,14 +91,14 @@ export const PROFILE_COMMANDS: Command[] = [
     usage: '.profile ACTION [FILE]',
     summary: 'start begins a CPU profile; stop saves it and prints the hottest functions',
     choices: ['start', 'stop'],
-    async run({ run, realm }, action, file?: string) {
+    async run({ run, target: current }, action, file?: string) {
       const running = profiled.get(run);
       if (action === 'stop' && running) return stopProfile(run, running, file);
       if (action === 'stop') throw new Error('No profile is being recorded. Begin one with .profile start.');
       if (action !== 'start') throw new Error('Usage: .profile start, or .profile stop [FILE].');
       if (running && run.targets.includes(running))
         throw new Error('A profile is already being recorded. End it with .profile stop.');
-      const { target } = realm();
+      const target = current();
       await Promise.all([target.session.send('Profiler.enable'), target.session.send('Profiler.start')]);
       profiled.set(run, target);
       return `Recording a profile of ${target.name}.`;
@@ -103,10 +108,10 @@ export const PROFILE_COMMANDS: Command[] = [
     usage: '.heap [FILE]',
     summary: 'saves a heap snapshot',
     slow: true,
-    run({ run, realm }, file?: string) {
-      const { session } = realm().target;
+    run({ run, target, progress: showProgress }, file?: string) {
+      const { session } = target();
       return intoFile(run, file, 'heapsnapshot', async (descriptor, path) => {
-        const progress = run.progress('Heap snapshot');
+        const progress = showProgress('Heap snapshot');
         let failure: unknown;
         const listeners = [
           session.on('HeapProfiler.reportHeapSnapshotProgress', ({ done, total }) =>
@@ -138,13 +143,13 @@ export const PROFILE_COMMANDS: Command[] = [
       const realm = context.realm();
       const prototype = await evaluateForValue(realm, `(${name}).prototype`);
       if (!prototype.objectId) throw new Error(`${name} is not a class.`);
-      const { objects } = await realm.target.session.send('Runtime.queryObjects', {
+      const { objects } = await realm.session.send('Runtime.queryObjects', {
         prototypeObjectId: prototype.objectId,
         objectGroup: realm.lifetime.group,
       });
       // The prototypes of subclasses inherit from the class too, but are no instances.
       const instances = await callOn(
-        realm.target,
+        realm.session,
         objects,
         'function () { return this.filter((object) => Object.getOwnPropertyDescriptor(object, "constructor")?.value?.prototype !== object); }',
       );

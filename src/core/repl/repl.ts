@@ -1,17 +1,24 @@
-import type { Debugger } from '../debugger';
 import { completions, splitAtCursor } from '../evaluation/completion';
-import { evaluate, realmOf, type Evaluation, type Purpose } from '../evaluation/evaluate';
+import type { Evaluation, Purpose } from '../evaluation/evaluate';
 import type { Frame } from '../execution/frame';
+import type { Run } from '../run';
 import { untilAborted } from '../support/async';
-import type { Realm } from '../values/inspect';
-import { isCommand } from './command';
+import type { Target } from '../target';
+import type { Realm } from '../values/realm';
+import { isCommand, type CommandContext } from './command';
+
+export interface ReplParts extends Pick<CommandContext, 'sources' | 'breakpoints' | 'stops' | 'progress'> {
+  run(): Run;
+  /** Without an id, the target that input without a frame goes to. */
+  target(id: number | undefined): Target;
+}
 
 /** Takes what the user types, an expression or a command, to the right frame or target. */
 export class Repl {
-  constructor(private readonly owner: Debugger) {}
+  constructor(private readonly parts: ReplParts) {}
 
   realm(frame: Frame | undefined, purpose: Purpose): Realm {
-    return realmOf(frame?.target ?? this.owner.defaultTarget(), frame, purpose);
+    return this.parts.target(frame?.threadId).evaluator.realmOf(frame, purpose);
   }
 
   /** Evaluates in `frame`, or globally. In the REPL, `input` may be a command. */
@@ -21,10 +28,12 @@ export class Repl {
     purpose: Purpose,
     signal?: AbortSignal,
   ): Promise<Evaluation> {
+    const target = (): Target => this.parts.target(frame?.threadId);
     if (purpose !== 'repl' || !isCommand(input))
-      return evaluate(this.realm(frame, purpose), input, purpose, signal);
+      return target().evaluator.evaluate(input, frame, purpose, signal);
     const { runCommand } = await import('./commands');
-    const running = runCommand({ run: this.owner.run, realm: () => this.realm(frame, purpose) }, input);
+    const realm = (): Realm => this.realm(frame, purpose);
+    const running = runCommand({ ...this.parts, run: this.parts.run(), frame, target, realm }, input);
     return { value: await untilAborted(running, signal), threw: false };
   }
 
@@ -37,16 +46,16 @@ export class Repl {
     const timer = slow ? undefined : setTimeout(giveUp, milliseconds);
     // It may wait at a breakpoint for as long as the user likes.
     const disarm = (): void => clearTimeout(timer);
-    this.owner.once('stopped', disarm);
+    this.parts.stops.once('stopped', disarm);
     try {
       return await this.evaluate(input, frame, 'repl', overdue.signal);
     } finally {
       disarm();
-      this.owner.off('stopped', disarm);
+      this.parts.stops.off('stopped', disarm);
     }
   }
 
-  /** The properties of an expression's value. `this` brings the names in scope too, and nothing the commands. */
+  /** The properties of an expression's value. For `this`, the names in scope too; for an empty one, the commands. */
   async propertyNames(expression: string, frame: Frame | undefined): Promise<string[]> {
     if (expression.trim()) return completions(this.realm(frame, 'hover'), expression, expression === 'this');
     return (await this.complete('.', frame)).names.map((name) => name.slice(1));

@@ -1,37 +1,51 @@
+import { EventEmitter } from 'node:events';
 import { remember } from '../support/collections';
-import type { Target } from '../targets/target';
+import { isFile, realPath } from './disk';
+import { hasScheme, isAbsolutePath, pathOfUrl } from './paths';
 import type { Script } from './script';
-import type { Source } from './source';
+import type { Scripts } from './scripts';
+import { FileSource, Spellings, virtualKey, virtualSource, type Source } from './source';
 
 /** The sources that any target has loaded, each once. */
-export class LoadedSources {
+export class LoadedSources extends EventEmitter<{ change: [source: Source, loaded: boolean] }> {
+  readonly spellings = new Spellings();
   private readonly holders = new Map<string, { source: Source; count: number }>();
   private readonly counted = new Map<Script, Source[]>();
 
-  constructor(private readonly onChange: (source: Source, loaded: boolean) => void) {}
-
-  list(): Source[] {
-    return [...this.holders.values()].map(({ source }) => source);
+  /** The source that an editor means by a path or URL. It need not be loaded, or even exist yet. */
+  at(pathOrUrl: string): Source {
+    const path = pathOfUrl(pathOrUrl);
+    const loaded = path !== undefined && isFile(path) ? undefined : this.holders.get(virtualKey(pathOrUrl));
+    if (loaded) return loaded.source;
+    if (path === undefined && !hasScheme(pathOrUrl)) throw new Error(`${pathOrUrl} is not an absolute path.`);
+    if (path === undefined || !isAbsolutePath(path))
+      return virtualSource(pathOrUrl, () => Promise.reject(new Error(`${pathOrUrl} is not loaded.`)));
+    this.spellings.learnFile(path);
+    return new FileSource(realPath(path), this.spellings);
   }
 
-  add(script: Script): void {
+  follow(scripts: Scripts): void {
+    scripts.on('ready', (script) => this.add(script)).on('dropped', (dropped) => this.remove(dropped));
+  }
+
+  private add(script: Script): void {
     const sources = script.origins.map(({ source }) => source);
     this.counted.set(script, sources);
     for (const source of sources) {
       const count = this.holders.get(source.key)?.count ?? 0;
       this.holders.set(source.key, { source, count: count + 1 });
-      if (count === 0) this.onChange(source, true);
+      if (count === 0) this.emit('change', source, true);
     }
   }
 
-  remove(script: Script): void {
-    for (const { key } of this.counted.get(script) ?? []) {
+  remove(scripts: Script[]): void {
+    for (const { key } of scripts.flatMap((script) => this.counted.get(script) ?? [])) {
       const holder = this.holders.get(key);
       if (!holder || --holder.count > 0) continue;
       this.holders.delete(key);
-      this.onChange(holder.source, false);
+      this.emit('change', holder.source, false);
     }
-    this.counted.delete(script);
+    for (const script of scripts) this.counted.delete(script);
   }
 }
 
@@ -42,7 +56,7 @@ interface LoadedSource {
 }
 
 /** Each source that a target has loaded, once. */
-export async function loadedSources(targets: Target[]): Promise<LoadedSource[]> {
+export async function loadedSources(targets: { scripts: Scripts }[]): Promise<LoadedSource[]> {
   await Promise.all(targets.map(({ scripts }) => scripts.settled()));
   const loaded = new Map<string, LoadedSource>();
   for (const { source, entry, script } of targets.flatMap(({ scripts }) =>

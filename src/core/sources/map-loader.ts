@@ -1,8 +1,8 @@
+import { readFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { messageOf } from '../support/errors';
 import { LIMITS, megabytes } from '../support/limits';
 import { fileStats, isFile, readIfThere } from './disk';
-import { readMapFile, type EarlyMap } from './early-map';
 import { decodeDataUrl, mapCommentOf, parseMap, type RawSource, type Section } from './map-format';
 import { hasScheme, isDependency, pathOfUrl, pathToFileUrl } from './paths';
 import { baseUrlOf, type Resolver } from './resolver';
@@ -11,7 +11,6 @@ import { SourceMap, type MapEntry } from './source-map';
 
 export interface MapEnvironment {
   resolver: Resolver;
-  earlyMap: EarlyMap;
   readUrl(url: string): Promise<string>;
   /** Whether files that this machine lacks may be asked of the runtime. */
   remoteFiles: boolean;
@@ -62,7 +61,8 @@ async function readMap(url: string, environment: MapEnvironment): Promise<Sectio
   if (!stats) throw new Error(`${path} does not exist`);
   if (stats.size > LIMITS.mapBytes)
     throw new Error(`${path} is larger than the limit of ${megabytes(LIMITS.mapBytes)}`);
-  return environment.earlyMap.take(path, stats) ?? readMapFile(path);
+  // For a large file this is quicker than having `readFileSync` decode it.
+  return parseMap(readFileSync(path).toString());
 }
 
 async function resolveSource(

@@ -1,4 +1,4 @@
-import type { Cdp } from '../runtime';
+import type { Cdp } from '../runtime/session';
 
 /** Both numbers count from zero, as their names say. Heads convert to their client's base. */
 export interface Position {

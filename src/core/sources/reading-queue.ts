@@ -1,10 +1,10 @@
-/** A program that loads more scripts than this in one go gets the processor to itself until it has done. */
+/** When a program loads more scripts than this in one go, their maps wait, so as not to slow it down. */
 const BURST_SIZE = 50;
 const QUIET_MS = 100;
 
 /**
- * Reads the maps of new scripts: at once, or after a burst is over. Nothing depends on that
- * moment, because whoever needs a script's map finishes it first.
+ * Reads the maps of new scripts: at once, or after a burst is over. Whoever needs a map
+ * sooner calls `finish`.
  */
 export class ReadingQueue<T> {
   private readonly waiting = new Set<T>();

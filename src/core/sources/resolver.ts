@@ -1,5 +1,5 @@
 import { dirname, join, resolve } from 'node:path';
-import type { Settings } from '../settings';
+import type { Settings } from '../runtime/settings';
 import { isFile, readIfThere, realPath } from './disk';
 import { sameText } from './freshness';
 import {

@@ -1,14 +1,14 @@
-import type { Cdp, CdpSession } from '../runtime';
+import type { Cdp, CdpSession } from '../runtime/session';
 import { once, remember } from '../support/collections';
 import { messageOf } from '../support/errors';
 import { parseIfValid, type Program } from '../support/syntax';
 import { splitLines } from '../support/text';
 import { readIfThere } from './disk';
-import type { HeadStart } from './head-start';
 import { loadMap, type MapEnvironment } from './map-loader';
 import type { Mappings } from './mappings';
 import { isDependency, pathOfUrl } from './paths';
 import { atLeastZero, fromCdp, ScriptText, toCdp, type Position } from './position';
+import type { ReadAhead } from './read-ahead';
 import { virtualSource, type Location, type Source } from './source';
 import type { MapEntry, SourceMap } from './source-map';
 
@@ -16,7 +16,7 @@ const LARGE_SCRIPT = 100_000;
 
 export interface ScriptEnvironment extends MapEnvironment {
   session: CdpSession;
-  headStart: HeadStart;
+  readAhead: ReadAhead;
   isInternal(url: string): boolean;
   isSkipped(path: string): boolean;
   usesMap(path: string): boolean;
@@ -42,8 +42,8 @@ export interface Place extends Location {
 export type ScriptFacts = Pick<Cdp.Debugger.ScriptParsedEvent, 'scriptId' | 'url'> &
   Partial<Cdp.Debugger.ScriptParsedEvent>;
 
-/** The URL that a script's map is relative to. Code from `eval` is at home where its caller is. */
-function homeOf({ url, stackTrace }: ScriptFacts): string {
+/** The URL that a script's map is relative to. For code from `eval`, that is its caller's. */
+function mapBaseOf({ url, stackTrace }: ScriptFacts): string {
   const isPlace = (candidate: string): boolean =>
     pathOfUrl(candidate) !== undefined || /^https?:/.test(candidate);
   return [url, stackTrace?.callFrames[0]?.url ?? ''].find(isPlace) ?? url;
@@ -65,7 +65,7 @@ export class Script {
   readonly ready: () => Promise<void>;
   map: SourceMap | undefined;
   mapProblem: string | undefined;
-  /** The source of its map under whose name the script runs. */
+  /** The source in its map that has the script's own URL, as when a require hook compiles a `.ts` file. */
   namesake: MapEntry | undefined;
   origins: Origin[] = [];
   private ownSource: Source | undefined;
@@ -87,7 +87,7 @@ export class Script {
     this.internal = this.isWasm || environment.isInternal(facts.url);
     this.start = { line0: facts.startLine ?? 0, column0: facts.startColumn ?? 0 };
     this.end = { line0: facts.endLine ?? Infinity, column0: facts.endColumn ?? 0 };
-    const [mapReference, home] = [facts.sourceMapURL, homeOf(facts)];
+    const [mapReference, home] = [facts.sourceMapURL, mapBaseOf(facts)];
     this.ready = once(() => this.loadOrigins(mapReference, home));
   }
 
@@ -201,7 +201,7 @@ export class Script {
     if (mapReference && !this.internal && this.environment.usesMap(this.source.path)) {
       try {
         this.map =
-          (await this.environment.headStart.take(mapReference, home)) ??
+          (await this.environment.readAhead.take(mapReference, home)) ??
           (await loadMap(mapReference, home, this.environment));
       } catch (error) {
         this.giveUpMap(error);

@@ -1,7 +1,9 @@
+import { EventEmitter } from 'node:events';
+import { OWN_SCHEME } from '../runtime/agent';
+import type { Traits } from '../runtime/runtime';
+import type { Cdp } from '../runtime/session';
 import { keepNewest, remember } from '../support/collections';
-import { OWN_SCHEME } from '../targets/agent';
 import { pathOfUrl, stemOf, withoutQuery } from './paths';
-import type { Cdp } from '../runtime';
 import { fromCdp } from './position';
 import { ReadingQueue } from './reading-queue';
 import { Script, type Origin, type Place, type ScriptEnvironment, type ScriptFacts } from './script';
@@ -10,11 +12,19 @@ import { Script, type Origin, type Place, type ScriptEnvironment, type ScriptFac
 const NAMELESS_KEPT = 200;
 /** Hot reloading compiles the same file again and again, and V8 does not tell when a script has gone. */
 const VERSIONS_KEPT = 200;
-/** Files come to an end, but a program can make up code under new names for ever. */
+/** A program has only so many files, but it can make up code under new names for ever. */
 const MADE_UP_KEPT = 20_000;
 
+interface Events {
+  /** One of the user's scripts, once its sources are known. */
+  ready: [script: Script];
+  dropped: [scripts: Script[]];
+}
+
 /** The scripts of one target. */
-export class Scripts {
+export class Scripts extends EventEmitter<Events> {
+  /** The contexts that `vm` has made, and the like. They lack the runtime's globals. */
+  readonly sandboxes = new Set<number>();
   private readonly byId = new Map<string, Script>();
   private readonly byAddress = new Map<string, Script>();
   private readonly byStem = new Map<string, Set<Origin>>();
@@ -23,17 +33,28 @@ export class Scripts {
   private readonly madeUp = new Set<Script>();
   private readonly unread = new ReadingQueue((script: Script) => this.index(script));
 
-  /** `onReady` is called for each of the user's scripts, once its sources are known. */
   constructor(
     private readonly environment: ScriptEnvironment,
-    private readonly onReady: (script: Script) => void,
-    private readonly onOutdated: (dropping: Promise<Script[]>) => void,
-  ) {}
+    readonly traits: Traits,
+  ) {
+    super();
+    const { session } = environment;
+    session.on('Debugger.scriptParsed', (facts) => this.add(facts));
+    session.on('Runtime.executionContextCreated', ({ context }) => {
+      if ((context.auxData as { isDefault?: boolean } | undefined)?.isDefault === false)
+        this.sandboxes.add(context.id);
+    });
+    session.on('Runtime.executionContextDestroyed', ({ executionContextId }) => {
+      if (this.sandboxes.delete(executionContextId) || !traits.outlivesMainContext)
+        this.drop(executionContextId);
+    });
+    session.on('Runtime.executionContextsCleared', () => this.drop());
+  }
 
-  add(facts: ScriptFacts): void {
+  private add(facts: ScriptFacts): void {
     if ((!facts.url && !facts.sourceMapURL) || this.byId.has(facts.scriptId)) return;
     const script = new Script(facts, this.environment);
-    // One of these comes with every guarded evaluation.
+    // The REPL compiles one of these for each input that it must be able to interrupt.
     if (facts.url === `${OWN_SCHEME}repl`)
       return keepNewest(this.nameless.set(script.id, script), NAMELESS_KEPT);
     this.byId.set(script.id, script);
@@ -55,6 +76,11 @@ export class Scripts {
   /** What a location of the runtime's is to the user. */
   placeOf(location: Cdp.Debugger.Location): Promise<Place> {
     return this.get(location.scriptId).place(fromCdp(location));
+  }
+
+  /** Whether a location lies in the runtime's own code, or in ours. */
+  isInternal({ scriptId }: { scriptId: string }): boolean {
+    return this.get(scriptId).internal;
   }
 
   has(scriptId: string): boolean {
@@ -88,13 +114,13 @@ export class Scripts {
     return this.unread.finish(scriptIds?.map((scriptId) => this.get(scriptId)));
   }
 
-  /** Forgets the scripts of one context, or all. Returns those that were the user's. */
-  drop(contextId?: number): Promise<Script[]> {
+  /** Forgets the scripts of one context, or all. */
+  drop(contextId?: number): void {
     const dropped = [...this.byId.values()].filter(
       (script) => contextId === undefined || script.contextId === contextId,
     );
     if (contextId === undefined) this.nameless.clear();
-    return this.forget(dropped);
+    this.forget(dropped);
   }
 
   private async index(script: Script): Promise<void> {
@@ -103,22 +129,22 @@ export class Scripts {
     if (this.byId.get(script.id) !== script) return;
     for (const origin of script.origins)
       remember(this.byStem, stemOf(origin.source.name), () => new Set()).add(origin);
-    this.onReady(script);
+    this.emit('ready', script);
   }
 
   private dropOldVersions(script: Script): void {
     const versions = remember(this.versions, withoutQuery(script.url), () => new Set()).add(script);
     const [oldest] = versions;
-    if (oldest && script.url && versions.size > VERSIONS_KEPT) this.onOutdated(this.forget([oldest]));
+    if (oldest && script.url && versions.size > VERSIONS_KEPT) this.forget([oldest]);
   }
 
   private dropOldMadeUp(script: Script): void {
     if (/^(https?|node):/.test(script.url) || pathOfUrl(script.url) !== undefined) return;
     const [oldest] = this.madeUp.add(script);
-    if (oldest && this.madeUp.size > MADE_UP_KEPT) this.onOutdated(this.forget([oldest]));
+    if (oldest && this.madeUp.size > MADE_UP_KEPT) this.forget([oldest]);
   }
 
-  private async forget(dropped: Script[]): Promise<Script[]> {
+  private forget(dropped: Script[]): void {
     for (const script of dropped) {
       this.byId.delete(script.id);
       this.madeUp.delete(script);
@@ -131,8 +157,8 @@ export class Scripts {
         if (this.byStem.get(stem)?.size === 0) this.byStem.delete(stem);
       }
     }
-    await Promise.all(dropped.map(async (script) => script.map?.destroy()));
-    return dropped.filter((script) => !script.internal);
+    for (const script of dropped) void script.map?.destroy();
+    this.emit('dropped', dropped);
   }
 }
 

@@ -10,15 +10,6 @@ export const LIMITS = {
   answerSeconds: 20,
 } as const;
 
-/** A client that has stopped reading must not keep us alive. */
-export const FLUSH_MS = 2000;
-
 export function megabytes(bytes: number): string {
   return `${bytes / MEGABYTE} MB`;
 }
-
-/** How both heads refuse a message beyond the limit. Its first bytes are enough to find its id in. */
-export const OVERSIZE = {
-  problem: `The message is larger than the limit of ${megabytes(LIMITS.messageBytes)}.`,
-  sampleBytes: 256,
-} as const;

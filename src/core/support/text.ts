@@ -34,12 +34,3 @@ export function identifierAt(text: string, offset: number): string | undefined {
 export function isIdentifier(text: string): boolean {
   return identifierAt(text, 0) === text;
 }
-
-/** JSON has no room for half a surrogate pair in a strict decoder, such as Helix's. */
-export function wellFormedJson(message: unknown): string {
-  const json = JSON.stringify(message);
-  if (!json.includes('\\ud')) return json;
-  return JSON.stringify(message, (_, value: unknown) =>
-    typeof value === 'string' ? value.toWellFormed() : value,
-  );
-}

@@ -1,12 +1,12 @@
-import { offerProperty, type WatchOffer } from '../breakpoints/watches';
-import { evaluateForValue } from '../evaluation/evaluate';
+import { evaluateForValue } from './glance';
 import { countKeys, sliceElements, sliceEntries, sliceKeys } from './in-runtime';
-import { inspect, isLarge, type Realm } from './inspect';
 import type { Lifetime } from './lifetime';
 import { inRanges } from './paging';
-import { listProperties, memberPath, previewedProperties, variablesOf, type Property } from './properties';
+import { isLarge, listProperties, previewedProperties, type Property } from './properties';
+import type { Realm } from './realm';
 import { argumentOf, callOn, callOnForJson, sizeOf, type Remote } from './remote';
-import { groupValue, type Contents, type Indexed, type Value, type Variable } from './value';
+import { groupValue, type Contents, type Indexed, type Value, type Variable, type Watchable } from './value';
+import { memberPath, variablesOf, type Inspector } from './variables';
 
 const MOST_KEYS_UNGROUPED = 1000;
 
@@ -22,6 +22,7 @@ export class ObjectContents implements Contents {
   private readonly symbols = new Map<string, Remote>();
 
   constructor(
+    private readonly inspector: Inspector,
     private readonly realm: Realm,
     private readonly object: Remote,
     private readonly path: string | undefined,
@@ -45,7 +46,7 @@ export class ObjectContents implements Contents {
     // V8 would copy every entry of a large map just to list its properties.
     if (this.isKeyed && isLarge(object)) return this.slice(sliceKeys, 0, MOST_KEYS_UNGROUPED);
     const mayBeHuge = object.type === 'object' && !object.subtype && object.preview?.overflow !== false;
-    const count = mayBeHuge ? await callOnForJson(realm.target, object, countKeys) : 0;
+    const count = mayBeHuge ? await callOnForJson(realm.session, object, countKeys) : 0;
     if (count > MOST_KEYS_UNGROUPED) {
       return inRanges(
         { count, slice: (start, length) => this.slice(sliceKeys, start, length), edits: this.edits },
@@ -76,16 +77,17 @@ export class ObjectContents implements Contents {
     const value = await evaluateForValue(this.realm, expression);
     const key = this.symbols.get(name);
     await callOn(
-      this.realm.target,
+      this.realm.session,
       this.receiver,
       'function (key, value) { "use strict"; this[key] = value; }',
       [key ? argumentOf(key) : { value: name }, argumentOf(value)],
     );
-    return inspect(this.realm, value, memberPath(this.path, { name, symbol: key }));
+    return this.inspector.inspect(this.realm, value, memberPath(this.path, { name, symbol: key }));
   }
 
-  watch(name: string): Promise<WatchOffer> {
-    return offerProperty(this.realm.target, this.object, name, memberPath(this.path, { name }) ?? name);
+  watch(name: string): Promise<Watchable> {
+    const label = memberPath(this.path, { name }) ?? name;
+    return Promise.resolve({ session: this.realm.session, object: this.object, key: name, label });
   }
 
   /** A class's getters read as properties of its instances. */
@@ -107,17 +109,19 @@ export class ObjectContents implements Contents {
 
   private variables(properties: Property[]): Promise<Variable[]> {
     for (const { name, symbol } of properties) if (symbol) this.symbols.set(name, symbol);
-    return variablesOf(this.realm, properties, this.receiver, (property) => memberPath(this.path, property));
+    return variablesOf(this.inspector, this.realm, properties, this.receiver, (property) =>
+      memberPath(this.path, property),
+    );
   }
 
   private async slice(take: typeof sliceKeys, start: number, count: number): Promise<Variable[]> {
-    const slice = await callOn(this.realm.target, this.object, take, [{ value: start }, { value: count }]);
+    const slice = await callOn(this.realm.session, this.object, take, [{ value: start }, { value: count }]);
     return this.variables(await previewedProperties(this.realm, slice));
   }
 
   private async entries(start: number, count: number): Promise<Variable[]> {
     const isMap = this.object.subtype === 'map';
-    const slice = await callOn(this.realm.target, this.object, sliceEntries, [
+    const slice = await callOn(this.realm.session, this.object, sliceEntries, [
       { value: isMap },
       { value: start },
       { value: count },
@@ -132,6 +136,7 @@ export class ObjectContents implements Contents {
       );
     };
     const items = await variablesOf(
+      this.inspector,
       this.realm,
       await previewedProperties(this.realm, slice),
       this.object,

@@ -1,5 +1,5 @@
 // One line for a value, from what the runtime has already told.
-import type { Cdp } from '../runtime';
+import type { Cdp } from '../runtime/session';
 import { firstLine, isIdentifier, shorten } from '../support/text';
 import { sizeOf, type Remote } from './remote';
 

@@ -1,7 +1,6 @@
 // Calls on objects that live in the runtime.
-import type { Cdp } from '../runtime';
+import type { Cdp, CdpSession } from '../runtime/session';
 import { firstLine } from '../support/text';
-import type { Target } from '../targets/target';
 
 export type Remote = Cdp.Runtime.RemoteObject;
 
@@ -17,7 +16,7 @@ type CallOptions = Pick<
 
 /** Calls `fn` with the object as `this`. What it throws becomes an error here. */
 export async function callOn(
-  target: Target,
+  session: CdpSession,
   { objectId }: Remote,
   fn: string | ((this: never, ...args: never[]) => unknown),
   args: Cdp.Runtime.CallArgument[] = [],
@@ -25,7 +24,7 @@ export async function callOn(
 ): Promise<Remote> {
   const functionDeclaration = fn.toString();
   return resultOf(
-    await target.session.send('Runtime.callFunctionOn', {
+    await session.send('Runtime.callFunctionOn', {
       objectId,
       functionDeclaration,
       arguments: args,
@@ -37,13 +36,13 @@ export async function callOn(
 
 /** As `callOn`, for a function that takes and returns plain data. */
 export async function callOnForJson<A extends unknown[], R>(
-  target: Target,
+  session: CdpSession,
   object: Remote,
   fn: (this: never, ...args: A) => R,
   ...args: A
 ): Promise<R> {
   const values = args.map((value) => ({ value }));
-  return (await callOn(target, object, fn.toString(), values, { returnByValue: true })).value as R;
+  return (await callOn(session, object, fn.toString(), values, { returnByValue: true })).value as R;
 }
 
 export function resultOf({ result, exceptionDetails }: Cdp.Runtime.EvaluateResponse): Remote {
@@ -53,7 +52,7 @@ export function resultOf({ result, exceptionDetails }: Cdp.Runtime.EvaluateRespo
 
 /** Evaluates in a frame of one of our own scripts, for as long as the pause lasts. */
 export async function readInFrame(
-  { session }: Target,
+  session: CdpSession,
   { callFrameId }: Cdp.Debugger.CallFrame,
   expression: string,
 ): Promise<Remote> {
@@ -65,8 +64,8 @@ export async function readInFrame(
 export const IDENTITY = 'function () { "use strict"; return this; }';
 
 /** The same value, kept until `objectGroup` is released. */
-export function retain(target: Target, remote: Remote, objectGroup: string): Promise<Remote> {
-  return remote.objectId ? callOn(target, remote, IDENTITY, [], { objectGroup }) : Promise.resolve(remote);
+export function retain(session: CdpSession, remote: Remote, objectGroup: string): Promise<Remote> {
+  return remote.objectId ? callOn(session, remote, IDENTITY, [], { objectGroup }) : Promise.resolve(remote);
 }
 
 /** The number of elements or entries of a collection, which V8 states in its description. */

@@ -1,15 +1,14 @@
-import type { WatchOffer } from '../breakpoints/watches';
-import { evaluateForValue } from '../evaluation/evaluate';
-import type { Frame } from '../execution/frame';
-import { offerNodeWatch } from '../page/dom-breaks';
-import type { Cdp } from '../runtime';
-import { AGENT_PREFIX } from '../targets/agent';
-import { inspect, type Realm } from './inspect';
+import { AGENT_PREFIX } from '../runtime/agent';
+import type { Cdp } from '../runtime/session';
+import { evaluateForValue } from './glance';
+import { inspect, INSPECTOR } from './inspect';
 import type { Lifetime } from './lifetime';
 import { ObjectContents } from './object-contents';
-import { listProperties, previewedProperties, variablesOf, type Property } from './properties';
+import { listProperties, previewedProperties, type Property } from './properties';
+import { runCode, type FrameScope, type Realm } from './realm';
 import { argumentOf, callOn, type Remote } from './remote';
-import type { Contents, Value, Variable } from './value';
+import type { Contents, Value, Variable, Watchable } from './value';
+import { variablesOf } from './variables';
 
 /** After an evaluation, variables are read again one by one, up to this many in a scope. */
 const MOST_REREAD = 500;
@@ -22,20 +21,22 @@ export interface Scope {
   contents: Contents;
 }
 
-export function scopesOf(frame: Frame): Scope[] {
-  const realm = { target: frame.target, lifetime: frame.stop.lifetime, frame };
-  return frame.callFrame.scopeChain.map((scope, index) => ({
+export type FrameRealm = Realm & { frame: FrameScope };
+
+/** The scopes of a frame, innermost first. `outcomes`, such as a return value, stand first in the first. */
+export function scopesOfFrame(realm: FrameRealm, outcomes: Property[]): Scope[] {
+  return realm.frame.callFrame.scopeChain.map((scope, index) => ({
     type: scope.type,
     name: scope.name ?? '',
     contents:
       scope.type === 'global'
         ? globalContents(realm, scope.object)
-        : new ScopeContents(realm, frame, scope, index),
+        : new ScopeContents(realm, scope, index, index === 0 ? outcomes : []),
   }));
 }
 
 function globalContents(realm: Realm, object: Remote): Contents {
-  const contents = new ObjectContents(realm, object, 'globalThis');
+  const contents = new ObjectContents(INSPECTOR, realm, object, 'globalThis');
   return {
     lifetime: realm.lifetime,
     named: async () => (await contents.named()).filter(({ name }) => !name.startsWith(AGENT_PREFIX)),
@@ -45,8 +46,7 @@ function globalContents(realm: Realm, object: Remote): Contents {
 }
 
 /** The written names of all variables that a frame can see, but for the global ones. */
-export async function namesInScope(frame: Frame): Promise<string[]> {
-  const realm = { target: frame.target, lifetime: frame.stop.lifetime };
+export async function namesInScope(realm: Realm, frame: FrameScope): Promise<string[]> {
   const names = await frame.names();
   const scopes = frame.callFrame.scopeChain.filter(({ type }) => type !== 'global');
   const lists = await Promise.all(
@@ -59,13 +59,15 @@ export async function namesInScope(frame: Frame): Promise<string[]> {
 
 class ScopeContents implements Contents {
   readonly lifetime: Lifetime;
+  private readonly frame: FrameScope;
 
   constructor(
-    private readonly realm: Realm,
-    private readonly frame: Frame,
+    private readonly realm: FrameRealm,
     private readonly scope: Cdp.Debugger.Scope,
     private readonly index: number,
+    private readonly outcomes: Property[],
   ) {
+    this.frame = realm.frame;
     this.lifetime = realm.lifetime;
   }
 
@@ -80,11 +82,13 @@ class ScopeContents implements Contents {
       aliases.map(async ({ written, expression }) => ({ name: written, value: await this.read(expression) })),
     );
     const all = [...this.specials(), ...aliased.filter(({ value }) => value), ...variables];
-    return variablesOf(this.realm, all, this.scope.object, ({ name, kind }) => (kind ? undefined : name));
+    return variablesOf(INSPECTOR, this.realm, all, this.scope.object, ({ name, kind }) =>
+      kind ? undefined : name,
+    );
   }
 
   async assign(written: string, expression: string): Promise<Value> {
-    const { target } = this.realm;
+    const { session } = this.realm;
     const variable = await this.variable(written);
     const value = await evaluateForValue(
       this.realm,
@@ -92,13 +96,13 @@ class ScopeContents implements Contents {
     );
     if (variable) {
       const { callFrameId } = this.frame.callFrame;
-      await target.session.send('Debugger.setVariableValue', {
+      await session.send('Debugger.setVariableValue', {
         callFrameId,
         scopeNumber: this.index,
         variableName: variable.name,
         newValue: argumentOf(value),
       });
-      await callOn(target, this.scope.object, 'function (name, value) { this[name] = value; }', [
+      await callOn(session, this.scope.object, 'function (name, value) { this[name] = value; }', [
         { value: variable.name },
         argumentOf(value),
       ]);
@@ -106,9 +110,11 @@ class ScopeContents implements Contents {
     return inspect(this.realm, value, written);
   }
 
-  async watch(written: string): Promise<WatchOffer> {
+  async watch(written: string): Promise<Watchable> {
     const value = (await this.variable(written))?.value;
-    if (value?.subtype === 'node') return offerNodeWatch(this.realm.target, value, 'subtree');
+    const { presenter } = this.realm;
+    if (presenter && value && value.subtype === presenter.subtype)
+      return presenter.watchable(this.realm, value);
     throw new Error(`${written} cannot be watched: it is a variable, and only properties of objects can be.`);
   }
 
@@ -120,10 +126,10 @@ class ScopeContents implements Contents {
     return properties.find(({ name }) => names.writtenFor(name, this.scope) === written);
   }
 
-  /** V8's scope objects are copies, made at the pause. */
+  /** V8's scope objects are copies made at the pause, so after an evaluation each variable is read again. */
   private async currentProperties(): Promise<Property[]> {
     const properties = await previewedProperties(this.realm, this.scope.object);
-    if (this.frame.stop.writes === 0 || properties.length > MOST_REREAD) return properties;
+    if (!this.realm.pause?.writes || properties.length > MOST_REREAD) return properties;
     const inner = await Promise.all(
       this.frame.callFrame.scopeChain
         .slice(0, this.index)
@@ -141,39 +147,17 @@ class ScopeContents implements Contents {
 
   /** Undefined if it cannot be read without running into an error or a side effect. */
   private async read(expression: string): Promise<Remote | undefined> {
-    const request = {
-      callFrameId: this.frame.callFrame.callFrameId,
-      expression,
-      objectGroup: this.lifetime.group,
-      silent: true,
-      throwOnSideEffect: true,
-    };
-    const { result, exceptionDetails } = await this.realm.target.session.send(
-      'Debugger.evaluateOnCallFrame',
-      request,
-    );
+    const { result, exceptionDetails } = await runCode(this.realm, expression, { throwOnSideEffect: true });
     return exceptionDetails ? undefined : result;
   }
 
   private specials(): Property[] {
-    const { callFrame, stop, index } = this.frame;
-    const onTop = index === 0 && this.index === 0;
+    const { callFrame } = this.frame;
     const ownScope = Math.max(
       0,
       callFrame.scopeChain.findIndex(({ type }) => type === 'local'),
     );
-    const specials: Property[] = [
-      { name: 'Exception', value: onTop ? stop.cause.exception?.thrown : undefined, kind: 'internal' },
-      {
-        name: 'Return value',
-        value: onTop ? (stop.cause.returned ?? callFrame.returnValue) : undefined,
-        kind: 'internal',
-      },
-      {
-        name: 'this',
-        value: this.index === ownScope && callFrame.this.type !== 'undefined' ? callFrame.this : undefined,
-      },
-    ];
-    return specials.filter(({ value }) => value);
+    const showsThis = this.index === ownScope && callFrame.this.type !== 'undefined';
+    return [...this.outcomes, ...(showsThis ? [{ name: 'this', value: callFrame.this }] : [])];
   }
 }

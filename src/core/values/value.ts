@@ -1,7 +1,8 @@
 // What heads know of a program's data.
-import type { WatchOffer } from '../breakpoints/watches';
+import type { CdpSession } from '../runtime/session';
 import { describeLocation, type Location } from '../sources/source';
 import type { Lifetime } from './lifetime';
+import type { Remote } from './remote';
 
 export interface Value {
   /** One line, such as `[ 1, 2 ]`. */
@@ -37,8 +38,15 @@ export interface Contents {
   named(): Promise<Variable[]>;
   assign?(name: string, expression: string): Promise<Value>;
   /** Throws the reason if the child cannot be watched. */
-  watch?(name: string): Promise<WatchOffer>;
+  watch?(name: string): Promise<Watchable>;
 }
+
+export type Undo = () => Promise<unknown>;
+
+/** What a data breakpoint can be put on: a property of `object`, or a change that `trap` has the runtime stop at. */
+export type Watchable = { session: CdpSession; object: Remote; label: string } & (
+  { key: string } | { trap(object: Remote): Promise<Undo> }
+);
 
 export interface Indexed {
   count: number;

@@ -8,9 +8,8 @@ import {
   type AnyNode,
   type Program,
 } from '../support/syntax';
-import type { Realm } from '../values/inspect';
-import { listProperties } from '../values/properties';
-import { hold, runCode, type Outcome, type RunOptions } from './run-code';
+import { listProperties } from './properties';
+import { hold, runCode, type Outcome, type Realm, type RunOptions } from './realm';
 
 type Await = Extract<AnyNode, { type: 'AwaitExpression' }>;
 
@@ -36,17 +35,18 @@ function isReachedAtOnce(program: Program, node: Await): boolean {
   });
 }
 
-/** Replaces each `await` by its result. Returns an outcome instead if one of them throws. */
-export async function resolveAwaits(
+/** Calls `run` with the code. At a stop, each `await` in it is first replaced by its result. */
+export async function withAwaitsSettled(
   realm: Realm,
   code: string,
   options: RunOptions,
+  run: (code: string) => Promise<Outcome>,
   count = 0,
-): Promise<string | Outcome> {
-  const program = code.includes('await') ? await parseIfValid(code) : undefined;
+): Promise<Outcome> {
+  const program = realm.pause && code.includes('await') ? await parseIfValid(code) : undefined;
   const first =
     program && topLevelAwaits(program).find((node): node is Await => node.type === 'AwaitExpression');
-  if (!first) return code;
+  if (!first) return run(code);
   if (!isReachedAtOnce(program, first)) {
     throw new Error(
       'While the program is paused, await works only in the first statement, and not in a branch or a loop.',
@@ -74,10 +74,11 @@ export async function resolveAwaits(
       };
   }
   const text = `(${await hold(realm, `await ${count}`, value)})`;
-  return resolveAwaits(
+  return withAwaitsSettled(
     realm,
     applyEdits(code, [{ start: first.start, end: first.end, text }]),
     options,
+    run,
     count + 1,
   );
 }

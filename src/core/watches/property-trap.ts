@@ -7,9 +7,6 @@ export interface TrapOptions {
   id: number;
 }
 
-/** The getter's name, by which a watched property is told from an accessor of the program's. */
-export const WATCHED_GETTER = 'indiumWatched';
-
 /** Why `key` of `this` cannot be watched, or the empty string. */
 export function refusalToWatch(this: object, key: string): string {
   const property = Object.getOwnPropertyDescriptor(this, key);

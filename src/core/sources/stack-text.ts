@@ -1,7 +1,7 @@
-import type { Position } from '../sources/position';
-import type { Script } from '../sources/script';
-import { describeLocation } from '../sources/source';
-import type { Target } from '../targets/target';
+import type { Position } from './position';
+import type { Script } from './script';
+import type { Scripts } from './scripts';
+import { describeLocation } from './source';
 
 /** A line of a V8 stack. The path may hold parentheses and spaces, the function's name seldom does. */
 const STACK_LINE =
@@ -11,20 +11,20 @@ export function scriptsNamedIn(text: string): string[] {
   return text.includes(' at ') ? [...text.matchAll(STACK_LINE)].map((match) => match[2] ?? '') : [];
 }
 
-export function findScript(url: string, targets: Target[]): Script | undefined {
-  for (const target of targets) {
-    const script = target.scripts.at(url);
+export function findScript(url: string, threads: Scripts[]): Script | undefined {
+  for (const scripts of threads) {
+    const script = scripts.at(url);
     if (script) return script;
   }
   return undefined;
 }
 
 /** Rewrites the stacks in `text` to original positions. */
-export async function mapStackText(text: string, targets: Target[]): Promise<string> {
+export async function mapStackText(text: string, threads: Scripts[]): Promise<string> {
   if (!text.includes(' at ')) return text;
   const lines = await Promise.all(
     [...text.matchAll(STACK_LINE)].map(async ([whole, head = '', url = '', line, column]) => {
-      const script = findScript(url, targets);
+      const script = findScript(url, threads);
       const position = { line0: Number(line) - 1, column0: Number(column) - 1 };
       const place = await script?.place(position);
       return script && place?.entry && !(await isMappedAlready(script, position))

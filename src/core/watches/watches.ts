@@ -1,16 +1,20 @@
-import { evaluateForValue } from '../evaluation/evaluate';
-import type { PauseJudge } from '../execution/execution';
+import type { BreakpointStatus, Rules } from '../breakpoints/breakpoint';
+import type { Breakpoints } from '../breakpoints/breakpoints';
+import { hitTest, problemWith } from '../breakpoints/rules';
+import type { Verdict } from '../execution/pause-rules';
+import { OWN_SCHEME } from '../runtime/agent';
+import type { Cdp, CdpSession } from '../runtime/session';
+import type { Scripts } from '../sources/scripts';
 import { keepNewest } from '../support/collections';
 import { messageOf, unlessGone } from '../support/errors';
 import { parseIfValid } from '../support/syntax';
-import type { Realm } from '../values/inspect';
-import { OWN_SCHEME } from '../targets/agent';
-import type { Target } from '../targets/target';
-import { callOn, callOnForJson, readInFrame, retain, type Remote } from '../values/remote';
+import type { Target } from '../target';
+import { evaluateForValue } from '../values/glance';
 import { previewOf } from '../values/preview';
-import type { BreakpointStatus, Rules } from './breakpoint';
+import type { Realm } from '../values/realm';
+import { callOn, callOnForJson, readInFrame, retain, type Remote } from '../values/remote';
+import type { Undo, Watchable } from '../values/value';
 import { refusalToWatch, trapProperty } from './property-trap';
-import { hitTest, problemWith } from './rules';
 
 const WATCH_URL = `${OWN_SCHEME}watch`;
 const OFFERS_KEPT = 500;
@@ -22,12 +26,11 @@ export interface WatchRequest extends Rules {
   access?: Access;
 }
 
-/** Something that a data breakpoint can be put on. */
+/** A data breakpoint that can be set, under the id that a request for it names. */
 export interface WatchOffer {
+  offerId: string;
   description: string;
   accesses: Access[];
-  /** Returns the function that removes the watch. */
-  start(id: number, request: WatchRequest): Promise<() => Promise<unknown>>;
 }
 
 export interface Watch {
@@ -37,43 +40,30 @@ export interface Watch {
 }
 
 interface ActiveWatch extends Watch {
-  remove?: () => Promise<unknown>;
+  remove?: Undo;
 }
 
-/** Offers a watch on one property. Throws the reason if there can be none. */
-export async function offerProperty(
-  target: Target,
-  object: Remote,
-  key: string,
-  label: string,
-): Promise<WatchOffer> {
-  const refusal =
-    object.subtype === 'proxy'
-      ? 'the object is a proxy'
-      : await callOnForJson(target, object, refusalToWatch, key);
-  if (refusal) throw new Error(`${label} cannot be watched: ${refusal}.`);
-  const kept = await retain(target, object, 'watches');
-  return {
-    description: label,
-    accesses: ['write', 'read', 'readWrite'],
-    async start(id, { access = 'write', condition, hitCondition }) {
-      const options = { id, read: access !== 'write', write: access !== 'read' };
-      // The condition sees the object as `this` and the value as `value`; one that throws stops.
-      const source = `function (key, options) {
-        let count = 0;
-        const holds = (value) => { try { return (${condition || 'true'}\n); } catch { return true; } };
-        const passes = (value) => holds(value) && (count++, ${(hitCondition && hitTest(hitCondition)) || 'true'});
-        return (${trapProperty.toString()}).call(this, key, options, passes);
-        //# sourceURL=${WATCH_URL}
-      }`;
-      const undo = await callOn(target, kept, source, [{ value: key }, { value: options }]);
-      return () => callOn(target, undo, 'function () { this(); }');
-    },
-  };
+/** Puts the trap of `property-trap.ts` on a property. */
+async function watchProperty(
+  { session, object, key }: Extract<Watchable, { key: string }>,
+  id: number,
+  { access = 'write', condition, hitCondition }: WatchRequest,
+): Promise<Undo> {
+  const options = { id, read: access !== 'write', write: access !== 'read' };
+  // The condition sees the object as `this` and the value as `value`; one that throws stops.
+  const source = `function (key, options) {
+    let count = 0;
+    const holds = (value) => { try { return (${condition || 'true'}\n); } catch { return true; } };
+    const passes = (value) => holds(value) && (count++, ${(hitCondition && hitTest(hitCondition)) || 'true'});
+    return (${trapProperty.toString()}).call(this, key, options, passes);
+    //# sourceURL=${WATCH_URL}
+  }`;
+  const undo = await callOn(session, object, source, [{ value: key }, { value: options }]);
+  return () => callOn(session, undo, 'function () { this(); }');
 }
 
-/** As `offerProperty`, for an expression such as `cart.total`. */
-export async function offerExpression(realm: Realm, expression: string): Promise<WatchOffer> {
+/** The property that an expression such as `cart.total` names. */
+export async function watchableAt(realm: Realm, expression: string): Promise<Watchable> {
   const [statement] = (await parseIfValid(expression))?.body ?? [];
   const member = statement?.type === 'ExpressionStatement' ? statement.expression : undefined;
   if (member?.type !== 'MemberExpression')
@@ -85,23 +75,39 @@ export async function offerExpression(realm: Realm, expression: string): Promise
   const key = member.computed
     ? String((await evaluateForValue(realm, textOf(member.property))).value)
     : textOf(member.property);
-  return offerProperty(realm.target, object, key, expression);
+  return { session: realm.session, object, key, label: expression };
 }
 
 /** The data breakpoints of a run. */
 export class Watches {
-  private readonly offers = new Map<string, WatchOffer>();
+  private readonly offers = new Map<string, Watchable>();
   private readonly active = new Map<string, ActiveWatch>();
   private changing: Promise<unknown> = Promise.resolve();
   private lastOffer = 0;
 
-  constructor(private readonly nextId: () => number) {}
+  constructor(private readonly breakpoints: Pick<Breakpoints, 'nextId' | 'active'>) {}
 
-  register(offer: WatchOffer): string {
+  /** Throws the reason if `subject` cannot be watched. */
+  async offer(subject: Watchable): Promise<WatchOffer> {
+    const { session, object, label } = subject;
+    const refusal =
+      'key' in subject &&
+      (object.subtype === 'proxy'
+        ? 'the object is a proxy'
+        : await callOnForJson(session, object, refusalToWatch, subject.key));
+    if (refusal) throw new Error(`${label} cannot be watched: ${refusal}.`);
+    const kept = await retain(session, object, 'watches');
     const offerId = `watch-${Date.now().toString(36)}-${++this.lastOffer}`;
-    this.offers.set(offerId, offer);
-    keepNewest(this.offers, OFFERS_KEPT);
-    return offerId;
+    keepNewest(this.offers.set(offerId, { ...subject, object: kept }), OFFERS_KEPT);
+    return {
+      offerId,
+      description: label,
+      accesses: 'key' in subject ? ['write', 'read', 'readWrite'] : ['write'],
+    };
+  }
+
+  listenTo({ session, scripts, pauseRules }: Pick<Target, 'session' | 'scripts' | 'pauseRules'>): void {
+    pauseRules.ofFeatures.push(({ event: { callFrames } }) => this.judge(session, scripts, callFrames[0]));
   }
 
   async clear(): Promise<void> {
@@ -115,13 +121,16 @@ export class Watches {
     return change;
   }
 
-  readonly judge: PauseJudge = async (target, event) => {
-    const [top] = event.callFrames;
-    const script = top && target.scripts.get(top.location.scriptId);
+  private async judge(
+    session: CdpSession,
+    scripts: Scripts,
+    top: Cdp.Debugger.CallFrame | undefined,
+  ): Promise<Verdict | undefined> {
+    const script = top && scripts.get(top.location.scriptId);
     // A step may pass through the accessor too.
     if (!top || script?.url !== WATCH_URL || !(await script.isDebuggerStatement(top.location)))
       return undefined;
-    const read = (expression: string): Promise<Remote> => readInFrame(target, top, expression);
+    const read = (expression: string): Promise<Remote> => readInFrame(session, top, expression);
     const [id, access, known, before, value] = await Promise.all([
       read('hit.id'),
       read('hit.access'),
@@ -130,11 +139,11 @@ export class Watches {
       read('hit.value'),
     ]);
     const watch = [...this.active.values()].find((candidate) => candidate.id === id.value);
-    if (!watch || !target.environment.breakpoints.active) return 'continue';
+    if (!watch || !this.breakpoints.active) return 'detour';
     const change = known.value ? `changed from ${previewOf(before)} to` : 'was set to';
     const description = `${watch.description} ${access.value === 'read' ? 'was read:' : change} ${previewOf(value)}`;
     return { reason: 'data', description, breakpointIds: [watch.id] };
-  };
+  }
 
   private async replace(group: string, requests: WatchRequest[]): Promise<Watch[]> {
     const keyOf = (request: WatchRequest): string => `${group} ${JSON.stringify(request)}`;
@@ -156,13 +165,16 @@ export class Watches {
 
   private async start(request: WatchRequest): Promise<ActiveWatch> {
     const offer = this.offers.get(request.offerId);
-    const watch = { id: this.nextId(), description: offer?.description ?? request.offerId };
+    const watch = { id: this.breakpoints.nextId(), description: offer?.label ?? request.offerId };
     try {
       if (!offer)
         throw new Error('The watched object belongs to an earlier run. Set the data breakpoint again.');
       const problem = await problemWith(request);
       if (problem) throw new Error(problem);
-      return { ...watch, status: { bound: true }, remove: await offer.start(watch.id, request) };
+      const remove = await ('key' in offer
+        ? watchProperty(offer, watch.id, request)
+        : offer.trap(offer.object));
+      return { ...watch, status: { bound: true }, remove };
     } catch (error) {
       return { ...watch, status: { bound: false, reason: messageOf(error) } };
     }

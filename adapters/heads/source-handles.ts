@@ -1,5 +1,4 @@
-import { keepNewest } from '../support/collections';
-import type { Source } from './source';
+import { keepNewest, type Source } from '../../src/core';
 
 /** Every `eval` and every hot update can add one. */
 const SOURCES_KEPT = 20_000;

@@ -1,5 +1,4 @@
-import { orFail, untilAborted } from './async';
-import { LIMITS } from './limits';
+import { LIMITS, orFail, untilAborted } from '../../src/core';
 
 const SILENT = `The program has not answered for ${LIMITS.answerSeconds} s: it is busy, blocked or frozen. The request may still take effect. Pause the program, or end the session.`;
 
@@ -7,3 +6,6 @@ const SILENT = `The program has not answered for ${LIMITS.answerSeconds} s: it i
 export function answerInTime<T>(work: Promise<T>, signal?: AbortSignal): Promise<T> {
   return orFail(LIMITS.answerSeconds * 1000, untilAborted(work, signal), SILENT);
 }
+
+/** A client that has stopped reading must not keep us alive. */
+export const FLUSH_MS = 2000;

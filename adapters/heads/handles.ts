@@ -1,4 +1,4 @@
-import type { Lifetime } from './lifetime';
+import type { Lifetime } from '../../src/core';
 
 /** Numbers for a head's clients to refer to things by. None is used twice, so a stale one never means another thing. */
 export class Handles<T> {

@@ -1,42 +1,5 @@
 // What the core needs from a runtime adapter, and what it offers one.
-import type { Protocol } from 'devtools-protocol';
-import type { ProtocolMapping } from 'devtools-protocol/types/protocol-mapping';
-
-export type { Protocol as Cdp };
-
-/** Node's own domains, which the published types leave out. */
-interface NodeCommands {
-  'NodeRuntime.notifyWhenWaitingForDisconnect': { paramsType: [{ enabled: boolean }]; returnType: unknown };
-  'NodeWorker.enable': { paramsType: [{ waitForDebuggerOnStart: boolean }]; returnType: unknown };
-  'NodeWorker.disable': { paramsType: []; returnType: unknown };
-  'NodeWorker.sendMessageToWorker': {
-    paramsType: [{ sessionId: string; message: string }];
-    returnType: unknown;
-  };
-}
-
-interface NodeEvents {
-  'NodeRuntime.waitingForDisconnect': [];
-  'NodeWorker.attachedToWorker': [
-    { sessionId: string; workerInfo: { workerId: string; title: string; url: string } },
-  ];
-  'NodeWorker.detachedFromWorker': [{ sessionId: string }];
-  'NodeWorker.receivedMessageFromWorker': [{ sessionId: string; message: string }];
-}
-
-export type CdpCommands = ProtocolMapping.Commands & NodeCommands;
-export type CdpEvents = ProtocolMapping.Events & NodeEvents;
-
-export interface CdpSession {
-  /** Rejects with `RuntimeRefusal` or `TargetGone`. */
-  send<M extends keyof CdpCommands>(
-    method: M,
-    ...params: CdpCommands[M]['paramsType']
-  ): Promise<CdpCommands[M]['returnType']>;
-  /** Returns the function that removes the listener. */
-  on<E extends keyof CdpEvents>(event: E, listener: (...params: CdpEvents[E]) => void): () => void;
-  readonly closed: Promise<void>;
-}
+import type { Cdp, CdpSession } from './session';
 
 /** Which new scripts must not run before the core has seen them. */
 export interface WantedScripts {
@@ -50,11 +13,17 @@ export interface WantedScripts {
   all: boolean;
 }
 
+/** A pause that a gate has caused. */
+export interface Hold {
+  /** The scripts that wait for their breakpoints. If absent, all new ones do. */
+  scriptIds?: string[];
+}
+
 /** Pauses a target between the compiling of a wanted script and its first statement. */
 export interface LoadGate {
   watch(wanted: WantedScripts): Promise<void>;
-  /** Asked once for each pause. If the gate caused it: for which scripts, or without ids for all new ones. */
-  claim(pause: Protocol.Debugger.PausedEvent): { scriptIds?: string[] } | undefined;
+  /** Asked once for each pause. Undefined unless the gate caused it. */
+  claim(pause: Cdp.Debugger.PausedEvent): Hold | undefined;
   /** Called during a claimed pause, once breakpoints are in place. */
   release(): Promise<void>;
   remove(): Promise<void>;
@@ -62,13 +31,13 @@ export interface LoadGate {
 
 export interface Interruptible {
   expression: string;
-  /** Only from then on, and until the evaluation ends, may it be interrupted. */
+  /** `interrupt` may be called only between this and the end of the evaluation. */
   started: Promise<void>;
   interrupt(): void;
 }
 
-/** What the REPL needs in Node, where global code has no module system and cannot be stopped by a command. */
-export interface NodeRepl {
+/** What the REPL needs in a runtime whose global code has no module system, and cannot be stopped by a command. */
+export interface ReplSupport {
   requireSource: string;
   importSource: string;
   /** An expression that tells whether its evaluation has interrupted the program's own code. */
@@ -77,22 +46,38 @@ export interface NodeRepl {
   interruptible(expression: string): Interruptible | undefined;
 }
 
-export interface TargetSpec {
-  name: string;
-  kind: 'node' | 'page' | 'web-worker';
-  session: CdpSession;
-  gate: LoadGate;
+/** How a kind of runtime differs from plain V8. The core acts on these, and never on a runtime's name. */
+export interface Traits {
   /** Regular expressions for the URLs of the runtime's own scripts. */
   internalUrls: string[];
+  /** Its scripts come from web servers. They are not trusted to name files, and are matched to files by their text. */
+  servedByWeb?: boolean;
+  /** The URLs of a module loader that catches what a module throws, so that V8 takes it for handled. */
+  catchingLoader?: RegExp;
+  /** The URLs of its own scripts whose job is to call the user's functions, such as event emitters. */
+  dispatchers?: RegExp;
+  /** The names of its own functions that run around every promise and callback, and never reach the user's code. */
+  bookkeeping?: RegExp;
+  /** It still prints after its main context has ended, so that context's scripts must be kept. */
+  outlivesMainContext?: boolean;
+  /** It has a browser's logs of network requests and of messages. */
+  browserLogs?: boolean;
+  /** It has a DOM: that of a tab, or of a frame inside another target's page. */
+  document?: 'tab' | 'frame';
+}
+
+export interface TargetSpec {
+  name: string;
+  traits: Traits;
+  session: CdpSession;
+  gate: LoadGate;
   /** Console calls and uncaught errors already arrive through the program's streams. */
   outputCaptured?: boolean;
   /** Keep the pause that `--inspect-brk` makes. */
   stopAtStart?: boolean;
   /** The file that the target is about to compile, if that is known. */
   mainFile?: string;
-  /** A frame of another target's page, not a tab. */
-  embedded?: boolean;
-  repl?: NodeRepl;
+  repl?: ReplSupport;
   /** Reads a URL as the target would, with its cookies or its file system. */
   readUrl(url: string): Promise<string>;
 }

@@ -1,0 +1,62 @@
+import { OWN_SCHEME } from '../runtime/agent';
+import type { TargetSpec, Traits } from '../runtime/runtime';
+import type { Settings } from '../runtime/settings';
+import type { Reporter } from '../support/reporter';
+import { globTest, type PathTest } from './globs';
+import type { MapEnvironment } from './map-loader';
+import { ReadAhead } from './read-ahead';
+import { Resolver } from './resolver';
+import type { ScriptEnvironment } from './script';
+import type { Spellings } from './source';
+
+/** What a run's settings say about sources and maps. All its targets share them. */
+export class SourceRules {
+  readonly readAhead: ReadAhead;
+  private isSkipped: PathTest = () => false;
+  usesMap: PathTest = () => false;
+
+  constructor(
+    private readonly settings: Settings,
+    private readonly spellings: Spellings,
+    private readonly reporter: Reporter,
+  ) {
+    this.readAhead = new ReadAhead(
+      this.mapEnvironment({ internalUrls: [] }, (url) => Promise.reject(new Error(`${url} is not on disk`))),
+    );
+  }
+
+  /** Must have resolved before the first script comes. */
+  async prepare(): Promise<void> {
+    const { roots, skipFiles, sourceMaps, mapLocations } = this.settings;
+    for (const root of roots) this.spellings.learnFolder(root);
+    this.isSkipped = await globTest(skipFiles, roots);
+    this.usesMap = sourceMaps && mapLocations ? await globTest(mapLocations, roots) : () => sourceMaps;
+  }
+
+  environmentOf(spec: Pick<TargetSpec, 'session' | 'traits' | 'readUrl'>): ScriptEnvironment {
+    const internal = new RegExp([`^${OWN_SCHEME}`, ...spec.traits.internalUrls].join('|'));
+    return {
+      ...this.mapEnvironment(spec.traits, (url) => spec.readUrl(url)),
+      session: spec.session,
+      readAhead: this.readAhead,
+      isInternal: (url) => internal.test(url),
+      isSkipped: this.isSkipped,
+      usesMap: this.usesMap,
+    };
+  }
+
+  private mapEnvironment(
+    { servedByWeb = false }: Traits,
+    readUrl: MapEnvironment['readUrl'],
+  ): MapEnvironment {
+    return {
+      readUrl,
+      resolver: new Resolver(this.settings, this.spellings, servedByWeb),
+      remoteFiles: !servedByWeb && this.settings.remote !== undefined,
+      reportBroken: (script, cause) =>
+        this.reporter.warn(
+          `Cannot use the source map of ${script}: ${cause}. Debugging goes on in the generated code.`,
+        ),
+    };
+  }
+}

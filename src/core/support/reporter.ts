@@ -1,0 +1,24 @@
+import { messageOf, TargetGone } from './errors';
+
+/** How a part tells the user of problems that are no request's answer. */
+export class Reporter {
+  private readonly told = new Set<string>();
+
+  constructor(private readonly notice: (text: string) => void) {}
+
+  /** Each text is shown once. */
+  warn(text: string): void {
+    if (!this.told.has(text)) this.notice(text);
+    this.told.add(text);
+  }
+
+  /** For `catch`. Work that was cut short by the end of its target has not failed. */
+  readonly failed = (error: unknown): void => {
+    if (!(error instanceof TargetGone)) this.warn(`Debugger error: ${messageOf(error)}`);
+  };
+
+  /** Lets `work` go on unawaited, and tells the user if it fails. */
+  background(work: Promise<unknown>): void {
+    work.catch(this.failed);
+  }
+}

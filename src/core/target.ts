@@ -1,0 +1,118 @@
+import { Binder } from './breakpoints/binder';
+import type { Breakpoints } from './breakpoints/breakpoints';
+import { Evaluator } from './evaluation/evaluate';
+import { Exceptions } from './execution/exceptions';
+import { Execution } from './execution/execution';
+import { PauseRules } from './execution/pause-rules';
+import type { StopQueue } from './execution/stop-queue';
+import { AGENT_KEY } from './runtime/agent';
+import type { TargetSpec } from './runtime/runtime';
+import type { CdpSession } from './runtime/session';
+import type { Settings } from './runtime/settings';
+import { Scripts } from './sources/scripts';
+import type { SourceRules } from './sources/source-rules';
+import type { Reporter } from './support/reporter';
+import { Realms } from './values/realms';
+
+const ASYNC_STACK_DEPTH = 32;
+/** V8 keeps the text of collected scripts for a debugger, without limit unless told. */
+const COLLECTED_SCRIPT_BYTES = 1_000_000;
+
+/** What all targets of a run share. */
+export interface TargetParts {
+  settings: Settings;
+  sourceRules: SourceRules;
+  breakpoints: Breakpoints;
+  stops: StopQueue;
+  reporter: Reporter;
+}
+
+/** One thread of JavaScript: a process, a worker, a page or a frame. */
+export class Target {
+  readonly name: string;
+  readonly session: CdpSession;
+  readonly scripts: Scripts;
+  readonly realms: Realms;
+  readonly pauseRules: PauseRules;
+  readonly execution: Execution;
+  readonly evaluator: Evaluator;
+  private readonly binder: Binder;
+  private readonly exceptions: Exceptions;
+  /** The latest change of breakpoints, which may outlast the request that made it. Its caller gets its errors. */
+  private applying: Promise<unknown> = Promise.resolve();
+
+  constructor(
+    readonly id: number,
+    readonly spec: TargetSpec,
+    private readonly parts: TargetParts,
+  ) {
+    const { settings, sourceRules, breakpoints, stops, reporter } = parts;
+    const { name, session, repl } = spec;
+    [this.name, this.session] = [name, session];
+    const scripts = (this.scripts = new Scripts(sourceRules.environmentOf(spec), spec.traits));
+    const realms = (this.realms = new Realms(session, scripts, reporter));
+    const binder = (this.binder = new Binder(spec, scripts, breakpoints, settings));
+    this.exceptions = new Exceptions(session, scripts, breakpoints, binder, reporter);
+    const rules = (this.pauseRules = new PauseRules(spec, scripts, binder, breakpoints, this.exceptions));
+    const execution = (this.execution = new Execution({
+      thread: { id, name },
+      session,
+      scripts,
+      realms,
+      binder,
+      breakpoints,
+      rules,
+      stops,
+      reporter,
+      smartStep: settings.smartStep,
+    }));
+    this.evaluator = new Evaluator(
+      { repl, execution, breakpoints, reporter, breakpointsInPlace: () => this.applying },
+      realms,
+    );
+    scripts.on('dropped', () => reporter.background(binder.sync()));
+    scripts.on('ready', (script) => {
+      if (breakpoints.concern(script)) reporter.background(binder.sync());
+      reporter.background(breakpoints.refreshReasons());
+    });
+    breakpoints.targets.set(binder, () => this.applyBreakpoints().catch(reporter.failed));
+  }
+
+  /** Resolves when the target answers, with its breakpoints in place. */
+  async start(): Promise<void> {
+    const { session } = this;
+    await Promise.all([
+      session.send('Runtime.enable'),
+      session.send('Debugger.enable', { maxScriptsCacheSize: COLLECTED_SCRIPT_BYTES }),
+      this.parts.settings.asyncStacks &&
+        session.send('Debugger.setAsyncCallStackDepth', { maxDepth: ASYNC_STACK_DEPTH }),
+      this.applyBreakpoints(),
+    ]);
+  }
+
+  /** Takes out of the program what we put into it. */
+  async leave(): Promise<void> {
+    const expression = `delete globalThis.${AGENT_KEY}`;
+    await Promise.all([
+      this.spec.gate.remove(),
+      this.session.send('Runtime.evaluate', { expression, disableBreaks: true }),
+    ]);
+  }
+
+  /** The thread is gone. Its scripts stay until they are dropped, for the output that is still on its way. */
+  end(): void {
+    this.parts.breakpoints.refreshStatuses();
+    this.parts.breakpoints.targets.delete(this.binder);
+    this.execution.end();
+    this.realms.endLasting();
+  }
+
+  private applyBreakpoints(): Promise<void> {
+    // First for the scripts that are known, so that none slips through; then for those whose maps were unread.
+    const applied = Promise.all([this.exceptions.apply(), this.binder.sync()])
+      .then(() => this.scripts.settled())
+      .then(this.binder.sync);
+    this.applying = Promise.allSettled([applied]);
+    return applied;
+  }
+}

@@ -1,0 +1,46 @@
+// Evaluations that the user does not wait for, such as hovers and watches. They give up soon.
+import { orFail } from '../support/async';
+import { RuntimeRefusal } from '../support/errors';
+import { expressionError } from '../support/syntax';
+import { runCode, type Outcome, type Realm, type RunOptions } from './realm';
+import { resultOf, type Remote } from './remote';
+import { withAwaitsSettled } from './settled-await';
+
+/** The runtime stops a glance after the first; we stop waiting after the second, in case it is blocked. */
+export const GLANCE_MS = 2000;
+const GLANCE_DEADLINE_MS = 2700;
+
+export const GLANCE: RunOptions = { timeout: GLANCE_MS, disableBreaks: true };
+
+export function inGlanceTime<T>(work: Promise<T>): Promise<T> {
+  return orFail(GLANCE_DEADLINE_MS, work, 'The program is busy and did not answer in time.');
+}
+
+/** What the user typed, as code that runs in the realm's frame. */
+export async function generatedCode({ frame }: Realm, input: string): Promise<string> {
+  const isObjectLiteral = /^\s*\{[^]*\}\s*$/.test(input) && !(await expressionError(input));
+  const code = isObjectLiteral ? `(${input})` : input;
+  return frame ? (await frame.names()).toGenerated(code) : code;
+}
+
+/** For `catch`: puts the runtime's own words for a time limit into plain ones. */
+export function explainTimeout(milliseconds: number): (cause: unknown) => never {
+  return (cause) => {
+    if (!(cause instanceof RuntimeRefusal && /terminated/.test(cause.message))) throw cause;
+    throw new Error(`The evaluation was stopped: it ran for more than ${milliseconds / 1000} s.`, { cause });
+  };
+}
+
+export async function glance(realm: Realm, input: string, throwOnSideEffect = false): Promise<Outcome> {
+  const options = { ...GLANCE, throwOnSideEffect };
+  const run = (code: string): Promise<Outcome> => runCode(realm, code, options);
+  return withAwaitsSettled(realm, await generatedCode(realm, input), options, run).catch(
+    explainTimeout(GLANCE_MS),
+  );
+}
+
+/** For the right-hand side of an assignment. What it throws becomes an error here. */
+export async function evaluateForValue(realm: Realm, input: string): Promise<Remote> {
+  if (realm.pause) realm.pause.writes++;
+  return resultOf(await glance(realm, input));
+}
