@@ -1,5 +1,5 @@
 // Arguments and wiring. Each part is loaded only when it is used, to keep start-up light.
-import { FLUSH_MS } from '../adapters/heads/deadline';
+import { FLUSH_MS } from '../adapters/heads/limits';
 import { parseArguments, USAGE, type Invocation } from './commands/arguments';
 import type { Configuration, RuntimeConfiguration } from './config/configuration';
 import type { Plan } from './core';
@@ -63,15 +63,10 @@ async function run({ mode, port, logFile }: Invocation): Promise<number> {
       ]);
       return doctor({ directory: process.cwd(), port, commandFor, findBrowser });
     }
-    case 'dap':
-      return serve(
-        new (await import('../adapters/dap/server')).DapServer(
-          process.stdin,
-          process.stdout,
-          planFor,
-          log.trace,
-        ),
-      );
+    case 'dap': {
+      const { DapServer } = await import('../adapters/dap/server');
+      return serve(new DapServer(process.stdin, process.stdout, planFor, log.trace));
+    }
     case 'serve': {
       const server = new (await import('../adapters/indium/server')).IndiumServer({
         planFor,

@@ -5,8 +5,7 @@ import {
   type CdpEvents,
   type CdpSession,
 } from '../../src/core/adapter-kit';
-import type { Transmit } from './transmit';
-import { Turnstile } from './turnstile';
+import { Turnstile, type Transmit } from './turnstile';
 
 type Listener = (params: unknown) => void;
 

@@ -1,4 +1,9 @@
-import type { Transmit } from './transmit';
+/** Sends one command, and calls `settle` with its outcome. */
+export type Transmit = (
+  method: string,
+  params: object,
+  settle: (error: Error | undefined, result?: unknown) => void,
+) => void;
 
 /** An evaluation that has not paused by then most likely awaits something, or never pauses. */
 const LONGEST_CLOSED_MS = 1000;

@@ -1,15 +1,6 @@
 import type { BrowserAttach } from '../../src/config/configuration';
-import {
-  atMost,
-  deferred,
-  escapeRegExp,
-  orFail,
-  within,
-  withoutQuery,
-  type Cdp,
-  type Runtime,
-  type RuntimeHost,
-} from '../../src/core/adapter-kit';
+import { atMost, deferred, escapeRegExp, orFail, within, withoutQuery } from '../../src/core/adapter-kit';
+import type { Cdp, Runtime, RuntimeHost } from '../../src/core/adapter-kit';
 import type { Trace } from '../../src/traffic-log';
 import { Connection } from '../cdp/connection';
 import { discover } from '../cdp/discovery';

@@ -1,14 +1,6 @@
 import type { Writable } from 'node:stream';
-import {
-  noticeMessage,
-  type Breakpoint,
-  type Debugger,
-  type OutputMessage,
-  type Progress,
-  type Source,
-  type Stop,
-  type StopReason,
-} from '../../src/core';
+import { noticeMessage } from '../../src/core';
+import type { Breakpoint, Debugger, OutputMessage, Progress, Source, Stop, StopReason } from '../../src/core';
 import { Outbox } from '../heads/outbox';
 import type { Translator } from './translator';
 import type { Wire } from './wire';
@@ -89,11 +81,8 @@ export class Events {
   /** For a response. From then on the editor hears of the breakpoint's changes. */
   introduce(breakpoint: Breakpoint): DebugProtocol.Breakpoint {
     const { id, status, spot } = breakpoint;
-    const body = this.translate.breakpoint(
-      id,
-      status,
-      spot.kind === 'line' ? { ...spot, column0: 0 } : undefined,
-    );
+    const requested = spot.kind === 'line' ? { ...spot, column0: 0 } : undefined;
+    const body = this.translate.breakpoint(id, status, requested);
     this.told.set(breakpoint, JSON.stringify(body));
     return body;
   }

@@ -1,5 +1,5 @@
 import { LIMITS } from '../../src/core';
-import { OVERSIZE } from '../heads/oversize';
+import { OVERSIZE } from '../heads/limits';
 
 const HEADER_END = '\r\n\r\n';
 const LONGEST_HEADER = 8192;

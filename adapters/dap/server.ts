@@ -2,7 +2,7 @@ import type { Readable, Writable } from 'node:stream';
 import type { Configuration } from '../../src/config/configuration';
 import { Debugger, deferred, messageOf, type Plan } from '../../src/core';
 import type { Trace } from '../../src/traffic-log';
-import { answerInTime } from '../heads/deadline';
+import { answerInTime } from '../heads/limits';
 import { Events } from './events';
 import type { DapSession, Handlers } from './handler';
 import { BREAKPOINTS } from './requests/breakpoints';

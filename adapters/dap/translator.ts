@@ -18,8 +18,7 @@ import {
   type Value,
   type Variable,
 } from '../../src/core';
-import { Handles } from '../heads/handles';
-import { SourceHandles } from '../heads/source-handles';
+import { Handles, SourceHandles } from '../heads/handles';
 
 export const CLIENT_KEYS = {
   clientID: optional(text),
@@ -33,17 +32,7 @@ export const CLIENT_KEYS = {
 
 export type Client = Valid<typeof CLIENT_KEYS>;
 
-type Presented = Pick<
-  DebugProtocol.Variable,
-  | 'value'
-  | 'type'
-  | 'variablesReference'
-  | 'indexedVariables'
-  | 'namedVariables'
-  | 'memoryReference'
-  | 'presentationHint'
-  | 'valueLocationReference'
->;
+type Presented = Omit<DebugProtocol.Variable, 'name'>;
 
 /** Between the core's objects and DAP's numbers, bases and shapes. */
 export class Translator {

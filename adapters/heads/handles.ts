@@ -1,4 +1,4 @@
-import type { Lifetime } from '../../src/core';
+import { keepNewest, type Lifetime, type Source } from '../../src/core';
 
 /** Numbers for a head's clients to refer to things by. None is used twice, so a stale one never means another thing. */
 export class Handles<T> {
@@ -14,10 +14,6 @@ export class Handles<T> {
     return handle;
   }
 
-  delete(handle: number): void {
-    this.items.delete(handle);
-  }
-
   get(handle: number): T {
     const item = this.items.get(handle);
     if (item !== undefined) return item;
@@ -27,5 +23,26 @@ export class Handles<T> {
         ? `The ${this.noun} ${handle} is no longer valid: the program has moved on.`
         : `There is no ${this.noun} ${handle}.`,
     );
+  }
+}
+
+/** Every `eval` and every hot update can add one. */
+const SOURCES_KEPT = 20_000;
+
+/** Numbers for sources, for a head's clients. A source keeps its number when it is loaded again. */
+export class SourceHandles {
+  private readonly numbers = new Map<string, number>();
+  private readonly sources = new Map<number, Source>();
+  private last = 0;
+
+  of(source: Source): number {
+    const number = this.numbers.get(source.key) ?? ++this.last;
+    keepNewest(this.numbers.set(source.key, number), SOURCES_KEPT);
+    keepNewest(this.sources.set(number, source), SOURCES_KEPT);
+    return number;
+  }
+
+  find(number: number): Source | undefined {
+    return this.sources.get(number);
   }
 }

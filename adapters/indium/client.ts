@@ -12,7 +12,7 @@ import {
   type Plan,
 } from '../../src/core';
 import type { Trace } from '../../src/traffic-log';
-import { FLUSH_MS } from '../heads/deadline';
+import { FLUSH_MS } from '../heads/limits';
 import { Outbox, readWhileAnswerable, wellFormedJson, writeBatched } from '../heads/outbox';
 import { LineReader } from './framing';
 import { handlerFor, type IndiumSession } from './requests';

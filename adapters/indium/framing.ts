@@ -1,5 +1,5 @@
 import { LIMITS } from '../../src/core';
-import { OVERSIZE } from '../heads/oversize';
+import { OVERSIZE } from '../heads/limits';
 
 const NEWLINE = 0x0a;
 

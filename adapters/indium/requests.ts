@@ -14,7 +14,7 @@ import {
   type Plan,
   type StepKind,
 } from '../../src/core';
-import { answerInTime } from '../heads/deadline';
+import { answerInTime } from '../heads/limits';
 import type { Translator } from './translator';
 
 /** What handlers work with. */

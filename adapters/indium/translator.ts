@@ -7,8 +7,7 @@ import {
   type StopReason,
   type Value,
 } from '../../src/core';
-import { Handles } from '../heads/handles';
-import { SourceHandles } from '../heads/source-handles';
+import { Handles, SourceHandles } from '../heads/handles';
 
 export interface RemoteObject {
   description: string;

@@ -15,7 +15,7 @@ import type { Trace } from '../../src/traffic-log';
 import { discover } from '../cdp/discovery';
 import { ProcessTree } from '../process/process-tree';
 import { evaluateJson } from './evaluate';
-import { Family } from './family';
+import { Family, type Enlistment } from './family';
 import { NodeProcess, type ProcessOptions } from './node-process';
 import { INSPECT_FLAG } from './preload/contract';
 
@@ -23,7 +23,7 @@ const FAREWELL_MS = 1000;
 
 // The next two functions run in the debugged process.
 
-function enlistChildren(option: string, variables: Record<string, string>, inspectFlag: string): void {
+function enlistChildren({ requireOption: option, variables }: Enlistment, inspectFlag: string): void {
   const flag = new RegExp(inspectFlag);
   const own = (process.env.NODE_OPTIONS ?? '')
     .replace(option, '')
@@ -35,7 +35,7 @@ function enlistChildren(option: string, variables: Record<string, string>, inspe
     process.execArgv = process.execArgv.filter((word) => !flag.test(word));
 }
 
-function dismissChildren(option: string, variables: Record<string, string>): void {
+function dismissChildren({ requireOption: option, variables }: Enlistment): void {
   process.env.NODE_OPTIONS = process.env.NODE_OPTIONS?.replace(option, '').trim() ?? '';
   for (const name of [...Object.keys(variables), ...(process.env.NODE_OPTIONS ? [] : ['NODE_OPTIONS'])])
     Reflect.deleteProperty(process.env, name);
@@ -48,7 +48,7 @@ export class AttachedNode implements Runtime {
   private readonly options: ProcessOptions;
   private readonly family: Family;
   private readonly stopped = new AbortController();
-  private enlistment: Awaited<ReturnType<Family['open']>> | undefined;
+  private enlistment: Enlistment | undefined;
   private main: NodeProcess | undefined;
   private over = false;
 
@@ -81,8 +81,7 @@ export class AttachedNode implements Runtime {
     const { main, enlistment } = this;
     const farewell = async (): Promise<void> => {
       if (kill) return main?.kill();
-      if (main?.isLocal && enlistment)
-        await evaluateJson(main.session, dismissChildren, enlistment.requireOption, enlistment.variables);
+      if (main?.isLocal && enlistment) await evaluateJson(main.session, dismissChildren, enlistment);
       await main?.session.send('Runtime.runIfWaitingForDebugger');
     };
     await atMost(FAREWELL_MS, Promise.all([farewell().catch(unlessGone), this.family.disband(true)]));
@@ -103,13 +102,7 @@ export class AttachedNode implements Runtime {
     this.main = main;
     const enlist = async (): Promise<void> => {
       if (main.isLocal && this.enlistment)
-        await evaluateJson(
-          main.session,
-          enlistChildren,
-          this.enlistment.requireOption,
-          this.enlistment.variables,
-          INSPECT_FLAG.source,
-        );
+        await evaluateJson(main.session, enlistChildren, this.enlistment, INSPECT_FLAG.source);
     };
     // A process that waits for a debugger only sets its `execArgv` afterwards.
     const unlisten = main.session.on('Debugger.paused', () => {

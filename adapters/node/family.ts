@@ -11,6 +11,9 @@ export interface FamilyListener {
   left(pid: number | undefined): void;
 }
 
+/** What makes a process join: an option for its NODE_OPTIONS, and more variables. */
+export type Enlistment = { requireOption: string; variables: Record<string, string> };
+
 /** A socket that only this user can reach. */
 export async function listenIn(
   folder: string,
@@ -44,10 +47,7 @@ export class Family {
     return [...this.connected].find((member) => member.pid === pid);
   }
 
-  /** Starts to listen. Returns the variables that make a process join, given its own NODE_OPTIONS. */
-  async open(
-    preload: Omit<PreloadOptions, 'folder' | 'bell'>,
-  ): Promise<{ requireOption: string; variables: Record<string, string> }> {
+  async open(preload: Omit<PreloadOptions, 'folder' | 'bell'>): Promise<Enlistment> {
     const { folder } = this.options;
     const { server, path } = await listenIn(folder, 'bell', (socket) => {
       socket.destroy();
@@ -81,13 +81,9 @@ export class Family {
     this.disbanded = true;
     if (releasing && this.bell) {
       this.readAnnouncements();
-      const members = await Promise.allSettled(this.members.values());
-      await Promise.allSettled(
-        members.map(
-          async (member) =>
-            member.status === 'fulfilled' && member.value?.session.send('Runtime.runIfWaitingForDebugger'),
-        ),
-      );
+      const release = (member?: NodeProcess): unknown =>
+        member?.session.send('Runtime.runIfWaitingForDebugger');
+      await Promise.allSettled([...this.members.values()].map((member) => member.then(release)));
     }
     this.bell?.close();
     await Promise.all([...this.connected].map((member) => member.disconnect()));

@@ -1,10 +1,5 @@
-import {
-  AGENT_KEY,
-  OWN_SCHEME,
-  type CdpSession,
-  type LoadGate,
-  type WantedScripts,
-} from '../../src/core/adapter-kit';
+import { AGENT_KEY, OWN_SCHEME } from '../../src/core/adapter-kit';
+import type { CdpSession, LoadGate, WantedScripts } from '../../src/core/adapter-kit';
 import { removeGate, updateGate } from './in-runtime-gate';
 import { evaluateJson } from './evaluate';
 

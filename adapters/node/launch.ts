@@ -88,15 +88,9 @@ export class LaunchedNode implements Runtime {
     const { command, host, launch } = this;
     if (!command) return;
     let exited: Promise<number | undefined>;
-    if (launch.terminal && host.runInTerminal) {
+    if (this.inTerminal && host.runInTerminal) {
       const { startInTerminal } = await import('./terminal');
-      ({ exited } = await startInTerminal(
-        command,
-        launch.terminal,
-        host.runInTerminal,
-        this.tree,
-        launch.timeout,
-      ));
+      ({ exited } = await startInTerminal(command, launch, host.runInTerminal, this.tree));
     } else {
       const child = await this.tree.spawn(command.executable, command.args, command);
       this.rootPid = child.pid;

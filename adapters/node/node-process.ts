@@ -1,13 +1,6 @@
 import { basename, join } from 'node:path';
-import {
-  atMost,
-  messageOf,
-  nameOf,
-  orFail,
-  type RuntimeHost,
-  type TargetSpec,
-  type Traits,
-} from '../../src/core/adapter-kit';
+import { atMost, messageOf, nameOf, orFail } from '../../src/core/adapter-kit';
+import type { RuntimeHost, TargetSpec, Traits } from '../../src/core/adapter-kit';
 import type { Trace } from '../../src/traffic-log';
 import { Connection } from '../cdp/connection';
 import { download } from '../cdp/http';

@@ -1,13 +1,5 @@
-import {
-  AGENT_KEY,
-  callSource,
-  deferred,
-  literal,
-  OWN_SCHEME,
-  type CdpSession,
-  type Interruptible,
-  type ReplSupport,
-} from '../../src/core/adapter-kit';
+import { AGENT_KEY, callSource, deferred, literal, OWN_SCHEME } from '../../src/core/adapter-kit';
+import type { CdpSession, Interruptible, ReplSupport } from '../../src/core/adapter-kit';
 
 const SIGNAL_CONTEXT = `${AGENT_KEY}_started`;
 

@@ -1,6 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { createInterface } from 'node:readline';
+import type { NodeLaunch } from '../../src/config/configuration';
 import { deferred, orFail, type RuntimeHost } from '../../src/core/adapter-kit';
 import { findExecutable } from '../process/find-executable';
 import type { ProcessTree } from '../process/process-tree';
@@ -19,10 +20,9 @@ export type TerminalReport = { pid: number } | { exitCode: number } | { error: s
  */
 export async function startInTerminal(
   command: Command,
-  kind: 'integrated' | 'external',
+  { terminal: kind = 'integrated', timeout }: NodeLaunch,
   run: NonNullable<RuntimeHost['runInTerminal']>,
   tree: ProcessTree,
-  timeout: number,
 ): Promise<{ exited: Promise<number | undefined> }> {
   const [started, exited] = [deferred(), deferred<number | undefined>()];
   const { server, path } = await listenIn(tree.folder, 'terminal', (socket) => {

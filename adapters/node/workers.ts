@@ -1,7 +1,7 @@
 import { nameOf, type RuntimeHost } from '../../src/core/adapter-kit';
 import { refusalOf } from '../cdp/connection';
 import { Session } from '../cdp/session';
-import type { Transmit } from '../cdp/transmit';
+import type { Transmit } from '../cdp/turnstile';
 
 interface Message {
   id?: number;

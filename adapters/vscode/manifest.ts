@@ -1,12 +1,5 @@
 import { schemaOf } from '../../src/config/json-schema';
-import {
-  BROWSER_ATTACH_KEYS,
-  BROWSER_LAUNCH_KEYS,
-  COMMON_KEYS,
-  LAUNCH_KEYS,
-  NODE_ATTACH_KEYS,
-  NODE_LAUNCH_KEYS,
-} from '../../src/config/keys';
+import { COMMON_KEYS, KEYS_OF, LAUNCH_KEYS } from '../../src/config/keys';
 import { DEBUG_TYPE } from './configurations';
 
 const LANGUAGES = ['javascript', 'javascriptreact', 'typescript', 'typescriptreact', 'html', 'vue', 'svelte'];
@@ -63,8 +56,8 @@ export function manifest({ version, description, license }: Record<string, strin
           program: './bin/indium.js',
           args: ['--dap'],
           configurationAttributes: {
-            launch: attributes(COMMON_KEYS, NODE_LAUNCH_KEYS, BROWSER_LAUNCH_KEYS),
-            attach: attributes(COMMON_KEYS, NODE_ATTACH_KEYS, BROWSER_ATTACH_KEYS),
+            launch: attributes(COMMON_KEYS, KEYS_OF['node-launch'], KEYS_OF['browser-launch']),
+            attach: attributes(COMMON_KEYS, KEYS_OF['node-attach'], KEYS_OF['browser-attach']),
           },
           configurationSnippets: Object.entries(SNIPPETS).map(([name, body]) => ({
             label: `Indium: ${name}`,

@@ -3,13 +3,8 @@ import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { NodeLaunch } from '../config/configuration';
 import { fromProjectEntry } from '../config/launch';
-import {
-  findProjectFile,
-  PROJECT_FILE,
-  projectEntries,
-  requestFor,
-  type ProjectEntry,
-} from '../config/project-file';
+import { findProjectFile, PROJECT_FILE, projectEntries, requestFor } from '../config/project-file';
+import type { ProjectEntry } from '../config/project-file';
 import { isFolder, messageOf } from '../core/adapter-kit';
 import { listenOnLoopback, PortInUse } from '../loopback';
 

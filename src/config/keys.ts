@@ -64,7 +64,7 @@ const autoAttachChildProcesses = key(flag, 'Whether child processes are debugged
 const localRoot = key(text, 'The folder on this machine that remoteRoot stands for.');
 const remoteRoot = key(text, 'Where the project lies for the runtime, in a container for example.');
 
-export const NODE_LAUNCH_KEYS = {
+const NODE_LAUNCH_KEYS = {
   program: key(text, 'The file to run. A TypeScript file stands for its build, if there is one.'),
   args: key(words, 'Arguments for the program.'),
   env: key(
@@ -92,7 +92,7 @@ export const NODE_LAUNCH_KEYS = {
   ),
 };
 
-export const NODE_ATTACH_KEYS = {
+const NODE_ATTACH_KEYS = {
   port: key(port, 'The port of the inspector (9229).'),
   address,
   processId: key(
@@ -121,7 +121,7 @@ const PAGE_KEYS = {
   port: key(port, "The browser's debugging port (a free one; to attach, 9222)."),
 };
 
-export const BROWSER_LAUNCH_KEYS = {
+const BROWSER_LAUNCH_KEYS = {
   ...PAGE_KEYS,
   runtimeExecutable: key(text, 'The browser to start. By default Chrome, Chromium or Edge is looked for.'),
   runtimeArgs,
@@ -131,10 +131,18 @@ export const BROWSER_LAUNCH_KEYS = {
   ),
 };
 
-export const BROWSER_ATTACH_KEYS = {
+const BROWSER_ATTACH_KEYS = {
   ...PAGE_KEYS,
   address,
   urlFilter: key(text, 'The URL of the tab to attach to, in which * matches anything.'),
+};
+
+/** The keys that each kind of run takes, beside the common ones. */
+export const KEYS_OF = {
+  'node-launch': NODE_LAUNCH_KEYS,
+  'node-attach': NODE_ATTACH_KEYS,
+  'browser-launch': BROWSER_LAUNCH_KEYS,
+  'browser-attach': BROWSER_ATTACH_KEYS,
 };
 
 export const LAUNCH_KEYS = {

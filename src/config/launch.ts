@@ -3,14 +3,7 @@ import { tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import { isFile, pathOfUrl, type PathOverride, type Settings } from '../core/adapter-kit';
 import type { Configuration } from './configuration';
-import {
-  BROWSER_ATTACH_KEYS,
-  BROWSER_LAUNCH_KEYS,
-  COMMON_KEYS,
-  LAUNCH_KEYS,
-  NODE_ATTACH_KEYS,
-  NODE_LAUNCH_KEYS,
-} from './keys';
+import { COMMON_KEYS, KEYS_OF, LAUNCH_KEYS } from './keys';
 import { regExpOverrides, wildcardOverrides } from './overrides';
 import type { ProjectEntry } from './project-file';
 import { browser, nodeAttach, nodeLaunch, type Family, type Keys, type Paths } from './runtimes';
@@ -21,12 +14,6 @@ export type Request = 'launch' | 'attach';
 
 const EDITOR_KEYS =
   /^(_.*|dap-.*|name|type|request|presentation|preLaunchTask|postDebugTask|internalConsoleOptions|serverReadyAction|debugServer|windows|linux|osx|suppressMultipleSessionWarning|program-to-start)$/;
-const KEYS_OF = {
-  'node-launch': NODE_LAUNCH_KEYS,
-  'node-attach': NODE_ATTACH_KEYS,
-  'browser-launch': BROWSER_LAUNCH_KEYS,
-  'browser-attach': BROWSER_ATTACH_KEYS,
-};
 
 export async function fromLaunchArguments(request: Request, input: unknown): Promise<Configuration> {
   const given = validate(LAUNCH_KEYS, input);

@@ -1,13 +1,7 @@
 // `.indium.json`
 import { dirname, join, resolve } from 'node:path';
-import {
-  findNodeAtLocation,
-  getNodeValue,
-  parseTree,
-  printParseErrorCode,
-  type Node,
-  type ParseError,
-} from 'jsonc-parser';
+import { findNodeAtLocation, getNodeValue, parseTree, printParseErrorCode } from 'jsonc-parser';
+import type { Node, ParseError } from 'jsonc-parser';
 import { isFile } from '../core/adapter-kit';
 import { PROJECT_KEYS } from './keys';
 import { lineAt, readTextFile } from './text-file';

@@ -23,12 +23,6 @@ export type { Target } from './target';
 export type { Lifetime } from './values/lifetime';
 export { childrenOf } from './values/paging';
 export type { Scope } from './values/scopes';
-export {
-  groupValue,
-  type Contents,
-  type Memory,
-  type Value,
-  type Variable,
-  type Watchable,
-} from './values/value';
+export { groupValue } from './values/value';
+export type { Contents, Memory, Value, Variable, Watchable } from './values/value';
 export { watchableAt } from './watches/watches';

@@ -54,20 +54,11 @@ export class Target {
     const binder = (this.binder = new Binder(spec, scripts, breakpoints, settings));
     this.exceptions = new Exceptions(session, scripts, breakpoints, binder, reporter);
     const rules = (this.pauseRules = new PauseRules(spec, scripts, binder, breakpoints, this.exceptions));
-    const execution = (this.execution = new Execution({
-      thread: { id, name },
-      session,
-      scripts,
-      realms,
-      binder,
-      breakpoints,
-      rules,
-      stops,
-      reporter,
-      smartStep: settings.smartStep,
-    }));
+    const own = { thread: { id, name }, session, scripts, realms, binder, rules };
+    this.execution = new Execution({ ...own, breakpoints, stops, reporter, smartStep: settings.smartStep });
+    const breakpointsInPlace = (): Promise<unknown> => this.applying;
     this.evaluator = new Evaluator(
-      { repl, execution, breakpoints, reporter, breakpointsInPlace: () => this.applying },
+      { repl, execution: this.execution, breakpoints, reporter, breakpointsInPlace },
       realms,
     );
     scripts.on('dropped', () => reporter.background(binder.sync()));

@@ -1,16 +1,12 @@
 import { array, count, nested, optional, picklist, text } from '../../../src/config/validate';
-import {
-  breakablePositions,
-  messageOf,
-  watchableAt,
-  type BreakpointRequest,
-  type Watchable,
-} from '../../../src/core';
+import { breakablePositions, messageOf, watchableAt } from '../../../src/core';
+import type { BreakpointRequest, Watchable } from '../../../src/core';
 import { beforeEvents, handler, optionalFrame, type DapSession, type Handlers } from '../handler';
 
 export const SOURCE = nested({ path: optional(text), sourceReference: optional(count) });
 
 const RULES = { condition: optional(text), hitCondition: optional(text) };
+const ACCESS = picklist(['read', 'write', 'readWrite']);
 const FILTER = picklist(['all', 'uncaught'], 'all or uncaught');
 
 async function setGroup(
@@ -50,11 +46,8 @@ export const BREAKPOINTS: Handlers = {
       (session, args) => {
         const { translate } = session;
         const source = translate.sourceFrom(args.source);
-        const requests = (
-          args.breakpoints ??
-          args.lines?.map((line) => ({ line, column: undefined })) ??
-          []
-        ).map(({ line, column, ...rules }) => ({
+        const given = args.breakpoints ?? args.lines?.map((line) => ({ line, column: undefined })) ?? [];
+        const requests = given.map(({ line, column, ...rules }) => ({
           ...rules,
           spot: {
             kind: 'line' as const,
@@ -133,17 +126,7 @@ export const BREAKPOINTS: Handlers = {
 
   setDataBreakpoints: beforeEvents(
     handler(
-      {
-        breakpoints: optional(
-          array(
-            nested({
-              dataId: text,
-              accessType: optional(picklist(['read', 'write', 'readWrite'])),
-              ...RULES,
-            }),
-          ),
-        ),
-      },
+      { breakpoints: optional(array(nested({ dataId: text, accessType: optional(ACCESS), ...RULES }))) },
       async ({ core, translate }, { breakpoints = [] }) => {
         // Editors send an empty list before they launch.
         if (breakpoints.length === 0 && !core.isRunning) return { breakpoints: [] };

@@ -1,16 +1,15 @@
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { fromLaunchArguments, type Request } from '../../../src/config/launch';
 import { count, flag, isRecord, optional, unknown } from '../../../src/config/validate';
-import {
-  action,
-  beforeEvents,
-  handler,
-  patient,
-  type DapSession,
-  type Handler,
-  type Handlers,
-} from '../handler';
+import { action, beforeEvents, handler, patient } from '../handler';
+import type { DapSession, Handler, Handlers } from '../handler';
 import { CLIENT_KEYS } from '../translator';
+
+const CONDITIONAL = {
+  default: false,
+  supportsCondition: true,
+  conditionDescription: 'error.name === "TypeError"',
+};
 
 const CAPABILITIES: DebugProtocol.Capabilities = {
   supportsConfigurationDoneRequest: true,
@@ -27,20 +26,8 @@ const CAPABILITIES: DebugProtocol.Capabilities = {
   supportsExceptionFilterOptions: true,
   supportsExceptionInfoRequest: true,
   exceptionBreakpointFilters: [
-    {
-      filter: 'all',
-      label: 'All Exceptions',
-      default: false,
-      supportsCondition: true,
-      conditionDescription: 'error.name === "TypeError"',
-    },
-    {
-      filter: 'uncaught',
-      label: 'Uncaught Exceptions',
-      default: false,
-      supportsCondition: true,
-      conditionDescription: 'error.name === "TypeError"',
-    },
+    { filter: 'all', label: 'All Exceptions', ...CONDITIONAL },
+    { filter: 'uncaught', label: 'Uncaught Exceptions', ...CONDITIONAL },
   ],
   supportsDelayedStackTraceLoading: true,
   supportsRestartFrame: true,

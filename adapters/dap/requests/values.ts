@@ -1,7 +1,7 @@
 import * as v from 'valibot';
 import { count, flag, nested, optional, picklist, text } from '../../../src/config/validate';
 import { childrenOf, type Purpose, type Scope, type Value } from '../../../src/core';
-import { answerInTime } from '../../heads/deadline';
+import { answerInTime } from '../../heads/limits';
 import { handler, optionalFrame, patient, type DapSession, type Handlers } from '../handler';
 
 const FORMAT = { format: optional(nested({ hex: optional(flag) })) };
@@ -25,19 +25,11 @@ async function evaluate(
   purpose: Purpose,
   signal: AbortSignal,
 ): Promise<Value> {
-  const { value, threw } = await session.core.repl.evaluate(
-    expression,
-    optionalFrame(session, frameId),
-    purpose,
-    signal,
-  );
-  if (threw)
-    throw new Error(
-      purpose === 'repl'
-        ? `Uncaught ${value.type === 'error' ? (value.description ?? '') : value.text}`
-        : value.text,
-    );
-  return value;
+  const frame = optionalFrame(session, frameId);
+  const { value, threw } = await session.core.repl.evaluate(expression, frame, purpose, signal);
+  if (!threw) return value;
+  const whole = value.type === 'error' ? (value.description ?? '') : value.text;
+  throw new Error(purpose === 'repl' ? `Uncaught ${whole}` : value.text);
 }
 
 export const VALUES: Handlers = {

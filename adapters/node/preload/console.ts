@@ -4,20 +4,10 @@ import { Console } from 'node:console';
 import { subscribe } from 'node:diagnostics_channel';
 import { fstatSync, writeSync } from 'node:fs';
 import { inspect } from 'node:util';
-import {
-  getEnvironmentData,
-  isMainThread,
-  setEnvironmentData,
-  threadId,
-  type Worker,
-} from 'node:worker_threads';
-import {
-  FRAME_START,
-  PRELOAD_NAME,
-  type ConsoleFrame,
-  type PreloadOptions,
-  type PreloadState,
-} from './contract';
+import { getEnvironmentData, isMainThread, setEnvironmentData, threadId } from 'node:worker_threads';
+import type { Worker } from 'node:worker_threads';
+import { FRAME_START, PRELOAD_NAME } from './contract';
+import type { ConsoleFrame, PreloadOptions, PreloadState } from './contract';
 
 type Call = Omit<ConsoleFrame, 'pid' | 'thread' | 'text'>;
 type StreamName = 'stdout' | 'stderr';

@@ -7,14 +7,8 @@ import { isMainThread } from 'node:worker_threads';
 import { lightenAsyncStacks } from './async-stacks';
 import { keepInChildren, keepOutOfChildren } from './children';
 import { captureConsole, identifyStreams } from './console';
-import {
-  INSPECT_FLAG,
-  OPTIONS_VARIABLE,
-  PRELOAD_NAME,
-  type Announcement,
-  type PreloadOptions,
-  type PreloadState,
-} from './contract';
+import { INSPECT_FLAG, OPTIONS_VARIABLE, PRELOAD_NAME } from './contract';
+import type { Announcement, PreloadOptions, PreloadState } from './contract';
 
 /** Programs that only start other programs. They would clutter the list of threads, and run slower. */
 const LAUNCHERS =

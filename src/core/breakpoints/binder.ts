@@ -186,15 +186,10 @@ export class Binder implements Findings {
         : spot.kind === 'function'
           ? functionSites(script, spot.name)
           : entrySites(origin));
-      return {
-        script,
-        sites: await Promise.all(
-          sites.map(async (site) => ({
-            ...site,
-            condition: await conditionAt(breakpoint, script, site.position),
-          })),
-        ),
-      };
+      const conditions = await Promise.all(
+        sites.map(({ position }) => conditionAt(breakpoint, script, position)),
+      );
+      return { script, sites: sites.map((site, index) => ({ ...site, condition: conditions[index] ?? '' })) };
     } catch (error) {
       if (error instanceof RuntimeRefusal) return { script, sites: [], refusal: error.message };
       throw error;

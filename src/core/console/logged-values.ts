@@ -43,9 +43,7 @@ export function capturedValue(realms: Realms, text: string, argumentsSource: str
   return groupValue(text.trimEnd(), realm.lifetime, async () => {
     const list = resultOf(await runCode(realm, argumentsSource));
     const elements = (await listProperties(realm, list)).filter(({ name }) => /^\d+$/.test(name));
-    return expand(
-      realm,
-      elements.flatMap(({ value }) => value ?? []),
-    );
+    const args = elements.flatMap(({ value }) => value ?? []);
+    return expand(realm, args);
   });
 }

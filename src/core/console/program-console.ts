@@ -72,12 +72,9 @@ export class ProgramConsole {
   }
 
   write(channel: 'stdout' | 'stderr', text: string): void {
+    const level = channel === 'stdout' ? 'log' : 'error';
     this.queue.add(
-      async () => ({
-        channel,
-        level: channel === 'stdout' ? 'log' : 'error',
-        text: await this.mapped(text, this.targets()),
-      }),
+      async () => ({ channel, level, text: await this.mapped(text, this.targets()) }),
       text.length,
     );
   }

@@ -1,7 +1,7 @@
 import { AGENT_PREFIX } from '../runtime/agent';
 import { RuntimeRefusal } from '../support/errors';
 import { isIdentifier } from '../support/text';
-import { GLANCE_MS, inGlanceTime } from '../values/glance';
+import { generatedCode, GLANCE_MS, inGlanceTime } from '../values/glance';
 import { runCode, type Realm } from '../values/realm';
 import { namesInScope } from '../values/scopes';
 
@@ -19,16 +19,10 @@ function propertyNames(value: unknown): string[] {
 }
 
 async function namesOf(realm: Realm, expression: string): Promise<string[]> {
-  const code = realm.frame
-    ? await (await realm.frame.names()).toGenerated(`(${expression}\n)`)
-    : `(${expression}\n)`;
+  const code = `(${propertyNames.toString()})(${await generatedCode(realm, `(${expression}\n)`)})`;
   try {
     const options = { throwOnSideEffect: true, timeout: GLANCE_MS, returnByValue: true };
-    const { result, exceptionDetails } = await runCode(
-      realm,
-      `(${propertyNames.toString()})(${code})`,
-      options,
-    );
+    const { result, exceptionDetails } = await runCode(realm, code, options);
     // Half-typed code fails all the time, and then simply has no completions.
     return exceptionDetails ? [] : (result.value as string[]);
   } catch (error) {
@@ -38,14 +32,12 @@ async function namesOf(realm: Realm, expression: string): Promise<string[]> {
 }
 
 async function visibleNames(realm: Realm): Promise<string[]> {
-  const lexical = realm.session.send('Runtime.globalLexicalScopeNames', {});
-  return (
-    await Promise.all([
-      realm.frame ? namesInScope(realm, realm.frame) : [],
-      lexical.then(({ names }) => names),
-      namesOf(realm, 'globalThis'),
-    ])
-  ).flat();
+  const [local, lexical, global] = await Promise.all([
+    realm.frame ? namesInScope(realm, realm.frame) : [],
+    realm.session.send('Runtime.globalLexicalScopeNames', {}),
+    namesOf(realm, 'globalThis'),
+  ]);
+  return [...local, ...lexical.names, ...global];
 }
 
 /** The properties of `receiver`'s value, and with `inScope` the variables too. Has no side effects. */

@@ -87,31 +87,17 @@ export class Execution {
     const [origin] = stop.frames;
     if (!origin) return this.resume();
     this.leave(stop, 'step');
-    this.step = new Step(
-      stop,
-      origin,
-      { kind, call: call?.at, smart: this.parts.smartStep },
-      this.parts.binder,
-    );
-    const [move] = await Promise.all([
-      this.step.begin(),
-      this.skipping.beforeStep(),
-      this.parts.breakpoints.applying,
-    ]);
-    await this.parts.session.send(move, {});
+    const { session, binder, breakpoints, smartStep } = this.parts;
+    this.step = new Step(stop, origin, { kind, call: call?.at, smart: smartStep }, binder);
+    const [move] = await Promise.all([this.step.begin(), this.skipping.beforeStep(), breakpoints.applying]);
+    await session.send(move, {});
   }
 
   /** Takes effect when the target next runs the user's code. */
   pause(): void {
     if (this.stop) return this.parts.stops.show(this.stop);
-    const { session, scripts, reporter, binder } = this.parts;
-    (this.pausing ??= new Pausing(
-      session,
-      scripts,
-      this.skipping,
-      reporter,
-      binder.conditionalSites(),
-    )).startOver();
+    this.pausing ??= new Pausing(this.parts, this.skipping, this.parts.binder.conditionalSites());
+    this.pausing.startOver();
     this.requestPause();
   }
 
@@ -122,11 +108,9 @@ export class Execution {
         'This frame cannot be restarted: it, or a frame above it, is an async function, a generator or native code.',
       );
     this.restarting = true;
+    const { callFrameId } = callFrame;
     try {
-      await this.parts.session.send('Debugger.restartFrame', {
-        callFrameId: callFrame.callFrameId,
-        mode: 'StepInto',
-      });
+      await realm.session.send('Debugger.restartFrame', { callFrameId, mode: 'StepInto' });
     } catch (error) {
       this.restarting = false;
       throw error;
@@ -182,13 +166,10 @@ export class Execution {
   }
 
   private async present(event: Paused, cause: StopCause): Promise<void> {
-    const { breakpoints, stops, thread, realms } = this.parts;
+    const { binder, breakpoints, stops, thread, realms } = this.parts;
     this.step = undefined;
     this.restarting = false;
-    await Promise.all([
-      this.parts.binder.setStepSites([]),
-      breakpoints.clearTemporary() && breakpoints.apply(),
-    ]);
+    await Promise.all([binder.setStepSites([]), breakpoints.clearTemporary() && breakpoints.apply()]);
     if (this.current !== event) return;
     // Only now, so that this stop also answers a pause that was asked for meanwhile.
     if (this.pausing) this.parts.reporter.background(this.pausing.end());

@@ -25,12 +25,11 @@ export class Pausing {
   private over = false;
 
   constructor(
-    private readonly session: CdpSession,
-    private readonly scripts: Scripts,
+    private readonly parts: { session: CdpSession; scripts: Scripts; reporter: Reporter },
     private readonly skipping: Skipping,
-    private readonly reporter: Reporter,
     conditionalSites: Cdp.Debugger.Location[],
   ) {
+    const { session, scripts } = parts;
     for (const location of conditionalSites) this.catchAt(location);
     this.unlisten = session.on('Runtime.consoleAPICalled', ({ stackTrace }) => {
       const caller = stackTrace?.callFrames.find((frame) => !scripts.isInternal(frame));
@@ -45,16 +44,16 @@ export class Pausing {
 
   /** Asks several times, since V8 also drops a pause that lands in code which it has been told to skip. */
   async request(isPaused: () => boolean): Promise<void> {
-    const { session } = this;
+    const { session } = this.parts;
     const isDue = (): boolean => !this.over && this.steps === 0 && !isPaused();
     // Not awaited: a busy page obeys `Debugger.pause`, but answers no other command.
-    if (isDue()) this.reporter.background(this.skipping.hideInternals(false));
+    if (isDue()) this.parts.reporter.background(this.skipping.hideInternals(false));
     for (let tries = 0; tries < TRIES && isDue(); tries++) await session.send('Debugger.pause');
   }
 
   /** What to do at a pause of the runtime; nothing if this is the place to stop. */
   async next(event: Cdp.Debugger.PausedEvent): Promise<Move | undefined> {
-    const { scripts } = this;
+    const { scripts } = this.parts;
     if (++this.steps > PATIENCE) return undefined;
     const places = await Promise.all(event.callFrames.map(({ location }) => scripts.placeOf(location)));
     const firstOwn = places.findIndex(({ skipped }) => !skipped);
@@ -70,7 +69,7 @@ export class Pausing {
   async end(): Promise<void> {
     this.over = true;
     this.unlisten();
-    const { session } = this;
+    const { session } = this.parts;
     await Promise.all(
       [...this.catches.values()].map(async (setting) => {
         const breakpointId = await setting;
@@ -80,22 +79,23 @@ export class Pausing {
   }
 
   private leadsNowhere(frames: Cdp.Debugger.CallFrame[]): boolean {
-    const [script, caller] = frames.map(({ location }) => this.scripts.get(location.scriptId));
+    const [script, caller] = frames.map(({ location }) => this.parts.scripts.get(location.scriptId));
     if (!script || !caller?.internal) return false;
     return (
-      script.isWasm || frames.some(({ functionName }) => this.scripts.traits.bookkeeping?.test(functionName))
+      script.isWasm ||
+      frames.some(({ functionName }) => this.parts.scripts.traits.bookkeeping?.test(functionName))
     );
   }
 
   /** By hash, because V8 refuses a second breakpoint for the same script id and position. */
   private catchAt(location: Cdp.Debugger.Location): void {
     const { lineNumber, columnNumber, scriptId } = location;
-    const scriptHash = this.scripts.get(scriptId).hash;
+    const scriptHash = this.parts.scripts.get(scriptId).hash;
     if (scriptHash === undefined) return;
     const set = (): Promise<string | undefined> =>
-      this.session
+      this.parts.session
         .send('Debugger.setBreakpointByUrl', { scriptHash, lineNumber, columnNumber })
         .then(({ breakpointId }) => breakpointId, unlessRefused);
-    this.reporter.background(remember(this.catches, locationKey(location), set));
+    this.parts.reporter.background(remember(this.catches, locationKey(location), set));
   }
 }

@@ -205,9 +205,9 @@ export class Step {
     const line = (await this.origin.script.linesOf(start))?.[start.line0] ?? '';
     const between = line.slice(
       Math.min(start.column0, place.column0),
-      Math.max(start.column0, place.column0),
+      Math.max(start.column0, place.column0) + 1,
     );
-    return !/;\s*[^\s}]|\)\s*\{/.test(between + (line[Math.max(start.column0, place.column0)] ?? ''));
+    return !/;\s*[^\s}]|\)\s*\{/.test(between);
   }
 
   /**

@@ -112,10 +112,8 @@ class NameAnalysis {
       toGenerated: (code) => replaceVariables(code, generatedFor),
       writtenFor: (name, { startLocation, endLocation }) => {
         if (startLocation?.scriptId !== this.script.id || !endLocation) return name;
-        const [start, end] = [
-          this.text.offsetOf(fromCdp(startLocation)),
-          this.text.offsetOf(fromCdp(endLocation)),
-        ];
+        const start = this.text.offsetOf(fromCdp(startLocation));
+        const end = this.text.offsetOf(fromCdp(endLocation));
         const scope = scopes.find(
           (around) => around.start <= start && end <= around.end && around.bindings.has(name),
         );

@@ -3,14 +3,8 @@ import { inRanges } from '../values/paging';
 import { listProperties } from '../values/properties';
 import { runCode, type Presenter, type Realm } from '../values/realm';
 import { callOn, callOnForJson, type Remote } from '../values/remote';
-import {
-  groupValue,
-  locationValue,
-  textVariables,
-  type Contents,
-  type Value,
-  type Variable,
-} from '../values/value';
+import { groupValue, locationValue, textVariables } from '../values/value';
+import type { Contents, Value, Variable } from '../values/value';
 import type { DomBreaks } from './dom-breaks';
 
 const ATTRIBUTES = '[[Attributes]]';
@@ -85,10 +79,7 @@ function nodeContents(realm: Realm, breaks: DomBreaks, node: Remote, properties:
     }));
   const setAttribute = async (name: string, input: string): Promise<Value> => {
     const text = await textFrom(realm, input);
-    await callOn(session, node, 'function (name, text) { this.setAttribute(name, text); }', [
-      { value: name },
-      { value: text },
-    ]);
+    await callOn(session, node, 'function (name, text) { this.setAttribute(name, text); }', [name, text]);
     return stringValue(text);
   };
   const children = childContents(realm, breaks, node);
@@ -138,7 +129,7 @@ function childContents(realm: Realm, breaks: DomBreaks, parent: Remote): Content
     async assign(name, input) {
       const node = await child(name);
       await callOn(session, node, 'function (text) { this.textContent = text; }', [
-        { value: await textFrom(realm, input) },
+        await textFrom(realm, input),
       ]);
       return inspect(realm, node);
     },

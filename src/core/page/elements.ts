@@ -3,18 +3,16 @@ import { runCode, type Realm } from '../values/realm';
 import type { Remote } from '../values/remote';
 
 /** The matches of `selector`, as an array in the page. */
-export async function queryAll(realm: Realm, selector: string): Promise<Remote> {
+export function queryAll(realm: Realm, selector: string): Promise<Remote> {
   return query(realm, `[...document.querySelectorAll(${literal(selector)})]`, selector);
 }
 
-export async function queryOne(realm: Realm, selector: string): Promise<Remote> {
+export function queryOne(realm: Realm, selector: string): Promise<Remote> {
   return query(realm, `document.querySelector(${literal(selector)})`, selector);
 }
 
 async function query(realm: Realm, expression: string, selector: string): Promise<Remote> {
-  const { result, exceptionDetails } = await runCode({ ...realm, frame: undefined }, expression, {
-    disableBreaks: true,
-  });
+  const { result, exceptionDetails } = await runCode(realm, expression, { disableBreaks: true });
   if (exceptionDetails) throw new Error(`${selector} is not a valid CSS selector.`);
   if (result.subtype === 'null' || result.description === 'Array(0)')
     throw new Error(`No element matches ${selector}.`);

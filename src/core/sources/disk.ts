@@ -1,13 +1,5 @@
-import {
-  closeSync,
-  fstatSync,
-  openSync,
-  readFileSync,
-  readSync,
-  realpathSync,
-  statSync,
-  type Stats,
-} from 'node:fs';
+import { closeSync, fstatSync, openSync, readFileSync, readSync, realpathSync, statSync } from 'node:fs';
+import type { Stats } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { hasCode } from '../support/errors';
 import { comparable } from './paths';
@@ -57,11 +49,8 @@ export function readEnd(path: string, bytes: number): string {
   if (file === undefined) return '';
   try {
     const buffer = Buffer.alloc(bytes);
-    return buffer.toString(
-      'utf8',
-      0,
-      readSync(file, buffer, 0, bytes, Math.max(fstatSync(file).size - bytes, 0)),
-    );
+    const length = readSync(file, buffer, 0, bytes, Math.max(fstatSync(file).size - bytes, 0));
+    return buffer.toString('utf8', 0, length);
   } finally {
     closeSync(file);
   }

@@ -133,26 +133,11 @@ export class Script {
     const mappings = await this.mappings();
     const original = mappings?.originalAt(position);
     const entry = original && this.map?.entries[original.sourceIndex];
-    if (!original || !entry) {
-      const { line0, column0 } = atLeastZero(position);
-      return {
-        line0,
-        column0,
-        source: this.source,
-        generated: mappings !== undefined,
-        skipped: this.skips(),
-      };
-    }
+    const skipped = this.skips(entry);
+    if (!original || !entry)
+      return { ...atLeastZero(position), source: this.source, generated: mappings !== undefined, skipped };
     const { line0, column0, name } = original;
-    return {
-      line0,
-      column0,
-      name,
-      entry,
-      source: entry.source,
-      generated: false,
-      skipped: this.skips(entry),
-    };
+    return { line0, column0, name, entry, source: entry.source, generated: false, skipped };
   }
 
   /** Whether stepping passes through the script as a whole, or through one of its sources. */
@@ -173,13 +158,8 @@ export class Script {
   async breakLocations(start: Position, end: Position | 'function'): Promise<Cdp.Debugger.BreakLocation[]> {
     const range =
       end === 'function' ? { restrictToFunction: true } : { end: toCdp(this.id, atLeastZero(end)) };
-    const { session } = this.environment;
-    return (
-      await session.send('Debugger.getPossibleBreakpoints', {
-        start: toCdp(this.id, atLeastZero(start)),
-        ...range,
-      })
-    ).locations;
+    const request = { start: toCdp(this.id, atLeastZero(start)), ...range };
+    return (await this.environment.session.send('Debugger.getPossibleBreakpoints', request)).locations;
   }
 
   async isDebuggerStatement(location: Cdp.Debugger.Location): Promise<boolean> {

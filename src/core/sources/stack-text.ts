@@ -37,10 +37,8 @@ export async function mapStackText(text: string, threads: Scripts[]): Promise<st
 
 /** A transpile hook runs a script under its source's name, and most hooks map stacks themselves. */
 async function isMappedAlready(script: Script, position: Position): Promise<boolean> {
-  const [mappings, sourceIndex] = [
-    await script.mappings(),
-    script.map?.entries.findIndex((entry) => entry === script.namesake) ?? -1,
-  ];
+  const mappings = await script.mappings();
+  const sourceIndex = script.map?.entries.findIndex((entry) => entry === script.namesake) ?? -1;
   if (!mappings || sourceIndex < 0) return false;
   return mappings
     .generatedFor(sourceIndex, position.line0)

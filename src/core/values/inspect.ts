@@ -24,9 +24,7 @@ export async function textOf(realm: Realm, remote: Remote): Promise<string> {
   if (!isLarge(remote))
     return previewOf(await callOn(session, remote, IDENTITY, [], { generatePreview: true }));
   if (remote.subtype === 'map' || remote.subtype === 'set') return `${previewOf(remote)} { … }`;
-  const head = await callOn(session, remote, sliceElements, [{ value: 0 }, { value: HEAD_ELEMENTS }], {
-    generatePreview: true,
-  });
+  const head = await callOn(session, remote, sliceElements, [0, HEAD_ELEMENTS], { generatePreview: true });
   return `${previewOf(remote)} [ ${[...(head.preview?.properties ?? []).map(propertyPreview), '…'].join(', ')} ]`;
 }
 
@@ -72,22 +70,11 @@ function memoryOf({ session, lifetime }: Realm, buffer: Remote): Memory {
     lifetime,
     async read(offset, count) {
       const chunks: Buffer[] = [];
-      for (
-        let done = 0;
-        done < count && (chunks.at(-1)?.length ?? LARGEST_READ) === LARGEST_READ;
-        done += LARGEST_READ
-      ) {
-        chunks.push(
-          Buffer.from(
-            await callOnForJson(
-              session,
-              buffer,
-              readBytes,
-              offset + done,
-              Math.min(count - done, LARGEST_READ),
-            ),
-          ),
-        );
+      for (let done = 0; done < count; done += LARGEST_READ) {
+        const length = Math.min(count - done, LARGEST_READ);
+        const bytes = await callOnForJson(session, buffer, readBytes, offset + done, length);
+        chunks.push(Buffer.from(bytes));
+        if (bytes.length < length) break;
       }
       return Buffer.concat(chunks);
     },

@@ -4,7 +4,7 @@ import type { Lifetime } from './lifetime';
 import { inRanges } from './paging';
 import { isLarge, listProperties, previewedProperties, type Property } from './properties';
 import type { Realm } from './realm';
-import { argumentOf, callOn, callOnForJson, sizeOf, type Remote } from './remote';
+import { callOn, callOnForJson, sizeOf, type Remote } from './remote';
 import { groupValue, type Contents, type Indexed, type Value, type Variable, type Watchable } from './value';
 import { memberPath, variablesOf, type Inspector } from './variables';
 
@@ -31,14 +31,10 @@ export class ObjectContents implements Contents {
     this.lifetime = realm.lifetime;
     this.isKeyed = object.subtype === 'map' || object.subtype === 'set';
     const count = sizeOf(object);
-    if (count === undefined) this.indexed = undefined;
-    else if (this.isKeyed) this.indexed = { count, slice: (start, length) => this.entries(start, length) };
-    else
-      this.indexed = {
-        count,
-        slice: (start, length) => this.slice(sliceElements, start, length),
-        edits: this.edits,
-      };
+    const slice: Indexed['slice'] = (start, length) =>
+      this.isKeyed ? this.entries(start, length) : this.slice(sliceElements, start, length);
+    this.indexed =
+      count === undefined ? undefined : { count, slice, edits: this.isKeyed ? undefined : this.edits };
   }
 
   async named(): Promise<Variable[]> {
@@ -48,12 +44,8 @@ export class ObjectContents implements Contents {
     const mayBeHuge = object.type === 'object' && !object.subtype && object.preview?.overflow !== false;
     const count = mayBeHuge ? await callOnForJson(realm.session, object, countKeys) : 0;
     if (count > MOST_KEYS_UNGROUPED) {
-      return inRanges(
-        { count, slice: (start, length) => this.slice(sliceKeys, start, length), edits: this.edits },
-        0,
-        count,
-        this.lifetime,
-      );
+      const slice: Indexed['slice'] = (start, length) => this.slice(sliceKeys, start, length);
+      return inRanges({ count, slice, edits: this.edits }, 0, count, this.lifetime);
     }
     const query = { nonIndexedPropertiesOnly: this.indexed !== undefined };
     const [own, getters] = await Promise.all([
@@ -80,7 +72,7 @@ export class ObjectContents implements Contents {
       this.realm.session,
       this.receiver,
       'function (key, value) { "use strict"; this[key] = value; }',
-      [key ? argumentOf(key) : { value: name }, argumentOf(value)],
+      [key ?? name, value],
     );
     return this.inspector.inspect(this.realm, value, memberPath(this.path, { name, symbol: key }));
   }
@@ -93,13 +85,9 @@ export class ObjectContents implements Contents {
   /** A class's getters read as properties of its instances. */
   private async inheritedGetters(): Promise<Property[]> {
     const { className, subtype, type } = this.object;
-    if (
-      type !== 'object' ||
-      className === 'Object' ||
-      (subtype && subtype !== 'node' && subtype !== 'error') ||
-      this.receiver !== this.object
-    )
-      return [];
+    const isInstance =
+      type === 'object' && className !== 'Object' && [undefined, 'node', 'error'].includes(subtype);
+    if (!isInstance || this.receiver !== this.object) return [];
     const inherited = await listProperties(this.realm, this.object, {
       ownProperties: false,
       accessorPropertiesOnly: true,
@@ -115,33 +103,18 @@ export class ObjectContents implements Contents {
   }
 
   private async slice(take: typeof sliceKeys, start: number, count: number): Promise<Variable[]> {
-    const slice = await callOn(this.realm.session, this.object, take, [{ value: start }, { value: count }]);
+    const slice = await callOn(this.realm.session, this.object, take, [start, count]);
     return this.variables(await previewedProperties(this.realm, slice));
   }
 
   private async entries(start: number, count: number): Promise<Variable[]> {
     const isMap = this.object.subtype === 'map';
-    const slice = await callOn(this.realm.session, this.object, sliceEntries, [
-      { value: isMap },
-      { value: start },
-      { value: count },
-    ]);
-    const pathOf = ({ name }: Property): string | undefined => {
-      const index = Number(name);
-      return (
-        this.path &&
-        (isMap
-          ? `[...${this.path}][${start + (index >> 1)}][${index % 2}]`
-          : `[...${this.path}][${start + index}]`)
-      );
-    };
-    const items = await variablesOf(
-      this.inspector,
-      this.realm,
-      await previewedProperties(this.realm, slice),
-      this.object,
-      pathOf,
-    );
+    const slice = await callOn(this.realm.session, this.object, sliceEntries, [isMap, start, count]);
+    const indexOf = (n: number): string => (isMap ? `[${start + (n >> 1)}][${n % 2}]` : `[${start + n}]`);
+    const pathOf = ({ name }: Property): string | undefined =>
+      this.path && `[...${this.path}]${indexOf(+name)}`;
+    const properties = await previewedProperties(this.realm, slice);
+    const items = await variablesOf(this.inspector, this.realm, properties, this.object, pathOf);
     if (!isMap) return items.map((item, index) => ({ ...item, name: String(start + index) }));
     return items.flatMap((key, index) => {
       const value = items[index + 1];

@@ -25,11 +25,7 @@ export async function listProperties(
   { objectId = '' }: Remote,
   query: Query = {},
 ): Promise<Property[]> {
-  const reply = await session.send('Runtime.getProperties', {
-    objectId,
-    ownProperties: true,
-    ...query,
-  });
+  const reply = await session.send('Runtime.getProperties', { objectId, ownProperties: true, ...query });
   return [
     ...reply.result,
     ...(reply.privateProperties ?? []).map((property) => ({ ...property, kind: 'private' as const })),

@@ -4,7 +4,7 @@ import type { Cdp, CdpSession } from '../runtime/session';
 import type { Script } from '../sources/script';
 import type { Scripts } from '../sources/scripts';
 import type { Lifetime } from './lifetime';
-import { argumentOf, callOn, resultOf, type Remote } from './remote';
+import { callOn, resultOf, type Remote } from './remote';
 import type { Contents, Watchable } from './value';
 
 export type Outcome = Cdp.Runtime.EvaluateResponse;
@@ -50,19 +50,13 @@ export async function runCode(
   lifetime.assertAlive();
   const request = { expression, objectGroup: lifetime.group, silent: true, ...options };
   return frame
-    ? session.send('Debugger.evaluateOnCallFrame', {
-        ...request,
-        callFrameId: frame.callFrame.callFrameId,
-      })
+    ? session.send('Debugger.evaluateOnCallFrame', { ...request, callFrameId: frame.callFrame.callFrameId })
     : session.send('Runtime.evaluate', request);
 }
 
 /** Returns source text that stands for `value` in later evaluations. */
 export async function hold(realm: Realm, name: string, value: Remote): Promise<string> {
   const agent = resultOf(await runCode(realm, AGENT, { disableBreaks: true }));
-  await callOn(realm.session, agent, 'function (name, value) { this.held[name] = value; }', [
-    { value: name },
-    argumentOf(value),
-  ]);
+  await callOn(realm.session, agent, 'function (name, value) { this.held[name] = value; }', [name, value]);
   return heldSource(name);
 }

@@ -4,10 +4,17 @@ import { firstLine } from '../support/text';
 
 export type Remote = Cdp.Runtime.RemoteObject;
 
-export function argumentOf({ objectId, unserializableValue, value }: Remote): Cdp.Runtime.CallArgument {
+export function argumentOf({
+  objectId,
+  unserializableValue,
+  value,
+}: Partial<Remote>): Cdp.Runtime.CallArgument {
   if (objectId) return { objectId };
   return unserializableValue ? { unserializableValue } : { value: value as unknown };
 }
+
+/** An object stands for a value of the runtime's. */
+type Argument = string | number | boolean | Partial<Remote>;
 
 type CallOptions = Pick<
   Cdp.Runtime.CallFunctionOnRequest,
@@ -19,7 +26,7 @@ export async function callOn(
   session: CdpSession,
   { objectId }: Remote,
   fn: string | ((this: never, ...args: never[]) => unknown),
-  args: Cdp.Runtime.CallArgument[] = [],
+  args: Argument[] = [],
   options: CallOptions = {},
 ): Promise<Remote> {
   const functionDeclaration = fn.toString();
@@ -27,7 +34,7 @@ export async function callOn(
     await session.send('Runtime.callFunctionOn', {
       objectId,
       functionDeclaration,
-      arguments: args,
+      arguments: args.map((arg) => (typeof arg === 'object' ? argumentOf(arg) : { value: arg })),
       silent: true,
       ...options,
     }),

@@ -103,8 +103,8 @@ class ScopeContents implements Contents {
         newValue: argumentOf(value),
       });
       await callOn(session, this.scope.object, 'function (name, value) { this[name] = value; }', [
-        { value: variable.name },
-        argumentOf(value),
+        variable.name,
+        value,
       ]);
     }
     return inspect(this.realm, value, written);
@@ -153,11 +153,8 @@ class ScopeContents implements Contents {
 
   private specials(): Property[] {
     const { callFrame } = this.frame;
-    const ownScope = Math.max(
-      0,
-      callFrame.scopeChain.findIndex(({ type }) => type === 'local'),
-    );
-    const showsThis = this.index === ownScope && callFrame.this.type !== 'undefined';
+    const local = callFrame.scopeChain.findIndex(({ type }) => type === 'local');
+    const showsThis = this.index === Math.max(local, 0) && callFrame.this.type !== 'undefined';
     return [...this.outcomes, ...(showsThis ? [{ name: 'this', value: callFrame.this }] : [])];
   }
 }

@@ -1,13 +1,6 @@
 // At a stop no promise can make progress, so `await` is answered from the promise's present state.
-import {
-  applyEdits,
-  isFunction,
-  nodesAt,
-  parseIfValid,
-  walk,
-  type AnyNode,
-  type Program,
-} from '../support/syntax';
+import { applyEdits, isFunction, nodesAt, parseIfValid, walk } from '../support/syntax';
+import type { AnyNode, Program } from '../support/syntax';
 import { listProperties } from './properties';
 import { hold, runCode, type Outcome, type Realm, type RunOptions } from './realm';
 

@@ -33,17 +33,11 @@ export function variablesOf(
   pathOf: (property: Property) => string | undefined,
 ): Promise<Variable[]> {
   const previewed = properties.length <= MOST_PREVIEWS;
-  return Promise.all(
-    properties.map(async (property) => {
-      const path = pathOf(property);
-      return {
-        name: property.name,
-        kind: property.kind,
-        path,
-        value: await valueOf(inspector, realm, property, receiver, path, previewed),
-      };
-    }),
-  );
+  const variableOf = async (property: Property): Promise<Variable> => {
+    const [{ name, kind }, path] = [property, pathOf(property)];
+    return { name, kind, path, value: await valueOf(inspector, realm, property, receiver, path, previewed) };
+  };
+  return Promise.all(properties.map(variableOf));
 }
 
 let lastGetter = 0;

@@ -1,4 +1,4 @@
-import { LIMITS, orFail, untilAborted } from '../../src/core';
+import { LIMITS, megabytes, orFail, untilAborted } from '../../src/core';
 
 const SILENT = `The program has not answered for ${LIMITS.answerSeconds} s: it is busy, blocked or frozen. The request may still take effect. Pause the program, or end the session.`;
 
@@ -9,3 +9,9 @@ export function answerInTime<T>(work: Promise<T>, signal?: AbortSignal): Promise
 
 /** A client that has stopped reading must not keep us alive. */
 export const FLUSH_MS = 2000;
+
+/** How both heads refuse a message beyond the limit. Its first bytes are enough to find its id in. */
+export const OVERSIZE = {
+  problem: `The message is larger than the limit of ${megabytes(LIMITS.messageBytes)}.`,
+  sampleBytes: 256,
+} as const;
