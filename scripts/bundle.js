@@ -5,18 +5,9 @@ const path = require('node:path');
 const v8 = require('node:v8');
 const vm = require('node:vm');
 const { buildSync } = require('esbuild');
+const LOADED_LATE = require('./loaded-late');
 
 const ROOT = path.join(__dirname, '..');
-/** These get a file each, which is read only when the package is first needed. */
-const LOADED_LATE = [
-  'acorn',
-  'chrome-remote-interface',
-  'dotenv',
-  'jsonc-parser',
-  'picomatch',
-  'shell-quote',
-  'source-map',
-];
 
 /** Returns the files that went in. */
 function build(outdir, entryPoints, external = []) {

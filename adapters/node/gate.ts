@@ -1,7 +1,13 @@
-import { AGENT_KEY, OWN_SCHEME } from '../../src/core/adapter-kit';
-import type { CdpSession, LoadGate, WantedScripts } from '../../src/core/adapter-kit';
-import { removeGate, updateGate } from './in-runtime-gate';
+import {
+  AGENT_KEY,
+  OWN_SCHEME,
+  type CdpSession,
+  type LoadGate,
+  type WantedScripts,
+} from '../../src/core/adapter-kit';
 import { evaluateJson } from './evaluate';
+import { removeGate, updateGate } from './in-runtime-gate';
+import { wantedFileTest } from './in-runtime-maps';
 
 const OWNER = `${AGENT_KEY}_gate`;
 
@@ -30,6 +36,7 @@ export class NodeGate implements LoadGate {
         OWNER,
         wanted,
         [`^${OWN_SCHEME}`, ...this.internalUrls].join('|'),
+        wantedFileTest,
       );
     }
     await this.updating;

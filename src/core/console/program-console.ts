@@ -1,50 +1,26 @@
 import { describeSpot } from '../breakpoints/breakpoint';
 import type { Breakpoints } from '../breakpoints/breakpoints';
-import { describeFrame } from '../execution/frame';
 import { AGENT_KEY, AGENT_PREFIX } from '../runtime/agent';
 import type { CapturedCall } from '../runtime/runtime';
 import type { Cdp, CdpSession } from '../runtime/session';
 import type { Scripts } from '../sources/scripts';
-import { describeLocation, type Location } from '../sources/source';
+import type { Location } from '../sources/source';
 import { findScript, mapStackText, scriptsNamedIn } from '../sources/stack-text';
-import { atMost, orFail } from '../support/async';
+import { atMost } from '../support/async';
 import { remember } from '../support/collections';
 import { unlessGone } from '../support/errors';
 import type { Reporter } from '../support/reporter';
 import type { Target } from '../target';
-import { textOf } from '../values/inspect';
 import { previewOf } from '../values/preview';
 import type { Remote } from '../values/remote';
 import { ConsoleGroup } from './console-group';
-import { formatArguments, formatTable, plainText } from './format';
-import { capturedValue, loggedValue } from './logged-values';
+import { consoleMessage, GROUPS, LEVELS, type ConsoleCall } from './console-message';
+import { capturedValue } from './logged-values';
 import { noticeMessage, OutputQueue, type OutputMessage } from './output';
 
 /** How long output waits for a runtime to tell of a script that the output names. */
 const CATCH_UP_MS = 500;
-const ELEMENT_TEXT_MS = 1000;
 const UNKNOWN_SCRIPTS_KEPT = 1000;
-
-const LEVELS: Record<string, OutputMessage['level']> = {
-  warn: 'warning',
-  warning: 'warning',
-  error: 'error',
-  assert: 'error',
-};
-const GROUPS: Record<string, OutputMessage['group']> = {
-  group: 'start',
-  startGroup: 'start',
-  groupCollapsed: 'startCollapsed',
-  startGroupCollapsed: 'startCollapsed',
-  groupEnd: 'end',
-  endGroup: 'end',
-};
-
-interface ConsoleCall {
-  type: string;
-  args: Remote[];
-  stackTrace?: Cdp.Runtime.StackTrace;
-}
 
 /** Turns everything that a program prints, logs or fails to catch into output messages. */
 export class ProgramConsole {
@@ -134,7 +110,7 @@ export class ProgramConsole {
 
   private addCall(target: Target, call: ConsoleCall, overrides?: Partial<OutputMessage>): void {
     const describe = async (): Promise<OutputMessage> => ({
-      ...(await this.consoleMessage(target, call)),
+      ...(await consoleMessage(target, this.keptBy(target), call)),
       ...overrides,
     });
     if (!this.queue.add(describe, lengthOf(call.args))) this.keptBy(target).release(call.args);
@@ -156,34 +132,6 @@ export class ProgramConsole {
     return id === undefined
       ? undefined
       : this.breakpoints.all().find((breakpoint) => breakpoint.id === id)?.status.location;
-  }
-
-  private async consoleMessage(target: Target, call: ConsoleCall): Promise<OutputMessage> {
-    const { type, args } = call;
-    const frames = (call.stackTrace?.callFrames ?? []).filter((frame) => !target.scripts.isInternal(frame));
-    const texts = await Promise.all(
-      args.map(async (remote) => ({ remote, text: plainText(remote, await shownText(target, remote)) })),
-    );
-    let text = type === 'logpoint' ? texts.map((part) => part.text).join('') : formatArguments(texts);
-    if (type === 'table' && args[0]?.preview) text = formatTable(args[0].preview);
-    else if (type === 'assert')
-      text = text === 'console.assert' ? 'Assertion failed' : `Assertion failed: ${text}`;
-    text = await mapStackText(text, [target.scripts]);
-    if (type === 'trace')
-      text = [
-        text === 'console.trace' ? 'Trace' : `Trace: ${text}`,
-        ...(await Promise.all(frames.map((frame) => traceLine(target, frame)))),
-      ].join('\n');
-    const level = LEVELS[type] ?? 'log';
-    return {
-      channel: level === 'log' ? 'stdout' : 'stderr',
-      level,
-      text: GROUPS[type] === 'end' ? '' : `${text}\n`,
-      isString: args.length > 1 || args[0]?.type === 'string',
-      group: GROUPS[type],
-      location: frames[0] && (await target.scripts.placeOf(frames[0])),
-      value: loggedValue(target.realms, this.keptBy(target), text, args),
-    };
   }
 
   /** The program's streams can overtake the inspector, which has yet to announce the scripts that they name. */
@@ -213,18 +161,4 @@ function lengthOf(args: Remote[]): number {
     (sum, { value, preview }) => sum + (typeof value === 'string' ? value.length : 0) + (preview ? 500 : 0),
     0,
   );
-}
-
-/** An element reads best as its tag, which only the page can tell. If it is busy or gone, the description will do. */
-async function shownText(target: Target, remote: Remote): Promise<string> {
-  if (remote.subtype !== 'node') return previewOf(remote);
-  const [text] = await Promise.allSettled([
-    orFail(ELEMENT_TEXT_MS, textOf(target.realms.nextLasting(), remote), 'The page is busy.'),
-  ]);
-  return text.status === 'fulfilled' ? text.value : previewOf(remote);
-}
-
-async function traceLine(target: Target, frame: Cdp.Runtime.CallFrame): Promise<string> {
-  const { name, location } = await describeFrame(target.scripts, frame.functionName, frame);
-  return `    at ${name || '<anonymous>'} (${location ? describeLocation(location) : frame.url})`;
 }

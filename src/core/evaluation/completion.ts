@@ -3,7 +3,7 @@ import { RuntimeRefusal } from '../support/errors';
 import { isIdentifier } from '../support/text';
 import { generatedCode, GLANCE_MS, inGlanceTime } from '../values/glance';
 import { runCode, type Realm } from '../values/realm';
-import { namesInScope } from '../values/scopes';
+import { namesInScope } from '../values/scope-variables';
 
 // Runs in the debugged program, where V8 aborts it at the first side effect.
 function propertyNames(value: unknown): string[] {

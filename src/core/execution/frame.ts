@@ -7,8 +7,8 @@ import type { Scripts } from '../sources/scripts';
 import type { Location } from '../sources/source';
 import { once } from '../support/collections';
 import type { Property } from '../values/properties';
-import type { Realm } from '../values/realm';
-import { scopesOfFrame, type FrameRealm, type Scope } from '../values/scopes';
+import type { FrameRealm, Realm } from '../values/realm';
+import { scopesOfFrame, type Scope } from '../values/scopes';
 
 /** A line of a stack: a frame, an asynchronous caller, or without a location the label above such callers. */
 export interface StackEntry {

@@ -7,9 +7,9 @@ export function literal(value: unknown): string {
   return value === undefined ? 'undefined' : JSON.stringify(value);
 }
 
-/** JavaScript source that calls `fn` in the runtime. `fn` may use nothing from outside itself. */
+/** JavaScript source that calls `fn` in the runtime. It, and any function among `args`, may use nothing from outside itself. */
 export function callSource<A extends unknown[]>(fn: (...args: A) => unknown, ...args: A): string {
-  return `(${fn.toString()})(${args.map(literal).join(',')})`;
+  return `(${fn.toString()})(${args.map((arg) => (typeof arg === 'function' ? arg.toString() : literal(arg))).join(',')})`;
 }
 
 export function shorten(text: string, limit: number): string {

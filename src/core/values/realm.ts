@@ -41,6 +41,8 @@ export interface Realm {
   frame?: FrameScope;
 }
 
+export type FrameRealm = Realm & { frame: FrameScope };
+
 /** Runs `expression` as it is: in the realm's frame if it has one, else globally. */
 export async function runCode(
   { session, frame, lifetime }: Realm,

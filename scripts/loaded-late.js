@@ -1,0 +1,10 @@
+/** These packages get a file each, which is read only when the package is first needed. */
+module.exports = [
+  'acorn',
+  'chrome-remote-interface',
+  'dotenv',
+  'jsonc-parser',
+  'picomatch',
+  'shell-quote',
+  'source-map',
+];
