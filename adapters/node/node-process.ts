@@ -19,6 +19,24 @@ const INTERNAL_URLS = ['^node:', '/bin/preload/index\\.js$'];
 const TRAITS: Traits = {
   internalUrls: INTERNAL_URLS,
   catchingLoader: /^node:(internal\/modules\/|diagnostics_channel)/,
+  entry: {
+    runnerUrl: 'node:internal/modules/run_main',
+    fileSource: "process.getBuiltinModule('module').createRequire(process.execPath).resolve(process.argv[1])",
+  },
+  uncaughtReports: [
+    {
+      url: 'node:internal/process/promises',
+      text: "emit('unhandledRejection'",
+      thrown: 'promiseInfo.reason',
+    },
+    {
+      url: 'node:internal/process/execution',
+      text: "emit('uncaughtExceptionMonitor'",
+      thrown: 'er',
+      // Node's wrapper for a rejection that is no error, and that it has just reported above.
+      condition: "er?.code !== 'ERR_UNHANDLED_REJECTION'",
+    },
+  ],
   dispatchers: /^node:(events|async_hooks|internal\/(event_target|async_local_storage))/,
   bookkeeping: /^(emit(Init|Before|After|Destroy)|promise\w+Hook)/,
   outlivesMainContext: true,

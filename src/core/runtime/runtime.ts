@@ -54,6 +54,13 @@ export interface Traits {
   servedByWeb?: boolean;
   /** The URLs of a module loader that catches what a module throws, so that V8 takes it for handled. */
   catchingLoader?: RegExp;
+  /** How to tell that it runs a module as the program: by a script on the stack, or by an expression for the file. */
+  entry?: { runnerUrl: string; fileSource: string };
+  /**
+   * Where its own scripts report an error that nothing has handled: a text on that line, and expressions that
+   * hold there. Without these, such errors are learned of from the inspector, a moment later.
+   */
+  uncaughtReports?: { url: string; text: string; thrown: string; condition?: string }[];
   /** The URLs of its own scripts whose job is to call the user's functions, such as event emitters. */
   dispatchers?: RegExp;
   /** The names of its own functions that run around every promise and callback, and never reach the user's code. */
