@@ -25,16 +25,17 @@ const TRAITS: Traits = {
   },
   uncaughtReports: [
     {
-      url: 'node:internal/process/promises',
-      text: "emit('unhandledRejection'",
+      from: 'process._tickCallback',
+      closures: ['processPromiseRejections', 'emitUnhandledRejection'],
       thrown: 'promiseInfo.reason',
     },
     {
-      url: 'node:internal/process/execution',
-      text: "emit('uncaughtExceptionMonitor'",
-      thrown: 'er',
+      from: 'process._fatalException',
+      closures: [],
+      // A worker's function names it otherwise.
+      thrown: "typeof error === 'undefined' ? er : error",
       // Node's wrapper for a rejection that is no error, and that it has just reported above.
-      condition: "er?.code !== 'ERR_UNHANDLED_REJECTION'",
+      condition: "(typeof error === 'undefined' ? er : error)?.code !== 'ERR_UNHANDLED_REJECTION'",
     },
   ],
   dispatchers: /^node:(events|async_hooks|internal\/(event_target|async_local_storage))/,

@@ -57,10 +57,11 @@ export interface Traits {
   /** How to tell that it runs a module as the program: by a script on the stack, or by an expression for the file. */
   entry?: { runnerUrl: string; fileSource: string };
   /**
-   * Where its own scripts report an error that nothing has handled: a text on that line, and expressions that
-   * hold there. Without these, such errors are learned of from the inspector, a moment later.
+   * Its own functions that report an error which nothing has handled. Each is found from an expression, and from
+   * there through variables of closures. `thrown` and `condition` hold at its start. Without these, such errors
+   * are learned of from the inspector, a moment later.
    */
-  uncaughtReports?: { url: string; text: string; thrown: string; condition?: string }[];
+  uncaughtReports?: { from: string; closures: string[]; thrown: string; condition?: string }[];
   /** The URLs of its own scripts whose job is to call the user's functions, such as event emitters. */
   dispatchers?: RegExp;
   /** The names of its own functions that run around every promise and callback, and never reach the user's code. */
