@@ -10,7 +10,7 @@ const LOADED_LATE = require('./loaded-late');
 const ROOT = path.join(__dirname, '..');
 
 /** Returns the files that went in. */
-function build(outdir, entryPoints, external = []) {
+function build(outdir, entryPoints, external = [], more = {}) {
   const { metafile } = buildSync({
     absWorkingDir: ROOT,
     entryPoints,
@@ -25,6 +25,7 @@ function build(outdir, entryPoints, external = []) {
     external: ['vscode', 'bufferutil', 'utf-8-validate', './protocol.json', ...external],
     metafile: true,
     logLevel: 'warning',
+    ...more,
   });
   return Object.keys(metafile.inputs);
 }
@@ -61,10 +62,15 @@ function bundle(outdir, moreEntries = {}) {
     ...build(outdir, { main: 'src/cli.ts' }, LOADED_LATE),
     ...build(outdir, {
       indium: 'src/start.ts',
-      'preload/index': 'adapters/node/preload/index.ts',
+      'preload/relay': 'adapters/node/preload/relay.ts',
       'terminal-runner': 'adapters/node/terminal-runner.ts',
       ...Object.fromEntries(LOADED_LATE.map((name) => [`vendor/${name}`, name])),
       ...moreEntries,
+    }),
+    // Any Node that a program starts must be able to parse it. Without a file's URL, coverage reports leave it out.
+    ...build(outdir, { 'preload/index': 'adapters/node/preload/index.ts' }, [], {
+      target: 'node10',
+      footer: { js: '//# sourceURL=indium:preload' },
     }),
   ];
   finishMain(outdir);

@@ -1,6 +1,6 @@
 import { openSync, writeSync } from 'node:fs';
 
-/** Records one message. `route` says between whom it went, and which way. */
+/** Records one message. `route` says between whom it went, and which way. A string is written as it is. */
 export type Trace = (route: string, message: unknown) => void;
 
 /** The log of `--log` and `trace`. It writes at once, so that it is whole after a crash. */
@@ -14,6 +14,9 @@ export class TrafficLog {
 
   readonly trace: Trace = (route, message) => {
     for (const file of this.files.values())
-      writeSync(file, `${new Date().toISOString()} ${route} ${JSON.stringify(message)}\n`);
+      writeSync(
+        file,
+        `${new Date().toISOString()} ${route} ${typeof message === 'string' ? message : JSON.stringify(message)}\n`,
+      );
   };
 }

@@ -1,9 +1,9 @@
 // The only file that touches `chrome-remote-interface`.
 import type { Client } from 'chrome-remote-interface';
-import { messageOf, RuntimeRefusal, TargetGone, within } from '../../src/core/adapter-kit';
+import { messageOf, TargetGone, within } from '../../src/core/adapter-kit';
 import type { Trace } from '../../src/traffic-log';
 import { Nudger } from './nudger';
-import { Session } from './session';
+import { refusalOf, Session } from './session';
 
 export interface ConnectionOptions {
   trace: Trace;
@@ -96,10 +96,4 @@ export class Connection {
       });
     }, this.options.toNode ?? false);
   }
-}
-
-export function refusalOf({ message }: { message: string }): Error {
-  return /^Session with given id not found|^Target (closed|crashed)/.test(message)
-    ? new TargetGone()
-    : new RuntimeRefusal(message);
 }

@@ -1,5 +1,6 @@
 import {
   deferred,
+  RuntimeRefusal,
   TargetGone,
   type CdpCommands,
   type CdpEvents,
@@ -74,4 +75,14 @@ export class Session implements CdpSession {
     for (const reject of this.pending) reject(new TargetGone());
     this.pending.clear();
   }
+}
+
+export function refusalOf({ message }: { message: string }): Error {
+  if (message.startsWith('Could not find object with given id'))
+    return new RuntimeRefusal(
+      'This value is no longer available: it is too old, or was let go to save memory.',
+    );
+  return /^Session with given id not found|^Target (closed|crashed)/.test(message)
+    ? new TargetGone()
+    : new RuntimeRefusal(message);
 }

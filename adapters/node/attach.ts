@@ -15,8 +15,9 @@ import type { Trace } from '../../src/traffic-log';
 import { discover } from '../cdp/discovery';
 import { ProcessTree } from '../process/process-tree';
 import { evaluateJson } from './evaluate';
-import { Family, type Enlistment } from './family';
-import { NodeProcess, type ProcessOptions } from './node-process';
+import { Family, type Enlistment, type FamilyOptions } from './family';
+import { NodeProcess } from './node-process';
+import { connectToPort } from './port-link';
 import { INSPECT_FLAG } from './preload/contract';
 
 const FAREWELL_MS = 1000;
@@ -45,7 +46,7 @@ function dismissChildren({ requireOption: option, variables }: Enlistment): void
 export class AttachedNode implements Runtime {
   /** Only for its folder: none of these processes is ours to end. */
   private readonly tree: ProcessTree;
-  private readonly options: ProcessOptions;
+  private readonly options: FamilyOptions;
   private readonly family: Family;
   private readonly stopped = new AbortController();
   private enlistment: Enlistment | undefined;
@@ -60,7 +61,7 @@ export class AttachedNode implements Runtime {
     this.tree = new ProcessTree((error) =>
       host.notice(`Cannot guard the temporary folder: ${error.message}`),
     );
-    this.options = { host, trace, timeout: attach.timeout, folder: this.tree.folder, outputCaptured: false };
+    this.options = { host, trace, timeout: attach.timeout, folder: this.tree.folder };
     this.family = new Family(this.options, { left: () => this.endIfOver() });
   }
 
@@ -68,7 +69,7 @@ export class AttachedNode implements Runtime {
     const { processId, childProcesses, timeout } = this.attach;
     this.tree.guard();
     if (processId !== undefined) openInspectorOf(processId);
-    if (childProcesses) this.enlistment = await this.family.open({ childProcesses });
+    if (childProcesses) this.enlistment = await this.family.open(childProcesses);
     await this.attachOnce(timeout, this.attach.stopAtStart);
   }
 
@@ -81,27 +82,27 @@ export class AttachedNode implements Runtime {
     const { main, enlistment } = this;
     const farewell = async (): Promise<void> => {
       if (kill) return main?.kill();
-      if (main?.isLocal && enlistment) await evaluateJson(main.session, dismissChildren, enlistment);
+      if (main?.link.isLocal && enlistment) await evaluateJson(main.session, dismissChildren, enlistment);
       await main?.session.send('Runtime.runIfWaitingForDebugger');
     };
-    await atMost(FAREWELL_MS, Promise.all([farewell().catch(unlessGone), this.family.disband(true)]));
-    await main?.disconnect();
+    await atMost(FAREWELL_MS, Promise.all([farewell().catch(unlessGone), this.family.disband()]));
+    await main?.link.hangUp();
     await this.tree.dispose();
   }
 
   private async attachOnce(timeout: number, stopAtStart: boolean): Promise<void> {
     const { websocketAddress, processId, host, port } = this.attach;
     const url = websocketAddress ?? (await discover({ host, port, timeout }, 'node', this.stopped.signal));
-    const main = await NodeProcess.connect(url, { ...this.options, stopAtStart });
-    const isOther = processId !== undefined && !this.main && main.pid !== processId;
-    if (isOther || this.stopped.signal.aborted) await main.disconnect();
+    const main = new NodeProcess(await connectToPort(url, this.options), { ...this.options, stopAtStart });
+    const isOther = processId !== undefined && !this.main && main.link.pid !== processId;
+    if (isOther || this.stopped.signal.aborted) await main.link.hangUp();
     if (isOther)
       throw new Error(
-        `Port ${port} belongs to process ${main.pid}, so process ${processId} cannot open its inspector there.`,
+        `Port ${port} belongs to process ${main.link.pid}, so process ${processId} cannot open its inspector there.`,
       );
     this.main = main;
     const enlist = async (): Promise<void> => {
-      if (main.isLocal && this.enlistment)
+      if (main.link.isLocal && this.enlistment)
         await evaluateJson(main.session, enlistChildren, this.enlistment, INSPECT_FLAG.source);
     };
     // A process that waits for a debugger only sets its `execArgv` afterwards.

@@ -8,6 +8,7 @@ import {
 import { evaluateJson } from './evaluate';
 import { removeGate, updateGate } from './in-runtime-gate';
 import { wantedFileTest } from './in-runtime-maps';
+import { nativeBinding } from './preload/binding';
 
 const OWNER = `${AGENT_KEY}_gate`;
 
@@ -37,6 +38,7 @@ export class NodeGate implements LoadGate {
         wanted,
         [`^${OWN_SCHEME}`, ...this.internalUrls].join('|'),
         wantedFileTest,
+        nativeBinding,
       );
     }
     await this.updating;

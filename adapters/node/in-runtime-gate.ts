@@ -7,6 +7,7 @@
 import type { Debugger, Session } from 'node:inspector';
 import type { WantedScripts } from '../../src/core/adapter-kit';
 import type { wantedFileTest } from './in-runtime-maps';
+import type { nativeBinding } from './preload/binding';
 
 interface Gate {
   owner: string;
@@ -28,6 +29,7 @@ export function updateGate(
   wanted: WantedScripts,
   internalUrls: string,
   makeTest: typeof wantedFileTest,
+  binding: typeof nativeBinding,
 ): void {
   const key = Symbol.for('indium.gate');
   const present = Reflect.get(process, key) as Gate | undefined;
@@ -73,18 +75,12 @@ export function updateGate(
   // What `--inspect-brk` uses: a pause that stays due until it happens. `Debugger.pause` is an interrupt,
   // which is lost if an evaluation without breaks gets in first, so it is only the fallback.
   let schedulePause = (): void => gate.session.post('Debugger.pause');
-  const { noDeprecation } = process;
   try {
-    Reflect.set(process, 'noDeprecation', true);
     type Binding = { callAndPauseOnStart?: (fn: () => void, receiver: undefined) => void };
-    const { callAndPauseOnStart } = (process as unknown as { binding(name: string): Binding }).binding(
-      'inspector',
-    );
+    const { callAndPauseOnStart } = binding('inspector') as Binding;
     if (callAndPauseOnStart) schedulePause = () => callAndPauseOnStart(() => undefined, undefined);
   } catch {
     // Node's permission model denies the binding.
-  } finally {
-    Reflect.set(process, 'noDeprecation', noDeprecation);
   }
 
   const { session } = gate;

@@ -1,16 +1,15 @@
 import type { ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
 import type { NodeLaunch } from '../../src/config/configuration';
-import { atMost, literal, type Runtime, type RuntimeHost } from '../../src/core/adapter-kit';
+import { atMost, deferred, nameOf, type Runtime, type RuntimeHost } from '../../src/core/adapter-kit';
 import type { Trace } from '../../src/traffic-log';
-import { loadClient } from '../cdp/connection';
 import { exitCodeOf, ProcessTree } from '../process/process-tree';
 import { commandFor, type Command } from './command';
 import { Family } from './family';
-import { PRELOAD_NAME, type ConsoleFrame } from './preload/contract';
-import { FrameSplitter, withoutChatter } from './streams';
+import { withoutChatter } from './inspector-chatter';
+import { obstacleTo } from './preload/contract';
 
-/** Time for the program's SIGTERM handlers. One that is paused cannot use it, so it is short. */
+/** What a program gets between SIGTERM and SIGKILL when it is ended by force. */
 const GRACE_MS = 300;
 /** A process that is out of our reach may keep the program's streams open for ever. */
 const LAST_OUTPUT_MS = 1000;
@@ -25,6 +24,8 @@ export class LaunchedNode implements Runtime {
   private exited: Promise<unknown> = Promise.resolve();
   private drained: Promise<unknown> = Promise.resolve();
   private exit: { code: number | undefined } | undefined;
+  private familyEnded = deferred();
+  private terminating = false;
   private rootPid: number | undefined;
 
   constructor(
@@ -37,7 +38,13 @@ export class LaunchedNode implements Runtime {
       host.notice(`Cannot guard the program's processes: ${error.message}`),
     );
     this.family = new Family(
-      { host, trace, timeout: launch.timeout, folder: this.tree.folder, outputCaptured: !this.inTerminal },
+      {
+        host,
+        trace,
+        timeout: launch.timeout,
+        folder: this.tree.folder,
+        output: this.inTerminal ? undefined : launch.richConsole ? 'rich' : 'plain',
+      },
       {
         joined: (pid) => this.tree.add(pid),
         left: (pid) => {
@@ -50,22 +57,19 @@ export class LaunchedNode implements Runtime {
 
   async connect(): Promise<void> {
     const command = await commandFor(this.launch);
-    const { terminal, noDebug, childProcesses, richConsole } = this.launch;
+    const { terminal, noDebug, childProcesses } = this.launch;
     if (terminal && !this.inTerminal)
       this.host.notice(
         'This editor has no terminal to offer, so the program runs without one and cannot read its input.',
       );
-    if (!noDebug) {
-      const token = richConsole ? this.tree.marker.INDIUM_RUN : undefined;
-      const capture = this.inTerminal ? undefined : { token, adapterPid: process.pid };
-      const { requireOption, variables } = await this.family.open({ childProcesses, capture });
-      // We filter the inspector's banner from a stream, but cannot from a terminal.
-      const options = [
-        requireOption,
-        this.inTerminal && '--inspect-publish-uid=http',
-        command.env.NODE_OPTIONS,
-      ];
-      Object.assign(command.env, variables, { NODE_OPTIONS: options.filter(Boolean).join(' ') });
+    const obstacle = obstacleTo(command.executable, command.args, command.env.NODE_OPTIONS);
+    if (obstacle && !noDebug)
+      this.host.notice(`${nameOf(command.program ?? command.executable)} is not debugged: ${obstacle}.`);
+    else if (!noDebug) {
+      const { requireOption, variables } = await this.family.open(childProcesses);
+      Object.assign(command.env, variables, {
+        NODE_OPTIONS: `${requireOption} ${command.env.NODE_OPTIONS ?? ''}`.trim(),
+      });
     }
     this.command = command;
   }
@@ -74,11 +78,27 @@ export class LaunchedNode implements Runtime {
     return (this.starting = this.start());
   }
 
+  async terminate(): Promise<number | undefined> {
+    this.terminating = true;
+    const debugged = [...this.family.members];
+    // Launchers such as npm pass a signal on, and a second one cuts many a clean-up short. So they come last.
+    if (debugged.length > 0) {
+      this.familyEnded = deferred();
+      if (process.platform === 'win32') await Promise.all(debugged.map((member) => member.askToEnd()));
+      else this.tree.askToEnd(debugged.map(({ link }) => link.pid));
+      await this.familyEnded.promise;
+    }
+    const rootHasHeard = debugged.some(({ link }) => link.pid === this.rootPid);
+    if (!rootHasHeard) this.tree.askToEnd();
+    await Promise.all([this.exited, this.drained]);
+    return this.exit?.code;
+  }
+
   async stop(kill: boolean): Promise<void> {
     if (!this.inTerminal) await Promise.allSettled([this.starting]);
     // Killed before we disconnect, or a paused program would run on for a moment.
-    if (kill) await this.tree.kill(this.exited, GRACE_MS);
-    await this.family.disband(!kill);
+    if (kill) await this.tree.kill(this.exited, this.terminating ? 0 : GRACE_MS);
+    await this.family.disband();
     if (kill) await atMost(LAST_OUTPUT_MS, this.drained);
     else this.tree.abandonStreams();
     await this.tree.dispose();
@@ -95,7 +115,7 @@ export class LaunchedNode implements Runtime {
       const child = await this.tree.spawn(command.executable, command.args, command);
       this.rootPid = child.pid;
       const { program } = command;
-      host.background(loadClient().then(() => !launch.noDebug && program && host.booting(program)));
+      if (program && !launch.noDebug) setImmediate(() => host.booting(program));
       this.drained = Promise.allSettled([this.read(child, 'stdout'), this.read(child, 'stderr')]);
       exited = new Promise((resolve) =>
         child.once('exit', (code, signal) => resolve(exitCodeOf(code, signal))),
@@ -108,46 +128,26 @@ export class LaunchedNode implements Runtime {
   }
 
   private endIfOver(): void {
-    if (this.exit && this.family.isEmpty) this.host.ended(this.exit.code);
+    if (!this.family.isEmpty) return;
+    this.familyEnded.resolve();
+    if (this.exit && !this.terminating) this.host.ended(this.exit.code);
   }
 
   private async read(child: ChildProcess, name: 'stdout' | 'stderr'): Promise<void> {
     const stream = child[name];
     if (!stream) return;
-    const splitter = new FrameSplitter(this.tree.marker.INDIUM_RUN, {
-      frame: (frame) => this.onFrame(name, frame),
-      text: (written) => {
-        const text =
-          name === 'stderr' && !this.launch.noDebug
-            ? withoutChatter(written, (url) => this.onInspector(url))
-            : written;
-        if (text) this.host.write(name, text);
-      },
+    stream.setEncoding('utf8').on('data', (written: string) => {
+      const filters = name === 'stderr' && !this.launch.noDebug;
+      const text = filters ? withoutChatter(written, (url) => this.onInspector(url)) : written;
+      if (text) this.host.write(name, text);
     });
-    stream.setEncoding('utf8').on('data', (chunk: string) => splitter.push(chunk));
     await once(stream, 'close');
-    splitter.end();
   }
 
   /** A stray `--inspect-brk` in an npm script holds its process before our preload can announce it. */
   private onInspector(url: string): void {
     const local = /^ws:\/\/(127\.0\.0\.1|0\.0\.0\.0|localhost|\[::1?\]):/.test(url);
-    if (local && (this.launch.childProcesses || this.family.isEmpty)) this.family.admit(url);
-  }
-
-  private onFrame(
-    stream: 'stdout' | 'stderr',
-    { pid, thread, method, text, site, logpoint, kept }: ConsoleFrame,
-  ): void {
-    this.host.consoleCall({
-      session: this.family.find(pid)?.threads.get(thread),
-      stream,
-      method,
-      text,
-      logpoint,
-      site: site && { url: site[0], line0: site[1] - 1, column0: site[2] - 1 },
-      argumentsSource:
-        kept === undefined ? undefined : `process[Symbol.for(${literal(PRELOAD_NAME)})].logged(${kept})`,
-    });
+    if (local && (this.launch.childProcesses || this.family.isEmpty))
+      this.host.background(this.family.visit(url));
   }
 }

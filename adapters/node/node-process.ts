@@ -1,23 +1,23 @@
-import { basename, join } from 'node:path';
-import { atMost, messageOf, nameOf, orFail } from '../../src/core/adapter-kit';
-import type { RuntimeHost, TargetSpec, Traits } from '../../src/core/adapter-kit';
-import type { Trace } from '../../src/traffic-log';
-import { Connection } from '../cdp/connection';
+import {
+  nameOf,
+  unlessGone,
+  type Printing,
+  type RuntimeHost,
+  type StreamName,
+  type TargetSpec,
+  type Traits,
+} from '../../src/core/adapter-kit';
 import { download } from '../cdp/http';
 import type { Session } from '../cdp/session';
 import { evaluateJson } from './evaluate';
 import { NodeGate } from './gate';
-import { PRELOAD_NAME, type PreloadState } from './preload/contract';
+import type { Link } from './link';
+import { WORKER_NEWS } from './preload/contract';
 import { nodeRepl } from './repl';
-import { followWorkers } from './workers';
-
-export const PRELOAD = join(__dirname, 'preload', 'index.js');
-
-/** Of the preload only the end is matched: Node has its own way to encode the folders before it. */
-const INTERNAL_URLS = ['^node:', '/bin/preload/index\\.js$'];
+import { followWorkers, type WorkerThread } from './workers';
 
 const TRAITS: Traits = {
-  internalUrls: INTERNAL_URLS,
+  internalUrls: ['^node:'],
   catchingLoader: /^node:(internal\/modules\/|diagnostics_channel)/,
   entry: {
     runnerUrl: 'node:internal/modules/run_main',
@@ -40,185 +40,122 @@ const TRAITS: Traits = {
   ],
   dispatchers: /^node:(events|async_hooks|internal\/(event_target|async_local_storage))/,
   bookkeeping: /^(emit(Init|Before|After|Destroy)|promise\w+Hook)/,
+  ownConsole: /^node:internal\/(console\/constructor|util\/debuglog)$/,
   outlivesMainContext: true,
 };
 
-const HANG_UP_MS = 500;
-
 export interface ProcessOptions {
   host: RuntimeHost;
-  trace: Trace;
-  timeout: number;
-  /** A folder of ours. A process that can see it runs on this machine. */
-  folder: string;
-  outputCaptured: boolean;
   stopAtStart?: boolean;
-}
-
-interface Facts {
-  pid: number;
-  script: string | undefined;
-  seesFolder: boolean;
-  pidSpace: string;
-  /** The marker of the run that has started it, if one has. */
-  run: string | undefined;
-  /** It is running Node's own start-up, and has yet to reach our preload. */
-  booting: boolean;
+  /** Set if we read the streams of the program. With `plain`, console calls are not looked for in them. */
+  output?: 'rich' | 'plain';
 }
 
 // The next four functions run in the debugged process.
 
-function describeProcess(folder: string): Facts {
-  const fs = (process.getBuiltinModule as typeof process.getBuiltinModule | undefined)?.('fs');
-  const pidSpace = fs?.existsSync('/proc/self/ns/pid') ? fs.readlinkSync('/proc/self/ns/pid') : '';
-  return {
-    pid: process.pid || 0,
-    script: (process.argv as string[] | undefined)?.[1],
-    seesFolder: fs?.existsSync(folder) ?? false,
-    pidSpace,
-    run: process.env.INDIUM_RUN,
-    // Beyond the message, this function and the evaluation, a stack has what the evaluation interrupted.
-    booting: !(Symbol.for('indium.preload') in process) && String(new Error().stack).split('\n').length > 3,
-  };
-}
-
-function isWaitingInPreload(name: string): boolean {
-  return (Reflect.get(process, Symbol.for(name)) as PreloadState | undefined)?.waiting ?? false;
-}
-
 function readFileAt(url: string): string {
   return process.getBuiltinModule('fs').readFileSync(new URL(url), 'utf8');
+}
+
+function bytesInUse(): number {
+  const heap = process.getBuiltinModule('v8').getHeapStatistics();
+  return heap.used_heap_size + heap.external_memory;
+}
+
+/** Windows has no SIGTERM that a program could handle, so its listeners are called directly. */
+function simulateSigterm(): void {
+  setImmediate(() => process.emit('SIGTERM', 'SIGTERM') || process.kill(process.pid));
 }
 
 function exitNow(): void {
   process.kill(process.pid, 'SIGKILL');
 }
 
-/** Node crashes if its socket closes while it has a message to write, so it is first made to fall silent. */
-async function hangUp(connection: Connection): Promise<void> {
-  const { root } = connection;
-  const silence = async (): Promise<void> => {
-    await Promise.allSettled([
-      root.send('NodeRuntime.notifyWhenWaitingForDisconnect', { enabled: false }),
-      root.send('NodeWorker.disable'),
-      root.send('Runtime.disable'),
-      root.send('Debugger.disable'),
-    ]);
-    connection.stopNudging();
-    // Replies keep their order: after this one, none is on its way.
-    await Promise.allSettled([root.send('Runtime.getIsolateId')]);
-  };
-  await atMost(HANG_UP_MS, silence());
-  connection.close();
-}
-
-async function askFacts(session: Session, folder: string): Promise<Facts> {
-  const facts = await evaluateJson(session, describeProcess, folder);
-  if (facts.pid) return facts;
-  // A process that waits for a debugger has no `process.pid` yet, but its context is named after it.
-  const unlisten = session.on('Runtime.executionContextCreated', ({ context }) => {
-    facts.pid ||= Number(/\[(\d+)\]$/.exec(context.name)?.[1] ?? 0);
-  });
-  await Promise.all([session.send('Runtime.enable'), session.send('Runtime.disable')]);
-  unlisten();
-  return facts;
+function streamNames(descriptors: number[]): StreamName[] {
+  return descriptors.map((descriptor) => (descriptor === 1 ? 'stdout' : 'stderr'));
 }
 
 /** One Node process under the debugger: its main thread and its workers. */
 export class NodeProcess {
   readonly session: Session;
-  /** By thread id; the main thread's is 0. */
-  readonly threads = new Map<number, Session>();
-  readonly pid: number;
-  /** Whether a process that has not announced itself is ours to debug, and in a state for it. */
-  readonly isStray: boolean;
-  /** Whether it shares our files and process ids. A container may share the one without the other. */
-  readonly isLocal: boolean;
+  /** For each worker that is about to start, the streams through which its parents pass on its output. */
+  private readonly workerStreams = new Map<number, StreamName[]>();
 
-  private constructor(
-    private readonly connection: Connection,
-    private readonly facts: Facts,
+  constructor(
+    readonly link: Link,
     private readonly options: ProcessOptions,
   ) {
-    this.session = connection.root;
-    this.pid = facts.pid;
-    this.isStray = facts.run === basename(options.folder) && !facts.booting;
-    this.isLocal =
-      facts.pid > 0 && facts.seesFolder && facts.pidSpace === describeProcess(options.folder).pidSpace;
-  }
-
-  static async connect(url: string, options: ProcessOptions): Promise<NodeProcess> {
-    const connection = await Connection.open(url, { ...options, toNode: true });
-    const { root } = connection;
-    // Node keeps a finished process alive for as long as a debugger is connected.
-    root.on('NodeRuntime.waitingForDisconnect', () => void hangUp(connection));
-    try {
-      const asked = Promise.all([
-        askFacts(root, options.folder),
-        root.send('NodeRuntime.notifyWhenWaitingForDisconnect', { enabled: true }),
-      ]);
-      const [facts] = await orFail(
-        options.timeout,
-        asked,
-        `it accepted the connection but did not answer within ${options.timeout} ms`,
-      );
-      return new NodeProcess(connection, facts, options);
-    } catch (cause) {
-      connection.close();
-      throw new Error(`Cannot debug the Node process at ${url}: ${messageOf(cause)}`, { cause });
-    }
+    this.session = link.session;
   }
 
   /** Resolves when the main thread has its breakpoints. */
   async debug(): Promise<void> {
     const { host, stopAtStart } = this.options;
-    const name = `${this.facts.script ? nameOf(this.facts.script) : 'node'} [${this.pid}]`;
+    const { script, pid, isLocal, streams = [1, 2], prepare } = this.link;
+    const name = `${script ? nameOf(script) : 'node'} [${pid}]`;
     await Promise.all([
-      this.addThread(this.session, 0, {
-        name,
-        stopAtStart,
-        mainFile: this.isLocal ? this.facts.script : undefined,
-      }),
-      followWorkers(this.session, host, async (worker) => {
-        try {
-          await this.addThread(worker.session, worker.threadId, { name: worker.name });
-        } finally {
-          await host.configured;
-          await worker.session.send('Runtime.runIfWaitingForDebugger');
-        }
-      }),
+      this.addThread(
+        this.session,
+        { name, stopAtStart, mainFile: isLocal ? script : undefined },
+        { streams: streamNames(streams) },
+      ),
+      prepare?.(),
+      followWorkers(this.session, host, (worker) => this.debugWorker(worker)),
     ]);
   }
 
   /** Lets the process run, whether a flag holds it or our preload. */
   async release(): Promise<void> {
-    // The preload announces itself just before it waits, and a release that comes in between is lost.
-    do await this.session.send('Runtime.runIfWaitingForDebugger');
-    while (await evaluateJson(this.session, isWaitingInPreload, PRELOAD_NAME));
+    await this.session.send('Runtime.runIfWaitingForDebugger');
+  }
+
+  async askToEnd(): Promise<void> {
+    await evaluateJson(this.session, simulateSigterm).catch(unlessGone);
   }
 
   async kill(): Promise<void> {
     await Promise.allSettled([evaluateJson(this.session, exitNow)]);
   }
 
-  disconnect(): Promise<void> {
-    return hangUp(this.connection);
+  private async debugWorker({ session, threadId, title }: WorkerThread): Promise<void> {
+    const number = threadId > (this.link.relayThreadId ?? Infinity) ? threadId - 1 : threadId;
+    const { workerStreams } = this;
+    // The word of its parent may come after the worker itself, but always before the worker prints.
+    const printing = {
+      get streams(): StreamName[] {
+        return workerStreams.get(threadId) ?? [];
+      },
+      late: true,
+    };
+    void session.closed.then(() => workerStreams.delete(threadId));
+    try {
+      await this.addThread(session, { name: `worker ${number}: ${title}` }, printing);
+    } finally {
+      await this.options.host.configured;
+      await session.send('Runtime.runIfWaitingForDebugger');
+    }
   }
 
   private addThread(
     session: Session,
-    threadId: number,
     own: Pick<TargetSpec, 'name' | 'stopAtStart' | 'mainFile'>,
+    printing: Printing,
   ): Promise<void> {
-    this.threads.set(threadId, session);
-    void session.closed.then(() => this.threads.delete(threadId));
-    return this.options.host.addTarget({
+    const { host, output } = this.options;
+    const { isLocal, pid, catchUp } = this.link;
+    session.on('Runtime.consoleAPICalled', ({ context, args: [threadId, ...flowing] }) => {
+      if (!context?.startsWith(`${WORKER_NEWS}#`)) return;
+      const passedOn = printing.streams.filter((stream) => flowing[stream === 'stdout' ? 0 : 1]?.value);
+      this.workerStreams.set(Number(threadId?.value), passedOn);
+    });
+    return host.addTarget({
       ...own,
       traits: TRAITS,
       session,
-      gate: new NodeGate(session, INTERNAL_URLS),
-      outputCaptured: this.options.outputCaptured,
-      repl: nodeRepl(session, this.isLocal ? this.pid : undefined),
+      gate: new NodeGate(session, TRAITS.internalUrls),
+      printing: output && (output === 'rich' ? Object.assign(printing, { catchUp }) : { streams: [] }),
+      repl: nodeRepl(session, isLocal ? pid : undefined),
+      bytesInUse: () => evaluateJson(session, bytesInUse),
       readUrl: (url) => (url.startsWith('file:') ? evaluateJson(session, readFileAt, url) : download(url)),
     });
   }

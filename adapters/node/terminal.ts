@@ -6,7 +6,7 @@ import { deferred, orFail, type RuntimeHost } from '../../src/core/adapter-kit';
 import { findExecutable } from '../process/find-executable';
 import type { ProcessTree } from '../process/process-tree';
 import type { Command } from './command';
-import { listenIn } from './family';
+import { listenIn } from './private-socket';
 
 /** What `terminal-runner.ts` is given, and the lines that it sends back. */
 export interface TerminalJob extends Command {

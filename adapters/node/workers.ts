@@ -1,20 +1,12 @@
 import { nameOf, type RuntimeHost } from '../../src/core/adapter-kit';
-import { refusalOf } from '../cdp/connection';
-import { Session } from '../cdp/session';
-import type { Transmit } from '../cdp/turnstile';
-
-interface Message {
-  id?: number;
-  method?: string;
-  params?: unknown;
-  result?: unknown;
-  error?: { message: string };
-}
+import type { Session } from '../cdp/session';
+import { Tunnel } from '../cdp/tunnel';
 
 export interface WorkerThread {
   session: Session;
   threadId: number;
-  name: string;
+  /** The name that the program has given it, or else its file's. */
+  title: string;
 }
 
 /** Calls `debug` for each worker of a process, running or yet to start. Node tunnels their sessions through the main one. */
@@ -23,39 +15,27 @@ export async function followWorkers(
   host: RuntimeHost,
   debug: (worker: WorkerThread) => Promise<void>,
 ): Promise<void> {
-  const tunnels = new Map<string, { session: Session; replies: Map<number, Parameters<Transmit>[2]> }>();
-  let lastId = 0;
+  const tunnels = new Map<string, Tunnel>();
 
   main.on('NodeWorker.attachedToWorker', ({ sessionId, workerInfo: { workerId, title, url } }) => {
-    const replies = new Map<number, Parameters<Transmit>[2]>();
-    const session = new Session((method, params, settle) => {
-      replies.set(++lastId, settle);
-      main
-        .send('NodeWorker.sendMessageToWorker', {
-          sessionId,
-          message: JSON.stringify({ id: lastId, method, params }),
-        })
-        .catch(settle);
-    }, true);
-    tunnels.set(sessionId, { session, replies });
+    const tunnel = new Tunnel((message) =>
+      host.background(main.send('NodeWorker.sendMessageToWorker', { sessionId, message })),
+    );
+    const { session } = tunnel;
+    tunnels.set(sessionId, tunnel);
     // Node runs module hooks in a thread of its own.
-    if (url.startsWith('node:') || url.startsWith('internal/'))
+    if (url.startsWith('node:') || url.startsWith('internal/') || /preload[\\/]relay\.js$/.test(url))
       return host.background(session.send('Runtime.runIfWaitingForDebugger'));
     const given = title.replace(/^\[worker \d+\]\s*(WorkerThread$)?/, '');
     // `workerId` only counts attachments.
     const threadId = Number(/^\[worker (\d+)\]/.exec(title)?.[1] ?? workerId);
-    const name = `worker ${threadId}: ${given || (url && !url.startsWith('data:') ? nameOf(url) : 'eval')}`;
-    host.background(debug({ session, threadId, name }));
+    host.background(
+      debug({ session, threadId, title: given || (url && !url.startsWith('data:') ? nameOf(url) : 'eval') }),
+    );
   });
-
-  main.on('NodeWorker.receivedMessageFromWorker', ({ sessionId, message }) => {
-    const tunnel = tunnels.get(sessionId);
-    const { id, method, params, result, error } = JSON.parse(message) as Message;
-    if (id === undefined) return tunnel?.session.dispatch(method ?? '', params);
-    tunnel?.replies.get(id)?.(error && refusalOf(error), result);
-    tunnel?.replies.delete(id);
-  });
-
+  main.on('NodeWorker.receivedMessageFromWorker', ({ sessionId, message }) =>
+    tunnels.get(sessionId)?.receive(message),
+  );
   main.on('NodeWorker.detachedFromWorker', ({ sessionId }) => {
     tunnels.get(sessionId)?.session.close();
     tunnels.delete(sessionId);

@@ -78,12 +78,15 @@ export class ProcessTree {
     this.tellReaper();
   }
 
+  /** Sends SIGTERM to every process but those that have started one of `below`, and are not among them. */
+  askToEnd(below: number[] = []): void {
+    if (IS_WINDOWS) this.killOnWindows();
+    else this.signal('SIGTERM', below);
+  }
+
   /** Asks every process to end, gives them until `exited` or `graceMs`, and then kills what is left. */
   async kill(exited: Promise<unknown>, graceMs: number): Promise<void> {
-    if (IS_WINDOWS) {
-      for (const pid of this.pids) spawnSync('taskkill', ['/pid', String(pid), '/T', '/F']);
-      return;
-    }
+    if (IS_WINDOWS) return this.killOnWindows();
     if (this.signal('SIGTERM') === 0) return;
     await atMost(graceMs, exited);
     // Until none is left: one may fork while the others are killed, and a port is only free once its process is gone.
@@ -114,7 +117,11 @@ export class ProcessTree {
       this.reaper.input.write(`${[...this.pids].flatMap((pid) => [-pid, pid]).join(' ')}\n`);
   }
 
-  private signal(signal: NodeJS.Signals): number {
+  private killOnWindows(): void {
+    for (const pid of this.pids) spawnSync('taskkill', ['/pid', String(pid), '/T', '/F']);
+  }
+
+  private signal(signal: NodeJS.Signals, below: number[] = []): number {
     const all = listProcesses(`INDIUM_RUN=${this.marker.INDIUM_RUN}\0`);
     const members = new Set(
       all
@@ -122,9 +129,12 @@ export class ProcessTree {
         .map(({ pid }) => pid),
     );
     for (const member of members) for (const { pid, parent } of all) if (parent === member) members.add(pid);
+    const above = new Set(below);
+    for (const each of above) for (const { pid, parent } of all) if (pid === each) above.add(parent);
     for (const pid of members) {
       // Remembered, because a process is no longer found through a parent that has died.
       this.pids.add(pid);
+      if (above.has(pid) && !below.includes(pid)) continue;
       try {
         process.kill(pid, signal);
       } catch (error) {

@@ -86,6 +86,10 @@ const NODE_LAUNCH_KEYS = {
     'Where the program runs. It can only read its standard input in a terminal.',
   ),
   autoAttachChildProcesses,
+  killBehavior: key(
+    v.picklist(['forceful', 'polite', 'none'], 'forceful, polite or none'),
+    'With polite, a program that is asked to end may take as long as it needs, and not just 5 s.',
+  ),
   outputCapture: key(
     v.picklist(['console', 'std'], 'console or std'),
     'With std, console calls are shown as plain text, without positions and objects.',

@@ -174,6 +174,7 @@ function sharedSettings(
     skipFiles: skipFiles
       .filter((glob) => !glob.includes('<node_internals>'))
       .map((glob) => paths.expanded(glob)),
+    polite: (keys.killBehavior ?? 'forceful') !== 'forceful',
     smartStep: keys.smartStep ?? true,
     asyncStacks: keys.showAsyncStacks !== false,
   };

@@ -1,5 +1,5 @@
 // What runtime adapters and the configuration may use of the core: its interfaces, and helpers without state.
-export { AGENT_KEY, OWN_SCHEME, PRELOAD_KEY } from './runtime/agent';
+export { AGENT_KEY, OWN_SCHEME } from './runtime/agent';
 export type * from './runtime/runtime';
 export type * from './runtime/session';
 export type * from './runtime/settings';
@@ -9,4 +9,4 @@ export { nameOf, pathOfUrl, pathToFileUrl, segmentsUnder, stemOf, withoutQuery }
 export { atMost, coalesced, deferred, orFail, within, type Deferred } from './support/async';
 export { hasCode, messageOf, RuntimeRefusal, TargetGone, unlessGone } from './support/errors';
 export { LIMITS, megabytes } from './support/limits';
-export { callSource, escapeRegExp, firstLine, literal } from './support/text';
+export { callSource, escapeRegExp, firstLine, literal, shorten } from './support/text';

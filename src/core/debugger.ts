@@ -22,7 +22,7 @@ export class Debugger extends EventEmitter<Events> {
   readonly breakpoints = new Breakpoints().on('malformed', (text) =>
     this.emit('output', noticeMessage(text)),
   );
-  readonly stops = new StopQueue().on('stopped', (stop) => this.current?.pages.markPaused(stop));
+  readonly stops = new StopQueue().on('stopped', (stop) => this.current?.stopped(stop));
   readonly repl = new Repl({
     sources: this.sources,
     breakpoints: this.breakpoints,
@@ -37,7 +37,8 @@ export class Debugger extends EventEmitter<Events> {
   progress = (title: string): Progress => this.progressAsOutput(title);
   private readonly configuration = deferred();
   private current: Run | undefined;
-  /** The end of the runs that a restart has replaced. */
+  /** The runs that a restart has replaced while they clean up, and the end of them all. */
+  private readonly replaced = new Set<Run>();
   private retiring: Promise<unknown> | undefined;
   private planning: Promise<Plan> | undefined;
 
@@ -79,7 +80,8 @@ export class Debugger extends EventEmitter<Events> {
       ended: (exitCode) => run.reporter.background(this.stop({ exitCode })),
     }));
     try {
-      await (this.retiring = Promise.all([this.retiring, previous?.stop(previous.settings.launched)]));
+      const retired = previous && this.retire(previous);
+      await (this.retiring = Promise.all([this.retiring, retired]));
       this.breakpoints.resetStatuses();
       await run.start();
     } catch (error) {
@@ -98,10 +100,18 @@ export class Debugger extends EventEmitter<Events> {
     this.configuration.resolve();
   }
 
+  /** As `stop`, after a launched program has had time to clean up. A second call cuts that time short. */
+  async terminate(): Promise<void> {
+    const run = this.current;
+    const exitCode = await run?.terminate();
+    if (this.current === run) await this.stop({ exitCode });
+  }
+
   /** Unless `kill` says otherwise, a launched program ends and an attached one runs on. */
   async stop({ kill, exitCode }: { kill?: boolean; exitCode?: number } = {}): Promise<void> {
     const run = this.current;
     this.planning = undefined;
+    for (const old of this.replaced) void old.terminate();
     await Promise.all([this.retiring, run?.stop(kill ?? run.settings.launched)]);
     if (!run || this.current !== run) return;
     this.current = undefined;
@@ -117,6 +127,13 @@ export class Debugger extends EventEmitter<Events> {
         ? 'The program has not started yet, or runs without the debugger.'
         : `There is no thread ${id}.`,
     );
+  }
+
+  private async retire(run: Run): Promise<void> {
+    this.replaced.add(run);
+    await run.terminate();
+    await run.stop(run.settings.launched);
+    this.replaced.delete(run);
   }
 
   private progressAsOutput(title: string): Progress {

@@ -1,14 +1,16 @@
 import { SLOW_TARGET_MS, type Breakpoints } from './breakpoints/breakpoints';
 import type { OutputMessage } from './console/output';
 import { ProgramConsole } from './console/program-console';
+import type { Stop } from './execution/stop';
 import type { StopQueue } from './execution/stop-queue';
 import { Pages } from './page/pages';
 import type { Runtime, RuntimeHost, TargetSpec } from './runtime/runtime';
+import type { CdpSession } from './runtime/session';
 import type { Settings } from './runtime/settings';
 import type { LoadedSources } from './sources/loaded-sources';
 import type { ReadAhead } from './sources/read-ahead';
 import { SourceRules } from './sources/source-rules';
-import { atMost, deferred } from './support/async';
+import { atMost, deferred, within } from './support/async';
 import { messageOf, unlessGone } from './support/errors';
 import { Reporter } from './support/reporter';
 import { Target } from './target';
@@ -16,6 +18,8 @@ import { Watches } from './watches/watches';
 
 /** A process's last output is read after its inspector has closed, and still needs its maps. */
 const ENDED_TARGETS_KEPT = 4;
+
+const CLEAN_UP_MS = 5000;
 
 export interface Plan {
   settings: Settings;
@@ -35,6 +39,14 @@ export interface RunParts extends Pick<RuntimeHost, 'configured' | 'runInTermina
   targetChanged: (target: Target, started: boolean) => void;
 }
 
+/** Resumes a thread for good. At a breakpoint it could not handle the signal to end. */
+async function runFree(session: CdpSession): Promise<void> {
+  await Promise.allSettled([
+    session.send('Debugger.setSkipAllPauses', { skip: true }),
+    session.send('Debugger.resume', {}),
+  ]);
+}
+
 /** One launch or attach, from its start to its end. */
 export class Run {
   readonly targets: Target[] = [];
@@ -47,6 +59,7 @@ export class Run {
   private readonly endedTargets: Target[] = [];
   private readonly aborted = deferred();
   private runtime: Runtime | undefined;
+  private terminating: Promise<number | undefined> | undefined;
   private stopping: Promise<void> | undefined;
 
   constructor(
@@ -89,6 +102,23 @@ export class Run {
     });
   }
 
+  /**
+   * Gives a launched program time to clean up, and returns its exit code if it has ended in that time.
+   * A second call ends the wait. `stop` must follow.
+   */
+  async terminate(): Promise<number | undefined> {
+    const { runtime } = this;
+    if (this.terminating) this.aborted.resolve();
+    if (this.terminating || this.stopping || !runtime?.terminate) return this.terminating;
+    const ask = runtime.terminate.bind(runtime);
+    const freed = atMost(SLOW_TARGET_MS, Promise.all(this.targets.map((target) => runFree(target.session))));
+    const ended = Promise.race([
+      freed.then(() => (this.stopping ? undefined : ask())),
+      this.aborted.promise.then(() => undefined),
+    ]);
+    return (this.terminating = this.settings.polite ? ended : within(CLEAN_UP_MS, ended, () => undefined));
+  }
+
   stop(kill: boolean): Promise<void> {
     return (this.stopping ??= (async () => {
       this.aborted.resolve();
@@ -101,6 +131,11 @@ export class Run {
     })());
   }
 
+  stopped(stop: Stop): void {
+    this.pages.markPaused(stop);
+    this.console.stopped(stop);
+  }
+
   private host(): RuntimeHost {
     const { console, parts } = this;
     return {
@@ -109,7 +144,6 @@ export class Run {
       booting: (program) => this.readAheadFor(program)?.load(program),
       addTarget: (spec) => this.addTarget(spec),
       write: (stream, text) => console.write(stream, text),
-      consoleCall: (call) => console.captured(call),
       notice: (text) => console.notice(text),
       background: (work) => this.reporter.background(work),
       ended: (exitCode) => void (this.stopping ?? parts.ended(exitCode)),

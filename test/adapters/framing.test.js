@@ -2,7 +2,6 @@ const assert = require('node:assert/strict');
 const fc = require('fast-check');
 const { frame, FrameReader } = require('../../dist/adapters/dap/framing');
 const { LineReader } = require('../../dist/adapters/indium/framing');
-const { FrameSplitter } = require('../../dist/adapters/node/streams');
 
 const SEEDED = { seed: 20, numRuns: 300 };
 const messages = fc.array(fc.jsonValue({ stringUnit: 'binary' }).map((value) => JSON.stringify({ value })));
@@ -42,31 +41,6 @@ describe('Framing, however the stream is cut', () => {
           reader.push(packet),
         );
         assert.deepEqual(seen, lines);
-      }),
-      SEEDED,
-    );
-  });
-
-  it("a program's stream gives back its writes and its console calls, in order", () => {
-    const parts = fc.array(
-      fc.record({ framed: fc.boolean(), text: fc.string({ unit: fc.constantFrom(...'\x1eto\n"é') }) }),
-    );
-    fc.assert(
-      fc.property(parts, cuts, (written, sizes) => {
-        let seen = '';
-        const splitter = new FrameSplitter('token', {
-          text: (text) => (seen += text),
-          frame: ({ text }) => (seen += `<${text}>`),
-        });
-        inPackets(
-          written
-            .map(({ framed, text }) => (framed ? `\x1etoken${JSON.stringify({ text })}\n` : text))
-            .join(''),
-          sizes,
-          (packet) => splitter.push(packet),
-        );
-        splitter.end();
-        assert.equal(seen, written.map(({ framed, text }) => (framed ? `<${text}>` : text)).join(''));
       }),
       SEEDED,
     );

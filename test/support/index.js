@@ -42,6 +42,7 @@ module.exports = {
   ...require('./processes'),
   ...require('./project'),
   ...require('./runtimes'),
+  ...require('./unchanged'),
   DapDriver,
   IndiumDriver,
   assertAt,

@@ -86,10 +86,12 @@ export const LIFECYCLE: Handlers = {
       }),
     ),
   ),
-  terminate: action({}, async ({ core, events }) => {
-    await core.stop();
-    events.flushOutput();
-  }),
+  terminate: patient(
+    action({}, async ({ core, events }) => {
+      await core.terminate();
+      events.flushOutput();
+    }),
+  ),
   disconnect: action(
     { terminateDebuggee: optional(flag) },
     async ({ core, events }, { terminateDebuggee }) => {

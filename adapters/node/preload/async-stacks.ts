@@ -1,4 +1,5 @@
 import { createHook } from 'node:async_hooks';
+import { nativeBinding } from './binding';
 
 interface InspectorBinding {
   registerAsyncHook(enable: () => void, disable: () => void): void;
@@ -12,10 +13,8 @@ interface InspectorBinding {
  * promise until it is collected, which V8 does not need and which doubles the cost of an `await`.
  */
 export function lightenAsyncStacks(): void {
-  if (parseInt(process.versions.node, 10) >= 24 || Object.hasOwn(process, 'permission')) return;
-  // With this flag, the binding would print a warning.
-  if (/--pending-deprecation/.test([...process.execArgv, process.env.NODE_OPTIONS].join())) return;
-  const binding = (process as unknown as { binding(name: string): InspectorBinding }).binding('inspector');
+  if (parseInt(process.versions.node, 10) >= 24) return;
+  const binding = nativeBinding('inspector') as InspectorBinding;
   const hook = createHook({
     init(id, type, _, resource) {
       if (type !== 'PROMISE')

@@ -1,54 +1,63 @@
 // What a debugged process and the adapter agree on. The preload runs in every process
 // of the program, so this folder loads nothing from outside itself.
-import type { PRELOAD_KEY } from '../../../src/core/adapter-kit';
 
-export const PRELOAD_NAME: typeof PRELOAD_KEY = 'indium.preload';
 export const OPTIONS_VARIABLE = 'INDIUM_PRELOAD';
+/** The console context in which a thread says whose output it passes on. */
+export const WORKER_NEWS = '__indium_workers';
+/** A file with this ending, in a session's folder, holds one line for the user. */
+export const NOTE_ENDING = '.note';
 
-/** Starts a console call within a stream; a token, JSON and a line end follow. */
-export const FRAME_START = '\x1e';
+/** A debugging session, as processes reach it. */
+export interface SessionAddress {
+  /** Only this user can enter it. If it is gone, so is the debugger. */
+  folder: string;
+  socket: string;
+  childProcesses: boolean;
+}
 
 export interface PreloadOptions {
-  /** Where a process leaves its announcement. If it is gone, so is the debugger. */
-  folder: string;
-  /** Connecting to it says that there is an announcement. */
-  bell: string;
-  childProcesses: boolean;
-  /** Present if the adapter reads the streams of the process that it started. */
-  capture?: {
-    /** Absent if console calls are to stay plain text. */
-    token: string | undefined;
-    adapterPid: number;
-    /** What identifies those streams. The first process fills it in. */
-    streams?: string[];
-  };
+  session: SessionAddress;
+  /** The file descriptors, 1 and 2, through which the process prints to the adapter. */
+  streams: number[];
+  /** Its parent gave it an environment without our variables, so it must not see them. */
+  uninvited?: boolean;
 }
 
-export interface Announcement {
-  url: string;
+/** The first line that a relay sends. Each later one, both ways, is a message of the inspector's protocol. */
+export interface Greeting {
   pid: number;
+  script: string | undefined;
+  streams: number[];
+  relayThreadId: number;
 }
 
-export interface ConsoleFrame {
-  pid: number;
-  thread: number;
-  method: string;
-  text: string;
-  site?: [url: string, line: number, column: number];
-  logpoint?: number;
-  /** The number under which the call's arguments are kept. */
-  kept?: number;
-}
+/** A command that the relay answers itself, after every event that the process had emitted before. */
+export const CATCH_UP = 'Relay.catchUp';
 
-/** Found on `process`, under the registered symbol `PRELOAD_NAME`. */
-export interface PreloadState {
-  waiting: boolean;
-  logged?: (number: number) => unknown[];
-  logpoint?: (id: number, parts: unknown[]) => void;
+/** What the main thread waits for, in memory that it shares with its relay. */
+export const RELAY_STATES = { starting: 0, connected: 1, released: 2, gone: 3 } as const;
+
+export interface RelayData {
+  session: SessionAddress;
+  greeting: Omit<Greeting, 'relayThreadId'>;
+  state: Int32Array;
 }
 
 export const INSPECT_FLAG = /^--inspect(-brk|-wait|-port)?(=.*)?$/;
 
 export function requireOption(path: string): string {
   return `--require ${JSON.stringify(path)}`;
+}
+
+/** Why a command must run without the preload, if it must. Under permissions, Node dies on reading it. */
+export function obstacleTo(file: string, args: string[], nodeOptions = ''): string | undefined {
+  if (/(^|[\\/])bunx?(\.exe)?$/.test(file)) return "Bun does not speak Chrome's DevTools protocol";
+  if (/(^|[\\/])deno(\.exe)?$/.test(file))
+    return 'Deno is only debugged when it is launched or attached to directly';
+  // Only flags of Node itself count: those before its script, also within a command for a shell.
+  const flags = /(?:^|[\s\\/"])node(?:\.exe)?"?((?:\s+-\S+(?:\s+[^-\s]\S*(?=\s+-))?)*)/g;
+  const given = [...[file, ...args].join(' ').matchAll(flags)].map((match) => match[1]);
+  return /(^|\s)--(experimental-)?permission(\s|$)/.test([nodeOptions, ...given].join(' '))
+    ? "Node's permission model denies the inspector"
+    : undefined;
 }

@@ -1,21 +1,47 @@
+import type { TargetSpec } from '../runtime/runtime';
 import type { CdpSession } from '../runtime/session';
+import { coalesced } from '../support/async';
 import { unlessRefused } from '../support/errors';
 import type { Reporter } from '../support/reporter';
-import type { Remote } from '../values/remote';
+import { retain, type Remote } from '../values/remote';
 
 /** Few, so that a request to pause never waits behind them. */
 const RELEASES_AT_ONCE = 16;
 const MOST_OWED = 20_000;
 
-/** The objects that a runtime keeps for us because the program has logged them. */
+/** How far a program's memory may grow while we keep what it logs. */
+const BUDGET_BYTES = 64 * 1024 * 1024;
+const MOST_SPARED = 100;
+
+/**
+ * The objects that a runtime keeps for us because the program has logged them. Their size cannot be
+ * asked for, so all growth of the program's memory is put down to the calls during which it happened.
+ */
 export class ConsoleGroup {
   private owed: string[] = [];
   private releasing = false;
+  /** The newest calls, each with the program's memory as last measured before it. */
+  private recent: { args: Remote[]; bytesBefore: number | undefined }[] = [];
+  private bytes: number | undefined;
+  /** The least that the program has used since the last clearing. */
+  private baseline = Infinity;
+  private spareGroup = 0;
+  private readonly check = coalesced(() => this.keepToBudget());
+  private readonly session: CdpSession;
 
   constructor(
-    private readonly session: CdpSession,
+    private readonly spec: Pick<TargetSpec, 'session' | 'bytesInUse'>,
     private readonly reporter: Reporter,
-  ) {}
+  ) {
+    this.session = spec.session;
+  }
+
+  /** For every call, shown or not: V8 keeps the arguments of the last thousand by itself. */
+  note(args: Remote[]): void {
+    if (!args.some(({ objectId }) => objectId)) return;
+    if (this.recent.push({ args, bytesBefore: this.bytes }) > MOST_SPARED) this.recent.shift();
+    this.reporter.background(this.check());
+  }
 
   release(args: Remote[]): void {
     for (const { objectId } of args) if (objectId) this.owed.push(objectId);
@@ -25,6 +51,36 @@ export class ConsoleGroup {
       this.reporter.background(this.session.send('Runtime.releaseObjectGroup', { objectGroup: 'console' }));
     }
     if (!this.releasing) this.reporter.background(this.releaseOwed());
+  }
+
+  private async keepToBudget(): Promise<void> {
+    const { session } = this;
+    const bytes = await (this.spec.bytesInUse?.() ??
+      session.send('Runtime.getHeapUsage').then(({ usedSize }) => usedSize));
+    this.bytes = bytes;
+    this.baseline = Math.min(this.baseline, bytes);
+    if (bytes - this.baseline < BUDGET_BYTES) return;
+    this.baseline = bytes;
+    const spared = this.recent.filter(
+      ({ bytesBefore = 0 }, index, { length }) =>
+        index === length - 1 || bytes - bytesBefore < BUDGET_BYTES / 4,
+    );
+    this.recent = spared;
+    // V8 lets go of all logged objects or none. Those to spare move to a group of our own, under new ids.
+    const [old, objectGroup] = [`logged-${this.spareGroup}`, `logged-${++this.spareGroup}`];
+    const moves = spared.flatMap(({ args }) =>
+      args.map(async (arg) =>
+        Object.assign(arg, {
+          objectId: (await retain(session, arg, objectGroup).catch(unlessRefused))?.objectId ?? arg.objectId,
+        }),
+      ),
+    );
+    this.owed = [];
+    await Promise.all([
+      ...moves,
+      session.send('Runtime.discardConsoleEntries'),
+      session.send('Runtime.releaseObjectGroup', { objectGroup: old }),
+    ]);
   }
 
   private async releaseOwed(): Promise<void> {

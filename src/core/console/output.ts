@@ -15,7 +15,7 @@ export interface OutputMessage {
   /** The text is one logged string, or several values joined. */
   isString?: boolean;
   group?: 'start' | 'startCollapsed' | 'end';
-  /** The number of console groups around the message. */
+  /** The number of console groups around the message. If absent, those that are open. */
   depth?: number;
 }
 
@@ -57,7 +57,7 @@ export class OutputQueue {
         );
       if (message.group === 'end' && this.depth === 0) continue;
       if (message.group === 'end') this.depth--;
-      const shown = { ...message, depth: this.depth };
+      const shown = { ...message, depth: message.depth ?? this.depth };
       // While it waits for a slow reader, it must not hold on to objects that can no longer be expanded.
       shown.value?.contents?.lifetime.onEnd(() => (shown.value = undefined));
       this.emit(shown);

@@ -66,6 +66,8 @@ export interface Traits {
   dispatchers?: RegExp;
   /** The names of its own functions that run around every promise and callback, and never reach the user's code. */
   bookkeeping?: RegExp;
+  /** The URLs of its own console, in which a method such as `count` prints by calling `log`. */
+  ownConsole?: RegExp;
   /** It still prints after its main context has ended, so that context's scripts must be kept. */
   outlivesMainContext?: boolean;
   /** It has a browser's logs of network requests and of messages. */
@@ -74,33 +76,34 @@ export interface Traits {
   document?: 'tab' | 'frame';
 }
 
+export type StreamName = 'stdout' | 'stderr';
+
+/** How a thread's console calls reach the streams that the adapter reads. */
+export interface Printing {
+  /** The streams in which to look for them. One that a parent captures is not among them. */
+  readonly streams: StreamName[];
+  /** Its text goes through another thread, and may come long after the call. */
+  late?: boolean;
+  /** Resolves once every call that the thread has made so far has been heard of. */
+  catchUp?: () => Promise<void>;
+}
+
 export interface TargetSpec {
   name: string;
   traits: Traits;
   session: CdpSession;
   gate: LoadGate;
-  /** Console calls and uncaught errors already arrive through the program's streams. */
-  outputCaptured?: boolean;
+  /** Set if console calls and uncaught errors arrive as text, through the program's streams. */
+  printing?: Printing;
   /** Keep the pause that `--inspect-brk` makes. */
   stopAtStart?: boolean;
   /** The file that the target is about to compile, if that is known. */
   mainFile?: string;
   repl?: ReplSupport;
+  /** For a runtime that knows more of its memory than V8's heap. */
+  bytesInUse?: () => Promise<number>;
   /** Reads a URL as the target would, with its cookies or its file system. */
   readUrl(url: string): Promise<string>;
-}
-
-/** A console call that came through the program's own stream, already formatted. */
-export interface CapturedCall {
-  session: CdpSession | undefined;
-  stream: 'stdout' | 'stderr';
-  method: string;
-  text: string;
-  site?: { url: string; line0: number; column0: number };
-  /** The id of the logpoint that made the call. */
-  logpoint?: number;
-  /** An expression for the array of the call's arguments, if any of them is an object. */
-  argumentsSource?: string;
 }
 
 export interface TerminalRequest {
@@ -117,8 +120,7 @@ export interface RuntimeHost {
   addTarget(spec: TargetSpec): Promise<void>;
   /** Resolves when the editor has sent its breakpoints and user code may start. */
   readonly configured: Promise<void>;
-  write(stream: 'stdout' | 'stderr', text: string): void;
-  consoleCall(call: CapturedCall): void;
+  write(stream: StreamName, text: string): void;
   notice(text: string): void;
   /** Lets `work` go on, and tells the user if it fails. */
   background(work: Promise<unknown>): void;
@@ -130,6 +132,8 @@ export interface Runtime {
   /** Everything that can be done, or can fail, before user code runs. */
   connect(): Promise<void>;
   run(): Promise<void>;
+  /** Asks a launched program to end, and resolves with its exit code when it has. */
+  terminate?(): Promise<number | undefined>;
   /** Lets go of the runtime, and with `kill` ends it. Safe at any moment, also during `connect`. */
   stop(kill: boolean): Promise<void>;
 }

@@ -8,6 +8,8 @@ export interface PathOverride {
 export interface Settings {
   /** Whether the runtime is ours to end. */
   launched: boolean;
+  /** Whether a program that is asked to end may take as long as it likes. */
+  polite: boolean;
   cwd: string;
   /** The project's folders, the most specific first. URL paths resolve under them. */
   roots: string[];

@@ -6,10 +6,10 @@ export class Reporter {
 
   constructor(private readonly notice: (text: string) => void) {}
 
-  /** Each text is shown once. */
-  warn(text: string): void {
-    if (!this.told.has(text)) this.notice(text);
-    this.told.add(text);
+  /** Only the first warning on each subject is shown. */
+  warn(text: string, subject = text): void {
+    if (!this.told.has(subject)) this.notice(text);
+    this.told.add(subject);
   }
 
   /** For `catch`. Work that was cut short by the end of its target has not failed. */

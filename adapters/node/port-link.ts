@@ -1,0 +1,91 @@
+// The way to a Node process through the port of its own inspector.
+import { atMost, messageOf, orFail } from '../../src/core/adapter-kit';
+import type { Trace } from '../../src/traffic-log';
+import { Connection } from '../cdp/connection';
+import type { Session } from '../cdp/session';
+import { evaluateJson } from './evaluate';
+import type { Link } from './link';
+
+const HANG_UP_MS = 500;
+
+interface Facts {
+  pid: number;
+  script: string | undefined;
+  seesFolder: boolean;
+  pidSpace: string;
+  /** The marker of the run that has started it, if one has. */
+  run: string | undefined;
+  /** Its environment asks for our preload, which it may have yet to reach. */
+  hasPreload: boolean;
+}
+
+// Runs in the debugged process.
+function describeProcess(folder: string): Facts {
+  const fs = (process.getBuiltinModule as typeof process.getBuiltinModule | undefined)?.('fs');
+  const pidSpace = fs?.existsSync('/proc/self/ns/pid') ? fs.readlinkSync('/proc/self/ns/pid') : '';
+  return {
+    pid: process.pid || 0,
+    script: (process.argv as string[] | undefined)?.[1],
+    seesFolder: fs?.existsSync(folder) ?? false,
+    pidSpace,
+    run: process.env.INDIUM_RUN,
+    hasPreload: /preload[\\/]+index\.js/.test(process.env.NODE_OPTIONS ?? ''),
+  };
+}
+
+/** Node crashes if its socket closes while it has a message to write, so it is first made to fall silent. */
+async function hangUp(connection: Connection): Promise<void> {
+  const { root } = connection;
+  const silence = async (): Promise<void> => {
+    await Promise.allSettled([
+      root.send('NodeRuntime.notifyWhenWaitingForDisconnect', { enabled: false }),
+      root.send('NodeWorker.disable'),
+      root.send('Runtime.disable'),
+      root.send('Debugger.disable'),
+    ]);
+    connection.stopNudging();
+    // Replies keep their order: after this one, none is on its way.
+    await Promise.allSettled([root.send('Runtime.getIsolateId')]);
+  };
+  await atMost(HANG_UP_MS, silence());
+  connection.close();
+}
+
+async function askFacts(session: Session, folder: string): Promise<Facts> {
+  const facts = await evaluateJson(session, describeProcess, folder);
+  if (facts.pid) return facts;
+  // A process that waits for a debugger has no `process.pid` yet, but its context is named after it.
+  const unlisten = session.on('Runtime.executionContextCreated', ({ context }) => {
+    facts.pid ||= Number(/\[(\d+)\]$/.exec(context.name)?.[1] ?? 0);
+  });
+  await Promise.all([session.send('Runtime.enable'), session.send('Runtime.disable')]);
+  unlisten();
+  return facts;
+}
+
+/** `folder` is one of ours. A process that can see it runs on this machine. */
+export async function connectToPort(
+  url: string,
+  { trace, timeout, folder }: { trace: Trace; timeout: number; folder: string },
+): Promise<Link & Pick<Facts, 'run' | 'hasPreload'>> {
+  const connection = await Connection.open(url, { trace, timeout, toNode: true });
+  const { root } = connection;
+  // Node keeps a finished process alive for as long as a debugger is connected.
+  root.on('NodeRuntime.waitingForDisconnect', () => void hangUp(connection));
+  try {
+    const asked = Promise.all([
+      askFacts(root, folder),
+      root.send('NodeRuntime.notifyWhenWaitingForDisconnect', { enabled: true }),
+    ]);
+    const [facts] = await orFail(
+      timeout,
+      asked,
+      `it accepted the connection but did not answer within ${timeout} ms`,
+    );
+    const isLocal = facts.pid > 0 && facts.seesFolder && facts.pidSpace === describeProcess(folder).pidSpace;
+    return { ...facts, session: root, isLocal, hangUp: () => hangUp(connection) };
+  } catch (cause) {
+    connection.close();
+    throw new Error(`Cannot debug the Node process at ${url}: ${messageOf(cause)}`, { cause });
+  }
+}

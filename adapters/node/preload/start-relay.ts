@@ -1,0 +1,71 @@
+// The main thread's side of the relay in `relay.ts`.
+import { Session } from 'node:inspector';
+import { join } from 'node:path';
+import { Worker } from 'node:worker_threads';
+import { RELAY_STATES, type RelayData, type SessionAddress } from './contract';
+import { noteUndebugged } from './notes';
+
+/** A relay that takes longer than this to start has failed in a way that it could not tell. */
+const START_MS = 20_000;
+/** A debugger that does not read must not keep the program from ending. */
+const FLUSH_MS = 5000;
+
+const { wait, load } = Atomics;
+
+function startUnannounced(workerData: RelayData): Worker {
+  // The constructor queues a `worker` event for the next tick, in which the program would hear it.
+  const nextTick: unknown = Reflect.get(process, 'nextTick');
+  process.nextTick = () => undefined;
+  try {
+    // With streams of its own, it leaves those of the process unopened.
+    const options = { workerData, env: {}, execArgv: [], stdout: true, stderr: true };
+    return new Worker(join(__dirname, 'relay.js'), options);
+  } finally {
+    Reflect.set(process, 'nextTick', nextTick);
+  }
+}
+
+/**
+ * Calls `last` after all of the program's `exit` listeners. An ordinary listener would run before
+ * them, and show in their list. So it joins the list only when the process is already exiting.
+ */
+function afterExitListeners(last: () => void): void {
+  const emitter = process as unknown as { _events: Record<string | symbol, unknown>; _exiting: boolean };
+  // The second is emitted if an `exit` listener throws.
+  const isEnd = (name: unknown): boolean =>
+    emitter._exiting && (name === 'exit' || name === 'uncaughtExceptionMonitor');
+  emitter._events = new Proxy(emitter._events, {
+    get: (events, name) => (isEnd(name) ? [events[name] ?? [], last].flat() : events[name]),
+  });
+}
+
+/** V8 does so at the start of any function. The end of the relay's session reaches this thread as an interrupt. */
+function serveInterrupts(): void {}
+
+/** V8's first look at the scripts of Node itself takes ten times as long as any later one. */
+function warmUpDebugger(): void {
+  const session = new Session();
+  session.connect();
+  session.post('Debugger.enable');
+  session.disconnect();
+}
+
+/** Returns when the adapter lets the program run, or is not there. The inspector is served meanwhile. */
+export function startRelay(session: SessionAddress, streams: number[]): void {
+  const state = new Int32Array(new SharedArrayBuffer(4));
+  const greeting = { pid: process.pid, script: process.argv[1], streams };
+  const relay = startUnannounced({ session, greeting, state });
+  relay.on('error', (error) => noteUndebugged(session, `Process ${process.pid}`, error.message)).unref();
+  // In the time that the relay takes to start.
+  warmUpDebugger();
+  if (wait(state, 0, RELAY_STATES.starting, START_MS) === 'timed-out')
+    throw new Error('its relay thread did not start');
+  wait(state, 0, RELAY_STATES.connected);
+  if (load(state, 0) === RELAY_STATES.gone) return;
+  // The last console calls must get out. And with a session still open, Node would say so on stderr.
+  afterExitListeners(() => {
+    relay.postMessage('leave');
+    wait(state, 0, RELAY_STATES.released, FLUSH_MS);
+    serveInterrupts();
+  });
+}
