@@ -12,6 +12,7 @@ import {
   type Location,
   type Memory,
   type OutputMessage,
+  type Scope,
   type Source,
   type StackEntry,
   type Stop,
@@ -76,6 +77,12 @@ export class Translator {
 
   location(location: Location): { source: DebugProtocol.Source; line: number; column: number } {
     return { source: this.source(location.source), ...this.position(location) };
+  }
+
+  range(range: Awaited<ReturnType<Scope['range']>>): Partial<DebugProtocol.Scope> {
+    if (!range) return {};
+    const { line: endLine, column: endColumn } = this.position(range.end);
+    return { ...this.location(range.start), endLine, endColumn };
   }
 
   source(source: Source): DebugProtocol.Source {

@@ -36,13 +36,12 @@ export class Translator {
   readonly contents = new Handles<Contents>('object');
   readonly sources = new SourceHandles();
 
-  remoteObject({ text, description = text, type, contents }: Value): RemoteObject {
-    if (!contents) return { description: text };
+  remoteObject({ text, description = text, printed, type, contents }: Value): RemoteObject {
+    if (!contents) return { description: type === 'string' && printed ? `"${printed}"` : text };
+    if (type === 'error')
+      return { id: this.idOf(contents), type, description: printed ?? description, preview: '' };
     // The client shows the description and then the preview, so the preview must not repeat it.
-    const preview =
-      type === 'error' || type === 'function'
-        ? ''
-        : (text.startsWith(description) ? text.slice(description.length) : text).trim();
+    const preview = (text.startsWith(description) ? text.slice(description.length) : text).trim();
     return { id: this.idOf(contents), type, description, preview };
   }
 

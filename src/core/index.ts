@@ -3,7 +3,7 @@ export { breakablePositions } from './breakpoints/breakable';
 export type { Breakpoint, BreakpointRequest, BreakpointStatus, LineSpot } from './breakpoints/breakpoint';
 export { indented, noticeMessage, type OutputMessage } from './console/output';
 export { Debugger } from './debugger';
-export type { Purpose } from './evaluation/evaluate';
+export type { EvaluationOptions, Purpose } from './evaluation/evaluate';
 export { RUNAWAY_MS } from './evaluation/repl-input';
 export { callsAhead, type CallSite } from './execution/calls';
 export { exceptionDetails, type ExceptionDetails } from './execution/exception-details';

@@ -1,10 +1,12 @@
 import * as v from 'valibot';
 import { count, flag, nested, optional, picklist, text } from '../../../src/config/validate';
-import { childrenOf, type Purpose, type Scope, type Value } from '../../../src/core';
+import { childrenOf, type EvaluationOptions, type Purpose, type Scope, type Value } from '../../../src/core';
 import { answerInTime } from '../../heads/limits';
 import { handler, optionalFrame, patient, type DapSession, type Handlers } from '../handler';
+import { SOURCE } from './breakpoints';
 
 const FORMAT = { format: optional(nested({ hex: optional(flag) })) };
+const PLACE = { source: optional(SOURCE), line: optional(count), column: optional(count) };
 const MEMORY = { memoryReference: text, offset: optional(v.pipe(v.number(), v.integer('a whole number'))) };
 const PURPOSES: Record<string, Purpose> = {
   hover: 'hover',
@@ -23,24 +25,29 @@ async function evaluate(
   expression: string,
   frameId: number | undefined,
   purpose: Purpose,
-  signal: AbortSignal,
+  options: EvaluationOptions,
 ): Promise<Value> {
   const frame = optionalFrame(session, frameId);
-  const { value, threw } = await session.core.repl.evaluate(expression, frame, purpose, signal);
+  const { value, threw } = await session.core.repl.evaluate(expression, frame, purpose, options);
   if (!threw) return value;
-  const whole = value.type === 'error' ? (value.description ?? '') : value.text;
+  const whole = value.printed ?? value.text;
   throw new Error(purpose === 'repl' ? `Uncaught ${whole}` : value.text);
 }
 
 export const VALUES: Handlers = {
-  scopes: handler({ frameId: count }, ({ translate }, { frameId }) => ({
-    scopes: (translate.frames.get(frameId).frame?.scopes() ?? []).map((scope) => ({
-      name: scopeName(scope),
-      presentationHint: scope.type === 'local' ? 'locals' : undefined,
-      variablesReference: translate.reference(scope.contents),
-      expensive: scope.type === 'global',
-    })),
-  })),
+  scopes: handler({ frameId: count }, async ({ translate }, { frameId }) => {
+    const scopes = translate.frames.get(frameId).frame?.scopes() ?? [];
+    const ranges = await Promise.all(scopes.map((scope) => scope.range()));
+    return {
+      scopes: scopes.map((scope, index) => ({
+        name: scopeName(scope),
+        presentationHint: scope.type === 'local' ? 'locals' : undefined,
+        variablesReference: translate.reference(scope.contents),
+        expensive: scope.type === 'global',
+        ...translate.range(ranges[index]),
+      })),
+    };
+  }),
 
   variables: handler(
     {
@@ -72,21 +79,32 @@ export const VALUES: Handlers = {
     { expression: text, value: text, frameId: optional(count), ...FORMAT },
     async (session, { expression, value, frameId, format }, signal) =>
       session.translate.value(
-        await evaluate(session, `(${expression} = (${value}\n))`, frameId, 'repl', signal),
+        await evaluate(session, `(${expression} = (${value}\n))`, frameId, 'repl', { signal }),
         format?.hex,
       ),
   ),
 
   evaluate: patient(
     handler(
-      { expression: text, frameId: optional(count), context: optional(text), ...FORMAT },
-      async (session, { expression, frameId, context = '', format }, signal) => {
-        const result = await evaluate(session, expression, frameId, PURPOSES[context] ?? 'repl', signal);
-        const { value, ...presented } = session.translate.value(result, format?.hex);
-        return {
-          ...presented,
-          result: context === 'clipboard' && result.copy ? await answerInTime(result.copy(), signal) : value,
-        };
+      { expression: text, frameId: optional(count), context: optional(text), ...PLACE, ...FORMAT },
+      async (session, { expression, frameId, context = '', format, source, line, column = 0 }, signal) => {
+        const { translate } = session;
+        const place =
+          context === 'hover' && source && line !== undefined
+            ? {
+                source: translate.sourceFrom(source),
+                line0: translate.line0(line),
+                column0: translate.column0(column),
+              }
+            : undefined;
+        const result = await evaluate(session, expression, frameId, PURPOSES[context] ?? 'repl', {
+          signal,
+          place,
+        });
+        const { value, ...presented } = translate.value(result, format?.hex);
+        const copy =
+          context === 'clipboard' && result.copy ? await answerInTime(result.copy(), signal) : undefined;
+        return { ...presented, result: copy ?? result.printed ?? value };
       },
     ),
   ),

@@ -3,17 +3,15 @@ import { describeFrame } from '../execution/frame';
 import type { Cdp } from '../runtime/session';
 import { describeLocation } from '../sources/source';
 import { mapStackText } from '../sources/stack-text';
-import { orFail } from '../support/async';
 import type { Target } from '../target';
-import { textOf } from '../values/inspect';
+import { oneLine } from '../values/layout';
 import { previewOf } from '../values/preview';
 import type { Remote } from '../values/remote';
 import type { ConsoleGroup } from './console-group';
-import { formatArguments, formatTable, plainText } from './format';
+import { formatArguments, formatLogpoint, formatTable, plainText } from './format';
+import { loggedShape } from './logged-shape';
 import { loggedValue } from './logged-values';
 import type { OutputMessage } from './output';
-
-const ELEMENT_TEXT_MS = 1000;
 
 export const LEVELS: Record<string, OutputMessage['level']> = {
   warn: 'warning',
@@ -41,15 +39,12 @@ export async function consoleMessage(
   kept: ConsoleGroup,
   call: ConsoleCall,
 ): Promise<OutputMessage> {
-  const { type, args } = call;
+  const { type } = call;
+  const args = type === 'logpoint' ? call.args.slice(1) : call.args;
   const frames = (call.stackTrace?.callFrames ?? []).filter((frame) => !target.scripts.isInternal(frame));
-  const texts = await Promise.all(
-    args.map(async (remote) => ({ remote, text: plainText(remote, await shownText(target, remote)) })),
-  );
-  let text = type === 'logpoint' ? texts.map((part) => part.text).join('') : formatArguments(texts);
-  if (type === 'table' && args[0]?.preview) text = formatTable(args[0].preview);
-  else if (type === 'assert')
-    text = text === 'console.assert' ? 'Assertion failed' : `Assertion failed: ${text}`;
+  let text =
+    type === 'logpoint' ? formatLogpoint(call.args[0]?.value as string) : await callText(target, call);
+  if (type === 'assert') text = text === 'console.assert' ? 'Assertion failed' : `Assertion failed: ${text}`;
   text = await mapStackText(text, [target.scripts]);
   if (type === 'trace')
     text = [
@@ -61,20 +56,21 @@ export async function consoleMessage(
     channel: level === 'log' ? 'stdout' : 'stderr',
     level,
     text: GROUPS[type] === 'end' ? '' : `${text}\n`,
-    isString: args.length > 1 || args[0]?.type === 'string',
+    isString: type === 'logpoint' || args.length > 1 || args[0]?.type === 'string',
     group: GROUPS[type],
     location: frames[0] && (await target.scripts.placeOf(frames[0])),
     value: loggedValue(target.realms, kept, text, args),
   };
 }
 
-/** An element reads best as its tag, which only the page can tell. If it is busy or gone, the description will do. */
-async function shownText(target: Target, remote: Remote): Promise<string> {
-  if (remote.subtype !== 'node') return previewOf(remote);
-  const [text] = await Promise.allSettled([
-    orFail(ELEMENT_TEXT_MS, textOf(target.realms.nextLasting(), remote), 'The page is busy.'),
-  ]);
-  return text.status === 'fulfilled' ? text.value : previewOf(remote);
+async function callText(target: Target, { type, args }: ConsoleCall): Promise<string> {
+  const table = type === 'table' && args[0]?.preview ? await loggedShape(target, args[0], true) : undefined;
+  if (typeof table === 'object') return formatTable(table);
+  const textOf = async (remote: Remote): Promise<string> =>
+    plainText(remote, remote.objectId ? oneLine(await loggedShape(target, remote)) : previewOf(remote));
+  return formatArguments(
+    await Promise.all(args.map(async (remote) => ({ remote, text: await textOf(remote) }))),
+  );
 }
 
 async function traceLine(target: Target, frame: Cdp.Runtime.CallFrame): Promise<string> {

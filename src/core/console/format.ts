@@ -1,6 +1,7 @@
 // Console calls that reach us as arguments, and not as text.
-import type { Cdp } from '../runtime/session';
-import { previewOf, propertyPreview } from '../values/preview';
+import type { Group, Item, Shape } from '../runtime/shape';
+import { oneLine, printed } from '../values/layout';
+import { previewOf } from '../values/preview';
 import type { Remote } from '../values/remote';
 
 export interface Argument {
@@ -34,17 +35,28 @@ export function formatArguments([first, ...rest]: Argument[]): string {
   return [head, ...rest.map(({ text }) => text)].join(' ');
 }
 
-export function formatTable({ properties: rows, overflow }: Cdp.Runtime.ObjectPreview): string {
-  const cellsOf = (row: Cdp.Runtime.PropertyPreview): Cdp.Runtime.PropertyPreview[] =>
-    row.valuePreview?.properties ?? [{ ...row, name: 'Values' }];
-  const columns = [...new Set(rows.flatMap(cellsOf).map(({ name }) => name))];
+/** A logpoint's message, from the JSON that the agent has made of its parts. */
+export function formatLogpoint(json: string): string {
+  return (JSON.parse(json) as Shape[]).map((shape) => printed(shape)).join('');
+}
+
+function cellsOf({ key, value }: Item): Map<string, Shape> {
+  if (key !== undefined)
+    return new Map([
+      ['Key', key],
+      ['Values', value],
+    ]);
+  if (typeof value === 'string') return new Map([['Values', value]]);
+  return new Map(value.items.map((cell, index) => [cell.property ?? String(index), cell.value]));
+}
+
+export function formatTable({ items, omitted }: Group): string {
+  const rows = items.map(cellsOf);
+  const columns = [...new Set(rows.flatMap((cells) => [...cells.keys()]))];
   const head = ['(index)', ...columns];
-  const body = rows.map((row) => [
-    row.name,
-    ...columns.map((column) => {
-      const cell = cellsOf(row).find(({ name }) => name === column);
-      return cell ? propertyPreview(cell) : '';
-    }),
+  const body = rows.map((cells, index) => [
+    items[index]?.property ?? String(index),
+    ...columns.map((column) => oneLine(cells.get(column) ?? '')),
   ]);
   const widths = head.map((_, index) =>
     Math.max(...[head, ...body].map((cells) => cells[index]?.length ?? 0)),
@@ -59,6 +71,6 @@ export function formatTable({ properties: rows, overflow }: Cdp.Runtime.ObjectPr
     rule('├', '┼', '┤'),
     ...body.map(line),
     rule('└', '┴', '┘'),
-    ...(overflow ? ['…'] : []),
+    ...(omitted ? ['…'] : []),
   ].join('\n');
 }

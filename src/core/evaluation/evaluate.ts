@@ -1,20 +1,41 @@
 import type { Frame } from '../execution/frame';
-import { mapStackText } from '../sources/stack-text';
+import type { Stop } from '../execution/stop';
+import type { Location } from '../sources/source';
 import { untilAborted } from '../support/async';
-import { explainTimeout, generatedCode, glance, GLANCE, inGlanceTime } from '../values/glance';
+import { parseIfValid } from '../support/syntax';
+import { isIdentifier } from '../support/text';
+import {
+  evaluateForValue,
+  explainTimeout,
+  generatedCode,
+  glance,
+  GLANCE,
+  glanceAtGenerated,
+  inGlanceTime,
+} from '../values/glance';
 import { inspect } from '../values/inspect';
 import type { Outcome, Realm } from '../values/realm';
 import type { Realms } from '../values/realms';
 import { retain, type Remote } from '../values/remote';
 import { withAwaitsSettled } from '../values/settled-await';
+import { LINE, PRINT, type Reach } from '../values/shape-reader';
 import type { Value } from '../values/value';
+import { hoverCode, isPlainChain } from './hover';
 import { ReplInput, RUNAWAY_MS, type ReplThread } from './repl-input';
 import { withReplNames } from './repl-rewrite';
 
 const LAST_RESULT_GROUP = 'last-result';
 
-/** A `hover` may have no side effects. It and a `watch` are glances, which give up soon. */
+/** A `hover` runs nothing with side effects but getters. It and a `watch` are glances, which give up soon. */
 export type Purpose = 'repl' | 'watch' | 'hover';
+
+const REACHES: Record<Purpose, Reach> = { repl: PRINT, watch: LINE, hover: { ...LINE, isAsked: true } };
+
+export interface EvaluationOptions {
+  signal?: AbortSignal;
+  /** Where the input stands in a source, for a hover. */
+  place?: Location;
+}
 
 export interface Evaluation {
   value: Value;
@@ -41,22 +62,27 @@ export class Evaluator {
     input: string,
     frame: Frame | undefined,
     purpose: Purpose,
-    signal?: AbortSignal,
+    { signal, place }: EvaluationOptions = {},
   ): Promise<Evaluation> {
     const realm = this.realmOf(frame, purpose);
     const present = async ({ result, exceptionDetails }: Outcome): Promise<Evaluation> => {
-      const value = await inspect(realm, result, /^[\w$.#]+$/.test(input) ? input : `(${input})`);
-      if (value.type === 'error')
-        value.description = await mapStackText(withoutOwnFrames(value.description ?? ''), [realm.scripts]);
-      return { value, threw: exceptionDetails !== undefined };
+      const path = result.objectId && (await pathOf(realm, input, result, purpose));
+      return {
+        value: await inspect(realm, result, path, REACHES[purpose]),
+        threw: exceptionDetails !== undefined,
+      };
     };
-    return purpose === 'repl'
-      ? untilAborted(this.runInRepl(realm, input, signal).then(present), signal)
-      : inGlanceTime(glance(realm, input, purpose === 'hover').then(present));
+    if (purpose === 'repl') return untilAborted(this.runInRepl(realm, input, signal).then(present), signal);
+    const { stop } = this.thread.execution;
+    return inGlanceTime(
+      (purpose === 'hover' ? hover(realm, input, frame, stop, place) : glance(realm, input)).then(present),
+    );
   }
 
   private async runInRepl(realm: Realm, input: string, signal: AbortSignal | undefined): Promise<Outcome> {
     const { thread } = this;
+    const assigned = await assignPin(realm, input);
+    if (assigned) return { result: assigned };
     const code = await withReplNames(realm, await generatedCode(realm, input), thread.repl, this.lastResult);
     // What the user calls must meet the breakpoints that they set before.
     if (!realm.pause) await thread.breakpointsInPlace();
@@ -70,7 +96,38 @@ export class Evaluator {
   }
 }
 
-/** Below the user's input, a stack shows only how we ran it. */
-function withoutOwnFrames(stack: string): string {
-  return stack.replace(/\n {4}at [^\n]*indium:repl[^]*/, '');
+async function hover(
+  realm: Realm,
+  input: string,
+  frame: Frame | undefined,
+  stop: Stop | undefined,
+  place: Location | undefined,
+): Promise<Outcome> {
+  const placed = frame && place && (await hoverCode(input, place, [frame, ...(stop?.frames ?? [])]));
+  const code = placed?.code ?? (await generatedCode(realm, input));
+  const harmless = await glanceAtGenerated(placed?.realm ?? realm, code, true);
+  if (harmless.result.className !== 'EvalError' || !(await isPlainChain(input))) return harmless;
+  // Only a getter or a proxy can have had the effect, and the user has pointed at its value.
+  if (realm.pause) realm.pause.writes++;
+  return glanceAtGenerated(placed?.realm ?? realm, code, false);
+}
+
+/** An expression for the result. Only a watch is meant to run again, and a hover may mean a hidden variable. */
+async function pathOf(realm: Realm, input: string, value: Remote, purpose: Purpose): Promise<string> {
+  const isChain = purpose !== 'hover' && (isIdentifier(input) || (await isPlainChain(input)));
+  if (isChain && !input.includes('$_')) return input.trim().replace(/;$/, '');
+  return purpose === 'watch' ? `(${input})` : realm.pins.add({ value }, realm.lifetime);
+}
+
+/** Carries out an input such as `$returnValue = 5`. Undefined for any other. */
+async function assignPin(realm: Realm, input: string): Promise<Remote | undefined> {
+  if (realm.pins.mentionedIn(input).length === 0) return undefined;
+  const [only, ...others] = (await parseIfValid(input))?.body ?? [];
+  const node = only?.type === 'ExpressionStatement' && others.length === 0 ? only.expression : undefined;
+  if (node?.type !== 'AssignmentExpression' || node.left.type !== 'Identifier') return undefined;
+  const pin = realm.pins.get(node.left.name);
+  if (!pin) return undefined;
+  if (!pin.assign) throw new Error(`${node.left.name} cannot be set.`);
+  await pin.assign(await evaluateForValue(realm, input.slice(node.start, node.end)));
+  return pin.value;
 }

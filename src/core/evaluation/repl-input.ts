@@ -5,7 +5,7 @@ import { untilAborted, within } from '../support/async';
 import type { Reporter } from '../support/reporter';
 import { parseIfValid } from '../support/syntax';
 import { literal } from '../support/text';
-import { runCode, type Outcome, type Realm, type RunOptions } from '../values/realm';
+import { liveFrameId, runCode, type Outcome, type Realm, type RunOptions } from '../values/realm';
 import { topLevelAwaits } from '../values/settled-await';
 import { splitDeclarations } from './repl-rewrite';
 
@@ -16,6 +16,7 @@ const CANCEL_GRACE_MS = 200;
 
 const IDLE_TRIES = 4;
 const BUSY = 'indium: the program is busy';
+const NO_EVAL = 'indium: the program forbids eval';
 
 /** What running the REPL's code needs of its thread. */
 export interface ReplThread {
@@ -58,7 +59,7 @@ export class ReplInput {
     );
   }
 
-  private runStoppable(code: string): Promise<Outcome> {
+  private async runStoppable(code: string): Promise<Outcome> {
     const { repl, reporter } = this.thread;
     const { session, scripts, frame } = this.realm;
     if (!repl) {
@@ -67,10 +68,14 @@ export class ReplInput {
     }
     const mayLoop = /[(`]/.test(code) && !scripts.sandboxes.has(frame?.script.contextId ?? -1);
     const guarded = mayLoop
-      ? repl.interruptible(`${frame ? 'eval' : '(0, eval)'}(${literal(code)})`)
+      ? repl.interruptible(`${liveFrameId(this.realm) ? 'eval' : '(0, eval)'}(${literal(code)})`)
       : undefined;
-    const options = guarded ? {} : { timeout: this.timeLimit() };
-    return this.cancellable(this.runBetweenTasks(guarded?.expression ?? code, options), guarded);
+    if (guarded) {
+      const ifAllowed = `try { eval(''); } catch { throw ${literal(NO_EVAL)}; }\n${guarded.expression}`;
+      const outcome = await this.cancellable(this.runBetweenTasks(ifAllowed, {}), guarded);
+      if (!outcome.exceptionDetails || outcome.result.value !== NO_EVAL) return outcome;
+    }
+    return this.cancellable(this.runBetweenTasks(code, { timeout: this.timeLimit() }), undefined);
   }
 
   /**

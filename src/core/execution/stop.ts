@@ -2,9 +2,11 @@ import type { Cdp } from '../runtime/session';
 import type { Scripts } from '../sources/scripts';
 import { once } from '../support/collections';
 import type { Lifetime } from '../values/lifetime';
+import type { Pin } from '../values/pins';
 import type { Property } from '../values/properties';
 import type { Realm } from '../values/realm';
-import type { Remote } from '../values/remote';
+import { argumentOf, type Remote } from '../values/remote';
+import { OUTCOME_PINS } from '../values/scopes';
 import { describeFrame, Frame, type StackEntry } from './frame';
 
 export type StopReason =
@@ -58,7 +60,12 @@ export class Stop {
       .slice(this.hiddenFrames)
       .map(
         (callFrame, index) =>
-          new Frame(threadId, realm, callFrame, index === 0 ? outcomesOf(cause, callFrame) : []),
+          new Frame(
+            threadId,
+            realm,
+            callFrame,
+            index === 0 ? outcomesOf(realm, cause, callFrame, this.hiddenFrames === 0) : [],
+          ),
       );
   }
 
@@ -86,9 +93,27 @@ export class Stop {
   });
 }
 
-function outcomesOf({ exception, returned }: StopCause, top: Cdp.Debugger.CallFrame): Property[] {
-  return Object.entries({
-    Exception: exception?.thrown,
-    'Return value': returned ?? top.returnValue,
-  }).flatMap(([name, value]) => (value ? { name, value, kind: 'internal' } : []));
+function outcomesOf(
+  realm: Realm,
+  cause: StopCause,
+  top: Cdp.Debugger.CallFrame,
+  isInnermost: boolean,
+): Property[] {
+  const { exception, returned } = cause;
+  const result = returned ?? top.returnValue;
+  const returning: Pin | undefined = result && {
+    value: result,
+    async assign(value) {
+      if (returned || !isInnermost)
+        throw new Error('The function has already returned. Set its value at the stop on its way out.');
+      await realm.session.send('Debugger.setReturnValue', { newValue: argumentOf(value) });
+      this.value = value;
+    },
+  };
+  const pins = { Exception: exception && { value: exception.thrown }, 'Return value': returning };
+  return Object.entries(pins).flatMap(([name, pin]) => {
+    if (!pin) return [];
+    realm.pins.add(pin, realm.lifetime, OUTCOME_PINS[name]);
+    return { name, value: pin.value, kind: 'internal' };
+  });
 }

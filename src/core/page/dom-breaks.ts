@@ -2,6 +2,7 @@ import type { Cdp, CdpSession } from '../runtime/session';
 import { coalesced } from '../support/async';
 import { unlessRefused } from '../support/errors';
 import type { Reporter } from '../support/reporter';
+import type { Realm } from '../values/realm';
 import { retain, type Remote } from '../values/remote';
 import type { Watchable } from '../values/value';
 
@@ -55,9 +56,9 @@ export class DomBreaks {
     };
   }
 
-  watchable(object: Remote, change: DomChange): Watchable {
+  watchable({ lifetime }: Realm, object: Remote, change: DomChange): Watchable {
     const label = `${object.description ?? 'node'}: ${DOM_CHANGES[change].type.replace('-', ' ')}`;
-    return { session: this.session, object, label, trap: (node) => this.add(node, change) };
+    return { session: this.session, lifetime, object, label, trap: (node) => this.add(node, change) };
   }
 
   describe({ type, nodeId }: { type: string; nodeId: number }): string {

@@ -60,7 +60,7 @@ export function domPresenter(breaks: DomBreaks): Presenter {
     subtype: 'node',
     text: ({ session }, node) => callOnForJson(session, node, markup),
     contents: (realm, node, properties) => nodeContents(realm, breaks, node, properties),
-    watchable: (_, node) => breaks.watchable(node, 'subtree'),
+    watchable: (realm, node) => breaks.watchable(realm, node, 'subtree'),
   };
 }
 
@@ -90,7 +90,7 @@ function nodeContents(realm: Realm, breaks: DomBreaks, node: Remote, properties:
   const element = [
     group(ATTRIBUTES, attributes, {
       assign: setAttribute,
-      watch: () => Promise.resolve(breaks.watchable(node, 'attribute')),
+      watch: () => Promise.resolve(breaks.watchable(realm, node, 'attribute')),
     }),
     ...anyNode,
     group('[[Box model]]', async () => textVariables(await callOnForJson(session, node, boxModel))),
@@ -108,7 +108,7 @@ function nodeContents(realm: Realm, breaks: DomBreaks, node: Remote, properties:
     assign: properties.assign?.bind(properties),
     watch(name) {
       if (name === ATTRIBUTES || name === CHILDREN)
-        return Promise.resolve(breaks.watchable(node, name === ATTRIBUTES ? 'attribute' : 'subtree'));
+        return Promise.resolve(breaks.watchable(realm, node, name === ATTRIBUTES ? 'attribute' : 'subtree'));
       return properties.watch?.(name) ?? Promise.reject(new Error(`${name} cannot be watched.`));
     },
   };
@@ -133,7 +133,7 @@ function childContents(realm: Realm, breaks: DomBreaks, parent: Remote): Content
       ]);
       return inspect(realm, node);
     },
-    watch: async (name) => breaks.watchable(await child(name), 'removal'),
+    watch: async (name) => breaks.watchable(realm, await child(name), 'removal'),
   };
   const named = async (): Promise<Variable[]> => {
     const all = await nodes();

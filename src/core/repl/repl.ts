@@ -1,5 +1,5 @@
 import { completions, splitAtCursor } from '../evaluation/completion';
-import type { Evaluation, Purpose } from '../evaluation/evaluate';
+import type { Evaluation, EvaluationOptions, Purpose } from '../evaluation/evaluate';
 import type { Frame } from '../execution/frame';
 import type { Run } from '../run';
 import { untilAborted } from '../support/async';
@@ -26,15 +26,15 @@ export class Repl {
     input: string,
     frame: Frame | undefined,
     purpose: Purpose,
-    signal?: AbortSignal,
+    options: EvaluationOptions = {},
   ): Promise<Evaluation> {
     const target = (): Target => this.parts.target(frame?.threadId);
     if (purpose !== 'repl' || !isCommand(input))
-      return target().evaluator.evaluate(input, frame, purpose, signal);
+      return target().evaluator.evaluate(input, frame, purpose, options);
     const { runCommand } = await import('./commands');
     const realm = (): Realm => this.realm(frame, purpose);
     const running = runCommand({ ...this.parts, run: this.parts.run(), frame, target, realm }, input);
-    return { value: await untilAborted(running, signal), threw: false };
+    return { value: await untilAborted(running, options.signal), threw: false };
   }
 
   /** For the REPL of a client that cannot cancel: an expression is stopped after `milliseconds`. */
@@ -48,7 +48,7 @@ export class Repl {
     const disarm = (): void => clearTimeout(timer);
     this.parts.stops.once('stopped', disarm);
     try {
-      return await this.evaluate(input, frame, 'repl', overdue.signal);
+      return await this.evaluate(input, frame, 'repl', { signal: overdue.signal });
     } finally {
       disarm();
       this.parts.stops.off('stopped', disarm);

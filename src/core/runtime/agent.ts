@@ -1,6 +1,9 @@
 // The little that the core keeps inside a debugged program: hit counts, a way to report
 // without stopping, and values that the REPL refers to.
+import type { inspect } from 'node:util';
 import { callSource } from '../support/text';
+import { platformReader } from './platform-classes';
+import { snapshot } from './snapshot';
 
 export const AGENT_PREFIX = '__indium';
 
@@ -15,9 +18,11 @@ export const PRELOAD_KEY = 'indium.preload';
 
 type LogPart = string | (() => unknown);
 
-interface Agent {
+export interface Agent {
   /** Values by name, for expressions to refer to. */
   held: Record<string, unknown>;
+  /** The runtime's own way to print a value, if it has one. */
+  inspect: typeof inspect | undefined;
   /** Decides one hit of a breakpoint. */
   check(id: number, condition?: () => unknown, hits?: (count: number) => boolean, log?: LogPart[]): boolean;
 }
@@ -25,12 +30,9 @@ interface Agent {
 type ContextConsole = Console & { context?: (name: string) => Console };
 
 // Runs in the debugged program, in the scope of a user's frame: every global is reached through `globalThis`.
-function installAgent(key: string, preloadKey: string): Agent {
-  const realm = globalThis as typeof globalThis & { process?: Partial<NodeJS.Process> };
-  const node = realm.process as
-    | (Partial<NodeJS.Process> &
-        Record<symbol, { logpoint?: (id: number, parts: unknown[]) => void } | undefined>)
-    | undefined;
+function installAgent(key: string, shapeOf: typeof snapshot, readerOf: typeof platformReader): Agent {
+  const realm = globalThis;
+  const node = realm.process as Partial<NodeJS.Process> | undefined;
   // Test runners replace the global console; the inspector's own is always heard.
   const native = (node?.getBuiltinModule?.('inspector').console ?? realm.console) as ContextConsole;
   const reporter = native.context?.(key) ?? native;
@@ -43,8 +45,11 @@ function installAgent(key: string, preloadKey: string): Agent {
       return `<${realm.String(error)}>`;
     }
   };
+  const print = (value: unknown): unknown =>
+    typeof value === 'string' ? value : (agent.inspect?.(value) ?? shapeOf(value, readerOf));
   const agent: Agent = {
     held: {},
+    inspect: node?.getBuiltinModule?.('util').inspect,
     check(id, condition, hits, log) {
       try {
         if (condition && !condition()) return false;
@@ -55,10 +60,11 @@ function installAgent(key: string, preloadKey: string): Agent {
       }
       if (hits && !hits((counts[id] = (counts[id] ?? 0) + 1))) return false;
       if (!log) return true;
-      // Through the program's own stream where we read it, so that the message keeps its place there.
-      const captured = node?.[realm.Symbol.for(preloadKey)]?.logpoint;
-      if (captured) captured(id, log.map(fill));
-      else reporter.log(id, ...log.map(fill));
+      // The message is made now, since the values may change before the debugger hears of them.
+      const values = log.map(fill);
+      const shapes = values.map((value) => fill(() => print(value)));
+      const objects = values.filter((value) => realm.Object(value) === value);
+      reporter.log(id, realm.JSON.stringify(shapes), ...objects);
       return false;
     },
   };
@@ -67,7 +73,7 @@ function installAgent(key: string, preloadKey: string): Agent {
 }
 
 /** An expression for the agent. It installs the agent where it is missing, so it works in any context at any time. */
-export const AGENT = `(globalThis.${AGENT_KEY} ?? ${callSource(installAgent, AGENT_KEY, PRELOAD_KEY)})`;
+export const AGENT = `(globalThis.${AGENT_KEY} ?? ${callSource(installAgent, AGENT_KEY, snapshot, platformReader)})`;
 
 export function heldSource(name: string): string {
   return `globalThis.${AGENT_KEY}?.held[${JSON.stringify(name)}]`;

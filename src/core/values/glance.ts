@@ -1,8 +1,9 @@
 // Evaluations that the user does not wait for, such as hovers and watches. They give up soon.
+import { replaceVariables } from '../names/rewrite';
 import { orFail } from '../support/async';
 import { RuntimeRefusal } from '../support/errors';
 import { expressionError } from '../support/syntax';
-import { runCode, type Outcome, type Realm, type RunOptions } from './realm';
+import { hold, runCode, type Outcome, type Realm, type RunOptions } from './realm';
 import { resultOf, type Remote } from './remote';
 import { withAwaitsSettled } from './settled-await';
 
@@ -17,10 +18,18 @@ export function inGlanceTime<T>(work: Promise<T>): Promise<T> {
 }
 
 /** What the user typed, as code that runs in the realm's frame. */
-export async function generatedCode({ frame }: Realm, input: string): Promise<string> {
+export async function generatedCode(realm: Realm, input: string): Promise<string> {
   const isObjectLiteral = /^\s*\{[^]*\}\s*$/.test(input) && !(await expressionError(input));
   const code = isObjectLiteral ? `(${input})` : input;
-  return frame ? (await frame.names()).toGenerated(code) : code;
+  return withPins(realm, realm.frame ? await (await realm.frame.names()).toGenerated(code) : code);
+}
+
+async function withPins(realm: Realm, code: string): Promise<string> {
+  const sources = new Map<string, string>();
+  for (const [index, [name, { value }]] of realm.pins.mentionedIn(code).entries())
+    sources.set(name, await hold(realm, `pin ${index}`, value));
+  // Without the `?.`, so that a property of the value can be assigned to.
+  return sources.size > 0 ? replaceVariables(code, (name) => sources.get(name)?.replace('?.', '.')) : code;
 }
 
 /** For `catch`: puts the runtime's own words for a time limit into plain ones. */
@@ -31,12 +40,18 @@ export function explainTimeout(milliseconds: number): (cause: unknown) => never 
   };
 }
 
-export async function glance(realm: Realm, input: string, throwOnSideEffect = false): Promise<Outcome> {
+export async function glance(realm: Realm, input: string): Promise<Outcome> {
+  return glanceAtGenerated(realm, await generatedCode(realm, input), false);
+}
+
+export function glanceAtGenerated(
+  realm: Realm,
+  generated: string,
+  throwOnSideEffect: boolean,
+): Promise<Outcome> {
   const options = { ...GLANCE, throwOnSideEffect };
   const run = (code: string): Promise<Outcome> => runCode(realm, code, options);
-  return withAwaitsSettled(realm, await generatedCode(realm, input), options, run).catch(
-    explainTimeout(GLANCE_MS),
-  );
+  return withAwaitsSettled(realm, generated, options, run).catch(explainTimeout(GLANCE_MS));
 }
 
 /** For the right-hand side of an assignment. What it throws becomes an error here. */

@@ -56,38 +56,45 @@ export function writeBytes(
   return Math.min(room, data.length);
 }
 
-/** The whole value as source text; JSON wherever JSON can say it. */
-export function serialize(this: object): string {
-  const write = (value: unknown, above: unknown[]): string => {
-    if (typeof value === 'string') return JSON.stringify(value);
-    if (typeof value === 'bigint') return `${value}n`;
-    if (typeof value !== 'object' || value === null) return Object.is(value, -0) ? '-0' : String(value);
-    if (above.includes(value)) return '"[Circular]"';
-    const inner = (child: unknown): string => write(child, [...above, value]);
-    const block = (open: string, lines: string[], close: string): string =>
-      lines.length === 0
-        ? open + close
-        : `${open}\n  ${lines.join(',\n').replaceAll('\n', '\n  ')}\n${close}`;
-    if (value instanceof Date) return JSON.stringify(value);
-    if (value instanceof RegExp) return String(value);
-    if (value instanceof Error) return JSON.stringify(String(value));
-    if (value instanceof Map || value instanceof Set)
-      return `new ${value instanceof Map ? 'Map' : 'Set'}(${inner([...value])})`;
-    const own = (key: string | number): string => {
-      const property = Object.getOwnPropertyDescriptor(value, key);
-      return property?.get ? '"[Getter]"' : inner(property?.value);
-    };
-    if (Array.isArray(value) || ArrayBuffer.isView(value))
-      return block(
-        '[',
-        Array.from({ length: (value as unknown[]).length }, (_, index) => own(index)),
-        ']',
-      );
-    return block(
-      '{',
-      Object.keys(value).map((key) => `${JSON.stringify(key)}: ${own(key)}`),
-      '}',
-    );
+export function isoDate(this: Date): string {
+  return Number.isNaN(Date.prototype.getTime.call(this))
+    ? 'Invalid Date'
+    : Date.prototype.toISOString.call(this);
+}
+
+/**
+ * The first elements, entries or enumerable properties, and after them the number of properties that are
+ * left out. Undefined if the object is one of those `above`.
+ */
+export function headOf(
+  this: object,
+  kind: string,
+  limits: { items: number; characters: number },
+  ...above: object[]
+): object | undefined {
+  if (above.includes(this)) return undefined;
+  const head = Object.create(null) as object;
+  const add = (key: PropertyKey, property: PropertyDescriptor | undefined): void => {
+    if (typeof property?.value === 'string' && property.value.length > limits.characters)
+      property.value = `${property.value.slice(0, limits.characters - 1)}…`;
+    if (property) Object.defineProperty(head, key, property);
   };
-  return write(this, []);
+  let omitted = 0;
+  if (kind === 'object') {
+    const isEnumerable = (key: symbol): boolean => Object.prototype.propertyIsEnumerable.call(this, key);
+    const keys = [...Object.keys(this), ...Object.getOwnPropertySymbols(this).filter(isEnumerable)];
+    for (const key of keys.slice(0, limits.items)) add(key, Object.getOwnPropertyDescriptor(this, key));
+    omitted = Math.max(0, keys.length - limits.items);
+  } else if (kind === 'map' || kind === 'set') {
+    const entries = kind === 'map' ? Map.prototype.entries.call(this) : Set.prototype.values.call(this);
+    for (let taken = 0, index = 0; taken < limits.items; taken++) {
+      const entry: unknown = entries.next().value;
+      for (const value of kind === 'map' ? (entry as unknown[]) : [entry]) add(index++, { value });
+    }
+  } else {
+    for (let index = 0; index < limits.items; index++)
+      add(index, Object.getOwnPropertyDescriptor(this, index));
+  }
+  add(Symbol('omitted'), { value: omitted });
+  return head;
 }

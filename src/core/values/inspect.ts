@@ -1,35 +1,50 @@
 // From the runtime's objects to values.
-import type { Cdp } from '../runtime/session';
 import type { Location } from '../sources/source';
 import { shorten } from '../support/text';
-import { readBytes, serialize, sliceElements, writeBytes } from './in-runtime';
+import { copyOf } from './copy';
+import { readBytes, writeBytes } from './in-runtime';
+import { oneLine, printed } from './layout';
 import { ObjectContents } from './object-contents';
-import { previewOf, propertyPreview } from './preview';
-import { isLarge } from './properties';
+import { previewOf } from './preview';
+import { functionLocation } from './properties';
+import { proxyContents } from './proxy-contents';
 import type { Realm } from './realm';
-import { callOn, callOnForJson, IDENTITY, type Remote } from './remote';
-import type { Memory, Value } from './value';
+import { callOnForJson, type Remote } from './remote';
+import { LINE, readShape, userStack, type Reach } from './shape-reader';
+import type { Contents, Memory, Value } from './value';
 import type { Inspector } from './variables';
 
-const HEAD_ELEMENTS = 5;
 const DESCRIPTION_LENGTH = 10_000;
 const LARGEST_READ = 1024 * 1024;
 
-/** One line for the value, asking the runtime for more if what it has told is too little. */
-export async function textOf(realm: Realm, remote: Remote): Promise<string> {
-  const { session, presenter } = realm;
-  if (presenter && presenter.subtype === remote.subtype) return presenter.text(realm, remote);
-  if (remote.preview || remote.type !== 'object' || !remote.objectId || remote.subtype === 'error')
-    return previewOf(remote);
-  if (!isLarge(remote))
-    return previewOf(await callOn(session, remote, IDENTITY, [], { generatePreview: true }));
-  if (remote.subtype === 'map' || remote.subtype === 'set') return `${previewOf(remote)} { … }`;
-  const head = await callOn(session, remote, sliceElements, [0, HEAD_ELEMENTS], { generatePreview: true });
-  return `${previewOf(remote)} [ ${[...(head.preview?.properties ?? []).map(propertyPreview), '…'].join(', ')} ]`;
+export async function inspect(
+  realm: Realm,
+  remote: Remote,
+  path?: string,
+  reach: Reach = LINE,
+): Promise<Value> {
+  if (!remote.objectId) {
+    const text = remote.value as unknown;
+    const isLines = reach.wholeErrors && typeof text === 'string' && text.includes('\n');
+    const value = valueWithText(realm, remote, previewOf(remote), path);
+    return isLines ? { ...value, printed: text } : value;
+  }
+  const shape = await readShape(realm, remote, reach);
+  const isError = remote.subtype === 'error';
+  const text = isError && reach.wholeErrors ? previewOf(remote) : oneLine(shape);
+  const value = {
+    ...valueWithText(realm, remote, text, path),
+    printed: reach.wholeErrors ? printed(shape) : undefined,
+  };
+  return isError ? { ...value, description: await userStack(realm, value.description ?? '') } : value;
 }
 
-export async function inspect(realm: Realm, remote: Remote, path?: string): Promise<Value> {
-  return valueWithText(realm, remote, await textOf(realm, remote), path);
+/** The runtime's word for the kind of thing, unless the text says something else. */
+function descriptionOf({ description = '', subtype, className }: Remote, text: string): string {
+  const isPlain =
+    (className === 'Object' || className === 'Array') && subtype !== 'proxy' && /^[{[]/.test(text);
+  const fits = isPlain || subtype === 'error' || text.startsWith(`${description} `);
+  return fits ? shorten(description, DESCRIPTION_LENGTH) : text;
 }
 
 export const INSPECTOR: Inspector = { inspect, withText: valueWithText };
@@ -41,23 +56,30 @@ export function valueWithText(
   path?: string,
   receiver?: Remote,
 ): Value {
-  const { session, presenter } = realm;
   const type = remote.subtype ?? remote.type;
   if (remote.type === 'string') return { text, type, copy: () => Promise.resolve(remote.value as string) };
   if (!remote.objectId || remote.type === 'symbol') return { text, type, integer: integerOf(remote) };
-  const properties = new ObjectContents(INSPECTOR, realm, remote, path, receiver);
   return {
     text,
     type,
-    description: shorten(remote.description ?? text, DESCRIPTION_LENGTH),
-    contents: presenter?.subtype === type ? presenter.contents(realm, remote, properties) : properties,
+    description: descriptionOf(remote, text),
+    contents: contentsOf(realm, remote, path, receiver),
     memory: ['typedarray', 'arraybuffer', 'dataview'].includes(type) ? memoryOf(realm, remote) : undefined,
     location:
       remote.type === 'function'
-        ? { lifetime: realm.lifetime, find: () => functionLocation(realm, remote) }
+        ? { lifetime: realm.lifetime, find: () => placeOfFunction(realm, remote) }
         : undefined,
-    copy: () => callOnForJson(session, remote, serialize),
+    copy: () => copyOf(realm, remote),
   };
+}
+
+function contentsOf(realm: Realm, object: Remote, path?: string, receiver?: Remote): Contents {
+  const { presenter } = realm;
+  if (object.subtype === 'proxy') return proxyContents(INSPECTOR, realm, object, path);
+  const properties = new ObjectContents(INSPECTOR, realm, object, path, receiver);
+  return presenter && presenter.subtype === object.subtype
+    ? presenter.contents(realm, object, properties)
+    : properties;
 }
 
 function integerOf({ type, value, unserializableValue }: Remote): bigint | undefined {
@@ -83,14 +105,7 @@ function memoryOf({ session, lifetime }: Realm, buffer: Remote): Memory {
   };
 }
 
-async function functionLocation(
-  { session, scripts }: Realm,
-  { objectId = '' }: Remote,
-): Promise<Location | undefined> {
-  const { internalProperties } = await session.send('Runtime.getProperties', {
-    objectId,
-    ownProperties: true,
-  });
-  const location = internalProperties?.find(({ name }) => name === '[[FunctionLocation]]')?.value;
-  return location && scripts.placeOf(location.value as Cdp.Debugger.Location);
+async function placeOfFunction(realm: Realm, fn: Remote): Promise<Location | undefined> {
+  const location = await functionLocation(realm, fn);
+  return location && realm.scripts.placeOf(location);
 }

@@ -4,7 +4,8 @@ import type { Lifetime } from './lifetime';
 import { inRanges } from './paging';
 import { isLarge, listProperties, previewedProperties, type Property } from './properties';
 import type { Realm } from './realm';
-import { callOn, callOnForJson, sizeOf, type Remote } from './remote';
+import { callOn, callOnForJson, sizeOf, unlessThrown, type Remote } from './remote';
+import { platformView } from './self-description';
 import { groupValue, type Contents, type Indexed, type Value, type Variable, type Watchable } from './value';
 import { memberPath, variablesOf, type Inspector } from './variables';
 
@@ -41,25 +42,34 @@ export class ObjectContents implements Contents {
     const { realm, object } = this;
     // V8 would copy every entry of a large map just to list its properties.
     if (this.isKeyed && isLarge(object)) return this.slice(sliceKeys, 0, MOST_KEYS_UNGROUPED);
-    const mayBeHuge = object.type === 'object' && !object.subtype && object.preview?.overflow !== false;
-    const count = mayBeHuge ? await callOnForJson(realm.session, object, countKeys) : 0;
-    if (count > MOST_KEYS_UNGROUPED) {
-      const slice: Indexed['slice'] = (start, length) => this.slice(sliceKeys, start, length);
-      return inRanges({ count, slice, edits: this.edits }, 0, count, this.lifetime);
-    }
+    const many = await this.manyNamed();
+    if (many) return inRanges(many, 0, many.count, this.lifetime);
     const query = { nonIndexedPropertiesOnly: this.indexed !== undefined };
-    const [own, getters] = await Promise.all([
+    const [all, getters, view] = await Promise.all([
       previewedProperties(realm, object, query),
       this.inheritedGetters(),
+      this.isInstance && !object.subtype ? platformView(realm, object).catch(unlessThrown) : undefined,
     ]);
-    const names = new Set(own.map(({ name }) => name));
+    // What one of the platform's classes means stands first, in place of the fields in which it keeps that.
+    const meaning = view?.properties.map((field) => ({ ...field, isEntry: view.hasEntries })) ?? [];
+    const own = all.filter(({ kind, symbol }) => !view || (kind !== 'private' && !symbol));
+    const names = new Set([...own, ...meaning].map(({ name }) => name));
     const shown = own.filter(({ name }) => !(this.isKeyed && name === '[[Entries]]'));
     const internal = shown.filter(({ kind }) => kind === 'internal');
     return this.variables([
+      ...meaning,
       ...shown.filter(({ kind }) => kind !== 'internal'),
-      ...getters.filter(({ name }) => !names.has(name)),
+      ...getters.filter(({ name, symbol }) => !names.has(name) && !(view && symbol)),
       ...internal,
     ]);
+  }
+
+  async manyNamed(): Promise<Indexed | undefined> {
+    const { realm, object } = this;
+    const mayBeHuge = object.type === 'object' && !object.subtype && object.preview?.overflow !== false;
+    const count = mayBeHuge ? await callOnForJson(realm.session, object, countKeys) : 0;
+    const slice: Indexed['slice'] = (start, length) => this.slice(sliceKeys, start, length);
+    return count > MOST_KEYS_UNGROUPED ? { count, slice, edits: this.edits } : undefined;
   }
 
   async assign(name: string, expression: string): Promise<Value> {
@@ -78,16 +88,24 @@ export class ObjectContents implements Contents {
   }
 
   watch(name: string): Promise<Watchable> {
+    const { session, lifetime } = this.realm;
     const label = memberPath(this.path, { name }) ?? name;
-    return Promise.resolve({ session: this.realm.session, object: this.object, key: name, label });
+    return Promise.resolve({ session, lifetime, object: this.object, key: name, label });
+  }
+
+  /** As opposed to a plain object, or a prototype that is shown for its heir. */
+  private get isInstance(): boolean {
+    const { object, receiver } = this;
+    return (
+      object.type === 'object' &&
+      object.className !== 'Object' &&
+      (receiver === object || receiver.subtype === 'proxy')
+    );
   }
 
   /** A class's getters read as properties of its instances. */
   private async inheritedGetters(): Promise<Property[]> {
-    const { className, subtype, type } = this.object;
-    const isInstance =
-      type === 'object' && className !== 'Object' && [undefined, 'node', 'error'].includes(subtype);
-    if (!isInstance || this.receiver !== this.object) return [];
+    if (!this.isInstance || ![undefined, 'node', 'error'].includes(this.object.subtype)) return [];
     const inherited = await listProperties(this.realm, this.object, {
       ownProperties: false,
       accessorPropertiesOnly: true,
@@ -125,6 +143,7 @@ export class ObjectContents implements Contents {
       ];
       return {
         name: String(start + index / 2),
+        path: this.path && `[...${this.path}][${start + index / 2}]`,
         value: groupValue(`${key.value.text} => ${value.value.text}`, this.lifetime, () =>
           Promise.resolve(pair),
         ),

@@ -18,15 +18,31 @@ export async function childrenOf(
 ): Promise<Variable[]> {
   const { indexed, lifetime } = contents;
   lifetime.assertAlive();
-  if (only === 'named' || !indexed)
-    return only === 'indexed' ? [] : (await contents.named()).slice(start, count ? start + count : undefined);
-  const length = Math.max(0, Math.min(count || Infinity, indexed.count - start));
-  const elements =
-    count && length <= LARGEST_PAGE
-      ? indexed.slice(start, length)
-      : inRanges(indexed, start, length, lifetime);
+  const elements = only === 'named' ? undefined : indexed;
+  const length = Math.max(0, Math.min(count || Infinity, (elements?.count ?? 0) - start));
   const reachesNamed = only !== 'indexed' && (!count || length < count);
-  return (await Promise.all([elements, reachesNamed ? contents.named() : []])).flat();
+  const namedStart = Math.max(0, start - (elements?.count ?? 0));
+  const lists = await Promise.all([
+    elements ? pageOf(elements, start, count, lifetime) : [],
+    reachesNamed ? namedPage(contents, namedStart, count && count - length) : [],
+  ]);
+  return lists.flat();
+}
+
+function pageOf(
+  all: Indexed,
+  start: number,
+  count: number | undefined,
+  lifetime: Lifetime,
+): Promise<Variable[]> {
+  const length = Math.max(0, Math.min(count || Infinity, all.count - start));
+  return count && length <= LARGEST_PAGE ? all.slice(start, length) : inRanges(all, start, length, lifetime);
+}
+
+async function namedPage(contents: Contents, start: number, count: number | undefined): Promise<Variable[]> {
+  const many = start || count ? await contents.manyNamed?.() : undefined;
+  if (many) return pageOf(many, start, count, contents.lifetime);
+  return (await contents.named()).slice(start, count ? start + count : undefined);
 }
 
 export async function inRanges(

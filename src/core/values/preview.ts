@@ -1,94 +1,112 @@
-// One line for a value, from what the runtime has already told.
+// The shape of a value, from what the runtime has already told.
 import type { Cdp } from '../runtime/session';
-import { firstLine, isIdentifier, shorten } from '../support/text';
+import type { Group, Item, Shape } from '../runtime/shape';
+import { firstLine, shorten } from '../support/text';
+import { oneLine } from './layout';
 import { sizeOf, type Remote } from './remote';
 
 const STRING_LENGTH = 10_000;
-const LINE_LENGTH = 200;
 
+type Preview = Cdp.Runtime.ObjectPreview;
+/** What objects, previews and previewed properties have in common. */
+type Described = Pick<Remote, 'type' | 'subtype' | 'description'>;
+
+/** One line that asks nothing of the runtime. */
 export function previewOf(remote: Remote): string {
+  return remote.type === 'string' ? quoted(remote.value as string) : oneLine(toldShape(remote));
+}
+
+export function toldShape(remote: Remote): Shape {
   if (remote.type === 'string') return quoted(remote.value as string);
-  if (remote.type === 'function') return functionHead(remote.description ?? '');
-  if (remote.subtype === 'error') return errorHead(remote.description ?? '');
-  if (remote.preview) return shorten(objectPreview(remote.preview), LINE_LENGTH);
+  if (remote.preview) return previewShape(remote.preview);
+  if (remote.objectId) return briefOf(remote);
   return remote.unserializableValue ?? remote.description ?? String(remote.value);
 }
 
-function quoted(text: string): string {
-  return text.length > STRING_LENGTH
-    ? `${JSON.stringify(shorten(text, STRING_LENGTH))} (${text.length} characters)`
+export function quoted(text: string, limit = STRING_LENGTH): string {
+  return text.length > limit
+    ? `${JSON.stringify(shorten(text, limit))} (${text.length} characters)`
     : JSON.stringify(text);
 }
 
-function errorHead(stack: string): string {
-  return shorten(stack.replace(/\n\s+at [^]*/, '').replaceAll('\n', ' '), LINE_LENGTH);
+export function errorHead(stack: string): string {
+  return stack.replace(/\n\s+at [^]*/, '');
 }
 
-function functionHead(source: string): string {
-  const text = source.slice(0, LINE_LENGTH).replace(/\s+/g, ' ');
-  if (/^class\b/.test(text)) return text.replace(/ ?\{.*/, '');
-  const arrow = /^(async ?)?(\([^)]*\)|[\w$]+) ?=>/.exec(text)?.[0];
-  return arrow ? `${arrow} …` : `ƒ ${text.replace(/\bfunction\b ?/, '').replace(/\).*/, ')')}`.trim();
-}
-
-export function propertyPreview({ type, subtype, value, valuePreview }: Cdp.Runtime.PropertyPreview): string {
-  if (valuePreview) return objectPreview(valuePreview);
-  if (type === 'string') return JSON.stringify(value);
-  if (type === 'function') return 'ƒ';
-  if (type === 'accessor') return '(…)';
-  return value === 'Object' && !subtype ? '{…}' : firstLine(value ?? type);
-}
-
-function objectPreview(preview: Cdp.Runtime.ObjectPreview): string {
-  const { type, subtype, description = '', properties, entries, overflow } = preview;
-  if (type === 'string') return JSON.stringify(description);
-  if (type === 'function') return functionHead(description);
+/** What stands for an object whose contents are not shown. */
+function briefOf({ type, subtype, description = '' }: Described): string {
+  if (type === 'function')
+    return `ƒ ${/^(?:async )?(?:function|class)\W+([\w$]*)/.exec(description)?.[1] ?? ''}`.trim();
   if (subtype === 'error') return errorHead(description);
-  if (
-    type !== 'object' ||
-    ['null', 'date', 'regexp', 'node', 'arraybuffer', 'dataview'].includes(subtype ?? '')
-  )
-    return description;
-  const list = (open: string, items: string[], close: string): string =>
-    items.length === 0 && !overflow
-      ? open + close
-      : `${open} ${[...items, ...(overflow ? ['…'] : [])].join(', ')} ${close}`;
-  if (subtype === 'array' || subtype === 'typedarray') {
-    return (
-      (description.startsWith('Array(') && !overflow ? '' : `${description} `) +
-      list('[', elements(preview), ']')
-    );
-  }
-  if (subtype === 'promise') {
-    const [state, result] = ['[[PromiseState]]', '[[PromiseResult]]'].map((name) =>
-      properties.find((property) => property.name === name),
-    );
-    return `Promise { <${state?.value ?? ''}>${result && state?.value !== 'pending' ? ` ${propertyPreview(result)}` : ''} }`;
-  }
-  const items =
-    ['map', 'set', 'weakmap', 'weakset'].includes(subtype ?? '') || entries
-      ? (entries ?? []).map(
-          ({ key, value }) => (key ? `${objectPreview(key)} => ` : '') + objectPreview(value),
-        )
-      : properties.map((property) => `${keyPreview(property.name)}: ${propertyPreview(property)}`);
-  return (description === 'Object' ? '' : `${description} `) + list('{', items, '}');
+  // V8 tells a date in local time, and only to the second.
+  if (subtype === 'date') return new Date(description).toJSON()?.replace('.000', '') ?? description;
+  if (description === 'Array(0)') return '[]';
+  return description === 'Object' ? '{…}' : firstLine(description);
 }
 
-function keyPreview(name: string): string {
-  return isIdentifier(name) || /^(\d+$|#|Symbol\(|\[\[)/.test(name) ? name : JSON.stringify(name);
+/** The brackets and the name of an object, around `items`. */
+export function groupOf(object: Described, items: Item[], omitted?: Group['omitted']): Group {
+  const { subtype, description = '' } = object;
+  const isList = subtype === 'array' || subtype === 'typedarray';
+  const isPlain = description === 'Object' || (description.startsWith('Array(') && !omitted);
+  const name = subtype === 'proxy' ? 'Proxy' : isPlain ? '' : firstLine(description);
+  return { name, brief: briefOf(object), isList, items, omitted };
 }
 
-function elements(preview: Cdp.Runtime.ObjectPreview): string[] {
-  const items: string[] = [];
+export function propertyShape({ type, subtype, value, valuePreview }: Cdp.Runtime.PropertyPreview): Shape {
+  if (valuePreview) return previewShape(valuePreview);
+  if (type === 'string') return JSON.stringify(value);
+  if (type === 'accessor') return '(…)';
+  return briefOf({ type, subtype, description: value ?? type });
+}
+
+/** The first `length` elements of a list, with each run of holes as one item. */
+export function elementItems(elements: Item[], length: number): Item[] {
+  const items: Item[] = [];
   let next = 0;
   const skipTo = (index: number): void => {
-    if (index > next) items.push(`<${index - next} empty>`);
+    if (index > next) items.push({ value: `<${index - next} empty>` });
     next = index + 1;
   };
-  for (const property of preview.properties.filter(({ name }) => /^\d+$/.test(name))) {
-    skipTo(Number(property.name));
-    items.push(propertyPreview(property));
+  for (const { property = '', value } of elements.filter(({ property = '' }) => /^\d+$/.test(property))) {
+    skipTo(Number(property));
+    items.push({ value });
   }
-  if (!preview.overflow) skipTo(sizeOf(preview) ?? 0);
+  skipTo(length);
   return items;
+}
+
+/** What V8's internal properties say of a promise, a generator, a weak reference or a boxed primitive. */
+export function internalItems(properties: Item[]): Item[] {
+  const named = (name: string): Shape | undefined =>
+    properties.find(({ property }) => property === `[[${name}]]`)?.value;
+  const state = named('PromiseState') ?? named('GeneratorState');
+  const held = named('PromiseResult') ?? named('WeakRefTarget') ?? named('PrimitiveValue');
+  if (typeof state !== 'string') return held === undefined ? [] : [{ value: held }];
+  const label = `<${JSON.parse(state) as string}>`;
+  return [held === undefined || label === '<pending>' ? { value: label } : { label, value: held }];
+}
+
+function previewShape(preview: Preview): Shape {
+  const { type, subtype = '', description = '', entries, overflow } = preview;
+  if (type === 'string') return JSON.stringify(description);
+  if (
+    type !== 'object' ||
+    ['null', 'error', 'date', 'regexp', 'node', 'arraybuffer', 'dataview'].includes(subtype)
+  )
+    return briefOf(preview);
+  const properties = preview.properties.map((each) => ({ property: each.name, value: propertyShape(each) }));
+  if (subtype === 'array' || subtype === 'typedarray')
+    return groupOf(preview, elementItems(properties, overflow ? 0 : (sizeOf(preview) ?? 0)), overflow);
+  if (subtype === 'proxy' && description === 'Proxy(Array)')
+    return { ...groupOf(preview, elementItems(properties, 0), overflow), isList: true };
+  if (entries || ['map', 'set', 'weakmap', 'weakset', 'iterator'].includes(subtype)) {
+    const items = (entries ?? []).map(({ key, value }) => ({
+      key: key && previewShape(key),
+      value: previewShape(value),
+    }));
+    return groupOf(preview, items, overflow);
+  }
+  const internal = internalItems(properties);
+  return internal.length > 0 ? groupOf(preview, internal) : groupOf(preview, properties, overflow);
 }

@@ -12,6 +12,8 @@ const LONG_TEXT = 100_000;
 
 export interface Property extends Pick<Cdp.Runtime.PropertyDescriptor, 'name' | 'value' | 'get' | 'symbol'> {
   kind?: Variable['kind'];
+  /** The name is the key of an entry, such as a header's, and reaches nothing as a property. */
+  isEntry?: boolean;
 }
 
 type Query = Omit<Cdp.Runtime.GetPropertiesRequest, 'objectId'>;
@@ -31,6 +33,18 @@ export async function listProperties(
     ...(reply.privateProperties ?? []).map((property) => ({ ...property, kind: 'private' as const })),
     ...(reply.internalProperties ?? []).map((property) => ({ ...property, kind: 'internal' as const })),
   ];
+}
+
+export async function functionLocation(realm: Realm, fn: Remote): Promise<Cdp.Debugger.Location | undefined> {
+  const location = (await listProperties(realm, fn)).find(({ name }) => name === '[[FunctionLocation]]');
+  return location?.value?.value as Cdp.Debugger.Location | undefined;
+}
+
+/** The object behind a proxy, or behind several. Undefined if one is revoked. */
+export async function proxyTarget(realm: Realm, proxy: Remote): Promise<Remote | undefined> {
+  const target = (await listProperties(realm, proxy)).find(({ name }) => name === '[[Target]]')?.value;
+  if (target?.subtype === 'proxy') return proxyTarget(realm, target);
+  return target?.objectId ? target : undefined;
 }
 
 /** Lists twice: the first time shows whether all values can be previewed in one go. */

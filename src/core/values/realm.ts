@@ -4,6 +4,7 @@ import type { Cdp, CdpSession } from '../runtime/session';
 import type { Script } from '../sources/script';
 import type { Scripts } from '../sources/scripts';
 import type { Lifetime } from './lifetime';
+import type { Pins } from './pins';
 import { callOn, resultOf, type Remote } from './remote';
 import type { Contents, Watchable } from './value';
 
@@ -35,6 +36,9 @@ export interface Realm {
   session: CdpSession;
   scripts: Scripts;
   lifetime: Lifetime;
+  pins: Pins;
+  /** Undefined unless the thread is paused just now. */
+  outermostFrameId: () => string | undefined;
   presenter?: Presenter;
   /** Present while the thread is stopped. `writes` counts the evaluations that may have changed its variables. */
   pause?: { writes: number };
@@ -44,16 +48,53 @@ export interface Realm {
 export type FrameRealm = Realm & { frame: FrameScope };
 
 /** Runs `expression` as it is: in the realm's frame if it has one, else globally. */
-export async function runCode(
-  { session, frame, lifetime }: Realm,
+export function runCode(realm: Realm, expression: string, options: RunOptions = {}): Promise<Outcome> {
+  return runIn(realm, liveFrameId(realm), expression, options);
+}
+
+/** A frame without scopes only marks where something was thrown. Its call is over. */
+export function liveFrameId({ frame }: Realm): string | undefined {
+  return frame?.callFrame.scopeChain.length ? frame.callFrame.callFrameId : undefined;
+}
+
+async function runIn(
+  { session, lifetime }: Realm,
+  callFrameId: string | undefined,
   expression: string,
-  options: RunOptions = {},
+  options: RunOptions,
 ): Promise<Outcome> {
   lifetime.assertAlive();
   const request = { expression, objectGroup: lifetime.group, silent: true, ...options };
-  return frame
-    ? session.send('Debugger.evaluateOnCallFrame', { ...request, callFrameId: frame.callFrame.callFrameId })
-    : session.send('Runtime.evaluate', request);
+  return callFrameId === undefined
+    ? session.send('Runtime.evaluate', request)
+    : session.send('Debugger.evaluateOnCallFrame', { ...request, callFrameId });
+}
+
+let lastCall = 0;
+
+/**
+ * Calls the function that `source` is with the agent and `args`. Unlike a plain call it can have a time limit,
+ * which in a paused thread V8 only enforces on a frame.
+ */
+export async function callWithin(
+  realm: Realm,
+  source: string,
+  args: Remote[],
+  options: RunOptions,
+): Promise<Outcome> {
+  const frameId = liveFrameId(realm) ?? realm.outermostFrameId();
+  const name = `call ${++lastCall}`;
+  const agent = resultOf(await runIn(realm, frameId, AGENT, { disableBreaks: true }));
+  await callOn(realm.session, agent, 'function (name, ...args) { this.held[name] = [this, ...args]; }', [
+    name,
+    ...args,
+  ]);
+  try {
+    return await runIn(realm, frameId, `(${source})(...${heldSource(name)})`, options);
+  } finally {
+    if (realm.lifetime.alive)
+      await callOn(realm.session, agent, 'function (name) { delete this.held[name]; }', [name]);
+  }
 }
 
 /** Returns source text that stands for `value` in later evaluations. */

@@ -2,6 +2,7 @@ import type { CdpSession } from '../runtime/session';
 import type { Scripts } from '../sources/scripts';
 import type { Reporter } from '../support/reporter';
 import { Lifetime } from './lifetime';
+import { Pins } from './pins';
 import type { Presenter, Realm } from './realm';
 
 /** How many REPL results and console messages of one target stay expandable. */
@@ -10,6 +11,8 @@ const LASTING_VALUES = 2000;
 /** Makes the realms of one target. */
 export class Realms {
   presenter: Presenter | undefined;
+  private outermostFrameId: string | undefined;
+  private readonly pins = new Pins();
   private readonly lasting: Lifetime[] = [];
 
   constructor(
@@ -18,6 +21,11 @@ export class Realms {
     private readonly reporter: Reporter,
   ) {
     session.on('Runtime.executionContextsCleared', () => this.endLasting());
+    session.on(
+      'Debugger.paused',
+      ({ callFrames }) => (this.outermostFrameId = callFrames.at(-1)?.callFrameId),
+    );
+    session.on('Debugger.resumed', () => (this.outermostFrameId = undefined));
   }
 
   /** For the values of one stop. The stop ends its lifetime. */
@@ -40,7 +48,15 @@ export class Realms {
     this.reporter.background(this.session.send('Runtime.releaseObjectGroup', { objectGroup }));
 
   private open(ending: string): Realm {
-    const { session, scripts, presenter } = this;
-    return { session, scripts, presenter, lifetime: new Lifetime(this.release, ending) };
+    const { session, scripts, presenter, pins } = this;
+    const outermostFrameId = (): string | undefined => this.outermostFrameId;
+    return {
+      session,
+      scripts,
+      presenter,
+      pins,
+      outermostFrameId,
+      lifetime: new Lifetime(this.release, ending),
+    };
   }
 }

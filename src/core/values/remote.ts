@@ -4,6 +4,15 @@ import { firstLine } from '../support/text';
 
 export type Remote = Cdp.Runtime.RemoteObject;
 
+/** Code that we ran in the runtime has thrown. */
+export class ThrownInRuntime extends Error {}
+
+/** For `catch`, where an object may refuse to be read. */
+export function unlessThrown(error: unknown): undefined {
+  if (error instanceof ThrownInRuntime) return undefined;
+  throw error;
+}
+
 export function argumentOf({
   objectId,
   unserializableValue,
@@ -53,7 +62,7 @@ export async function callOnForJson<A extends unknown[], R>(
 }
 
 export function resultOf({ result, exceptionDetails }: Cdp.Runtime.EvaluateResponse): Remote {
-  if (exceptionDetails) throw new Error(firstLine(result.description ?? String(result.value)));
+  if (exceptionDetails) throw new ThrownInRuntime(firstLine(result.description ?? String(result.value)));
   return result;
 }
 

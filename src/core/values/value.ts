@@ -7,6 +7,8 @@ import type { Remote } from './remote';
 export interface Value {
   /** One line, such as `[ 1, 2 ]`. */
   text: string;
+  /** As the REPL prints it, on as many lines as it takes. The text if absent. */
+  printed?: string;
   /** What kind of thing it is, such as `Array(2)`; for an error its stack. The text if absent. */
   description?: string;
   /** `number`, `function`, `array`, `error` and so on. */
@@ -36,6 +38,8 @@ export interface Contents {
   /** Children that are reached by position, and may be millions. */
   indexed?: Indexed;
   named(): Promise<Variable[]>;
+  /** The named children by position, if they are so many that `named` gives ranges. */
+  manyNamed?(): Promise<Indexed | undefined>;
   assign?(name: string, expression: string): Promise<Value>;
   /** Throws the reason if the child cannot be watched. */
   watch?(name: string): Promise<Watchable>;
@@ -44,7 +48,7 @@ export interface Contents {
 export type Undo = () => Promise<unknown>;
 
 /** What a data breakpoint can be put on: a property of `object`, or a change that `trap` has the runtime stop at. */
-export type Watchable = { session: CdpSession; object: Remote; label: string } & (
+export type Watchable = { session: CdpSession; lifetime: Lifetime; object: Remote; label: string } & (
   { key: string } | { trap(object: Remote): Promise<Undo> }
 );
 

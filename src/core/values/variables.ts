@@ -4,22 +4,29 @@ import { isIdentifier, literal } from '../support/text';
 import { GLANCE } from './glance';
 import { previewOf } from './preview';
 import { MOST_PREVIEWS, type Property } from './properties';
-import { hold, runCode, type Realm } from './realm';
+import { callWithin, type Realm } from './realm';
 import { resultOf, type Remote } from './remote';
+import { LINE, type Reach } from './shape-reader';
 import { locationValue, textValue, type Value, type Variable } from './value';
 
 /** The name of the getter that a data breakpoint installs, which tells it from one of the program's. */
 export const WATCHED_GETTER = 'indiumWatched';
 
+/** The previews of one list of variables share this many objects to look into. */
+const OBJECTS_READ = 100;
+
 /** Turns the runtime's objects into values. It is handed in, because values and their children make each other. */
 export interface Inspector {
-  inspect(realm: Realm, remote: Remote, path?: string): Promise<Value>;
+  inspect(realm: Realm, remote: Remote, path?: string, reach?: Reach): Promise<Value>;
   /** Asks nothing of the runtime. `receiver` is the object whose prototype `remote` is. */
   withText(realm: Realm, remote: Remote, text: string, path?: string, receiver?: Remote): Value;
 }
 
-export function memberPath(owner: string | undefined, { name, symbol, kind }: Property): string | undefined {
-  if (owner === undefined || symbol || kind === 'internal') return undefined;
+export function memberPath(
+  owner: string | undefined,
+  { name, symbol, kind, isEntry }: Property,
+): string | undefined {
+  if (owner === undefined || symbol || isEntry || kind === 'internal') return undefined;
   if (kind === 'private' || isIdentifier(name)) return `${owner}.${name}`;
   return `${owner}[${/^(0|[1-9]\d*)$/.test(name) ? name : literal(name)}]`;
 }
@@ -32,24 +39,25 @@ export function variablesOf(
   receiver: Remote,
   pathOf: (property: Property) => string | undefined,
 ): Promise<Variable[]> {
-  const previewed = properties.length <= MOST_PREVIEWS;
+  const objects = properties.filter(({ value }) => value?.type === 'object' && value.objectId).length;
+  const share = Math.min(LINE.objects, Math.ceil(OBJECTS_READ / objects));
+  const reach = properties.length <= MOST_PREVIEWS ? { ...LINE, objects: share } : undefined;
   const variableOf = async (property: Property): Promise<Variable> => {
-    const [{ name, kind }, path] = [property, pathOf(property)];
-    return { name, kind, path, value: await valueOf(inspector, realm, property, receiver, path, previewed) };
+    const { name, kind, value } = property;
+    const isReachable = value && !value.subtype?.startsWith('internal#');
+    const path = pathOf(property) ?? (isReachable ? realm.pins.add({ value }, realm.lifetime) : undefined);
+    return { name, kind, path, value: await valueOf(inspector, realm, property, receiver, path, reach) };
   };
   return Promise.all(properties.map(variableOf));
 }
 
-let lastGetter = 0;
-
-/** Through an evaluation, because a plain call has no time limit. */
 async function runGetter(realm: Realm, get: Remote, receiver: Remote): Promise<Remote> {
-  const slot = ++lastGetter % MOST_PREVIEWS;
-  const [getter, self] = await Promise.all([
-    hold(realm, `getter ${slot}`, get),
-    hold(realm, `receiver ${slot}`, receiver),
-  ]);
-  return resultOf(await runCode(realm, `globalThis.Reflect.apply(${getter}, ${self}, [])`, GLANCE));
+  const call = '(agent, get, receiver) => globalThis.Reflect.apply(get, receiver, [])';
+  return resultOf(await callWithin(realm, call, [get, receiver], GLANCE));
+}
+
+function prototypeName(prototype: Remote): string {
+  return prototype.type === 'function' ? 'ƒ' : (prototype.className ?? previewOf(prototype));
 }
 
 async function valueOf(
@@ -58,17 +66,17 @@ async function valueOf(
   { name, value, get }: Property,
   receiver: Remote,
   path: string | undefined,
-  previewed: boolean,
+  reach: Reach | undefined,
 ): Promise<Value> {
   if ((value?.subtype as string | undefined) === 'internal#location' && value) {
     return locationValue(await realm.scripts.placeOf(value.value as Cdp.Debugger.Location), realm.lifetime);
   }
   if (value && name === '[[Prototype]]')
-    return inspector.withText(realm, value, previewOf({ ...value, preview: undefined }), undefined, receiver);
+    return inspector.withText(realm, value, prototypeName(value), path, receiver);
   // V8's own lists, such as [[Scopes]], are no objects of the program that a function could be called on.
-  if (value && (!previewed || value.subtype?.startsWith('internal#')))
+  if (value && (!reach || value.subtype?.startsWith('internal#')))
     return inspector.withText(realm, value, previewOf(value), path);
-  if (value) return inspector.inspect(realm, value, path);
+  if (value) return inspector.inspect(realm, value, path, reach);
   if (!get?.objectId) return textValue(get ? '(setter only)' : '<not available>');
   const run = async (): Promise<Value> =>
     inspector.inspect(realm, await runGetter(realm, get, receiver), path);

@@ -75,12 +75,15 @@ export async function watchableAt(realm: Realm, expression: string): Promise<Wat
   const key = member.computed
     ? String((await evaluateForValue(realm, textOf(member.property))).value)
     : textOf(member.property);
-  return { session: realm.session, object, key, label: expression };
+  return { session: realm.session, lifetime: realm.lifetime, object, key, label: expression };
 }
 
 /** The data breakpoints of a run. */
 export class Watches {
+  /** These last only as long as the stop at which they were made, so that they keep no object alive. */
   private readonly offers = new Map<string, Watchable>();
+  /** The offers that have been taken up. An editor may turn their breakpoints off and on at any time. */
+  private readonly taken = new Map<string, Watchable>();
   private readonly active = new Map<string, ActiveWatch>();
   private changing: Promise<unknown> = Promise.resolve();
   private lastOffer = 0;
@@ -96,9 +99,9 @@ export class Watches {
         ? 'the object is a proxy'
         : await callOnForJson(session, object, refusalToWatch, subject.key));
     if (refusal) throw new Error(`${label} cannot be watched: ${refusal}.`);
-    const kept = await retain(session, object, 'watches');
     const offerId = `watch-${Date.now().toString(36)}-${++this.lastOffer}`;
-    keepNewest(this.offers.set(offerId, { ...subject, object: kept }), OFFERS_KEPT);
+    this.offers.set(offerId, subject);
+    subject.lifetime.onEnd(() => this.offers.delete(offerId));
     return {
       offerId,
       description: label,
@@ -164,16 +167,20 @@ export class Watches {
   }
 
   private async start(request: WatchRequest): Promise<ActiveWatch> {
-    const offer = this.offers.get(request.offerId);
+    const offer = this.taken.get(request.offerId) ?? this.offers.get(request.offerId);
     const watch = { id: this.breakpoints.nextId(), description: offer?.label ?? request.offerId };
     try {
       if (!offer)
-        throw new Error('The watched object belongs to an earlier run. Set the data breakpoint again.');
+        throw new Error(
+          'The watched object belongs to an earlier run or stop. Set the data breakpoint again.',
+        );
+      const kept = this.taken.has(request.offerId)
+        ? offer
+        : { ...offer, object: await retain(offer.session, offer.object, 'watches') };
+      keepNewest(this.taken.set(request.offerId, kept), OFFERS_KEPT);
       const problem = await problemWith(request);
       if (problem) throw new Error(problem);
-      const remove = await ('key' in offer
-        ? watchProperty(offer, watch.id, request)
-        : offer.trap(offer.object));
+      const remove = await ('key' in kept ? watchProperty(kept, watch.id, request) : kept.trap(kept.object));
       return { ...watch, status: { bound: true }, remove };
     } catch (error) {
       return { ...watch, status: { bound: false, reason: messageOf(error) } };
