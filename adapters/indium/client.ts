@@ -46,7 +46,7 @@ export class IndiumClient implements IndiumSession {
   ) {
     const { core, translate } = this;
     this.planFor = options.planFor;
-    core.breakpoints.exceptionFilters = { uncaught: {} };
+    core.breakpoints.exceptionFilters = [{ kind: 'uncaught' }];
     void core.configurationDone();
     this.outbox = new Outbox(
       socket,

@@ -92,7 +92,7 @@ export const HANDLERS: Record<string, Record<string, Handler>> = {
     ),
     getProperties: handler({ id: ID }, async ({ translate }, { id }) => {
       const children = await childrenOf(translate.contents.get(Number(id)));
-      return children.map(({ name, value }) => ({ name, value: translate.remoteObject(value) }));
+      return children.map((child) => translate.property(child));
     }),
 
     addBreakpoint: handler(

@@ -6,6 +6,7 @@ import {
   type Stop,
   type StopReason,
   type Value,
+  type Variable,
 } from '../../src/core';
 import { Handles, SourceHandles } from '../heads/handles';
 
@@ -38,11 +39,25 @@ export class Translator {
 
   remoteObject({ text, description = text, printed, type, contents }: Value): RemoteObject {
     if (!contents) return { description: type === 'string' && printed ? `"${printed}"` : text };
-    if (type === 'error')
-      return { id: this.idOf(contents), type, description: printed ?? description, preview: '' };
-    // The client shows the description and then the preview, so the preview must not repeat it.
-    const preview = (text.startsWith(description) ? text.slice(description.length) : text).trim();
-    return { id: this.idOf(contents), type, description, preview };
+    const id = this.idOf(contents);
+    if (type === 'error') return { id, type, description: printed ?? description, preview: '' };
+    // The client shows the word "function" in place of a function's description.
+    const start = type === 'function' ? (/^(ƒ|class)(?= )/.exec(text)?.[0] ?? '') : description;
+    // It shows the description and then the preview, so the preview must not repeat it.
+    return {
+      id,
+      type,
+      description: start,
+      preview: (text.startsWith(start) ? text.slice(start.length) : text).trim(),
+    };
+  }
+
+  /** In a list, an error does without its stack. */
+  property({ name, value }: Variable): object {
+    return {
+      name,
+      value: this.remoteObject(value.type === 'error' ? { ...value, description: value.text } : value),
+    };
   }
 
   async paused(stop: Stop): Promise<object> {
@@ -54,13 +69,16 @@ export class Translator {
     const { level, location, value, isString } = message;
     const inGroup = (text: string): string => indented({ ...message, text });
     const text = inGroup(message.text).replace(/\n$/, '');
-    const result = value
-      ? this.remoteObject({
-          ...value,
-          text: inGroup(value.text),
-          description: inGroup(value.description ?? value.text),
-        })
-      : { description: isString ? `"${text}"` : text };
+    // Of what can be inspected, but for an error, the client shows only the first line.
+    const isLines = value?.type !== 'error' && text.includes('\n');
+    const result =
+      value && !isLines
+        ? this.remoteObject({
+            ...value,
+            text: inGroup(value.text),
+            description: inGroup(value.description ?? value.text),
+          })
+        : { description: isString ? `"${text}"` : text };
     return { type: level, result, url: location?.source.path, line: location && location.line0 + 1 };
   }
 

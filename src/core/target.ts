@@ -54,6 +54,7 @@ export class Target {
     const binder = (this.binder = new Binder(spec, scripts, breakpoints, settings));
     this.exceptions = new Exceptions(session, scripts, breakpoints, binder, reporter);
     const rules = (this.pauseRules = new PauseRules(spec, scripts, binder, breakpoints, this.exceptions));
+    rules.ofFeatures.push(({ event }) => this.exceptions.judgeReport(event));
     const own = { thread: { id, name }, session, scripts, realms, binder, rules };
     this.execution = new Execution({ ...own, breakpoints, stops, reporter, smartStep: settings.smartStep });
     const breakpointsInPlace = (): Promise<unknown> => this.applying;

@@ -47,7 +47,7 @@ function sharedScenarios(run) {
       name: '"item 1"',
       price: '10',
       item: '{ name: "item 1", price: 10 }',
-      this: 'Cart { items: Array(0) }',
+      this: 'Cart { items: [] }',
     });
     assertTexts(await driver.children(variables.item), { name: '"item 1"', price: '10' });
     assertTexts(await variablesOf(driver, stop.frames[1]), { index: '1' });

@@ -83,10 +83,10 @@ export const BREAKPOINTS: Handlers = {
     },
     async ({ core }, { filters = [], filterOptions = [] }) => {
       const options = [...filters.map((filterId) => ({ filterId, condition: undefined })), ...filterOptions];
-      await core.breakpoints.setExceptionFilters(
-        Object.fromEntries(options.map(({ filterId, condition }) => [filterId, { condition }])),
+      const problems = await core.breakpoints.setExceptionFilters(
+        options.map(({ filterId, condition }) => ({ kind: filterId, condition })),
       );
-      return { breakpoints: options.map(() => ({ verified: true })) };
+      return { breakpoints: problems.map((message) => ({ verified: message === undefined, message })) };
     },
   ),
 

@@ -14,10 +14,12 @@ const TEMPORARY = 'temporary';
 /** How long a request waits for all targets. One that is blocked catches up when it next listens. */
 export const SLOW_TARGET_MS = 2000;
 
-/** A filter that is present is on. In its condition, `error` is what was thrown. */
-export interface ExceptionFilters {
-  all?: { condition?: string };
-  uncaught?: { condition?: string };
+export interface ExceptionFilter {
+  kind: 'all' | 'uncaught';
+  /** In it, `error` is what was thrown. */
+  condition?: string;
+  /** Why the filter never stops, if its condition is malformed. */
+  problem?: Promise<string | undefined>;
 }
 
 interface Events {
@@ -28,17 +30,19 @@ interface Events {
 /** The user's breakpoints. They outlive targets, reloads and restarts. */
 export class Breakpoints extends EventEmitter<Events> {
   active = true;
-  exceptionFilters: ExceptionFilters = {};
+  /** An exception stops if any of these lets it. */
+  exceptionFilters: ExceptionFilter[] = [];
   /** The latest `apply`. A client may send `continue` without waiting for it. */
   applying = Promise.resolve();
   /** Each running target, with the function that brings it up to date. */
   readonly targets = new Map<Findings, () => Promise<void>>();
   private readonly groups = new Map<string, Breakpoint[]>();
+  private flattened: Breakpoint[] = [];
   private stems = new Set<string>();
   private lastId = 0;
 
-  all(): Breakpoint[] {
-    return [...this.groups.values()].flat();
+  all(): readonly Breakpoint[] {
+    return this.flattened;
   }
 
   group(name: string): Breakpoint[] {
@@ -62,14 +66,12 @@ export class Breakpoints extends EventEmitter<Events> {
     return this.apply();
   }
 
-  async setExceptionFilters(filters: ExceptionFilters): Promise<void> {
-    this.exceptionFilters = filters;
+  /** Resolves with the problem of each filter. */
+  async setExceptionFilters(filters: ExceptionFilter[]): Promise<(string | undefined)[]> {
+    const checked = filters.map((filter) => ({ ...filter, problem: problemWithFilter(filter) }));
+    this.exceptionFilters = checked;
     await this.apply();
-    for (const condition of [filters.all?.condition, filters.uncaught?.condition]) {
-      const error = condition && (await expressionError(condition));
-      if (error)
-        throw new Error(`The exception condition "${condition}" is not a valid expression: ${error}.`);
-    }
+    return Promise.all(checked.map(({ problem }) => problem));
   }
 
   /** Data breakpoints take their ids from the same series. */
@@ -96,6 +98,7 @@ export class Breakpoints extends EventEmitter<Events> {
     });
     if (breakpoints.length > 0) this.groups.set(group, breakpoints);
     else this.groups.delete(group);
+    this.flattened = [...this.groups.values()].flat();
     this.stems = new Set(this.sources().map(({ name }) => stemOf(name)));
     return breakpoints;
   }
@@ -132,9 +135,10 @@ export class Breakpoints extends EventEmitter<Events> {
   }
 
   refreshStatuses(): void {
+    const targets = [...this.targets.keys()];
     for (const breakpoint of this.all()) {
       // With nothing new to say the last finding stands, so that a reload does not make breakpoints flicker.
-      const status = statusOf(breakpoint, [...this.targets.keys()]);
+      const status = statusOf(breakpoint, targets);
       if (status) this.update(breakpoint, status);
     }
   }
@@ -151,9 +155,12 @@ export class Breakpoints extends EventEmitter<Events> {
   }
 
   private update(breakpoint: Breakpoint, status: Breakpoint['status']): void {
-    const summary = ({ bound, reason, location }: Breakpoint['status']): string =>
-      JSON.stringify([bound, reason, location?.line0, location?.column0]);
-    const changed = summary(breakpoint.status) !== summary(status);
+    const { bound, reason, location } = breakpoint.status;
+    const changed =
+      bound !== status.bound ||
+      reason !== status.reason ||
+      location?.line0 !== status.location?.line0 ||
+      location?.column0 !== status.location?.column0;
     breakpoint.status = status;
     if (changed && !breakpoint.temporary) this.emit('changed', breakpoint);
   }
@@ -161,6 +168,11 @@ export class Breakpoints extends EventEmitter<Events> {
   private sources(): Source[] {
     return this.all().flatMap(({ spot }) => sourceOf(spot) ?? []);
   }
+}
+
+export async function problemWithFilter({ condition }: ExceptionFilter): Promise<string | undefined> {
+  const error = condition && (await expressionError(condition));
+  return error ? `The exception condition "${condition}" is not a valid expression: ${error}.` : undefined;
 }
 
 function sourceOf(spot: Spot): Source | undefined {

@@ -14,17 +14,8 @@ import { LINE, PRINT, readShape } from '../values/shape-reader';
 const READING_MS = 1000;
 const PERIOD_MS = 5000;
 
-/** These seldom change once they are made. */
-const OPAQUE_CLASSES = [
-  'URL',
-  'URLSearchParams',
-  'Headers',
-  'FormData',
-  'Request',
-  'Response',
-  'Blob',
-  'File',
-];
+/** These seldom change once they are made. Node's bundler has put an underscore before some. */
+const OPAQUE_CLASSES = /^_?(URL|URLSearchParams|Headers|FormData|Request|Response|Blob|File)$/;
 
 const allowances = new WeakMap<Target, { since: number; left: number }>();
 
@@ -35,7 +26,7 @@ export async function loggedShape(target: Target, remote: Remote, isTable = fals
     type === 'function' ||
     ['node', 'date'].includes(subtype) ||
     holdsBytes(remote) ||
-    OPAQUE_CLASSES.includes(className);
+    OPAQUE_CLASSES.test(className);
   if (!isCut && !saysLittle) return toldShape(remote);
   const start = performance.now();
   const allowance = remember(allowances, target, () => ({ since: start, left: READING_MS }));

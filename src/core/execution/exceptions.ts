@@ -1,117 +1,142 @@
 import type { Binder } from '../breakpoints/binder';
-import type { Breakpoints } from '../breakpoints/breakpoints';
+import type { Breakpoints, ExceptionFilter } from '../breakpoints/breakpoints';
 import { writtenNamesAt } from '../names/written-names';
 import type { Cdp, CdpSession } from '../runtime/session';
-import { fromCdp } from '../sources/position';
+import { fromCdp, locationKey } from '../sources/position';
 import type { Scripts } from '../sources/scripts';
 import type { Reporter } from '../support/reporter';
+import type { AnyNode } from '../support/syntax';
 import { firstLine } from '../support/text';
 import { previewOf } from '../values/preview';
 import { argumentOf, type Remote } from '../values/remote';
-import { escapesModule, isCaughtIn } from './propagation';
-import type { StopCause } from './stop';
+import { PromiseFlow } from './error-flow';
+import { Propagation } from './propagation';
+import { ownFrameIndex, type StopCause } from './stop';
+import { ThrowHistory } from './throw-history';
+import { ThrowPauses } from './throw-pauses';
+import { UncaughtReports } from './uncaught-reports';
+
+type Paused = Cdp.Debugger.PausedEvent;
+/** `uncaught` is V8's prediction. */
+type Thrown = Remote & { uncaught?: boolean };
 
 /**
- * To find what escapes an ES module, every throw must pause. That is given up after this many
- * caught ones, until the next module loads, so that a program which throws a lot stays fast.
+ * Decides which of a target's exceptions the user sees. `all` stops on what the user's code throws or receives.
+ * `uncaught` stops once on what the program reports: at the throw if that is sure, and else at the report.
  */
-const CAUGHT_BUDGET = 1000;
-
-/** Decides which of a target's exceptions the user sees. */
 export class Exceptions {
-  private budget = 0;
-  private state: Cdp.Debugger.SetPauseOnExceptionsRequest['state'] = 'none';
-  private lastShown: string | undefined;
+  private readonly pauses: ThrowPauses;
+  private readonly history: ThrowHistory;
+  private readonly reports: UncaughtReports;
+  private readonly spentJoins = new WeakSet<AnyNode>();
 
   constructor(
     private readonly session: CdpSession,
     private readonly scripts: Scripts,
     private readonly breakpoints: Pick<Breakpoints, 'exceptionFilters'>,
-    private readonly binder: Pick<Binder, 'updateGate'>,
+    binder: Pick<Binder, 'updateGate'>,
     private readonly reporter: Reporter,
   ) {
-    session.on('Debugger.scriptParsed', ({ isModule }) => {
-      if (!isModule || !scripts.traits.catchingLoader) return;
-      const wasSpent = this.budget === 0;
-      this.budget = CAUGHT_BUDGET;
-      if (wasSpent) reporter.background(this.apply());
-    });
+    this.pauses = new ThrowPauses(session, scripts, breakpoints, binder, reporter);
+    this.history = new ThrowHistory(session, scripts);
+    this.reports = new UncaughtReports(session, scripts, this.history, reporter);
   }
 
-  /** Tells the runtime at which throws to pause, and the gate whether the next ES module must wait for that. */
+  /** Brings the runtime in line with the filters. */
   async apply(): Promise<void> {
-    const { all, uncaught } = this.breakpoints.exceptionFilters;
-    const state = all || (uncaught && this.budget > 0) ? 'all' : uncaught ? 'uncaught' : 'none';
-    const changed = state !== this.state;
-    this.state = state;
-    await Promise.all([
-      changed && this.session.send('Debugger.setPauseOnExceptions', { state }),
-      this.binder.updateGate(state === 'uncaught' && this.scripts.traits.catchingLoader !== undefined),
-    ]);
+    // By its answer the runtime has told of its own scripts, and of the errors from before our time.
+    await this.pauses.apply();
+    await this.reports.watch(this.breakpoints.exceptionFilters.length > 0);
   }
 
-  async judge(
-    event: Cdp.Debugger.PausedEvent,
-    thrown: Remote & { uncaught?: boolean },
-  ): Promise<StopCause | undefined> {
-    const { all, uncaught: onUncaught } = this.breakpoints.exceptionFilters;
+  /** For a pause at a throw or a rejection. */
+  async judge(event: Paused, thrown: Thrown): Promise<StopCause | undefined> {
+    const cause = await this.causeAtThrow(event, thrown);
+    if (!cause) await this.pauses.spend();
+    return cause;
+  }
+
+  /** Undefined unless the pause is that of a report. */
+  async judgeReport(event: Paused): Promise<StopCause | 'detour' | undefined> {
+    const report = await this.reports.claim(event);
+    if (!report?.thrown) return report && 'detour';
+    const { thrown } = report;
+    if (!(await this.passes(['all', 'uncaught'], event.callFrames[0], thrown))) return 'detour';
+    if (thrown.objectId) await this.history.noteShown(thrown, '');
+    return this.causeFor(thrown, true, true);
+  }
+
+  private async causeAtThrow(event: Paused, thrown: Thrown): Promise<StopCause | undefined> {
+    const { scripts, history } = this;
     const frames = event.callFrames;
-    const scripts = frames.map(({ location }) => this.scripts.get(location.scriptId));
-    const places = await Promise.all(frames.map(({ location }) => this.scripts.placeOf(location)));
-    const firstOwn = places.findIndex(({ skipped }) => !skipped);
-    if (
-      scripts[0]?.internal &&
-      this.isEcho(event, thrown, this.scripts.traits.catchingLoader?.test(scripts[0].url) ?? false)
-    )
-      return undefined;
-    const uncaught =
-      thrown.uncaught === true || (this.budget > 0 && (await escapesModule(this.scripts, event)));
-    const frame = frames[Math.max(firstOwn, 0)];
-    const reachesUser = async (): Promise<boolean> =>
-      uncaught || (firstOwn >= 0 && !(await isCaughtIn(this.scripts, frames.slice(0, firstOwn))));
-    const stops =
-      (uncaught && onUncaught && (await this.holds(onUncaught.condition, frame, thrown))) ||
-      (all && (await reachesUser()) && (await this.holds(all.condition, frame, thrown)));
-    if (!stops) {
-      if (!all && this.budget > 0 && --this.budget === 0) await this.giveUpOnModules(event);
-      return undefined;
-    }
-    this.lastShown = thrown.description;
-    const description = thrown.subtype === 'error' ? firstLine(thrown.description ?? '') : previewOf(thrown);
-    return { reason: 'exception', description, exception: { thrown, uncaught } };
+    const [top] = frames;
+    if (!top) return undefined;
+    const place = await scripts.placeOf(top.location);
+    const isUsers = !place.skipped && !place.generated;
+    history.noteThrow(thrown, frames, isUsers);
+    const site = locationKey(top.location);
+    // Others' code only passes on what the user has seen, unless it has thrown it there before.
+    const shownAt = isUsers ? undefined : await history.shownAt(thrown);
+    if (shownAt !== undefined && shownAt !== site) return undefined;
+    const flow = new PromiseFlow(this.spentJoins);
+    const uncaught = await this.isUncaught(event, thrown, flow);
+    const wantsAll = this.breakpoints.exceptionFilters.some(({ kind }) => kind === 'all');
+    if (!uncaught && !(wantsAll && (!place.skipped || (await this.isReceived(event))))) return undefined;
+    const places = await Promise.all(frames.map(({ location }) => scripts.placeOf(location)));
+    const frame = frames[places.findIndex(({ skipped }) => !skipped)] ?? top;
+    if (!(await this.passes(uncaught ? ['all', 'uncaught'] : ['all'], frame, thrown))) return undefined;
+    for (const join of flow.joins) this.spentJoins.add(join);
+    await history.noteShown(thrown, site);
+    return this.causeFor(thrown, uncaught, ownFrameIndex(scripts, event) < 0);
   }
 
-  private async giveUpOnModules({ callFrames }: Cdp.Debugger.PausedEvent): Promise<void> {
-    const { scripts, reporter } = this;
-    const inModule = callFrames.some(
-      ({ location, scopeChain }) =>
-        scripts.get(location.scriptId).isModule && !scopeChain.some(({ type }) => type === 'local'),
+  private async isUncaught(event: Paused, thrown: Thrown, flow: PromiseFlow): Promise<boolean> {
+    const { scripts, session } = this;
+    // With none of the program's frames to show, nothing is lost by waiting for the report.
+    if (ownFrameIndex(scripts, event) < 0) return false;
+    // Of a plain throw outside ES modules V8's prediction is right, and no script needs parsing.
+    const inModule = event.callFrames.some(({ location }) => scripts.get(location.scriptId).isModule);
+    if (event.reason === 'exception' && !thrown.uncaught && !inModule) return false;
+    const propagation = new Propagation(session, scripts, event, flow, false);
+    const fates = await propagation.fates();
+    if (fates.length === 0 || fates.includes('kept')) return false;
+    if (fates.every((fate) => fate === 'dropped')) return true;
+    // Of several ways, V8 can tell whether the one that was taken has a handler.
+    return thrown.uncaught === true && propagation.isPredictable && fates.some((fate) => fate !== 'handled');
+  }
+
+  /** Whether what skipped code has thrown gets to the user's. */
+  private async isReceived(event: Paused): Promise<boolean> {
+    const flow = new PromiseFlow(new WeakSet());
+    return (await new Propagation(this.session, this.scripts, event, flow, true).fates()).includes(
+      'received',
     );
-    if (inModule)
-      reporter.warn(
-        `After ${CAUGHT_BUDGET} caught exceptions, one that escapes this ES module's top level no longer stops. Stop on all exceptions to see it.`,
+  }
+
+  private causeFor(thrown: Remote, uncaught: boolean, isPast: boolean): StopCause {
+    const description = thrown.subtype === 'error' ? firstLine(thrown.description ?? '') : previewOf(thrown);
+    const origin = isPast ? this.history.originOf(thrown) : [];
+    if (origin.length > 0)
+      this.reporter.warn(
+        'What became of this error was only known later. The stack shows where it was thrown; the variables of those calls are gone.',
       );
-    await this.apply();
+    return { reason: 'exception', description, exception: { thrown, uncaught, origin } };
   }
 
-  /** Whether the runtime only throws again what the user has seen, or throws for reasons of its own. */
-  private isEcho(event: Cdp.Debugger.PausedEvent, thrown: Remote, inLoader: boolean): boolean {
-    const isOwn = ({ scriptId }: { scriptId: string }): boolean => !this.scripts.get(scriptId).internal;
-    const hasOwnFrame = event.callFrames.some(({ location }) => isOwn(location));
-    const repeats = thrown.description !== undefined && thrown.description === this.lastShown;
-    if (hasOwnFrame) return inLoader && repeats;
-    if (inLoader || repeats) return true;
-    for (let trace = event.asyncStackTrace; trace; trace = trace.parent)
-      if (trace.callFrames.some(isOwn)) return false;
-    return true;
-  }
-
-  private async holds(
-    condition: string | undefined,
+  /** Whether any filter of these kinds lets the error through. */
+  private async passes(
+    kinds: ExceptionFilter['kind'][],
     frame: Cdp.Debugger.CallFrame | undefined,
     thrown: Remote,
   ): Promise<boolean> {
-    if (!condition || !frame) return true;
+    for (const { kind, condition, problem } of this.breakpoints.exceptionFilters) {
+      if (!kinds.includes(kind) || (await problem)) continue;
+      if (!condition || !frame || (await this.holds(condition, frame, thrown))) return true;
+    }
+    return false;
+  }
+
+  private async holds(condition: string, frame: Cdp.Debugger.CallFrame, thrown: Remote): Promise<boolean> {
     const { session, scripts, reporter } = this;
     const names = await writtenNamesAt(scripts.get(frame.location.scriptId), fromCdp(frame.location));
     const expression = await names.toGenerated(`(error) => !!(${condition}\n)`);

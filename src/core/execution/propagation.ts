@@ -1,83 +1,234 @@
-// Where a thrown error will end up. V8's own prediction is wrong under Node's module
-// loader, which catches everything that an ES module throws and throws it again later.
-import type { Cdp } from '../runtime/session';
-import { fromCdp } from '../sources/position';
+// Where a thrown error will end up: through the frames on the stack, then through the functions that await them.
+// V8's own prediction is not enough. It knows only the handlers that are attached so far, and it takes
+// a `finally`, and Node's module loader, for handlers.
+import type { Cdp, CdpSession } from '../runtime/session';
+import { fromCdp, toCdp } from '../sources/position';
+import type { Script } from '../sources/script';
 import type { Scripts } from '../sources/scripts';
-import { isFunction, nodesAt, type AnyNode } from '../support/syntax';
-import { ownFrameIndex } from './stop';
+import { nodesAt, type AnyNode } from '../support/syntax';
+import { awaitingCallers } from './awaiting-callers';
+import {
+  awaitAt,
+  awaitedSource,
+  callAt,
+  calleeName,
+  isAsync,
+  isCall,
+  isChained,
+  rejectedAt,
+  throwFrom,
+} from './error-flow';
+import type { Exit, Leaving, PromiseFlow } from './error-flow';
+import { functionName, isCallee, usesOf, type Path } from './function-uses';
+import { isPartOfMain } from './main-module';
 
-/** The asynchronous callers to which a rejection travels. */
-const PROMISE_LINKS = new Set(['await', 'async function', 'Promise.then']);
+type Location = Cdp.Debugger.Location;
 
-/** The nodes around a location, innermost first, up to and including its function. */
-async function surroundings(scripts: Scripts, location: Cdp.Debugger.Location): Promise<AnyNode[]> {
-  const script = scripts.get(location.scriptId);
-  const [program, text] = await Promise.all([script.syntax(), script.text()]);
-  const nodes = program ? nodesAt(program, text.offsetOf(fromCdp(location))) : [];
-  const boundary = nodes.findIndex(isFunction);
-  return boundary < 0 ? nodes : nodes.slice(0, boundary + 1);
+/**
+ * The end of one way that the error may take. It is `received` by the user's code, if that was asked.
+ * A way that reaches the `awaiter` goes on from there.
+ */
+export type Fate = Exclude<Exit, { path: Path }>['kind'] | 'received' | 'awaiter';
+
+/** What the search through the syntax knows of the `await` that is waiting for the error. */
+interface Awaiting {
+  awaiter?: AnyNode;
+  /** No other `await` can be waiting. */
+  isOnly: boolean;
+  seen: Set<AnyNode | undefined>;
 }
 
-function isGuarded(nodes: AnyNode[]): boolean {
-  return nodes.some(
-    (node, index) => node.type === 'TryStatement' && node.handler && node.block === nodes[index - 1],
-  );
+const OPEN: Fate[] = ['open'];
+
+function isLeaving(exit: Exit): exit is Leaving {
+  return exit.kind === 'thrown' || exit.kind === 'returned';
 }
 
-function calleeName(node: AnyNode): string | undefined {
-  if (node.type !== 'CallExpression' && node.type !== 'NewExpression') return undefined;
-  const callee = node.callee.type === 'MemberExpression' ? node.callee.property : node.callee;
-  return callee.type === 'Identifier' ? callee.name : undefined;
-}
+export class Propagation {
+  /** V8 predicts from the handlers of the promise that is rejected. Not so if that has yet to be handed on. */
+  isPredictable = true;
+  private readonly frames: Cdp.Debugger.CallFrame[];
 
-/** Whether the promise made here is handed on with its rejection intact. */
-function passesRejection(nodes: AnyNode[]): boolean {
-  const handles = (node: AnyNode): boolean =>
-    ['catch', 'allSettled', 'any'].includes(calleeName(node) ?? '') ||
-    (calleeName(node) === 'then' && 'arguments' in node && node.arguments.length > 1);
-  const handsOn = (node: AnyNode): boolean =>
-    node.type === 'AwaitExpression' ||
-    node.type === 'ReturnStatement' ||
-    (isFunction(node) && node.expression);
-  // V8 places an `import()` at the `await` before it, so what is awaited counts too.
-  const awaited = nodes.flatMap((node) => (node.type === 'AwaitExpression' ? [node.argument] : []));
-  return nodes.some(handsOn) && ![...nodes, ...awaited].some(handles);
-}
-
-/** Whether any of `frames` has a `catch` around its position. */
-export async function isCaughtIn(scripts: Scripts, frames: Cdp.Debugger.CallFrame[]): Promise<boolean> {
-  for (const { location } of frames) if (isGuarded(await surroundings(scripts, location))) return true;
-  return false;
-}
-
-/** Whether the error passes through an ES module's top level, and nothing of the user's catches it. */
-export async function escapesModule(scripts: Scripts, event: Cdp.Debugger.PausedEvent): Promise<boolean> {
-  const callers = event.callFrames.map(({ location }) => ({ location, asynchronous: false }));
-  for (
-    let trace = event.asyncStackTrace;
-    trace && PROMISE_LINKS.has(trace.description ?? '');
-    trace = trace.parent
+  /** With `toUser`, a way ends where it reaches code that is not skipped. */
+  constructor(
+    private readonly session: CdpSession,
+    private readonly scripts: Scripts,
+    private readonly event: Cdp.Debugger.PausedEvent,
+    private readonly flow: PromiseFlow,
+    private readonly toUser: boolean,
   ) {
-    callers.push(...trace.callFrames.map((location) => ({ location, asynchronous: true })));
+    this.frames = event.callFrames;
   }
-  if (!callers.some(({ location }) => scripts.get(location.scriptId).isModule)) return false;
-  const firstOwn = ownFrameIndex(scripts, event);
-  if (await isCaughtIn(scripts, firstOwn < 0 ? event.callFrames : event.callFrames.slice(0, firstOwn)))
-    return false;
-  let [isRejection, leftModule] = [false, false];
-  for (const { location, asynchronous } of callers) {
-    const script = scripts.get(location.scriptId);
-    if (script.internal) continue;
-    const nodes = await surroundings(scripts, location);
-    isRejection ||= asynchronous || (event.reason === 'promiseRejection' && makesPromise(nodes));
-    if (isGuarded(nodes) || (isRejection && !passesRejection(nodes))) return false;
-    const outermost = nodes.at(-1);
-    if (outermost && isFunction(outermost)) isRejection ||= outermost.async;
-    else leftModule ||= script.isModule;
-  }
-  return leftModule;
-}
 
-function makesPromise(nodes: AnyNode[]): boolean {
-  return nodes.some((node) => ['Promise', 'reject'].includes(calleeName(node) ?? ''));
+  /** One fate if the way is certain, else one for each way that the syntax allows. */
+  async fates(): Promise<Fate[]> {
+    const [top] = this.frames;
+    if (!top) return OPEN;
+    const path = await this.pathAt(top.location);
+    const call = this.event.reason === 'exception' ? undefined : callAt(path);
+    const creation = call && rejectedAt(call);
+    const rejection = call && !creation ? await this.rejectionBy(call, top) : undefined;
+    this.isPredictable = !creation && !rejection;
+    if (!creation) return this.upStack(0, rejection ?? throwFrom(path));
+    for (const [index, { location }] of this.frames.entries())
+      if (
+        location.scriptId === top.location.scriptId &&
+        callAt(await this.pathAt(location))?.[0] === creation[0]
+      )
+        return this.upStack(index, this.flow.from(creation));
+    // The promise was made in an earlier task, so what awaits the present one says nothing of it.
+    const script = this.scriptAt(top.location);
+    return script.internal
+      ? OPEN
+      : this.throughUses(script, this.flow.from(creation), { isOnly: false, seen: new Set() });
+  }
+
+  /** Undefined if the call has thrown, and not rejected a promise. */
+  private async rejectionBy(
+    call: Path,
+    { callFrameId, location }: Cdp.Debugger.CallFrame,
+  ): Promise<Exit | undefined> {
+    const [node] = call;
+    if (!isCall(node)) return undefined;
+    if (isChained(call)) return this.flow.from(call);
+    const { content } = await this.scriptAt(location).text();
+    const { result } = await this.session.send('Debugger.evaluateOnCallFrame', {
+      callFrameId,
+      expression: `(${content.slice(node.callee.start, node.callee.end)})`,
+      objectGroup: 'backtrace',
+      throwOnSideEffect: true,
+      silent: true,
+    });
+    // A promise's own `reject` has no name, and neither has a bound `Promise.reject`. Only the latter returns anything.
+    const name = /^function (reject)?\(\) \{ \[native code\] \}$/.exec(result.description ?? '');
+    if (!name) return undefined;
+    const exit = this.flow.from(call);
+    return name[1] || (this.scripts.isInternal(location) && exit.kind !== 'dropped')
+      ? exit
+      : { kind: 'kept' };
+  }
+
+  /** `exit` is how the error goes on in the frame at `index`. */
+  private async upStack(index: number, exit: Exit): Promise<Fate[]> {
+    const [frame, ...below] = this.frames.slice(index).map(({ location }) => location);
+    if (!frame) return OPEN;
+    if (exit.kind === 'awaited') return this.upStack(index, throwFrom(exit.path));
+    const isFromProgram = this.frames
+      .slice(0, index + 1)
+      .some(({ location }) => !this.scripts.isInternal(location));
+    // What the runtime does with a callback's promise, V8 knows best.
+    if (!isLeaving(exit))
+      return this.scripts.isInternal(frame) && exit.kind !== 'handled'
+        ? isFromProgram
+          ? OPEN
+          : ['kept']
+        : [exit.kind];
+    // The loader throws again what it catches from the program.
+    const catches = (at: Location): boolean => !(isFromProgram && this.isLoader(at));
+    const [caller] = below;
+    if (caller && !below.every((at) => this.scripts.isInternal(at))) {
+      if (await this.receives(caller)) return ['received'];
+      return this.upStack(index + 1, this.flow.inCaller(await this.pathAt(caller), exit, catches(caller)));
+    }
+    for (const at of exit.kind === 'thrown' ? below.filter(catches) : [])
+      if (throwFrom(await this.pathAt(at)).kind === 'handled') return ['handled'];
+    this.isPredictable &&= !exit.isAdopted;
+    const callers = await awaitingCallers(
+      this.session,
+      this.scripts,
+      this.frames[index] as Cdp.Debugger.CallFrame,
+    );
+    return callers ? this.upAwaits(this.scriptAt(frame), exit, callers, !isAsync(exit.path[0])) : OPEN;
+  }
+
+  /** `exit` leaves a function that nothing on the stack has called. `callers` are those that await it. */
+  private async upAwaits(
+    script: Script,
+    exit: Exit,
+    callers: Location[],
+    isCallback = false,
+  ): Promise<Fate[]> {
+    if (!isLeaving(exit)) return this.throughUses(script, exit, { isOnly: false, seen: new Set() });
+    const isProgram = exit.path[0]?.type === 'Program';
+    const runner = this.scripts.traits.entry?.runnerUrl;
+    const [caller, ...outer] = isProgram ? callers.filter((at) => !this.scripts.isInternal(at)) : callers;
+    if (!caller && isProgram && callers.some((at) => this.scriptAt(at).url === runner)) return ['dropped'];
+    const waiting = caller && awaitAt(await this.pathAt(caller));
+    const awaiting = {
+      awaiter: waiting?.[0],
+      isOnly: !caller || waiting !== undefined,
+      seen: new Set<AnyNode>(),
+    };
+    const fates =
+      script.internal || (isProgram && caller)
+        ? OPEN
+        : await this.throughUses(script, exit, awaiting, isCallback);
+    if (!caller || fates.includes('received')) return fates;
+    if (!fates.includes('awaiter')) {
+      // The list of callers passes over a `catch` in silence, so the way to this one has to be seen.
+      const isOpen = fates.includes('open');
+      if (!isOpen && fates.includes('handled')) return ['handled'];
+      if (this.toUser && !fates.includes('handled') && (await this.receives(caller))) return ['received'];
+      const source = awaitedSource(waiting?.[0]);
+      const isNamed = functionName(exit.path) === calleeName(source);
+      const isSeen = isProgram ? source?.type === 'ImportExpression' : isNamed || (script.internal && source);
+      const isKept = this.toUser || (fates.includes('kept') && source?.type !== 'Identifier');
+      if (!isSeen) return isKept ? ['kept'] : OPEN;
+    }
+    if (await this.receives(caller)) return ['received'];
+    return waiting ? this.upAwaits(this.scriptAt(caller), throwFrom(waiting), outer) : OPEN;
+  }
+
+  /** Follows `exit` through every use of the functions that it leaves. */
+  private async throughUses(
+    script: Script,
+    exit: Exit,
+    awaiting: Awaiting,
+    isCallback = false,
+  ): Promise<Fate[]> {
+    if (exit.kind === 'awaited') {
+      if (exit.path[0] === awaiting.awaiter) return ['awaiter'];
+      return awaiting.isOnly ? [] : this.throughUses(script, throwFrom(exit.path), awaiting);
+    }
+    if (!isLeaving(exit)) return [exit.kind];
+    const [left] = exit.path;
+    if (left?.type === 'Program')
+      return (await isPartOfMain(this.session, this.scripts, script)) ? ['dropped'] : OPEN;
+    if (awaiting.seen.has(left)) return [];
+    // An async function takes a moment to adopt a promise that it returns. Until then its callers are not listed.
+    const isPending = exit.isAdopted && awaiting.seen.size > 0 && !awaiting.awaiter && isAsync(left);
+    this.isPredictable &&= !isPending;
+    awaiting.seen.add(left);
+    const next = { ...awaiting, isOnly: awaiting.isOnly && !isPending };
+    const uses = await usesOf(this.session, this.scripts, { script, path: exit.path });
+    const fates: Fate[] = [];
+    // A function at the bottom of the stack that has not awaited was not called by name.
+    for (const use of uses.filter(({ path }) => !isCallback || !isCallee(path))) {
+      const onward = this.flow.atUse(use.path, exit);
+      const isPossible = onward.kind !== 'awaited' || !next.isOnly || onward.path[0] === next.awaiter;
+      const position = (await use.script.text()).positionOf(use.path[0]?.start ?? 0);
+      if (isPossible && (await this.receives(toCdp(use.script.id, position)))) fates.push('received');
+      else fates.push(...(await this.throughUses(use.script, onward, next)));
+    }
+    return fates;
+  }
+
+  private async receives(location: Location): Promise<boolean> {
+    return this.toUser && location.scriptId !== '' && !(await this.scripts.placeOf(location)).skipped;
+  }
+
+  private isLoader(location: Location): boolean {
+    return this.scripts.traits.catchingLoader?.test(this.scriptAt(location).url) ?? false;
+  }
+
+  private scriptAt({ scriptId }: Location): Script {
+    return this.scripts.get(scriptId);
+  }
+
+  /** Empty if the script is unknown, or cannot be parsed. */
+  private async pathAt(location: Location): Promise<Path> {
+    const script = this.scriptAt(location);
+    const program = location.scriptId === '' || script.isWasm ? undefined : await script.syntax();
+    return program ? nodesAt(program, (await script.text()).offsetOf(fromCdp(location))) : [];
+  }
 }

@@ -8,6 +8,7 @@ import type { Realm } from '../values/realm';
 import { argumentOf, type Remote } from '../values/remote';
 import { OUTCOME_PINS } from '../values/scopes';
 import { describeFrame, Frame, type StackEntry } from './frame';
+import type { PastFrame } from './throw-history';
 
 export type StopReason =
   | 'breakpoint'
@@ -26,10 +27,19 @@ export interface StopCause {
   reason: StopReason;
   description?: string;
   breakpointIds?: number[];
-  exception?: { thrown: Remote; uncaught: boolean };
+  /** `origin` has the calls in which it was thrown, if these are over by now. */
+  exception?: { thrown: Remote; uncaught: boolean; origin: PastFrame[] };
   /** What the function that was stepped out of returned. */
   returned?: Remote;
 }
+
+/** What is left of a call that is over. */
+const ENDED = {
+  scopeChain: [],
+  this: { type: 'undefined' as const },
+  returnValue: undefined,
+  canBeRestarted: false,
+};
 
 /** The index of the first frame that is not the runtime's own, or -1. */
 export function ownFrameIndex(scripts: Scripts, { callFrames }: Cdp.Debugger.PausedEvent): number {
@@ -56,17 +66,19 @@ export class Stop {
     this.lifetime = realm.lifetime;
     // To the user, an error from `fs` or a watched write happens on the line that made the call.
     this.hiddenFrames = Math.max(ownFrameIndex(realm.scripts, event), 0);
-    this.frames = event.callFrames
-      .slice(this.hiddenFrames)
-      .map(
-        (callFrame, index) =>
-          new Frame(
-            threadId,
-            realm,
-            callFrame,
-            index === 0 ? outcomesOf(realm, cause, callFrame, this.hiddenFrames === 0) : [],
-          ),
-      );
+    const [top] = event.callFrames;
+    const past = (cause.exception?.origin ?? []).flatMap((frame) =>
+      top ? { ...top, ...frame, ...ENDED } : [],
+    );
+    this.frames = (past.length > 0 ? past : event.callFrames.slice(this.hiddenFrames)).map(
+      (callFrame, index) =>
+        new Frame(
+          threadId,
+          realm,
+          callFrame,
+          index === 0 ? outcomesOf(realm, cause, callFrame, this.hiddenFrames === 0) : [],
+        ),
+    );
   }
 
   get stackDepth(): number {

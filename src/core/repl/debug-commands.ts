@@ -1,6 +1,7 @@
 // What DAP has requests for and the Indium protocol has not.
 import { resolve } from 'node:path';
 import { describeSpot, type BreakpointRequest, type Spot } from '../breakpoints/breakpoint';
+import { problemWithFilter } from '../breakpoints/breakpoints';
 import { problemWith } from '../breakpoints/rules';
 import { callsAhead } from '../execution/calls';
 import { exceptionDetails, type ExceptionDetails } from '../execution/exception-details';
@@ -99,7 +100,10 @@ export const DEBUG_COMMANDS: Command[] = [
     choices: ['all', 'uncaught', 'none'],
     async run({ breakpoints }, which, condition?: string) {
       if (!this.choices?.includes(which)) throw new Error(`${which} is not one of all, uncaught and none.`);
-      await breakpoints.setExceptionFilters(which === 'none' ? {} : { [which]: { condition } });
+      const filter = { kind: which === 'all' ? which : 'uncaught', condition } as const;
+      const problem = await problemWithFilter(filter);
+      if (problem) throw new Error(problem);
+      await breakpoints.setExceptionFilters(which === 'none' ? [] : [filter]);
       return `Stopping on exceptions: ${which}.`;
     },
   },

@@ -3,7 +3,7 @@
 import type { inspect } from 'node:util';
 import { callSource } from '../support/text';
 import { platformReader } from './platform-classes';
-import { snapshot } from './snapshot';
+import { snapshot, toJson } from './snapshot';
 
 export const AGENT_PREFIX = '__indium';
 
@@ -30,7 +30,12 @@ export interface Agent {
 type ContextConsole = Console & { context?: (name: string) => Console };
 
 // Runs in the debugged program, in the scope of a user's frame: every global is reached through `globalThis`.
-function installAgent(key: string, shapeOf: typeof snapshot, readerOf: typeof platformReader): Agent {
+function installAgent(
+  key: string,
+  shapeOf: typeof snapshot,
+  readerOf: typeof platformReader,
+  json: typeof toJson,
+): Agent {
   const realm = globalThis;
   const node = realm.process as Partial<NodeJS.Process> | undefined;
   // Test runners replace the global console; the inspector's own is always heard.
@@ -46,7 +51,7 @@ function installAgent(key: string, shapeOf: typeof snapshot, readerOf: typeof pl
     }
   };
   const print = (value: unknown): unknown =>
-    typeof value === 'string' ? value : (agent.inspect?.(value) ?? shapeOf(value, readerOf));
+    typeof value === 'string' ? value : (agent.inspect?.(value) ?? shapeOf(value, readerOf, json));
   const agent: Agent = {
     held: {},
     inspect: node?.getBuiltinModule?.('util').inspect,
@@ -63,17 +68,20 @@ function installAgent(key: string, shapeOf: typeof snapshot, readerOf: typeof pl
       // The message is made now, since the values may change before the debugger hears of them.
       const values = log.map(fill);
       const shapes = values.map((value) => fill(() => print(value)));
-      const objects = values.filter((value) => realm.Object(value) === value);
-      reporter.log(id, realm.JSON.stringify(shapes), ...objects);
+      const objects = values.filter(
+        (value) => typeof value === 'function' || (typeof value === 'object' && value !== null),
+      );
+      reporter.log(id, json(shapes), ...objects);
       return false;
     },
   };
-  realm.Object.defineProperty(realm, key, { value: agent, configurable: true });
+  // Where the global object is frozen this fails, and each use makes an agent of its own.
+  realm.Reflect.defineProperty(realm, key, { value: agent, configurable: true });
   return agent;
 }
 
 /** An expression for the agent. It installs the agent where it is missing, so it works in any context at any time. */
-export const AGENT = `(globalThis.${AGENT_KEY} ?? ${callSource(installAgent, AGENT_KEY, snapshot, platformReader)})`;
+export const AGENT = `(globalThis.${AGENT_KEY} ?? ${callSource(installAgent, AGENT_KEY, snapshot, platformReader, toJson)})`;
 
 export function heldSource(name: string): string {
   return `globalThis.${AGENT_KEY}?.held[${JSON.stringify(name)}]`;

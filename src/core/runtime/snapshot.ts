@@ -2,15 +2,34 @@
 import type { platformReader } from './platform-classes';
 import type { Group, Item, Shape } from './shape';
 
+/** Runs in the debugged program, which may have wrapped `JSON.stringify`. For texts, and lists and records of them. */
+export function toJson(root: unknown): string {
+  const escaped = (character: string): string =>
+    character === '\n'
+      ? '\\n'
+      : character < ' '
+        ? `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`
+        : `\\${character}`;
+  const write = (value: unknown): string => {
+    if (typeof value === 'string') return `"${value.replace(/["\\]|[^ -\uffff]/g, escaped)}"`;
+    if (typeof value !== 'object' || value === null) return `${value as number}`;
+    if (globalThis.Array.isArray(value)) return `[${value.map(write).join()}]`;
+    return `{${globalThis.Object.entries(value)
+      .map(([key, part]) => `"${key}":${write(part)}`)
+      .join()}}`;
+  };
+  return write(root);
+}
+
 /** Runs in the debugged program, where that has no `util.inspect`. Like it, it goes three levels deep and runs no getter. */
-export function snapshot(root: unknown, readerOf: typeof platformReader): Shape {
-  const { Object, Array, Reflect, Symbol, String, JSON, ArrayBuffer, Uint8Array } = globalThis;
+export function snapshot(root: unknown, readerOf: typeof platformReader, quote: typeof toJson): Shape {
+  const { Object, Array, Reflect, Symbol, String, ArrayBuffer, Uint8Array } = globalThis;
   const MOST_ITEMS = 100;
   let budget = 2000;
   const stylize = (text: string): string => text;
 
   function shapeOf(value: unknown, above: unknown[]): Shape {
-    if (typeof value === 'string') return JSON.stringify(value);
+    if (typeof value === 'string') return quote(value);
     if (typeof value === 'bigint') return `${value}n`;
     if (typeof value === 'function') return `ƒ ${value.name}`.trim();
     if (typeof value !== 'object' || value === null) return Object.is(value, -0) ? '-0' : String(value);
@@ -42,7 +61,7 @@ export function snapshot(root: unknown, readerOf: typeof platformReader): Shape 
     const custom: unknown = Reflect.get(object, Symbol.for('nodejs.util.inspect.custom'));
     const said: unknown =
       typeof custom === 'function'
-        ? Reflect.apply(custom, object, [2, { depth: 2, stylize }, (part: unknown) => JSON.stringify(part)])
+        ? Reflect.apply(custom, object, [2, { depth: 2, stylize }, quote])
         : object;
     if (said !== object) return typeof said === 'string' ? said : inner(said);
     if (object instanceof globalThis.Date) return object.toJSON() ?? 'Invalid Date';

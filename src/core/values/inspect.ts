@@ -25,16 +25,19 @@ export async function inspect(
 ): Promise<Value> {
   if (!remote.objectId) {
     const text = remote.value as unknown;
-    const isLines = reach.wholeErrors && typeof text === 'string' && text.includes('\n');
+    const isLines = reach.isPrinted && typeof text === 'string' && text.includes('\n');
     const value = valueWithText(realm, remote, previewOf(remote), path);
     return isLines ? { ...value, printed: text } : value;
   }
   const shape = await readShape(realm, remote, reach);
   const isError = remote.subtype === 'error';
-  const text = isError && reach.wholeErrors ? previewOf(remote) : oneLine(shape);
+  const text =
+    isError && reach.isPrinted
+      ? previewOf(remote)
+      : oneLine(shape, reach.isPrinted ? DESCRIPTION_LENGTH : undefined);
   const value = {
     ...valueWithText(realm, remote, text, path),
-    printed: reach.wholeErrors ? printed(shape) : undefined,
+    printed: reach.isPrinted ? printed(shape) : undefined,
   };
   return isError ? { ...value, description: await userStack(realm, value.description ?? '') } : value;
 }

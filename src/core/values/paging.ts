@@ -25,7 +25,11 @@ export async function childrenOf(
   const lists = await Promise.all([
     elements ? pageOf(elements, start, count, lifetime) : [],
     reachesNamed ? namedPage(contents, namedStart, count && count - length) : [],
-  ]);
+  ]).catch((error: unknown) => {
+    // If the program has resumed meanwhile, that is the reason.
+    lifetime.assertAlive();
+    throw error;
+  });
   return lists.flat();
 }
 

@@ -21,8 +21,8 @@ export interface Reach {
   items: number;
   /** Of each string. */
   characters: number;
-  /** Errors come with their stacks, fields and causes. */
-  wholeErrors?: boolean;
+  /** It may take many lines, and errors come with their stacks, fields and causes. */
+  isPrinted?: boolean;
   /** The user has asked for this very value, so its own description may have side effects. */
   isAsked?: boolean;
 }
@@ -33,7 +33,7 @@ export const PRINT: Reach = {
   objects: 200,
   items: 100,
   characters: 10_000,
-  wholeErrors: true,
+  isPrinted: true,
   isAsked: true,
 };
 export const WHOLE: Reach = {
@@ -41,7 +41,7 @@ export const WHOLE: Reach = {
   objects: 10_000,
   items: 10_000,
   characters: Number.MAX_SAFE_INTEGER,
-  wholeErrors: true,
+  isPrinted: true,
 };
 
 /** V8 abbreviates strings of this length in its previews. */
@@ -139,7 +139,7 @@ class ShapeReader {
   }
 
   private itemsOf(object: Remote): number {
-    return isLarge(object) && !this.reach.wholeErrors ? ITEMS_OF_LARGE : this.reach.items;
+    return isLarge(object) && !this.reach.isPrinted ? ITEMS_OF_LARGE : this.reach.items;
   }
 
   private async proxyShape(proxy: Remote, above: Remote[]): Promise<Shape> {
@@ -164,7 +164,7 @@ class ShapeReader {
 
   private async errorShape(error: Remote, above: Remote[]): Promise<Shape> {
     const { description = '' } = error;
-    if (!this.reach.wholeErrors) return errorHead(description);
+    if (!this.reach.isPrinted) return errorHead(description);
     const [stack, head] = await Promise.all([userStack(this.realm, description), this.head(error, above)]);
     if (!head) return '[Circular]';
     const shown = head.properties.filter(({ name }) => name !== 'stack' && name !== 'message');
