@@ -102,7 +102,7 @@ export function snapshot(root: unknown, readerOf: typeof platformReader, quote: 
           value: inner(value),
         }));
       if (Object.hasOwn(holder, 'toString') && Reflect.getPrototypeOf(holder))
-        return String(Reflect.apply(Reflect.get(holder, 'toString'), object, []));
+        return String(Reflect.apply(Reflect.get(holder, 'toString') as () => unknown, object, []));
     }
     const keys = Reflect.ownKeys(object).filter(
       (key) => Object.getOwnPropertyDescriptor(object, key)?.enumerable,

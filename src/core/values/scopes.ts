@@ -36,7 +36,7 @@ export interface Scope {
 /** The scopes of a frame, innermost first. `outcomes`, such as a return value, stand first in the first. */
 export function scopesOfFrame(realm: FrameRealm, outcomes: Property[]): Scope[] {
   const scopes = realm.frame.callFrame.scopeChain.map((scope, index) => ({
-    type: scope.type as string,
+    type: scope.type,
     name: scope.name ?? '',
     contents:
       scope.type === 'global' ? globalContents(realm, scope.object) : new ScopeContents(realm, scope, index),
