@@ -45,7 +45,7 @@ const EVERYDAY = `
     const form = new FormData(), date = new Date(1700000000123), text = new TextEncoder().encode('hé'), bytes = new Uint8Array([0, 255]).buffer;
     form.append('name', 'Ada');
     const records = [{ id: 1 }, { id: 2 }], weak = new WeakRef(records[0]), order = ${JSON.stringify(ORDER)};
-    const traps = { get(target, key) { looks++; return target[key]; }, ownKeys(target) { looks++; return Reflect.ownKeys(target); }, getOwnPropertyDescriptor() { looks++; } };
+    const traps = { get(target, key) { looks++; return target[key]; }, ownKeys(target) { looks++; return Reflect.ownKeys(target); }, getOwnPropertyDescriptor(target, key) { looks++; return Reflect.getOwnPropertyDescriptor(target, key); } };
     const state = new Proxy({ count: 1, list: new Proxy([{ a: 1 }], traps) }, traps);
     const error = Object.assign(new TypeError('bad', { cause: new Error('root') }), { code: 'E_BAD' }), cycle = {};
     const defaults = function (a = Math.max(1), b = ')') {}, arrow = async (a = (1)) => a, lazy = { get total() { return ++looks; } };

@@ -1,10 +1,9 @@
 // The objects of a console message, as one expandable value.
 import { inspect, valueWithText } from '../values/inspect';
 import { childrenOf } from '../values/paging';
-import { listProperties } from '../values/properties';
-import { runCode, type Realm } from '../values/realm';
+import type { Realm } from '../values/realm';
 import type { Realms } from '../values/realms';
-import { resultOf, type Remote } from '../values/remote';
+import type { Remote } from '../values/remote';
 import { groupValue, type Value, type Variable } from '../values/value';
 import type { ConsoleGroup } from './console-group';
 
@@ -35,15 +34,4 @@ export function loggedValue(
   if (others.length === 0)
     return { ...valueWithText(realm, first, text), ...(first.subtype === 'error' && { description: text }) };
   return groupValue(text, realm.lifetime, () => expand(realm, args));
-}
-
-/** For a call that came through the program's stream: its arguments are only fetched if the user looks. */
-export function capturedValue(realms: Realms, text: string, argumentsSource: string): Value {
-  const realm = realms.nextLasting();
-  return groupValue(text.trimEnd(), realm.lifetime, async () => {
-    const list = resultOf(await runCode(realm, argumentsSource));
-    const elements = (await listProperties(realm, list)).filter(({ name }) => /^\d+$/.test(name));
-    const args = elements.flatMap(({ value }) => value ?? []);
-    return expand(realm, args);
-  });
 }

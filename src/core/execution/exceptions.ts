@@ -61,6 +61,7 @@ export class Exceptions {
     const report = await this.reports.claim(event);
     if (!report?.thrown) return report && 'detour';
     const { thrown } = report;
+    if (this.history.isLoadFailure(thrown)) return 'detour';
     if (!(await this.passes(['all', 'uncaught'], event.callFrames[0], thrown))) return 'detour';
     if (thrown.objectId) await this.history.noteShown(thrown, '');
     return this.causeFor(thrown, true, true);
@@ -114,7 +115,7 @@ export class Exceptions {
   }
 
   private causeFor(thrown: Remote, uncaught: boolean, isPast: boolean): StopCause {
-    const description = thrown.subtype === 'error' ? firstLine(thrown.description ?? '') : previewOf(thrown);
+    const description = thrown.subtype === 'error' ? headline(thrown) : previewOf(thrown);
     const origin = isPast ? this.history.originOf(thrown) : [];
     if (origin.length > 0)
       this.reporter.warn(
@@ -156,4 +157,9 @@ export class Exceptions {
       reporter.warn(`The exception condition "${condition}" failed: ${firstLine(previewOf(result))}`);
     return !exceptionDetails && result.value === true;
   }
+}
+
+/** Before a syntax error's name and message, Node puts the line of code that has it. */
+function headline({ description = '', className }: Remote): string {
+  return description.split('\n').find((line) => line.startsWith(`${className}:`)) ?? firstLine(description);
 }

@@ -65,6 +65,14 @@ export class ThrowHistory {
     return this.origins.get(keyOf(thrown)) ?? made;
   }
 
+  /** Whether the module loader has refused a file, as for a syntax error, with none of the program's code running. */
+  isLoadFailure(thrown: Remote): boolean {
+    const urls = [...(thrown.description ?? '').matchAll(STACK_LINE)].map(([, , url = '']) => url);
+    return (
+      this.originOf(thrown).length === 0 && urls.some((url) => this.scripts.traits.catchingLoader?.test(url))
+    );
+  }
+
   async noteShown(thrown: Remote, site: string): Promise<void> {
     const kept = await retain(this.session, thrown, 'exceptions');
     const objectId =

@@ -13,9 +13,6 @@ export const AGENT_KEY = `${AGENT_PREFIX}_${process.pid}_${Date.now().toString(3
 /** Scripts that we inject carry this scheme as their `sourceURL`, and count as internal. */
 export const OWN_SCHEME = 'indium:';
 
-/** Where a launched Node process keeps its preload's state, as a registered symbol of `process`. */
-export const PRELOAD_KEY = 'indium.preload';
-
 type LogPart = string | (() => unknown);
 
 export interface Agent {
