@@ -117,6 +117,7 @@ const UNCAUGHT = {
     const second = async () => { throw new Error('y'); };
     Promise.all([first(), second()]);`,
   'a finally that returns': "function f() { try { throw new Error('x'); } finally { return 1; } }\nf();",
+  'a module that fails to be imported': "import('data:text/javascript,throw 1').catch(() => {});",
   'a request that fails at once': "fetch('http://[').catch(() => {});",
   'a throw after very many caught ones': `
     const check = async () => { throw new Error('y'); };
@@ -167,6 +168,28 @@ describe('The uncaught filter', () => {
       assertStops(stops, code);
     }
     assert.equal(driver.events('stopped').length, codes.filter((code) => code.includes('@')).length);
+  });
+
+  it("leaves alone what Node's test runner, streams and vm handle, and the exit code of what they do not", async () => {
+    const app = project({
+      'main.js': `
+        const { pipeline } = require('node:stream/promises');
+        require('node:test').todo('fails', async () => { throw new Error('test'); });
+        pipeline(async function* () { throw new Error('source'); }, async (items) => { for await (const item of items); }).catch(() => {});
+      `,
+      'sandbox.js': "require('node:vm').runInNewContext('throw new Error(\"vm\")');",
+    });
+    for (const [main, errors, code] of [
+      ['main.js', [], 0],
+      ['sandbox.js', ['Error: vm'], 1],
+    ]) {
+      const driver = await new DapDriver().debug(app, main, { exceptions: 'uncaught' });
+      assert.deepEqual(
+        (await allStops(driver)).map(({ description }) => description),
+        errors,
+      );
+      assert.equal(await driver.finished(), code);
+    }
   });
 
   it("shows the caller of what Node's own code rejects, and stops in an imported module and in a worker", async () => {

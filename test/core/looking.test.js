@@ -277,6 +277,20 @@ describe('Looking at values in Node', () => {
     assert.deepEqual(Object.entries(variables)[0], ['data', 'Buffer(2) <68 69> "hi"']);
   });
 
+  it("reads Vue's state, and hovers what it computes", async () => {
+    const code = `
+      const { computed, reactive } = require(${JSON.stringify(require.resolve('vue'))});
+      const state = reactive({ count: 2, todos: [{ done: true }] }), twice = computed(() => state.count * 2);
+      debugger;
+    `;
+    const driver = await stopIn(code);
+    assertTexts(await variablesOf(driver), { state: 'Proxy { count: 2, todos: [ { done: true } ] }' });
+    const hovers = ['state.todos[0].done', 'twice.value'].map((input) =>
+      driver.evaluate(input, undefined, 'hover'),
+    );
+    assert.deepEqual(await Promise.all(hovers), ['true', '4']);
+  });
+
   it('evaluates calls and await where the program forbids eval', async () => {
     const code =
       "const done = Promise.resolve(4);\ndebugger;\nconsole.log('up'); setInterval(() => {}, 1000);";

@@ -240,6 +240,10 @@ for (const [runtime, run] of Object.entries(RUNTIMES)) {
       const { driver } = await stopIn(new DapDriver(), VALUES);
       await assert.rejects(driver.evaluate('cycle.n++', undefined, 'hover'), /side-effect/);
       await assert.rejects(
+        driver.evaluate('(() => { for (;;); })()', null, 'watch'),
+        /was stopped|did not answer/,
+      );
+      await assert.rejects(
         driver.evaluate('(() => { for (;;); })()', undefined, 'watch'),
         /was stopped|did not answer/,
       );

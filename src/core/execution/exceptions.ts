@@ -71,7 +71,9 @@ export class Exceptions {
     const { scripts, history } = this;
     const frames = event.callFrames;
     const [top] = frames;
-    if (!top) return undefined;
+    // To run any code at such a pause would make V8 forget to report the error.
+    if (!top || (history.isPassingThrough(thrown, frames) && scripts.isInternal(top.location)))
+      return undefined;
     const place = await scripts.placeOf(top.location);
     const isUsers = !place.skipped && !place.generated;
     history.noteThrow(thrown, frames, isUsers);
@@ -95,8 +97,11 @@ export class Exceptions {
     const { scripts, session } = this;
     // With none of the program's frames to show, nothing is lost by waiting for the report.
     if (ownFrameIndex(scripts, event) < 0) return false;
-    // Of a plain throw outside ES modules V8's prediction is right, and no script needs parsing.
-    const inModule = event.callFrames.some(({ location }) => scripts.get(location.scriptId).isModule);
+    // Of a plain throw V8's prediction is right, and no script needs parsing, unless a module is being run.
+    const running = event.callFrames.map(({ location }) => scripts.get(location.scriptId));
+    const inModule =
+      running.some(({ isModule }) => isModule) ||
+      scripts.traits.catchingLoader?.test(running.at(-1)?.url ?? '');
     if (event.reason === 'exception' && !thrown.uncaught && !inModule) return false;
     const propagation = new Propagation(session, scripts, event, flow, false);
     const fates = await propagation.fates();

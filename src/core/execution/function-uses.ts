@@ -80,7 +80,10 @@ function mentionsIn(program: AnyNode, name: string): Path[] {
       (parent.type === 'AssignmentExpression' && parent.left === node);
     const isKey = 'key' in parent && parent.key === node && !('value' in parent && parent.value === node);
     const isProperty = parent.type === 'MemberExpression' && parent.property === node;
-    if (!isDeclared && !isKey && !isProperty) mentions.push([node, ...ancestors.toReversed()]);
+    // A compiler's helper that sets the function's `name`, as in `__name(f, "f")`.
+    const label = parent.type === 'CallExpression' && parent.arguments[0] === node && parent.arguments[1];
+    const isLabelled = label && label.type === 'Literal' && label.value === name;
+    if (!isDeclared && !isKey && !isProperty && !isLabelled) mentions.push([node, ...ancestors.toReversed()]);
     return true;
   });
   return mentions;

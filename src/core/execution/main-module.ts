@@ -2,23 +2,26 @@ import type { CdpSession } from '../runtime/session';
 import type { Script } from '../sources/script';
 import type { Scripts } from '../sources/scripts';
 
-/** Whether `script` is the program's main module, or one that this imports by relative paths before it runs. */
+const PAGE_ENTRIES = '[location.href, ...Array.from(document.scripts, (script) => script.src)]';
+
+/** Whether a module is one that the runtime has started, or one that such a module imports by its path. */
 export async function isPartOfMain(session: CdpSession, scripts: Scripts, script: Script): Promise<boolean> {
-  const { entry } = scripts.traits;
-  if (!entry || !script.isModule) return false;
+  const { entry, document } = scripts.traits;
+  const expression = entry ? `[${entry.fileSource}]` : document ? PAGE_ENTRIES : '[]';
   const { result } = await session.send('Runtime.evaluate', {
-    expression: entry.fileSource,
-    objectGroup: 'backtrace',
+    expression,
+    returnByValue: true,
     silent: true,
   });
-  const main = result.type === 'string' ? scripts.at(result.value as string) : undefined;
-  const modules = new Set(main?.isModule ? [main] : []);
+  const urls = Array.isArray(result.value) ? (result.value as string[]) : [];
+  const entries = new Set(urls.map((url) => url && scripts.at(url)?.url));
+  const modules = new Set(scripts.list().filter(({ url, isModule }) => isModule && entries.has(url)));
   for (const module of modules) {
     if (module === script) return true;
     for (const node of (await module.syntax())?.body ?? []) {
       const specifier = 'source' in node ? String(node.source?.value) : '';
-      const isRelative = specifier.startsWith('.') && URL.canParse(specifier, module.url);
-      const imported = isRelative ? scripts.at(new URL(specifier, module.url).href) : undefined;
+      const isPath = /^[./]/.test(specifier) && URL.canParse(specifier, module.url);
+      const imported = isPath ? scripts.at(new URL(specifier, module.url).href) : undefined;
       if (imported) modules.add(imported);
     }
   }

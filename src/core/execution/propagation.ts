@@ -100,7 +100,8 @@ export class Propagation {
       silent: true,
     });
     // A promise's own `reject` has no name, and neither has a bound `Promise.reject`. Only the latter returns anything.
-    const name = /^function (reject)?\(\) \{ \[native code\] \}$/.exec(result.description ?? '');
+    // A browser's `fetch` rejects on the spot where others would throw.
+    const name = /^function (reject|fetch)?\(\) \{ \[native code\] \}$/.exec(result.description ?? '');
     if (!name) return undefined;
     const exit = this.flow.from(call);
     return name[1] || (this.scripts.isInternal(location) && exit.kind !== 'dropped')
@@ -116,13 +117,11 @@ export class Propagation {
     const isFromProgram = this.frames
       .slice(0, index + 1)
       .some(({ location }) => !this.scripts.isInternal(location));
-    // What the runtime does with a callback's promise, V8 knows best.
-    if (!isLeaving(exit))
-      return this.scripts.isInternal(frame) && exit.kind !== 'handled'
-        ? isFromProgram
-          ? OPEN
-          : ['kept']
-        : [exit.kind];
+    if (!isLeaving(exit)) {
+      if (!this.scripts.isInternal(frame) || exit.kind === 'handled') return [exit.kind];
+      // Whether the runtime really drops a callback's promise, V8 knows best.
+      return isFromProgram && (exit.kind !== 'kept' || this.isDispatcher(frame)) ? OPEN : ['kept'];
+    }
     // The loader throws again what it catches from the program.
     const catches = (at: Location): boolean => !(isFromProgram && this.isLoader(at));
     const [caller] = below;
@@ -132,13 +131,21 @@ export class Propagation {
     }
     for (const at of exit.kind === 'thrown' ? below.filter(catches) : [])
       if (throwFrom(await this.pathAt(at)).kind === 'handled') return ['handled'];
-    this.isPredictable &&= !exit.isAdopted;
+    this.isPredictable &&= !exit.isAdopted && !(await this.isTakenByRuntime(exit, below));
     const callers = await awaitingCallers(
       this.session,
       this.scripts,
       this.frames[index] as Cdp.Debugger.CallFrame,
     );
     return callers ? this.upAwaits(this.scriptAt(frame), exit, callers, !isAsync(exit.path[0])) : OPEN;
+  }
+
+  /** Whether the runtime has called the function and is about to use its promise, as a test runner does. */
+  private async isTakenByRuntime(exit: Exit, [caller, ...below]: Location[]): Promise<boolean> {
+    if (exit.kind !== 'returned' || !caller) return exit.kind === 'kept' || exit.kind === 'awaited';
+    const next = this.flow.inCaller(await this.pathAt(caller), exit, true);
+    const isIgnored = next.kind === 'kept' && this.isDispatcher(caller);
+    return !isIgnored && (next.kind === 'handled' || this.isTakenByRuntime(next, below));
   }
 
   /** `exit` leaves a function that nothing on the stack has called. `callers` are those that await it. */
@@ -192,8 +199,11 @@ export class Propagation {
     }
     if (!isLeaving(exit)) return [exit.kind];
     const [left] = exit.path;
+    // What becomes of the error of a module that `import()` has loaded, V8 does not know.
     if (left?.type === 'Program')
-      return (await isPartOfMain(this.session, this.scripts, script)) ? ['dropped'] : OPEN;
+      return script.isModule
+        ? [(await isPartOfMain(this.session, this.scripts, script)) ? 'dropped' : 'kept']
+        : OPEN;
     if (awaiting.seen.has(left)) return [];
     // An async function takes a moment to adopt a promise that it returns. Until then its callers are not listed.
     const isPending = exit.isAdopted && awaiting.seen.size > 0 && !awaiting.awaiter && isAsync(left);
@@ -215,6 +225,11 @@ export class Propagation {
 
   private async receives(location: Location): Promise<boolean> {
     return this.toUser && location.scriptId !== '' && !(await this.scripts.placeOf(location)).skipped;
+  }
+
+  /** An event emitter looks at what a listener returns, but lets it be. */
+  private isDispatcher(location: Location): boolean {
+    return this.scripts.traits.dispatchers?.test(this.scriptAt(location).url) ?? false;
   }
 
   private isLoader(location: Location): boolean {

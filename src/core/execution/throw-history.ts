@@ -1,4 +1,5 @@
 import type { Cdp, CdpSession } from '../runtime/session';
+import { locationKey } from '../sources/position';
 import type { Scripts } from '../sources/scripts';
 import { keepNewest } from '../support/collections';
 import { unlessRefused } from '../support/errors';
@@ -24,6 +25,7 @@ function keyOf({ type, description, value }: Remote): string {
 /** What one thread has thrown lately: where, and whether the user has seen it. */
 export class ThrowHistory {
   private readonly origins = new Map<string, PastFrame[]>();
+  private last: { text: string; callers: string[] } | undefined;
   private shown: Shown[] = [];
 
   constructor(
@@ -34,6 +36,15 @@ export class ThrowHistory {
       this.shown = [];
       this.origins.clear();
     });
+  }
+
+  /** Whether native code only passes on the throw before this one, which has come up through it. */
+  isPassingThrough(thrown: Remote, frames: PastFrame[]): boolean {
+    const [before, text] = [this.last, thrown.description ?? String(thrown.value)];
+    const [top, ...callers] = frames.map(({ location }) => locationKey(location));
+    this.last = { text, callers };
+    // Node may have put the offending line before the error's text.
+    return before !== undefined && before.callers.at(-frames.length) === top && text.endsWith(before.text);
   }
 
   /** A library, or a compiler's helper, that throws an error again is not where it comes from. */

@@ -26,8 +26,11 @@ export class UncaughtReports {
     reporter: Reporter,
   ) {
     if (scripts.traits.uncaughtReports) return;
-    session.on('Runtime.exceptionThrown', ({ exceptionDetails: { exception } }) => {
-      if (this.isWanted && exception) reporter.background(this.queue(exception).catch(unlessRefused));
+    session.on('Runtime.exceptionThrown', ({ exceptionDetails: { exception, text } }) => {
+      // What no code has thrown or rejected, such as a script's syntax error, has no place to stop at.
+      const isFromCode =
+        exception && (text.includes('(in promise)') || history.originOf(exception).length > 0);
+      if (this.isWanted && isFromCode) reporter.background(this.queue(exception).catch(unlessRefused));
     });
     // No pause can be made during another.
     session.on('Debugger.resumed', () => reporter.background(this.pauseIfDue().catch(unlessRefused)));
@@ -53,15 +56,16 @@ export class UncaughtReports {
   }
 
   private async queue(exception: Remote): Promise<void> {
-    // One that no code has thrown, such as a script's syntax error, has no place to stop at.
-    if (this.history.originOf(exception).length === 0 || (await this.history.settle(exception))) return;
+    if (await this.history.settle(exception)) return;
     this.waiting.push(await retain(this.session, exception, 'console'));
     await this.pauseIfDue();
   }
 
   private async pauseIfDue(): Promise<void> {
     if (this.waiting.length === 0) return;
-    await this.session.send('Runtime.evaluate', { expression: `debugger;\n//# sourceURL=${PAUSE_URL}` });
+    await this.session.send('Runtime.evaluate', {
+      expression: `debugger; // The runtime has rejected a promise, and nothing has handled that.\n//# sourceURL=${PAUSE_URL}`,
+    });
   }
 
   /** On the functions, since V8 takes no breakpoint by position in the scripts of a start-up snapshot. */

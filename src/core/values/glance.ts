@@ -3,7 +3,7 @@ import { replaceVariables } from '../names/rewrite';
 import { orFail } from '../support/async';
 import { RuntimeRefusal } from '../support/errors';
 import { expressionError } from '../support/syntax';
-import { hold, runCode, type Outcome, type Realm, type RunOptions } from './realm';
+import { hold, runLimited, type Outcome, type Realm, type RunOptions } from './realm';
 import { resultOf, type Remote } from './remote';
 import { withAwaitsSettled } from './settled-await';
 
@@ -50,7 +50,7 @@ export function glanceAtGenerated(
   throwOnSideEffect: boolean,
 ): Promise<Outcome> {
   const options = { ...GLANCE, throwOnSideEffect };
-  const run = (code: string): Promise<Outcome> => runCode(realm, code, options);
+  const run = (code: string): Promise<Outcome> => runLimited(realm, code, options);
   return withAwaitsSettled(realm, generated, options, run).catch(explainTimeout(GLANCE_MS));
 }
 

@@ -20,6 +20,7 @@ export class ObjectContents implements Contents {
     assign: (name, expression) => this.assign(name, expression),
     watch: (name) => this.watch(name),
   };
+  private entryKeys: string[] = [];
   private readonly symbols = new Map<string, Remote>();
 
   constructor(
@@ -52,6 +53,7 @@ export class ObjectContents implements Contents {
     ]);
     // What one of the platform's classes means stands first, in place of the fields in which it keeps that.
     const meaning = view?.properties.map((field) => ({ ...field, isEntry: view.hasEntries })) ?? [];
+    this.entryKeys = view?.hasEntries ? meaning.map(({ name }) => name) : [];
     const own = all.filter(({ kind, symbol }) => !view || (kind !== 'private' && !symbol));
     const names = new Set([...own, ...meaning].map(({ name }) => name));
     const shown = own.filter(({ name }) => !(this.isKeyed && name === '[[Entries]]'));
@@ -73,7 +75,7 @@ export class ObjectContents implements Contents {
   }
 
   async assign(name: string, expression: string): Promise<Value> {
-    if (/^(#|\[\[)/.test(name) || (this.isKeyed && /^\d+$/.test(name))) {
+    if (/^(#|\[\[)/.test(name) || (this.isKeyed && /^\d+$/.test(name)) || this.entryKeys.includes(name)) {
       throw new Error(`${name} is not a property that can be set from here. Assign to it in the REPL.`);
     }
     const value = await evaluateForValue(this.realm, expression);

@@ -3,6 +3,7 @@ import { AGENT, heldSource } from '../runtime/agent';
 import type { Cdp, CdpSession } from '../runtime/session';
 import type { Script } from '../sources/script';
 import type { Scripts } from '../sources/scripts';
+import { literal } from '../support/text';
 import type { Lifetime } from './lifetime';
 import type { Pins } from './pins';
 import { callOn, resultOf, type Remote } from './remote';
@@ -52,6 +53,17 @@ export function runCode(realm: Realm, expression: string, options: RunOptions = 
   return runIn(realm, liveFrameId(realm), expression, options);
 }
 
+/** As `runCode`, for an expression with a time limit, which in a paused thread V8 only enforces on a frame. */
+export async function runLimited(realm: Realm, expression: string, options: RunOptions): Promise<Outcome> {
+  const frameId = liveFrameId(realm) ? undefined : realm.outermostFrameId();
+  const outcome =
+    frameId === undefined
+      ? undefined
+      : await runIn(realm, frameId, `(0, globalThis.eval)(${literal(expression)})`, options);
+  // The program may forbid `eval`.
+  return outcome && outcome.result.className !== 'EvalError' ? outcome : runCode(realm, expression, options);
+}
+
 /** A frame without scopes only marks where something was thrown. Its call is over. */
 export function liveFrameId({ frame }: Realm): string | undefined {
   return frame?.callFrame.scopeChain.length ? frame.callFrame.callFrameId : undefined;
@@ -73,8 +85,7 @@ async function runIn(
 let lastCall = 0;
 
 /**
- * Calls the function that `source` is with the agent and `args`. Unlike a plain call it can have a time limit,
- * which in a paused thread V8 only enforces on a frame.
+ * Calls the function that `source` is with the agent and `args`. Unlike a plain call it can have a time limit.
  */
 export async function callWithin(
   realm: Realm,
