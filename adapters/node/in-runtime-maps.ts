@@ -1,4 +1,5 @@
-// Runs in a debugged Node thread, for the gate: does a new script hold a file with a breakpoint?
+// Runs in a debugged Node thread, for the gate: may a new script hold a file with a breakpoint?
+// It must say yes wherever the adapter's own reading of the map would, so it says yes when in doubt.
 import type { WantedScripts } from '../../src/core/adapter-kit';
 
 /** `gate.wanted` changes over time. If the test throws, the script is held. */
@@ -6,85 +7,121 @@ export function wantedFileTest(
   builtin: typeof process.getBuiltinModule,
   gate: { wanted: WantedScripts },
 ): (url: string, mapUrl: string | undefined) => boolean {
+  // Taken now, so that a program which wraps them later sees no call of ours.
   const { existsSync, readFileSync, realpathSync, statSync } = builtin('fs');
-  const paths = builtin('path');
+  const { fileURLToPath, pathToFileURL, URL } = builtin('url');
+  const paths = { ...builtin('path') };
+  const bufferOf = builtin('buffer').Buffer.from.bind(undefined) as (
+    text: string,
+    encoding: string,
+  ) => Buffer;
+  const parseJson = JSON.parse;
   /** Parsing a larger map here would cost more than the round trip that it might save. */
   const largestRead = 1_000_000;
 
+  const hasScheme = (name: string): boolean => /^[\w+.-]{2,}:/.test(name);
   const decode = (text: string): string =>
-    text.replace(/(%[\da-f]{2})+/gi, (run) => Buffer.from(run.replaceAll('%', ''), 'hex').toString());
+    text.replace(/(%[\da-f]{2})+/gi, (run) => bufferOf(run.replaceAll('%', ''), 'hex').toString());
   const pathOf = (url: string, beside?: string): string | undefined => {
-    if (url.startsWith('file:')) return builtin('url').fileURLToPath(url);
+    if (/^file:/i.test(url)) return fileURLToPath(url);
     if (paths.isAbsolute(url)) return url;
-    return beside === undefined || /^[\w+.-]{2,}:/.test(url)
-      ? undefined
-      : paths.resolve(paths.dirname(beside), url);
+    return beside === undefined || hasScheme(url) ? undefined : paths.resolve(paths.dirname(beside), url);
   };
+  /** A name may be a URL or a path, so it is read in each way. */
+  const readingsOf = (name: string): string[] =>
+    /[%?#\\]/.test(name)
+      ? [name, name.replaceAll('\\', '/')]
+          .flatMap((each) => [each, each.replace(/[?#].*/s, ''), each.replace(/\?[^/]*$/, '')])
+          .flatMap((each) => [each, decode(each)])
+      : [name];
   const stemOf = (name: string): string =>
-    decode(name.replace(/\?[^/]*$/, ''))
+    name
       .replace(/^.*[\\/]/s, '')
       .replace(/\.[^.]*$/, '')
       .toLowerCase();
-  let known = { wanted: gate.wanted, stems: gate.wanted.files.map(stemOf) };
-  const stemsOf = (latest: WantedScripts): string[] =>
-    (known.wanted === latest ? known : (known = { wanted: latest, stems: latest.files.map(stemOf) })).stems;
-  const isWanted = (name: string, path: string | undefined): boolean => {
-    const stem = stemOf(name);
-    const namesakes = gate.wanted.files.filter((_, index) => stemsOf(gate.wanted)[index] === stem);
-    if (namesakes.length === 0 || !gate.wanted.exactPaths || path === undefined || !existsSync(path))
-      return namesakes.length > 0;
-    return namesakes.some(
-      (file) => existsSync(file) && realpathSync.native(file) === realpathSync.native(path),
+  const stemsIn = ({ files }: WantedScripts): string[][] => files.map((file) => readingsOf(file).map(stemOf));
+  let known = { wanted: gate.wanted, stems: stemsIn(gate.wanted) };
+  const stemsOf = (latest: WantedScripts): string[][] =>
+    (known.wanted === latest ? known : (known = { wanted: latest, stems: stemsIn(latest) })).stems;
+
+  /** A namesake of a wanted file counts, unless it is certainly another file. */
+  const isWanted = (names: string[], beside: string | undefined): boolean => {
+    const readings = names.flatMap(readingsOf);
+    const [stems, wantedStems] = [readings.map(stemOf), stemsOf(gate.wanted)];
+    const namesakes = gate.wanted.files.filter((_, index) =>
+      wantedStems[index]?.some((stem) => stems.includes(stem)),
     );
+    if (namesakes.length === 0 || !gate.wanted.exactPaths) return namesakes.length > 0;
+    const realOf = (path: string | undefined): string[] =>
+      path && existsSync(path) ? [realpathSync.native(path)] : [];
+    const found = readings.map((name) => realOf(pathOf(name, beside)));
+    return (
+      found.some((real) => real.length === 0) ||
+      namesakes.flatMap(realOf).some((real) => found.flat().includes(real))
+    );
+  };
+
+  const mapFileOf = (reference: string, scriptPath: string | undefined): string | undefined => {
+    const verbatim = pathOf(reference, scriptPath);
+    if (verbatim === undefined || !/[%?#\\]/.test(reference) || hasScheme(reference)) return verbatim;
+    if (/[%?#]/.test(reference) && existsSync(verbatim)) return verbatim;
+    return fileURLToPath(new URL(reference, pathToFileURL(scriptPath ?? '/')));
+  };
+
+  const inlineText = (reference: string): string => {
+    const comma = reference.indexOf(',');
+    const data = reference.slice(comma + 1);
+    return reference.slice(0, comma).endsWith(';base64') ? bufferOf(data, 'base64').toString() : decode(data);
   };
 
   const mapHoldsWanted = (reference: string, scriptPath: string | undefined, depth: number): boolean => {
     const inline = reference.startsWith('data:');
-    const named = inline ? scriptPath : pathOf(reference, scriptPath);
-    const isEncoded = !inline && reference.includes('%') && !existsSync(named ?? '');
-    const mapPath = isEncoded ? pathOf(decode(reference), scriptPath) : named;
+    const mapPath = inline ? scriptPath : mapFileOf(reference, scriptPath);
     const size = inline ? reference.length : statSync(mapPath ?? '', { throwIfNoEntry: false })?.size;
     // A map that this process cannot read, the adapter may be able to.
     if (size === undefined) return !gate.wanted.exactPaths || mapPath === undefined;
     if (depth > 8 || size > largestRead) return true;
-    const data = reference.slice(reference.indexOf(',') + 1);
-    const text = !inline
-      ? readFileSync(mapPath ?? '', 'utf8')
-      : reference.includes(';base64,')
-        ? Buffer.from(data, 'base64').toString()
-        : decode(data);
+    const text = inline ? inlineText(reference) : readFileSync(mapPath ?? '', 'utf8');
     if (gate.wanted.words.some((word) => text.includes(`"${word}"`))) return true;
     // Most maps are ruled out without parsing: no wanted name is in them, encoded or not, and no source that could have a map.
     const lowered = text.toLowerCase();
-    const mayName = stemsOf(gate.wanted).some((stem) => /[^\w.-]/.test(stem) || lowered.includes(stem));
-    if (!mayName && !/\.[cm]?js"/.test(lowered.replace(/"file": *"[^"]*"/, ''))) return false;
+    const mayName = stemsOf(gate.wanted).some((stems) =>
+      stems.some((stem) => /[^\w.-]/.test(stem) || lowered.includes(stem)),
+    );
+    if (!mayName && !/\.[cm]?js"|%[2-7]|\\u00[2-7]/.test(lowered.replace(/"file": *"[^"]*"/, '')))
+      return false;
     interface Json {
       sources?: (string | null)[];
       sourcesContent?: (string | null)[];
-      sourceRoot?: string;
+      sourceRoot?: unknown;
       sections?: { map: Json }[];
     }
     const holds = ({ sources = [], sourcesContent, sourceRoot, sections = [] }: Json): boolean =>
       sections.some(({ map }) => holds(map)) ||
       sources.some((source, index) => {
         const name = source ?? '';
-        const path = pathOf(
-          sourceRoot && pathOf(name) === undefined ? `${sourceRoot}/${name}` : name,
-          mapPath,
-        );
-        if (isWanted(name, path)) return true;
+        const root = typeof sourceRoot === 'string' && !hasScheme(name) ? sourceRoot : '';
+        const rooted = root ? `${root}/${name}` : name;
+        if (isWanted(root && paths.isAbsolute(name) ? [rooted, name] : [rooted], mapPath)) return true;
         if (!/\.[cm]?js$/.test(name)) return false;
+        const path = pathOf(rooted, mapPath);
+        const isThere = path !== undefined && existsSync(path);
+        // The adapter looks further for a file than this does, unless its name leads up from the map.
+        const mayBeElsewhere = !isThere && (!rooted.startsWith('..') || readingsOf(rooted).length > 1);
         const content =
           sourcesContent?.[index] ??
-          (path && path !== scriptPath && existsSync(path) ? readFileSync(path, 'utf8') : '');
-        const inner = /\/\/[#@] sourceMappingURL=(\S+)\s*$/.exec(content)?.[1];
-        return inner !== undefined && mapHoldsWanted(inner, path, depth + 1);
+          (isThere && path !== scriptPath ? readFileSync(path, 'utf8') : undefined);
+        if (content === undefined) return mayBeElsewhere;
+        const inner = /^sourceMappingURL=(\S+?)(\s|\*\/|$)/.exec(
+          content.slice(content.lastIndexOf('sourceMappingURL=')),
+        )?.[1];
+        return inner !== undefined && (mayBeElsewhere || mapHoldsWanted(inner, path, depth + 1));
       });
-    return holds(JSON.parse(text) as Json);
+    return holds(parseJson(text) as Json);
   };
 
   return (url, mapUrl) => {
     const path = pathOf(url);
-    return isWanted(path ?? url, path) || (!!mapUrl && mapHoldsWanted(mapUrl, path, 0));
+    return isWanted([path ?? url], undefined) || (!!mapUrl && mapHoldsWanted(mapUrl, path, 0));
   };
 }

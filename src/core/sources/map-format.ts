@@ -1,9 +1,12 @@
-import { decodeUrlPath, hasScheme, isAbsolutePath } from './paths';
+import { splitLines } from '../support/text';
+import { decodeUrlPath, hasScheme, isWindowsPath } from './paths';
 import type { Position } from './position';
 
 export interface RawSource {
   /** With `sourceRoot` applied. */
   name: string;
+  /** An absolute name without `sourceRoot`. ECMA-426 puts the root before it too, but some tools mean it as it is. */
+  unrooted?: string;
   content: string | undefined;
   ignored: boolean;
 }
@@ -26,6 +29,10 @@ function listOf(value: unknown): unknown[] {
   return Array.isArray(value) ? value : [];
 }
 
+function isCount(value: unknown): value is number {
+  return Number.isInteger(value) && (value as number) >= 0;
+}
+
 export function parseMap(text: string): Section[] {
   let json: unknown;
   try {
@@ -42,7 +49,9 @@ function sectionsOf(map: unknown, offset: Position): Section[] {
     return listOf(map.sections).flatMap((section) => {
       if (!isJsonObject(section) || !isJsonObject(section.offset))
         throw new Error('one of its sections has no offset');
-      const [line, column] = [Number(section.offset.line), Number(section.offset.column)];
+      const { line, column } = section.offset;
+      if (!isCount(line) || !isCount(column))
+        throw new Error('the offset of one of its sections is not a line and a column');
       return sectionsOf(section.map, shift({ line0: line, column0: column }, offset));
     });
   }
@@ -56,8 +65,10 @@ function sectionsOf(map: unknown, offset: Position): Section[] {
   const sources = listOf(map.sources).map((entry, index) => {
     const name = typeof entry === 'string' ? entry : `<source ${index}>`;
     const content = contents[index];
+    const isRooted = root !== '' && !hasScheme(name) && !isWindowsPath(name);
     return {
-      name: hasScheme(name) || isAbsolutePath(name) ? name : root + name,
+      name: isRooted ? root + name.replace(/^\//, '') : name,
+      unrooted: isRooted && name.startsWith('/') ? name : undefined,
       content: typeof content === 'string' ? content : undefined,
       ignored: ignored.has(index),
     };
@@ -73,10 +84,14 @@ export function shift(position: Position, offset: Position): Position {
   };
 }
 
-/** The URL in a script's last `sourceMappingURL` comment. */
+/** The URL in a script's last `sourceMappingURL` comment. Only other comments may follow that. */
 export function mapCommentOf(text: string): string | undefined {
   const start = text.lastIndexOf('sourceMappingURL=');
-  return start < 4 ? undefined : /^\/\/[#@] sourceMappingURL=(\S+)\s*$/.exec(text.slice(start - 4))?.[1];
+  const head = /\/[/*][#@][ \t]*$/.exec(text.slice(Math.max(start - 20, 0), Math.max(start, 0)))?.[0];
+  if (head === undefined) return undefined;
+  const [first = '', ...after] = splitLines(text.slice(start + 'sourceMappingURL='.length));
+  const url = /^\S+$/.exec((head.startsWith('/*') ? first.replace(/\*\/\s*$/, '') : first).trimEnd())?.[0];
+  return after.every((line) => /^\s*($|\/[/*]|\*)/.test(line)) ? url : undefined;
 }
 
 /** The text of an inline map. */

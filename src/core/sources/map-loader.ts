@@ -72,7 +72,10 @@ async function resolveSource(
   chain: string[],
 ): Promise<MapEntry | SourceMap> {
   const { content } = raw;
-  const { address, file } = environment.resolver.mapSource(raw.name, mapUrl, content);
+  const resolutions = [raw.name, raw.unrooted ?? []]
+    .flat()
+    .map((name) => environment.resolver.mapSource(name, mapUrl, content));
+  const { address = raw.name, file } = resolutions.find((each) => each.file) ?? resolutions[0] ?? {};
   const reference = /\.[cm]?js$/.test(raw.name)
     ? mapCommentOf(content ?? (file && readIfThere(file.path)) ?? '')
     : undefined;

@@ -2,6 +2,7 @@
 // only: it rewrites source names as URLs, and misplaces columns in index maps.
 import type { BasicSourceMapConsumer } from 'source-map';
 import type { Position } from './position';
+import { checkedMappings, LARGEST_VALUE } from './vlq';
 
 export interface Mapping {
   generated: Position;
@@ -20,6 +21,11 @@ export interface EncodedMappings {
   sourceCount: number;
 }
 
+/** The package's two biases. */
+const [AT_OR_BEFORE, AT_OR_AFTER] = [1, 2];
+/** More lines than any compiler leaves unmapped inside a function of the user's. */
+const LINES_AROUND = 30;
+
 /** Decoded mappings. They live outside the JavaScript heap until `destroy`. */
 export class Mappings {
   private constructor(private readonly consumer: BasicSourceMapConsumer) {}
@@ -27,8 +33,9 @@ export class Mappings {
   static async decode({ mappings, names, sourceCount }: EncodedMappings): Promise<Mappings> {
     const { SourceMapConsumer } = await import('source-map');
     const sources = Array.from({ length: sourceCount }, (_, index) => String(index));
+    const checked = checkedMappings(mappings, sourceCount, names.length);
     const decoded = new Mappings(
-      await new SourceMapConsumer({ version: 3, file: '', sources, names, mappings }),
+      await new SourceMapConsumer({ version: 3, file: '', sources, names, mappings: checked }),
     );
     // The package parses on first use; bad mappings should fail here.
     decoded.originalAt({ line0: 0, column0: 0 });
@@ -73,18 +80,67 @@ export class Mappings {
     };
   }
 
+  /** The mapping that starts exactly at `position`, as opposed to one that merely covers it. */
+  startingAt(position: Position): Original | undefined {
+    const here = this.originalAt(position);
+    const before = this.originalAt({ ...position, column0: position.column0 - 1 });
+    const continues =
+      before?.line0 === here?.line0 && before?.column0 === here?.column0 && before?.name === here?.name;
+    return continues ? undefined : here;
+  }
+
   /** Where the code of one original line starts, token by token. */
   generatedFor(sourceIndex: number, line0: number): Position[] {
+    return this.generatedFrom(sourceIndex, line0).filter(
+      (position) => this.originalAt(position)?.line0 === line0,
+    );
+  }
+
+  /** For a line without mappings, the package answers with those of the next line that has some. */
+  private generatedFrom(sourceIndex: number, line0: number): Position[] {
     const query = { source: String(sourceIndex), line: line0 + 1 } as Parameters<
       BasicSourceMapConsumer['allGeneratedPositionsFor']
     >[0];
-    return (
-      this.consumer
-        .allGeneratedPositionsFor(query)
-        .map(({ line, column }) => ({ line0: (line ?? 1) - 1, column0: column ?? 0 }))
-        // For a line without mappings the package answers with those of the next line.
-        .filter((position) => this.originalAt(position)?.line0 === line0)
-    );
+    return this.consumer
+      .allGeneratedPositionsFor(query)
+      .map(({ line, column }) => ({ line0: (line ?? 1) - 1, column0: column ?? 0 }));
+  }
+
+  /** The mappings that lead into the first `lineCount` lines of one source, in no order. */
+  into(sourceIndex: number, lineCount: number): Required<Mapping>[] {
+    const found: Required<Mapping>[] = [];
+    for (let line0 = 0; line0 < lineCount; line0++) {
+      const positions = this.generatedFrom(sourceIndex, line0);
+      if (positions.length === 0) break;
+      const mappings = positions.flatMap((generated) => {
+        const original = this.originalAt(generated);
+        return original?.sourceIndex === sourceIndex && original.line0 >= line0
+          ? { generated, original }
+          : [];
+      });
+      line0 = mappings.reduce(
+        (least, { original }) => Math.min(least, original.line0),
+        mappings[0]?.original.line0 ?? line0,
+      );
+      for (const mapping of mappings) if (mapping.original.line0 === line0) found.push(mapping);
+    }
+    return found;
+  }
+
+  /** The sources of the nearest mappings on both sides of `position`, for code that has none of its own. */
+  sourcesAround({ line0, column0 }: Position): number[] {
+    const nearest = (direction: 1 | -1): number[] => {
+      for (let lines = 0; lines <= LINES_AROUND && line0 + lines * direction >= 0; lines++) {
+        const { source } = this.consumer.originalPositionFor({
+          line: line0 + 1 + lines * direction,
+          column: lines === 0 ? column0 : direction > 0 ? 0 : LARGEST_VALUE,
+          bias: direction > 0 ? AT_OR_AFTER : AT_OR_BEFORE,
+        });
+        if (source !== null) return [Number(source)];
+      }
+      return [];
+    };
+    return [...new Set([...nearest(-1), ...nearest(1)])];
   }
 
   /** In generated order. */

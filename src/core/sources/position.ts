@@ -40,6 +40,17 @@ export class ScriptText {
     }
   }
 
+  get lineCount(): number {
+    return this.lineStarts.length;
+  }
+
+  /** Whether the text reaches as far as `position`. */
+  has(position: Position): boolean {
+    const line = position.line0 - this.start.line0;
+    const end = this.lineStarts[line + 1] ?? this.content.length + 1;
+    return line >= 0 && line < this.lineCount && this.offsetOf(position) < end;
+  }
+
   offsetOf({ line0, column0 }: Position): number {
     const line = line0 - this.start.line0;
     return (this.lineStarts[line] ?? this.content.length) + column0 - (line === 0 ? this.start.column0 : 0);

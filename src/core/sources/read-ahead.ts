@@ -2,7 +2,7 @@ import { fileStats, readEnd, readIfThere, realPath } from './disk';
 import { mapCommentOf } from './map-format';
 import { loadMap, type MapEnvironment } from './map-loader';
 import { pathOfUrl } from './paths';
-import type { SourceMap } from './source-map';
+import { MOST_LINES, type SourceMap } from './source-map';
 
 const LARGE_FILE_BYTES = 500_000;
 /** Enough for any comment but one that holds the map itself. */
@@ -35,7 +35,7 @@ export class ReadAhead {
     this.load(file);
     const [loaded] = (this.ahead?.path === realPath(file) && (await this.ahead.map)) || [];
     if (loaded?.status === 'fulfilled')
-      await Promise.allSettled([loaded.value.mappings({ line0: 0, column0: 0 })]);
+      await Promise.allSettled([loaded.value.mappings({ line0: 0, column0: 0 }, MOST_LINES)]);
   }
 
   /** The map that was read ahead, if it is this script's and the file has not changed since. */

@@ -73,14 +73,16 @@ export class Resolver {
       const file = this.choose([path, withoutQuery(path)], content);
       if (file) return { address: path, file };
     }
-    const address = this.addressOf(name, mapUrl);
+    // A relative name is a URL, in which a backslash is a slash.
+    const slashed = hasScheme(name) || isAbsolutePath(name) ? name : name.replaceAll('\\', '/');
+    const address = this.addressOf(slashed, mapUrl);
     const direct = isAbsolutePath(address)
       ? [address, decodeUrlPath(address), withoutQuery(address)]
       : this.candidatesOfUrl(address);
     // Absolute paths in a served map are often the build machine's, which is this one.
     const asWritten = isAbsolutePath(name) ? [this.localPath(name) ?? name] : [];
     const file =
-      this.choose([...asWritten, ...direct], content) ?? this.choose(this.guesses(name, mapUrl), content);
+      this.choose([...asWritten, ...direct], content) ?? this.choose(this.guesses(slashed, mapUrl), content);
     return { address, file };
   }
 

@@ -10,7 +10,7 @@ import { isDependency, pathOfUrl } from './paths';
 import { atLeastZero, fromCdp, ScriptText, toCdp, type Position } from './position';
 import type { ReadAhead } from './read-ahead';
 import { virtualSource, type Location, type Source } from './source';
-import type { MapEntry, SourceMap } from './source-map';
+import { MOST_LINES, type MapEntry, type SourceMap } from './source-map';
 
 const LARGE_SCRIPT = 100_000;
 
@@ -122,7 +122,10 @@ export class Script {
   async mappings(): Promise<Mappings | undefined> {
     await this.ready();
     try {
-      return await this.map?.mappings(atLeastZero(this.start));
+      return await this.map?.mappings(
+        atLeastZero(this.start),
+        Number.isFinite(this.end.line0) ? this.end.line0 : MOST_LINES,
+      );
     } catch (error) {
       this.giveUpMap(error);
       return undefined;

@@ -3,6 +3,10 @@ import { shift, type Section } from './map-format';
 import { Mappings, type Mapping } from './mappings';
 import type { Position } from './position';
 import type { Source } from './source';
+import { LARGEST_VALUE } from './vlq';
+
+/** For a script whose length is not known. */
+export const MOST_LINES = 1_000_000;
 
 /** One original source of a script. */
 export interface MapEntry {
@@ -38,9 +42,9 @@ export class SourceMap {
     );
   }
 
-  /** `start` is where the script begins in its document. Mappings refer to `entries` by index. */
-  mappings(start: Position): Promise<Mappings> {
-    return (this.decoding ??= this.decode(start).catch((cause: unknown) => {
+  /** The script lies from `start` to `lastLine0` in its document. Mappings refer to `entries` by index. */
+  mappings(start: Position, lastLine0: number): Promise<Mappings> {
+    return (this.decoding ??= this.decode(start, lastLine0).catch((cause: unknown) => {
       throw new Error(`its mappings are malformed (${messageOf(cause)})`, { cause });
     }));
   }
@@ -52,13 +56,16 @@ export class SourceMap {
     if (outcome.status === 'fulfilled') outcome.value?.destroy();
   }
 
-  private async decode(start: Position): Promise<Mappings> {
+  private async decode(start: Position, lastLine0: number): Promise<Mappings> {
     const [only, ...others] = this.sections;
     if (only && others.length === 0 && !only.sources.some((source) => source instanceof SourceMap)) {
       const { line0, column0 } = shift(only.offset, start);
       if (line0 === 0 && column0 === 0) return decodeSection(only);
     }
-    return Mappings.from(await this.flatten(start), this.entries.length);
+    // Every line up to the last mapping takes memory, and a section's offset can be any number.
+    const inScript = ({ generated }: Mapping): boolean =>
+      generated.line0 <= lastLine0 && generated.column0 <= LARGEST_VALUE;
+    return Mappings.from((await this.flatten(start)).filter(inScript), this.entries.length);
   }
 
   private async flatten(start: Position): Promise<Mapping[]> {
@@ -70,7 +77,7 @@ export class SourceMap {
         const chained = source instanceof SourceMap;
         links.push({
           firstIndex: entriesBefore,
-          inner: chained ? await source.decode({ line0: 0, column0: 0 }) : undefined,
+          inner: chained ? await source.decode({ line0: 0, column0: 0 }, MOST_LINES) : undefined,
         });
         entriesBefore += chained ? source.entries.length : 1;
       }
