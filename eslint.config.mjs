@@ -9,6 +9,7 @@ const LAYERS = [
   'support',
   'runtime',
   'sources',
+  'written',
   'names',
   'values',
   'breakpoints',
@@ -62,7 +63,7 @@ export default defineConfig(
   js.configs.recommended,
   { files: ['**/*.{js,mjs}'], languageOptions: { globals: { ...globals.node, ...globals.mocha } } },
   { files: ['sample-projects/vite-app/src/**'], languageOptions: { globals: globals.browser } },
-  { files: ['sample-projects/**/*.ts'], extends: [typescript.configs.recommended] },
+  { files: ['sample-projects/**/*.ts', 'test/fidelity/workload/*.ts'], extends: [typescript.configs.recommended] },
   {
     files: ['{src,adapters}/**/*.ts'],
     extends: [typescript.configs.recommendedTypeChecked],

@@ -1,5 +1,6 @@
 /** These packages get a file each, which is read only when the package is first needed. */
 module.exports = [
+  '@babel/parser',
   'acorn',
   'chrome-remote-interface',
   'dotenv',

@@ -15,7 +15,13 @@ import { functionSites } from './function-sites';
 import { isStale, originsOf } from './origins';
 import { sitesFrom } from './placement';
 import { combine, conditionAt } from './rules';
+import type { Site } from './site';
 import type { Binding, Findings, Placement } from './status';
+
+/** A place at which the step in progress is to stop. */
+export interface StepSite extends Cdp.Debugger.Location {
+  condition?: string;
+}
 
 /** One runtime breakpoint. V8 allows one for each position, so breakpoints that meet there share it. */
 export interface Trap {
@@ -23,7 +29,7 @@ export interface Trap {
   position: Position;
   condition: string;
   /** An owner without a breakpoint is the step in progress. */
-  owners: { breakpoint?: Breakpoint; condition: string }[];
+  owners: { breakpoint?: Breakpoint; site?: Site; condition: string }[];
   runtimeId?: string;
   /** Set during the current pause, too late for V8 to have checked it there. */
   fresh?: boolean;
@@ -37,7 +43,7 @@ export class Binder implements Findings {
   private bindings = new Map<Breakpoint, Binding>();
   private readonly placed = new WeakMap<Breakpoint, WeakMap<object, Promise<Placement>>>();
   private traps = new Map<string, Trap>();
-  private stepSites: Cdp.Debugger.Location[] = [];
+  private stepSites: StepSite[] = [];
 
   constructor(
     private readonly spec: Pick<TargetSpec, 'session' | 'gate'>,
@@ -73,6 +79,13 @@ export class Binder implements Findings {
       : [...this.traps.values()].filter(({ runtimeId }) => runtimeId && runtimeIds.includes(runtimeId));
   }
 
+  /** The site of the user's breakpoint that has caused a pause, if one has. */
+  siteHit(runtimeIds: string[]): Site | undefined {
+    const owners = this.trapsHit(runtimeIds).flatMap((trap) => trap.owners);
+    const stopping = owners.filter(({ breakpoint }) => breakpoint && !breakpoint.logMessage);
+    return (stopping.find(({ condition }) => !condition) ?? stopping[0])?.site;
+  }
+
   /** A trap at `location` that came too late for the runtime to have checked it on arriving there. */
   freshTrapAt(location: Cdp.Debugger.Location): Trap | undefined {
     const trap = this.traps.get(locationKey(location));
@@ -86,7 +99,7 @@ export class Binder implements Findings {
   }
 
   /** Extra places to stop at, for the step in progress. */
-  async setStepSites(sites: Cdp.Debugger.Location[]): Promise<void> {
+  async setStepSites(sites: StepSite[]): Promise<void> {
     if (sites.length === 0 && this.stepSites.length === 0) return;
     this.stepSites = sites;
     await this.sync();
@@ -94,8 +107,9 @@ export class Binder implements Findings {
 
   private async reconcile(): Promise<void> {
     const { breakpoints } = this;
+    const origins = new Map<string, Promise<Origin[]>>();
     const bindings = new Map(
-      await Promise.all(breakpoints.all().map(async (one) => [one, await this.bind(one)] as const)),
+      await Promise.all(breakpoints.all().map(async (one) => [one, await this.bind(one, origins)] as const)),
     );
     const [installed, wanted] = [this.traps, this.wantedTraps(bindings)];
     const changes: Promise<unknown>[] = [];
@@ -128,11 +142,11 @@ export class Binder implements Findings {
     };
     for (const [breakpoint, { placements }] of bindings) {
       if (!breakpoint.temporary && !this.breakpoints.active) continue;
-      for (const { script, position, condition } of placements.flatMap(({ sites }) => sites))
-        want(script, position, { breakpoint, condition });
+      for (const site of placements.flatMap(({ sites }) => sites))
+        want(site.script, site.position, { breakpoint, site, condition: site.condition });
     }
     for (const site of this.stepSites)
-      want(this.scripts.get(site.scriptId), fromCdp(site), { condition: '' });
+      want(this.scripts.get(site.scriptId), fromCdp(site), { condition: site.condition ?? '' });
     return traps;
   }
 
@@ -154,11 +168,12 @@ export class Binder implements Findings {
     }
   }
 
-  private async bind(breakpoint: Breakpoint): Promise<Binding> {
+  /** `known` holds the origins of each source, so that they are found once for all its breakpoints. */
+  private async bind(breakpoint: Breakpoint, known: Map<string, Promise<Origin[]>>): Promise<Binding> {
     const invalid = await breakpoint.problem;
     if (invalid) return { placements: [], invalid };
     const cache = remember(this.placed, breakpoint, () => new WeakMap());
-    const origins = await this.candidates(breakpoint);
+    const origins = await this.candidates(breakpoint, known);
     const placementIn = async (origin: Origin): Promise<Placement> => {
       const placement = await remember(cache, origin, () => this.place(breakpoint, origin));
       // Not remembered, because the user may undo the edit that made it stale.
@@ -168,9 +183,9 @@ export class Binder implements Findings {
     return { placements: await Promise.all(origins.map(placementIn)) };
   }
 
-  private async candidates({ spot }: Breakpoint): Promise<Origin[]> {
+  private async candidates({ spot }: Breakpoint, known: Map<string, Promise<Origin[]>>): Promise<Origin[]> {
     const source = spot.kind === 'line' ? spot.source : spot.kind === 'entry' && spot.program;
-    if (source) return originsOf(this.scripts, source);
+    if (source) return remember(known, source.key, () => originsOf(this.scripts, source));
     const scripts = this.scripts.list().filter(({ url }) => spot.kind === 'function' || !isDependency(url));
     return scripts.flatMap(({ origins }) => origins.slice(0, 1));
   }
@@ -186,9 +201,7 @@ export class Binder implements Findings {
         : spot.kind === 'function'
           ? functionSites(script, spot.name)
           : entrySites(origin));
-      const conditions = await Promise.all(
-        sites.map(({ position }) => conditionAt(breakpoint, script, position)),
-      );
+      const conditions = await Promise.all(sites.map((site) => conditionAt(breakpoint, site)));
       return { script, sites: sites.map((site, index) => ({ ...site, condition: conditions[index] ?? '' })) };
     } catch (error) {
       if (error instanceof RuntimeRefusal) return { script, sites: [], refusal: error.message };

@@ -1,10 +1,26 @@
+import { fromCdp } from '../sources/position';
 import type { Origin } from '../sources/script';
 import { isFunction } from '../support/syntax';
-import { siteAt, sitesFrom, type Site } from './placement';
+import { alignmentOf } from '../written/alignment';
+import { sitesFrom } from './placement';
+import type { Site } from './site';
+import { WrittenSites } from './written-sites';
 
 /** The first top-level statement that the user wrote in `origin`. */
 export async function entrySites(origin: Origin): Promise<Site[]> {
   const { script, entry } = origin;
+  const first = entry ? undefined : await firstAtTopLevel(origin);
+  if (first) return [first];
+  // The code may be wrapped in a function. A bundle has its entry point last.
+  const main = entry
+    ? origin
+    : (script.origins.findLast((each) => each.entry && !script.skips(each.entry)) ?? origin);
+  const alignment = await alignmentOf(main);
+  const sites = alignment ? await new WrittenSites(alignment).ofRoutine(alignment.written.program) : [];
+  return sites.length > 0 ? sites : sitesFrom(main, { line0: 0, column0: 0 });
+}
+
+async function firstAtTopLevel({ script }: Origin): Promise<Site | undefined> {
   const [program, text] = await Promise.all([script.syntax(), script.text()]);
   // V8 resolves a position to the function around it, so the search starts at a statement that is none.
   const first = program?.body.find(
@@ -13,17 +29,9 @@ export async function entrySites(origin: Origin): Promise<Site[]> {
       !('declaration' in node && node.declaration && isFunction(node.declaration)),
   );
   const locations = first ? await script.breakLocations(text.positionOf(first.start), 'function') : [];
-  for (const location of locations) {
-    const site = await siteAt(script, location);
-    if (entry ? site.location.entry === entry : !site.location.generated) return [site];
+  for (const position of locations.map(fromCdp)) {
+    const location = await script.place(position);
+    if (!location.generated) return { script, position, location };
   }
-  // The code is wrapped in a function. A bundle has its entry point last.
-  const main = entry
-    ? origin
-    : (script.origins.findLast((each) => each.entry && !script.skips(each.entry)) ?? origin);
-  for (let line0 = 0; line0 < ((await script.linesOf(main))?.length ?? 1); line0++) {
-    const sites = await sitesFrom(main, { line0, column0: 0 });
-    if (sites.length > 0) return sites;
-  }
-  return [];
+  return undefined;
 }

@@ -1,59 +1,45 @@
-import { mappingStartingAt } from '../names/written-names';
-import type { Script } from '../sources/script';
-import { isFunction, walk, type AnyNode } from '../support/syntax';
-import { siteAt, type Site } from './placement';
+import { fromCdp } from '../sources/position';
+import type { Origin, Script } from '../sources/script';
+import { isFunction } from '../support/syntax';
+import { alignmentOf } from '../written/alignment';
+import { GeneratedCode } from '../written/generated-code';
+import type { Routine } from '../written/outline';
+import type { Site } from './site';
+import { WrittenSites } from './written-sites';
 
 /** The first statement of each function in `script` that is written as `name`, such as `add` or `Cart.total`. */
 export async function functionSites(script: Script, name: string): Promise<Site[]> {
   const wanted = name.split('.').filter((part) => part !== 'prototype');
   const word = wanted.at(-1) ?? '';
+  const isWanted = ({ paths }: Routine): boolean =>
+    paths.some((path) => path.slice(-wanted.length).join('.') === wanted.join('.'));
   if (script.skips() || !(script.map?.hasName(word) || (await script.fetchText()).includes(word))) return [];
-  const [program, text, mappings] = await Promise.all([script.syntax(), script.text(), script.mappings()]);
-  if (!program) return [];
-  const written = (node: AnyNode): string | undefined => {
-    if (node.type === 'Literal') return String(node.value);
-    if (node.type === 'PrivateIdentifier') return `#${node.name}`;
-    if (node.type !== 'Identifier') return undefined;
-    return (mappings && mappingStartingAt(mappings, text.positionOf(node.start))?.name) ?? node.name;
-  };
-  const bodies: number[] = [];
-  walk(program, (node, ancestors) => {
-    if (!isFunction(node)) return true;
-    const matches = (path: AnyNode[]): boolean => {
-      const names = path.map(written).filter((part) => part !== 'prototype');
-      return (
-        (names.at(-1) === 'constructor' && word !== 'constructor' ? names.slice(0, -1) : names)
-          .slice(-wanted.length)
-          .join('.') === wanted.join('.')
-      );
-    };
-    if (pathsOf(node, ancestors).some(matches)) bodies.push(node.body.start);
-    return true;
+  if (!(await script.mappings())) return inGeneratedCode(script, isWanted);
+  const mentions = async (origin: Origin): Promise<boolean> =>
+    (await script.linesOf(origin))?.some((line) => line.includes(word)) ?? true;
+  const sites: Site[] = [];
+  let isAllParsed = true;
+  for (const origin of script.origins) {
+    if (!origin.entry || script.skips(origin.entry) || !(await mentions(origin))) continue;
+    const alignment = await alignmentOf(origin);
+    if (!alignment) continue;
+    const { routines, statements } = alignment.written;
+    isAllParsed &&= routines.length > 1 || statements.every(({ role }) => role !== 'line');
+    for (const routine of routines.filter(isWanted))
+      sites.push(...(await new WrittenSites(alignment).ofRoutine(routine)));
+  }
+  return sites.length > 0 || isAllParsed ? sites : inGeneratedCode(script, isWanted);
+}
+
+async function inGeneratedCode(script: Script, isWanted: (routine: Routine) => boolean): Promise<Site[]> {
+  const code = await GeneratedCode.of(script);
+  const sites = (code?.outline.routines ?? []).filter(isWanted).map(async ({ node }) => {
+    if (!code || !isFunction(node)) return [];
+    const [first] = await script.breakLocations(code.text.positionOf(node.body.start), 'function');
+    const location = first && (await script.place(fromCdp(first)));
+    return location && !location.skipped && !location.generated
+      ? [{ script, position: fromCdp(first), location }]
+      : [];
   });
-  const sites = await Promise.all(
-    bodies.map(async (offset) => {
-      const [first] = await script.breakLocations(text.positionOf(offset), 'function');
-      const site = first && (await siteAt(script, first));
-      return site && !site.location.skipped && !site.location.generated ? [site] : [];
-    }),
-  );
-  return sites.flat();
-}
-
-/** The names that a function, class or object goes by, each as a path such as `Cart`, `total`. */
-function pathsOf(node: AnyNode, ancestors: AnyNode[]): AnyNode[][] {
-  const own = 'id' in node && node.id ? [[node.id]] : [];
-  const parent = ancestors.at(-1);
-  if (parent?.type === 'VariableDeclarator') return [...own, [parent.id]];
-  if (parent?.type === 'AssignmentExpression')
-    return [...own, memberPath(parent.left), ...pathsOf(parent, ancestors.slice(0, -1))];
-  if (!parent || !('key' in parent && 'computed' in parent) || parent.computed) return own;
-  const depth = parent.type === 'Property' ? -2 : -3;
-  const owner = ancestors.at(depth);
-  const owners = owner ? pathsOf(owner, ancestors.slice(0, depth)) : [];
-  return [...own, [parent.key], ...owners.map((path) => [...path, parent.key])];
-}
-
-function memberPath(node: AnyNode): AnyNode[] {
-  return node.type === 'MemberExpression' ? [...memberPath(node.object), node.property] : [node];
+  return (await Promise.all(sites)).flat();
 }

@@ -1,12 +1,12 @@
 // Conditions, hit counts and log messages become one expression that the runtime
 // decides by itself: a hit that does not stop costs no round trip.
+import { preambleAt } from '../names/before-super';
 import { writtenNamesAt } from '../names/written-names';
 import { AGENT } from '../runtime/agent';
-import type { Position } from '../sources/position';
-import type { Script } from '../sources/script';
 import { expressionError } from '../support/syntax';
 import { literal } from '../support/text';
 import type { Breakpoint, Rules } from './breakpoint';
+import type { Site } from './site';
 
 type LogPart = { text: string } | { expression: string };
 
@@ -44,11 +44,13 @@ export async function problemWith({ condition, hitCondition }: Rules): Promise<s
 }
 
 /** The runtime's condition for `breakpoint` at one site. Empty if it always stops. */
-export async function conditionAt(
-  breakpoint: Breakpoint,
-  script: Script,
-  position: Position,
-): Promise<string> {
+export async function conditionAt(breakpoint: Breakpoint, site: Site): Promise<string> {
+  const condition = [site.guard, await checkAt(breakpoint, site)].filter(Boolean).join(' && ');
+  const preamble = condition && (await preambleAt(site.script, site.position));
+  return preamble ? `(${preamble}, ${condition})` : condition;
+}
+
+async function checkAt(breakpoint: Breakpoint, { script, position }: Site): Promise<string> {
   const { id, condition, hitCondition, logMessage } = breakpoint;
   if (!condition && !hitCondition && !logMessage) return '';
   const thunk = async (code: string): Promise<string> => {

@@ -4,8 +4,9 @@ import { comparePositions } from '../sources/position';
 import type { Origin, Script } from '../sources/script';
 import type { Scripts } from '../sources/scripts';
 import type { Source } from '../sources/source';
+import { remember } from '../support/collections';
 import { describeSpot, type Breakpoint, type BreakpointStatus, type LineSpot, type Spot } from './breakpoint';
-import type { Site } from './placement';
+import type { Site } from './site';
 
 /** What became of one breakpoint in one script. */
 export interface Placement {
@@ -37,6 +38,9 @@ export function initialStatus(spot: Spot): BreakpointStatus {
   return { bound: false, reason, tentative: true };
 }
 
+/** All breakpoints of a source have the same reason, as long as they are asked about with one list of targets. */
+const reasons = new WeakMap<Findings[], Map<string, BreakpointStatus['reason'][]>>();
+
 /** Undefined when the targets know nothing about the breakpoint. */
 export function statusOf(breakpoint: Breakpoint, targets: Findings[]): BreakpointStatus | undefined {
   const bindings = targets.flatMap((target) => target.bindingOf(breakpoint) ?? []);
@@ -52,7 +56,8 @@ export function statusOf(breakpoint: Breakpoint, targets: Findings[]): Breakpoin
   if (certain !== undefined) return { bound: false, reason: certain };
   const knowsSomething = targets.some(({ scripts }) => scripts.find(() => true));
   if (spot.kind !== 'line' || !breakpoint.status.tentative || !knowsSomething) return undefined;
-  const reason = whyNotFound(spot.source, targets);
+  const known = remember(reasons, targets, () => new Map<string, BreakpointStatus['reason'][]>());
+  const [reason] = remember(known, spot.source.key, () => [whyNotFound(spot.source, targets)]);
   return reason === undefined ? initialStatus(spot) : { bound: false, reason, tentative: true };
 }
 
@@ -71,7 +76,7 @@ function whyNotPlaced({ source, line0 }: LineSpot, placements: Placement[]): str
   const refusal = placements.find((placement) => placement.refusal)?.refusal;
   if (refusal)
     return `The runtime refused a breakpoint here (${refusal}). It binds when ${source.name} is loaded again.`;
-  return `No code on line ${line0 + 1} of ${source.name}: nothing there runs, or the compiler removed it. Move the breakpoint to a statement.`;
+  return `No code on line ${line0 + 1} of ${source.name}: nothing there runs, or the build has removed it or merged it into other code. Move the breakpoint to a statement.`;
 }
 
 function unusableMap(script: Source, problem: string | undefined): string {

@@ -169,12 +169,15 @@ export class Execution {
     const { binder, breakpoints, stops, thread, realms } = this.parts;
     this.step = undefined;
     this.restarting = false;
+    const site = binder.siteHit(event.hitBreakpoints ?? []);
     await Promise.all([binder.setStepSites([]), breakpoints.clearTemporary() && breakpoints.apply()]);
     if (this.current !== event) return;
     // Only now, so that this stop also answers a pause that was asked for meanwhile.
     if (this.pausing) this.parts.reporter.background(this.pausing.end());
     this.pausing = undefined;
     this.stop = new Stop(thread.id, realms.forStop(), event, cause);
+    const [top] = this.stop.frames;
+    if (top && this.stop.hiddenFrames === 0) top.site = site;
     stops.add(this.stop);
   }
 

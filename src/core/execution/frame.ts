@@ -1,3 +1,4 @@
+import type { Site } from '../breakpoints/site';
 import { writtenFunctionName } from '../names/function-name';
 import { writtenNamesAt } from '../names/written-names';
 import type { Cdp } from '../runtime/session';
@@ -9,6 +10,7 @@ import { once } from '../support/collections';
 import type { Property } from '../values/properties';
 import type { FrameRealm, Realm } from '../values/realm';
 import { scopesOfFrame, type Scope } from '../values/scopes';
+import { isQuickToAlign, writtenFrame } from '../written/frames';
 
 /** A line of a stack: a frame, an asynchronous caller, or without a location the label above such callers. */
 export interface StackEntry {
@@ -37,6 +39,8 @@ export async function describeFrame(
 export class Frame {
   readonly realm: FrameRealm;
   readonly script: Script;
+  /** The site of the breakpoint that has stopped it. Statements that a minifier has merged share one place. */
+  site: Site | undefined;
 
   /** `outcomes` are what has just been thrown or returned here. */
   constructor(
@@ -54,9 +58,20 @@ export class Frame {
   }
 
   readonly describe = once(async (): Promise<StackEntry> => {
-    const { functionName, location, functionLocation } = this.callFrame;
+    const { script, callFrame, site } = this;
+    const { functionName, location, functionLocation } = callFrame;
+    const { scripts } = this.realm;
+    const canAlign = (await script.mappings()) && (await isQuickToAlign(script, callFrame));
+    const written = canAlign ? await writtenFrame(script, callFrame) : undefined;
+    if (!written || written.isUnparsed) {
+      const entry = await describeFrame(scripts, functionName, location, functionLocation);
+      return { ...entry, skipped: entry.skipped || (!!canAlign && !written), frame: this };
+    }
+    const point = site ?? (await written.writtenPoint());
     return {
-      ...(await describeFrame(this.realm.scripts, functionName, location, functionLocation)),
+      name: written.name ?? functionName,
+      location: point?.location ?? written.alignment.locationOf(written.nearestOffset),
+      skipped: false,
       frame: this,
     };
   });

@@ -1,10 +1,21 @@
-import type { Binder } from '../breakpoints/binder';
+import type { Binder, StepSite } from '../breakpoints/binder';
 import type { Cdp } from '../runtime/session';
-import { comparePositions, fromCdp, locationKey } from '../sources/position';
-import type { Place } from '../sources/script';
+import { isDependency } from '../sources/paths';
+import { locationKey } from '../sources/position';
 import type { Scripts } from '../sources/scripts';
+import { once } from '../support/collections';
 import { retain, type Remote } from '../values/remote';
+import { writtenFrame } from '../written/frames';
 import type { Frame } from './frame';
+import { standingOf, type Standing } from './standing';
+import {
+  sitesAhead,
+  sitesInOtherParts,
+  sitesOfCalls,
+  sitesOfReentry,
+  sitesOfReturns,
+  standsAtYield,
+} from './step-sites';
 import type { Stop } from './stop';
 
 export type StepKind = 'into' | 'over' | 'out';
@@ -13,10 +24,10 @@ export type Move = 'Debugger.stepInto' | 'Debugger.stepOver' | 'Debugger.stepOut
 export const RETURNED_GROUP = 'returned';
 
 const MOVES = { into: 'Debugger.stepInto', over: 'Debugger.stepOver', out: 'Debugger.stepOut' } as const;
-/** After this many runtime steps through code that is not the user's, the function is left. */
+/** After this many runtime steps through skipped code, its function is left. */
 const PATIENCE = 200;
-const MOST_FALLBACK_SITES = 50;
-const GETTER = /^\(\)\s*(=>\s*)?(\{\s*(try\s*\{\s*)?return\s+)?[\w$.]+\s*[,;}]/;
+/** So is a helper that has come by the same place this often. */
+const HELPER_ROUNDS = 20;
 
 type CallFrame = Cdp.Debugger.CallFrame;
 
@@ -29,35 +40,43 @@ export interface StepRequest {
 }
 
 /** Where the runtime has paused during a step. The origin is the frame in which the step began. */
-interface Landing {
-  frames: CallFrame[];
-  top: CallFrame;
-  place: Place;
+interface Landing extends Standing {
   /** How many frames lie on top of the origin. Undefined if it has returned, or waits at an `await`. */
   aboveOrigin: number | undefined;
   /** The stack is shallower than at the pause before. */
   afterReturn: boolean;
   /** Something else has caused the pause, and V8 has forgotten the step over it. */
   detour: boolean;
+  start: Standing;
 }
 
 type Next = Move | 'stop';
 /** Says how to go on from one kind of landing, and has nothing to say of any other. */
 type StepRule = (landing: Landing) => Next | undefined | Promise<Next | undefined>;
 
-/** One step of the user's. It takes as many steps of the runtime as the next original statement needs. */
+/** One step of the user's. It takes as many steps of the runtime as the next written statement needs. */
 export class Step {
   returned: Remote | undefined;
-  /** While `climbing`, the step leaves one frame after another to get back to its origin. */
-  private phase: 'advancing' | 'climbing';
+  /**
+   * While `climbing`, the step leaves one frame after another to get back to its origin.
+   * While `waiting`, the program runs until a state machine is entered again.
+   */
+  private phase: 'advancing' | 'climbing' | 'waiting';
   private readonly kind: StepKind;
   private readonly scripts: Scripts;
-  private readonly depth: number;
+  private readonly callFrames: CallFrame[];
+  private depth: number;
   private lastDepth: number;
   /** The locations in the origin at which the step has been. To meet one again is to have gone round a loop. */
   private readonly visited = new Set<string>();
-  private stepsInOthersCode = 0;
+  private readonly visitsInHelpers = new Map<string, number>();
+  private stepsInSkippedCode = 0;
+  /** A simulated async function has ended. Whatever awaited it is resumed later, by a helper. */
+  private seeksAwaiter = false;
   private fallbackFrom: string | undefined;
+  /** The sites that stay for the whole step, and those that end the phase of `waiting`. */
+  private lastingSites: StepSite[] = [];
+  private reentries: StepSite[] = [];
 
   constructor(
     stop: Stop,
@@ -67,26 +86,28 @@ export class Step {
   ) {
     this.kind = request.kind;
     this.scripts = origin.realm.scripts;
+    this.callFrames = stop.frames.map(({ callFrame }) => callFrame);
     this.depth = stop.frames.length;
     this.lastDepth = this.depth + stop.hiddenFrames;
     this.phase = stop.hiddenFrames > 0 ? 'climbing' : 'advancing';
     this.visited.add(locationKey(origin.callFrame.location));
   }
 
+  private readonly start = once(() => standingOf(this.scripts, this.origin.callFrame, this.callFrames));
+
   async begin(): Promise<Move> {
-    const { returnValue } = this.origin.callFrame;
-    // V8 tells a return value only at the return itself, so a step out halts there on its way.
-    if (this.kind === 'out')
-      await (returnValue
-        ? this.keepReturned(returnValue)
-        : this.binder.setStepSites(await this.returnSites()));
+    const start = await this.start();
+    if (this.kind === 'out') await this.keepReturned(start);
+    this.lastingSites = await this.sitesFor(start);
+    await this.setSites([]);
     // From inside skipped code V8 would lose a step into.
-    return this.phase === 'climbing' || (await this.originPlace()).skipped ? MOVES.out : MOVES[this.kind];
+    if (this.phase === 'climbing' || start.place.skipped) return MOVES.out;
+    return (await this.waitIfSuspending(start)) ?? MOVES[this.kind];
   }
 
   /** Whether the step itself can have caused a pause, which it cannot inside a call that it passes over. */
   couldHaveLedTo({ callFrames }: Cdp.Debugger.PausedEvent): boolean {
-    if (this.phase === 'climbing') return false;
+    if (this.phase !== 'advancing') return false;
     return this.kind === 'into' ? !this.request.call : callFrames.length <= this.depth;
   }
 
@@ -99,12 +120,12 @@ export class Step {
   async next({ callFrames: frames }: Cdp.Debugger.PausedEvent, detour: boolean): Promise<Next> {
     const [top] = frames;
     if (!top) return MOVES.into;
+    if (this.phase === 'waiting' && !(await this.reenter(top, frames))) return 'Debugger.resume';
     const above = frames.length - this.depth;
     const landing = {
-      frames,
-      top,
+      ...(await standingOf(this.scripts, top, frames)),
       detour,
-      place: await this.scripts.placeOf(top.location),
+      start: await this.start(),
       aboveOrigin: this.isOriginFunction(frames[above]) ? above : undefined,
       afterReturn: frames.length < this.lastDepth,
     };
@@ -115,6 +136,11 @@ export class Step {
       this.climbToOrigin,
       this.headForChosenCall,
       this.passSkippedCode,
+      this.passLoader,
+      this.passHelper,
+      this.leaveWrittenFunction,
+      this.passCallOfOwnFunction,
+      this.waitIfSuspending,
       this.passCompilersCode,
       this.finishStatement,
     ];
@@ -125,13 +151,15 @@ export class Step {
     return 'stop';
   }
 
-  private readonly noteReturnValue: StepRule = async ({ top, frames }) => {
+  /** V8 tells a return value only at the return itself, so a step out halts there on its way. */
+  private readonly noteReturnValue: StepRule = async (landing) => {
+    const { top, frames } = landing;
     if (this.kind !== 'out' || !top.returnValue || !this.isOriginFunction(top)) return undefined;
     // Deeper down, it is the return of a recursive call.
     this.phase = frames.length > this.depth ? 'climbing' : 'advancing';
     if (this.phase === 'climbing') return undefined;
-    await this.keepReturned(top.returnValue);
-    return MOVES.out;
+    await this.keepReturned(landing);
+    return landing.written?.isSimulatingAsync ? MOVES.into : MOVES.out;
   };
 
   private readonly recoverFromDetour: StepRule = async ({ detour, aboveOrigin }) => {
@@ -152,12 +180,12 @@ export class Step {
     return aboveOrigin === 0 && onSameLine ? MOVES.over : undefined;
   };
 
-  private readonly headForChosenCall: StepRule = async ({ frames, top, place, aboveOrigin }) => {
+  private readonly headForChosenCall: StepRule = ({ frames, top, place, aboveOrigin, start }) => {
     if (!this.request.call || aboveOrigin === undefined) return undefined;
     const [call, here] = [locationKey(this.request.call), locationKey(top.location)];
     if (aboveOrigin > 0) return locationKey(frames[aboveOrigin]?.location) === call ? undefined : MOVES.out;
     const missed =
-      place.line0 !== (await this.originPlace()).line0 || (this.visited.has(here) && here !== call);
+      (!place.generated && place.line0 !== start.place.line0) || (this.visited.has(here) && here !== call);
     this.visited.add(here);
     return missed ? undefined : MOVES.into;
   };
@@ -165,76 +193,135 @@ export class Step {
   /** V8 passes most skipped code by itself, but cannot hide the internals that Node starts up with. */
   private readonly passSkippedCode: StepRule = async ({ frames, top, place, afterReturn }) => {
     if (!place.skipped) return undefined;
+    if (this.seeksAwaiter && ++this.stepsInSkippedCode < 5 * PATIENCE) return MOVES.into;
     const { internal, url } = this.scripts.get(top.location.scriptId);
     const mayCallUser = !internal || (this.kind === 'into' && this.scripts.traits.dispatchers?.test(url));
-    if (this.kind !== 'out' && mayCallUser) return this.patiently(MOVES.into);
+    if (this.kind !== 'out' && mayCallUser)
+      return ++this.stepsInSkippedCode % PATIENCE === 0 ? MOVES.out : MOVES.into;
     const caller = frames.find(({ location }) => !this.scripts.isInternal(location));
     if (afterReturn && caller) await this.setFallbackAfter(caller);
     return MOVES.out;
   };
 
-  private readonly passCompilersCode: StepRule = async ({ top, place }) => {
-    if (!this.request.smart || (await this.originPlace()).generated) return undefined;
-    if (!place.generated && !(await this.isExportGetter(top, place))) return undefined;
-    return this.patiently(this.kind === 'into' ? MOVES.into : MOVES.over);
+  /** The hook that has compiled a module is next to run when the module ends. */
+  private readonly passLoader: StepRule = ({ start, place, code, frames }) => {
+    const moduleHasEnded = start.written?.routine.kind === 'program' && frames.length < this.depth;
+    return moduleHasEnded && code === 'plain' && isDependency(place.source.path) ? MOVES.out : undefined;
   };
 
-  private readonly finishStatement: StepRule = async ({ top, place, aboveOrigin }) => {
+  /** A helper may call the user's code, or go on to resume it. */
+  private readonly passHelper: StepRule = ({ top, frames, code, place, start }) => {
+    const drivesOrigin = start.written?.isSimulated && code === 'plain' && this.isInScriptOfCaller(top);
+    if ((code !== 'helper' && !drivesOrigin) || start.code === 'helper') return undefined;
+    if (!this.request.smart && !place.entry) return 'stop';
+    this.seeksAwaiter ||=
+      this.kind !== 'out' && start.written?.isSimulatingAsync === true && frames.length < this.depth;
+    if (this.kind === 'out' && !this.seeksAwaiter) return MOVES.out;
+    const key = locationKey(top.location);
+    const visits = (this.visitsInHelpers.get(key) ?? 0) + 1;
+    this.visitsInHelpers.set(key, visits);
+    return visits % HELPER_ROUNDS === 0 ? MOVES.out : MOVES.into;
+  };
+
+  /** A step out of a loop body that has become a function has yet to leave the function around it. */
+  private readonly leaveWrittenFunction: StepRule = ({ written, start, frames }) => {
+    const isOuterPart =
+      written?.routine === start.written?.routine && written?.generated !== start.written?.generated;
+    return this.kind === 'out' && isOuterPart && !start.written?.part.main && frames.length < this.depth
+      ? MOVES.out
+      : undefined;
+  };
+
+  /** The sites in the other parts of a function are also hit by other calls of it. */
+  private readonly passCallOfOwnFunction: StepRule = async ({ frames, written, aboveOrigin }) => {
+    if (this.kind !== 'over' || !written || !aboveOrigin) return undefined;
+    for (const frame of frames.slice(1, aboveOrigin + 1)) {
+      const caller = await writtenFrame(this.scripts.get(frame.location.scriptId), frame);
+      if (!caller?.call) continue;
+      this.phase = 'climbing';
+      return MOVES.out;
+    }
+    return undefined;
+  };
+
+  /** V8 follows an `await` or a `yield` by itself, but not the return of a state machine that stands for one. */
+  private readonly waitIfSuspending = async (standing: Standing): Promise<Move | undefined> => {
+    const { top, written } = standing;
+    if (!written?.isSuspending) return undefined;
+    const atYield = await standsAtYield(this.scripts, standing);
+    if (written.routine.generator && !written.routine.async && this.kind === 'out') return MOVES.out;
+    if (atYield && this.kind === 'into') return MOVES.into;
+    this.reentries = await sitesOfReentry(this.origin.realm.session, top, written);
+    await this.setSites(this.reentries);
+    this.phase = 'waiting';
+    return 'Debugger.resume';
+  };
+
+  private readonly passCompilersCode: StepRule = async ({ written, point, place, start, aboveOrigin }) => {
+    if (!written || (start.code === 'helper' && !point)) return undefined;
+    if (!point && !this.request.smart && place.generated) return 'stop';
+    // To V8, the initializers of fields are a call of their own.
+    const isCalled = written.routine.kind === 'field' && start.written?.routine.kind !== 'field';
+    if (point && !(isCalled && this.kind === 'over' && start.point?.kind !== 'return')) return undefined;
+    const isBackInStatement = aboveOrigin === undefined || this.reentries.length > 0;
+    if (isBackInStatement && written.claimed) await this.setSites(await sitesOfCalls(written));
+    return written.claimed?.role === 'setup' ? MOVES.over : this.onwards(start);
+  };
+
+  private readonly finishStatement: StepRule = ({ top, point, aboveOrigin, start }) => {
     const here = locationKey(top.location);
-    if (aboveOrigin !== 0 || this.kind === 'out' || this.visited.has(here)) return undefined;
+    if (!point || aboveOrigin !== 0 || this.kind === 'out' || this.visited.has(here)) return undefined;
     this.visited.add(here);
-    return (await this.sameStatement(await this.originPlace(), place)) ? MOVES[this.kind] : undefined;
+    const statement = this.origin.site?.statement ?? start.point?.statement ?? start.written?.claimed;
+    if (point.kind === 'return' || point.statement !== statement) return undefined;
+    const isAfterAwait = ({ call }: { call?: { end: number } } = {}): boolean =>
+      statement?.suspensions.some(({ end }) => end < (call?.end ?? 0)) ?? false;
+    return isAfterAwait(point) && !isAfterAwait(start.point) ? undefined : this.onwards(start);
   };
 
-  private patiently(move: Move): Move {
-    return ++this.stepsInOthersCode % PATIENCE === 0 ? MOVES.out : move;
+  /** After a return, V8 itself goes on as for a step into. */
+  private onwards(start: Standing): Move {
+    const hasReturned = start.code === 'plain' ? start.top.returnValue : start.point?.kind === 'return';
+    return this.kind === 'into' || (this.kind === 'over' && hasReturned) ? MOVES.into : MOVES.over;
   }
 
-  /** esbuild's and Vitest's getters for exports have no mappings of their own, and fall under an earlier one. */
-  private async isExportGetter({ functionLocation: start }: CallFrame, place: Place): Promise<boolean> {
-    if (!place.entry || !start || comparePositions(await this.scripts.placeOf(start), place) !== 0)
-      return false;
-    const text = await this.scripts.get(start.scriptId).text();
-    const offset = text.offsetOf(fromCdp(start));
-    return GETTER.test(text.content.slice(offset, offset + 200));
+  private async sitesFor(start: Standing): Promise<StepSite[]> {
+    if (this.kind === 'out') return start.top.returnValue ? [] : sitesOfReturns(this.scripts, start);
+    if (this.kind === 'over') return start.written ? sitesInOtherParts(start.written) : [];
+    // V8 would wait for the generator to be resumed, which it may never be.
+    const goesToConsumer = !start.written?.part.stateMachine && (await standsAtYield(this.scripts, start));
+    const consumer =
+      goesToConsumer && this.callFrames.slice(1).find(({ location }) => !this.scripts.isInternal(location));
+    return consumer ? sitesAhead(this.scripts, consumer) : [];
   }
 
-  /** One written statement can compile to several. Without a map, V8's own statements are the user's. */
-  private async sameStatement(start: Place, place: Place): Promise<boolean> {
-    if (!start.entry || start.entry !== place.entry || start.line0 !== place.line0) return false;
-    const line = (await this.origin.script.linesOf(start))?.[start.line0] ?? '';
-    const between = line.slice(
-      Math.min(start.column0, place.column0),
-      Math.max(start.column0, place.column0) + 1,
-    );
-    return !/;\s*[^\s}]|\)\s*\{/.test(between);
+  private setSites(passing: StepSite[]): Promise<void> {
+    return this.binder.setStepSites([...this.lastingSites, ...passing]);
+  }
+
+  /** Whether this pause is the one that the phase of `waiting` is for. The machine then has other callers. */
+  private async reenter(top: CallFrame, frames: CallFrame[]): Promise<boolean> {
+    if (!this.reentries.some((site) => locationKey(site) === locationKey(top.location))) return false;
+    if (this.isOriginFunction(top)) this.depth = frames.length;
+    this.phase = 'advancing';
+    await this.setSites([]);
+    return true;
   }
 
   /**
    * Sets breakpoints wherever the function of `frame` may go on. V8 loses a step out that starts in a
    * `finally` after a `return`, as in Node's `require`, and forgets one that waits for an `await`.
    */
-  private async setFallbackAfter({ location }: CallFrame): Promise<void> {
+  private async setFallbackAfter(frame: CallFrame): Promise<void> {
+    const { location } = frame;
     if (this.fallbackFrom === locationKey(location)) return;
     this.fallbackFrom = locationKey(location);
-    const sites = await this.scripts.get(location.scriptId).breakLocations(fromCdp(location), 'function');
-    const ahead = sites.filter(
-      ({ lineNumber, type }) => lineNumber !== location.lineNumber || type === 'return',
-    );
-    await this.binder.setStepSites(ahead.slice(0, MOST_FALLBACK_SITES));
-  }
-
-  private originPlace(): Promise<Place> {
-    return this.scripts.placeOf(this.origin.callFrame.location);
-  }
-
-  private async returnSites(): Promise<Cdp.Debugger.BreakLocation[]> {
-    const start = this.origin.callFrame.functionLocation;
-    // Top-level code returns nothing, and has no start of its own to search from.
-    if (!start || (start.lineNumber === 0 && !start.columnNumber)) return [];
-    return (await this.origin.script.breakLocations(fromCdp(start), 'function')).filter(
-      ({ type }) => type === 'return',
-    );
+    const isBuilt = this.scripts.get(location.scriptId).map !== undefined;
+    const isAhead = (site: Cdp.Debugger.BreakLocation): boolean =>
+      isBuilt
+        ? locationKey(site) !== locationKey(location)
+        : site.lineNumber !== location.lineNumber || site.type === 'return';
+    await this.setSites((await sitesAhead(this.scripts, frame)).filter(isAhead));
   }
 
   private isOriginFunction(frame: CallFrame | undefined): boolean {
@@ -244,7 +331,15 @@ export class Step {
     );
   }
 
-  private async keepReturned(value: Remote): Promise<void> {
-    this.returned = await retain(this.origin.realm.session, value, RETURNED_GROUP);
+  /** What runs a simulated function is a helper, also if it comes from a package. */
+  private isInScriptOfCaller({ location }: CallFrame): boolean {
+    return location.scriptId === this.callFrames[1]?.location.scriptId;
+  }
+
+  private async keepReturned({ top, written }: Standing): Promise<void> {
+    this.seeksAwaiter = top.returnValue !== undefined && written?.isSimulatingAsync === true;
+    // A state machine, or a loop body, returns something of the compiler's.
+    if (!top.returnValue || written?.part.stateMachine || written?.part.main === false) return;
+    this.returned = await retain(this.origin.realm.session, top.returnValue, RETURNED_GROUP);
   }
 }

@@ -1,12 +1,11 @@
 import type { Position } from '../sources/position';
 import type { Script } from '../sources/script';
 import { escapeRegExp, isIdentifier } from '../support/text';
-import { mappingStartingAt } from './written-names';
 
 /** Room for what stands between a function's name and its parameters, as in `n = async function* (`. */
 const HEAD_LENGTH = 24;
 
-/** The written name of the function that V8 calls `name`, and whose parameters start at `start`. */
+/** For a source that is not parsed: the name that its map gives the function that V8 calls `name`, and whose parameters start at `start`. */
 export async function writtenFunctionName(script: Script, name: string, start: Position): Promise<string> {
   const mappings = isIdentifier(name) ? await script.mappings() : undefined;
   if (!mappings) return name;
@@ -20,7 +19,7 @@ export async function writtenFunctionName(script: Script, name: string, start: P
   const at = /constructor\s*$/.test(head)
     ? classNameBefore(text.content, name, offset)
     : inHead && from + inHead.index;
-  return (at !== undefined && at >= 0 && mappingStartingAt(mappings, text.positionOf(at))?.name) || name;
+  return (at !== undefined && at >= 0 && mappings.startingAt(text.positionOf(at))?.name) || name;
 }
 
 function classNameBefore(text: string, name: string, offset: number): number {

@@ -1,17 +1,25 @@
+import { dirname, join } from 'node:path';
 import type { Cdp } from '../runtime/session';
-import type { Mappings, Original } from '../sources/mappings';
-import { fromCdp, type Position, type ScriptText } from '../sources/position';
+import { fromCdp, toCdp, type Position } from '../sources/position';
 import type { Script } from '../sources/script';
-import type { MapEntry } from '../sources/source-map';
-import { remember } from '../support/collections';
-import { parseIfValid } from '../support/syntax';
-import { escapeRegExp, identifierAt } from '../support/text';
-import { aliasAt, isKeyword, type Alias } from './aliases';
-import { replaceVariables } from './rewrite';
+import { once, remember } from '../support/collections';
+import { literal } from '../support/text';
+import { alignmentOf, type Alignment } from '../written/alignment';
+import { writtenFrame } from '../written/frames';
+import { wholeTreeOf } from '../written/generated-code';
+import { ClassMembers } from './class-members';
+import { Forms, importedName, type Binding, type Form } from './forms';
+import { rewrite, type Replacement } from './rewrite';
 import { scopesAt, scopesOf, type LexicalScope } from './scopes';
+import { signalOf } from './signals';
 
-/** Variables that a CommonJS script has without declaring them. */
-const MODULE_VARIABLES = new Set(['exports', 'module']);
+/** A written variable that is read through a generated one, as imports and exports are. */
+export interface Alias {
+  written: string;
+  /** The generated variable that `expression` starts from. Empty for a constant that was inlined. */
+  root: string;
+  expression: string;
+}
 
 /** The names that the user wrote, as seen from one position in generated code. */
 export interface WrittenNames {
@@ -19,142 +27,184 @@ export interface WrittenNames {
   toGenerated(code: string): Promise<string>;
   /** The written name of a variable of one of the frame's scopes. */
   writtenFor(generated: string, scope: Cdp.Debugger.Scope): string;
-  /** Imports and exports that live as properties of a generated variable. */
-  aliases: Alias[];
+  readonly aliases: Alias[];
+  /** The code for `this`. */
+  readonly self: string;
 }
 
 const UNCHANGED: WrittenNames = {
   toGenerated: (code) => Promise.resolve(code),
   writtenFor: (name) => name,
   aliases: [],
+  self: 'this',
 };
 
-const analyses = new WeakMap<Script, Promise<NameAnalysis | undefined>>();
+const scopesOfScripts = new WeakMap<Script, Promise<LexicalScope>>();
+const formsOfSources = new WeakMap<Alignment, Forms>();
+const membersOfSources = new WeakMap<Forms, ClassMembers>();
 
 export async function writtenNamesAt(script: Script, position: Position): Promise<WrittenNames> {
-  const { entry } = await script.place(position);
-  const analysis = entry && (await remember(analyses, script, () => NameAnalysis.of(script)));
-  return entry && analysis ? analysis.at(position, entry) : UNCHANGED;
+  const frame = await writtenFrame(script, { location: toCdp(script.id, position) });
+  if (!frame) return UNCHANGED;
+  const { alignment } = frame;
+  const written = frame.claimed?.at ?? frame.nearestOffset;
+  return new NamesInFrame(await formsOf(alignment), written, alignment.code.text.offsetOf(position));
 }
 
-/** The mapping that starts exactly at `position`, as opposed to one that merely covers it. */
-export function mappingStartingAt(mappings: Mappings, position: Position): Original | undefined {
-  const here = mappings.originalAt(position);
-  const before =
-    position.column0 > 0 ? mappings.originalAt({ ...position, column0: position.column0 - 1 }) : undefined;
-  const continues =
-    before?.line0 === here?.line0 && before?.column0 === here?.column0 && before?.name === here?.name;
-  return continues ? undefined : here;
+async function formsOf(alignment: Alignment): Promise<Forms> {
+  const { code } = alignment;
+  const scopes = await remember(scopesOfScripts, code.script, async () => scopesOf(await wholeTreeOf(code)));
+  return remember(formsOfSources, alignment, () => new Forms(alignment, scopes));
 }
 
-/** A property's name may be mapped to a string too, but no constant is declared or imported by it. */
-function declaresConstant(lines: string[], name: string): boolean {
-  const word = escapeRegExp(name);
-  return new RegExp(`\\bconst\\s+${word}\\b|\\bimport\\b[^;'"]*\\b${word}\\b`).test(lines.join('\n'));
+function throwing(message: string): string {
+  return `throw new globalThis.ReferenceError(${literal(message)});`;
 }
 
-interface Declared {
-  written: string;
-  entry: MapEntry | undefined;
-}
+class NamesInFrame implements WrittenNames {
+  private readonly scopes: LexicalScope[];
+  private readonly visible: Map<string, Binding>;
+  private readonly members: ClassMembers;
 
-interface ScopedAlias extends Alias {
-  scope: LexicalScope | undefined;
-}
-
-class NameAnalysis {
-  private readonly aliasesByEntry = new Map<MapEntry, ScopedAlias[]>();
-  private readonly lines = new Map<MapEntry, string[]>();
-
-  private constructor(
-    private readonly script: Script,
-    private readonly mappings: Mappings,
-    private readonly text: ScriptText,
-    private readonly root: LexicalScope,
-  ) {}
-
-  static async of(script: Script): Promise<NameAnalysis | undefined> {
-    const [mappings, text] = await Promise.all([script.mappings(), script.text()]);
-    const program = await parseIfValid(text.content);
-    return mappings && program && new NameAnalysis(script, mappings, text, scopesOf(program));
+  constructor(
+    private readonly forms: Forms,
+    private readonly written: number,
+    private readonly generated: number,
+  ) {
+    this.scopes = scopesAt(forms.generatedScopes, generated);
+    this.visible = forms.visibleAt(written);
+    this.members = remember(membersOfSources, forms, () => new ClassMembers(forms));
   }
 
-  async at(position: Position, entry: MapEntry): Promise<WrittenNames> {
-    this.lines.set(entry, (await this.script.linesOf({ source: entry.source, entry })) ?? []);
-    const scopes = scopesAt(this.root, this.text.offsetOf(position));
-    const scopeOf = (name: string): LexicalScope | undefined =>
-      scopes.find(({ bindings }) => bindings.has(name));
-    const aliases = remember(this.aliasesByEntry, entry, () => this.findAliases(entry)).filter(
-      ({ root, scope }) => scopeOf(root) === scope,
-    );
-    const generatedFor = (written: string): string | undefined => {
-      let elsewhere: string | undefined;
-      for (const scope of scopes) {
-        for (const name of scope.bindings.keys()) {
-          const declared = this.declared(scope, name);
-          if (declared.written !== written || scopeOf(name) !== scope) continue;
-          if (declared.entry === entry) return name;
-          elsewhere ??= name;
-        }
-      }
-      const shadow = scopeOf(written);
-      // The minifier's `n` is not the user's: theirs, if it exists, is a global.
-      const isMinifiers =
-        shadow !== undefined && written.length <= 2 && this.declared(shadow, written).written !== written;
-      return (
-        aliases.find((alias) => alias.written === written)?.expression ??
-        elsewhere ??
-        (isMinifiers ? `globalThis.${written}` : undefined)
-      );
-    };
-    return {
-      aliases: aliases.filter(({ written, expression }) => generatedFor(written) === expression),
-      toGenerated: (code) => replaceVariables(code, generatedFor),
-      writtenFor: (name, { startLocation, endLocation }) => {
-        if (startLocation?.scriptId !== this.script.id || !endLocation) return name;
-        const start = this.text.offsetOf(fromCdp(startLocation));
-        const end = this.text.offsetOf(fromCdp(endLocation));
-        const scope = scopes.find(
-          (around) => around.start <= start && end <= around.end && around.bindings.has(name),
-        );
-        return scope ? this.declared(scope, name).written : name;
-      },
-    };
+  get self(): string {
+    return this.members.selfAt(this.written, this.generated);
   }
 
-  private declared(scope: LexicalScope, name: string): Declared {
-    const position = this.text.positionOf(scope.bindings.get(name) ?? 0);
-    const covering = this.mappings.originalAt(position);
-    const entry = covering && this.script.map?.entries[covering.sourceIndex];
-    const exact = mappingStartingAt(this.mappings, position);
-    if (!exact || !entry) return { written: name, entry };
-    if (exact.name !== undefined) return { written: exact.name, entry };
-    // Without a name in the map, only trust a decoration of the original word, such as `total$1`.
-    const word = identifierAt(this.lines.get(entry)?.[exact.line0] ?? '', exact.column0);
-    return { written: word && !isKeyword(word) && name.includes(word) ? word : name, entry };
-  }
-
-  private findAliases(entry: MapEntry): ScopedAlias[] {
-    const lines = this.lines.get(entry) ?? [];
-    const sourceIndex = this.script.map?.entries.indexOf(entry);
-    const found = new Map<string, ScopedAlias>();
-    this.mappings.each(({ generated, original }) => {
-      if (!original || original.sourceIndex !== sourceIndex) return;
-      const offset = this.text.offsetOf(generated);
-      const alias = aliasAt(lines[original.line0] ?? '', original.column0, this.text.content, offset);
-      if (!alias) return;
-      const scope = scopesAt(this.root, offset).find(({ bindings }) => bindings.has(alias.root));
-      const declared = scope && this.declared(scope, alias.root);
-      const isMember = alias.expression !== alias.root;
-      // A plain variable of this same source is a rename, which its declaration already tells.
-      const plausible = declared
-        ? declared.written !== alias.written && (isMember || declared.entry !== entry)
-        : isMember &&
-          (MODULE_VARIABLES.has(alias.root) || (!alias.root && declaresConstant(lines, alias.written)));
-      const namesItself = alias.expression.endsWith(`.${alias.written}`);
-      if (plausible && (namesItself || !found.has(alias.written)))
-        found.set(alias.written, { ...alias, scope });
+  get aliases(): Alias[] {
+    return this.visibleForms().flatMap(({ binding, form }) => {
+      const expression = signalOf(this.forms, binding, form)?.read ?? form.expression;
+      return expression === form.root ? [] : { written: binding.name, root: form.root, expression };
     });
-    return [...found.values()];
+  }
+
+  toGenerated(code: string): Promise<string> {
+    return rewrite(code, {
+      variable: (name) => this.replacementOf(name),
+      self: code.includes('this') ? this.self : undefined,
+      privateField: (name, object) => this.members.privateField(name, object, this.written),
+    });
+  }
+
+  writtenFor(name: string, { startLocation, endLocation }: Cdp.Debugger.Scope): string {
+    const { script, text } = this.forms.alignment.code;
+    if (startLocation?.scriptId !== script.id || !endLocation) return name;
+    const [start, end] = [text.offsetOf(fromCdp(startLocation)), text.offsetOf(fromCdp(endLocation))];
+    const scope = this.scopes.find(
+      (each) => each.start <= start && end <= each.end && each.bindings.has(name),
+    );
+    if (!scope) return name;
+    const neighbours = this.visibleForms().filter(
+      ({ form }) => form.scope === scope && form.expression === form.root,
+    );
+    const own = neighbours.find(({ form }) => form.root === name);
+    if (own) return own.binding.name;
+    const declared = this.declaredName(scope, name);
+    // A target without block variables puts those of all blocks into one scope.
+    return neighbours.some(({ binding }) => binding.name === declared)
+      ? `${declared} (of another block)`
+      : declared;
+  }
+
+  private readonly visibleForms = once(() =>
+    [...this.visible.values()].flatMap((binding) => {
+      const form = this.formOf(this.forms, binding);
+      return form ? { binding, form } : [];
+    }),
+  );
+
+  private scopeOf(name: string): LexicalScope | undefined {
+    return this.scopes.find(({ bindings }) => bindings.has(name));
+  }
+
+  private isInReach({ root, scope }: Form): boolean {
+    return this.scopeOf(root) === scope;
+  }
+
+  private formOf(forms: Forms, binding: Binding): Form | undefined {
+    return forms.of(binding).find((form) => form.member === undefined && this.isInReach(form));
+  }
+
+  private async replacementOf(name: string): Promise<Replacement | undefined> {
+    const binding = this.visible.get(name);
+    const form = binding && this.formOf(this.forms, binding);
+    if (form)
+      return signalOf(this.forms, binding, form) ?? this.underWrittenName(name, form.expression, form.root);
+    const shadow = this.scopeOf(name);
+    const isOwn = shadow !== undefined && this.declaredName(shadow, name) === name;
+    const isImport = binding && importedName(binding) !== undefined;
+    const assembled = binding && (isImport || !isOwn) ? await this.assemble(binding) : undefined;
+    if (assembled !== undefined) return { read: assembled };
+    if (isOwn) return undefined;
+    const elsewhere = !binding || binding.topLevel ? this.declaredAs(name) : undefined;
+    if (elsewhere !== undefined) return this.underWrittenName(name, elsewhere, elsewhere);
+    // The minifier's `n` is not the user's: theirs, if it exists, is a global.
+    if (!binding?.declaration.length) return shadow && { read: `globalThis.${name}` };
+    const fail = `(() => { ${throwing(`${name} is not available here: the build has removed it`)} })()`;
+    return { read: fail, write: () => fail };
+  }
+
+  /** V8 keeps no variable that no closure uses, and would name the generated one in its error. */
+  private underWrittenName(name: string, expression: string, root: string): Replacement | undefined {
+    if (expression === name) return undefined;
+    if (expression !== root) return { read: expression };
+    const read = `(() => { try { return ${root}; } catch { ${throwing(`${name} is not available here`)} } })()`;
+    return { read, target: root };
+  }
+
+  /** For an import that this file does not use as it is, or an object that a bundler has taken apart. */
+  private async assemble(binding: Binding): Promise<string | undefined> {
+    const imported = importedName(binding);
+    const members = await this.exportsOfImported(binding);
+    if (imported !== undefined && members.has(imported)) return members.get(imported);
+    if (imported !== '*') members.clear();
+    for (const form of this.forms.of(binding).toReversed())
+      if (form.member !== undefined && this.isInReach(form)) members.set(form.member, form.expression);
+    if (members.size === 0) return undefined;
+    const copies = [...members].map(([key, value]) => `try { $all[${literal(key)}] = ${value}; } catch {}`);
+    return `(($all) => { ${copies.join(' ')} return $all; })({})`;
+  }
+
+  /** What the module that `binding` is imported from exports, if this script holds that module too. */
+  private async exportsOfImported({ declaration }: Binding): Promise<Map<string, string>> {
+    const { code, paired } = this.forms.alignment;
+    const specifier = declaration.find((node) => node.type === 'ImportDeclaration')?.source.value;
+    const bare = (path: string): string => path.replace(/([\\/]index)?(\.[cm]?[jt]sx?)?$/, '');
+    const wanted = typeof specifier === 'string' && bare(join(dirname(paired.entry.source.path), specifier));
+    const entry = code.script.map?.entries.find(({ source }) => bare(source.path) === wanted);
+    const alignment = await alignmentOf({ script: code.script, entry });
+    if (!alignment) return new Map();
+    const forms = await formsOf(alignment);
+    const exported = [...forms.visibleAt(-1).values()].filter(({ declaration }) =>
+      declaration.some(({ type }) => type === 'ExportNamedDeclaration'),
+    );
+    return new Map(
+      exported.flatMap((each) => {
+        const form = this.formOf(forms, each);
+        return form ? [[each.name, form.expression]] : [];
+      }),
+    );
+  }
+
+  /** A generated variable in reach that the map gives this name, whichever source it is from. */
+  private declaredAs(written: string): string | undefined {
+    for (const scope of this.scopes)
+      for (const name of scope.bindings.keys())
+        if (this.declaredName(scope, name) === written && this.scopeOf(name) === scope) return name;
+    return undefined;
+  }
+
+  private declaredName(scope: LexicalScope, name: string): string {
+    const { paired, code } = this.forms.alignment;
+    return paired.mappings.startingAt(code.text.positionOf(scope.bindings.get(name) ?? 0))?.name ?? name;
   }
 }

@@ -2,21 +2,22 @@ import type { AnyNode, Program } from 'acorn';
 
 export type { AnyNode, Program };
 
+const OPTIONS = {
+  ecmaVersion: 'latest',
+  allowReturnOutsideFunction: true,
+  allowAwaitOutsideFunction: true,
+  allowSuperOutsideMethod: true,
+  checkPrivateFields: false,
+} as const;
+
 /** Parses a script, a module or REPL input. The parser is loaded on first use, to keep start-up light. */
 export async function parse(text: string): Promise<Program> {
   const acorn = await import('acorn');
-  const options = {
-    ecmaVersion: 'latest',
-    allowReturnOutsideFunction: true,
-    allowAwaitOutsideFunction: true,
-    allowSuperOutsideMethod: true,
-    checkPrivateFields: false,
-  } as const;
   try {
-    return acorn.parse(text, options);
+    return acorn.parse(text, OPTIONS);
   } catch (error) {
     if (!/\b(import|export)\b/.test(text)) throw error;
-    return acorn.parse(text, { ...options, sourceType: 'module' });
+    return acorn.parse(text, { ...OPTIONS, sourceType: 'module' });
   }
 }
 
@@ -28,6 +29,31 @@ export async function parseIfValid(text: string): Promise<Program | undefined> {
     if (error instanceof SyntaxError) return undefined;
     throw error;
   }
+}
+
+/** The part of acorn's parser that it offers to plugins. */
+interface StatementParser {
+  start: number;
+  nextToken(): void;
+  parseStatement(context: null, topLevel: boolean, exports: object): Program['body'][number];
+}
+
+/** The statements from `start` up to the one that holds `end`. Undefined if no whole statements lie there. */
+export async function parseStatementsIn(
+  text: string,
+  { start, end }: { start: number; end: number },
+): Promise<Program | undefined> {
+  const { Parser } = await import('acorn');
+  const Extensible = Parser as unknown as new (options: object, text: string, at: number) => StatementParser;
+  const parser = new Extensible({ ...OPTIONS, allowImportExportEverywhere: true }, text, start);
+  const body: Program['body'] = [];
+  try {
+    for (parser.nextToken(); parser.start < end;) body.push(parser.parseStatement(null, false, {}));
+  } catch (error) {
+    if (error instanceof SyntaxError) return undefined;
+    throw error;
+  }
+  return { type: 'Program', sourceType: 'script', start, end: parser.start, body };
 }
 
 /** Why `text` is not exactly one expression, if it is not. */
@@ -86,7 +112,10 @@ export type FunctionNode = Extract<
 >;
 
 export function isFunction(node: AnyNode): node is FunctionNode {
-  return node.type.includes('Function');
+  const { type } = node;
+  return (
+    type === 'FunctionDeclaration' || type === 'FunctionExpression' || type === 'ArrowFunctionExpression'
+  );
 }
 
 export interface Edit {

@@ -41,19 +41,24 @@ export class ScopeVariables {
     const aliased = await Promise.all(
       aliases.map(async ({ written, expression }) => ({ name: written, value: await this.read(expression) })),
     );
-    return [...aliased.filter(({ value }) => value), ...variables];
+    const readable = aliased.filter(({ value }) => value);
+    return [...readable, ...variables.filter(({ name }) => !readable.some((alias) => alias.name === name))];
   }
 
   /** The value of `this`, if this is the scope that shows it. */
-  self(): Promise<Remote | undefined> {
-    const { scopeChain, this: self } = this.frame.callFrame;
+  async self(): Promise<Remote | undefined> {
+    const { scopeChain, this: own } = this.frame.callFrame;
     const local = scopeChain.findIndex(({ type }) => type === 'local');
-    return Promise.resolve(this.index === Math.max(local, 0) && self.type !== 'undefined' ? self : undefined);
+    if (this.index !== Math.max(local, 0)) return undefined;
+    const { self: generated } = await this.frame.names();
+    const self = generated === 'this' ? own : await this.read(generated);
+    return self?.type === 'undefined' ? undefined : self;
   }
 
   async assign(written: string, expression: string): Promise<Remote> {
     const { session } = this.realm;
-    const variable = await this.find(written);
+    const isAlias = (await this.frame.names()).aliases.some((alias) => alias.written === written);
+    const variable = isAlias ? undefined : await this.find(written);
     const value = await evaluateForValue(
       this.realm,
       variable ? expression : `${written} = (${expression}\n)`,

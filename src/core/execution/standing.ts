@@ -1,0 +1,42 @@
+import type { Cdp } from '../runtime/session';
+import { isDependency } from '../sources/paths';
+import type { Place } from '../sources/script';
+import type { Scripts } from '../sources/scripts';
+import { writtenFrame, type Point, type WrittenFrame } from '../written/frames';
+
+type CallFrame = Cdp.Debugger.CallFrame;
+
+/** What the top frame of a pause is to the user. */
+export interface Standing {
+  frames: CallFrame[];
+  top: CallFrame;
+  place: Place;
+  /** `plain` code runs as it was written. A `helper` is a function that a compiler has added or called. */
+  code: 'plain' | 'built' | 'helper';
+  /** Only in `built` code. */
+  written?: WrittenFrame;
+  point?: Point;
+}
+
+export async function standingOf(scripts: Scripts, top: CallFrame, frames: CallFrame[]): Promise<Standing> {
+  const place = await scripts.placeOf(top.location);
+  const script = scripts.get(top.location.scriptId);
+  const standing = { frames, top, place };
+  if (place.skipped && !script.map) return { ...standing, code: 'plain' };
+  const written = place.skipped ? undefined : await writtenFrame(script, top);
+  if (await isCalledAsHelper(scripts, frames, place)) return { ...standing, code: 'helper' };
+  if (written) return { ...standing, code: 'built', written, point: await written.writtenPoint() };
+  return { ...standing, code: script.map && !place.skipped ? 'helper' : 'plain' };
+}
+
+/** Helpers can also come from a package. Such code is one if no call of the user's has led to it. */
+async function isCalledAsHelper(scripts: Scripts, frames: CallFrame[], place: Place): Promise<boolean> {
+  if (!isDependency(place.source.path)) return false;
+  for (const frame of frames.slice(1)) {
+    const script = scripts.get(frame.location.scriptId);
+    if (script.internal) return false;
+    if (isDependency((await scripts.placeOf(frame.location)).source.path)) continue;
+    return script.map !== undefined && ((await writtenFrame(script, frame))?.callsHelper ?? true);
+  }
+  return false;
+}

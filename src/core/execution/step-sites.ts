@@ -1,0 +1,99 @@
+// The breakpoints that a step sets where V8's own stepping would not follow the written code.
+import type { StepSite } from '../breakpoints/binder';
+import { AGENT, heldSource } from '../runtime/agent';
+import type { Cdp, CdpSession } from '../runtime/session';
+import { fromCdp, toCdp } from '../sources/position';
+import type { Scripts } from '../sources/scripts';
+import { isFunction } from '../support/syntax';
+import type { WrittenFrame } from '../written/frames';
+import { GeneratedCode } from '../written/generated-code';
+import type { Statement } from '../written/outline';
+import type { Standing } from './standing';
+
+type CallFrame = Cdp.Debugger.CallFrame;
+
+const MOST_SITES = 50;
+const MACHINE = 'stepped state machine';
+
+/** Wherever the function of `frame` may go on, from its present place to its end. */
+export async function sitesAhead(
+  scripts: Scripts,
+  { location }: CallFrame,
+): Promise<Cdp.Debugger.BreakLocation[]> {
+  const sites = await scripts.get(location.scriptId).breakLocations(fromCdp(location), 'function');
+  return sites.slice(0, MOST_SITES);
+}
+
+export async function sitesOfReturns(scripts: Scripts, { top, written }: Standing): Promise<StepSite[]> {
+  if (written?.part.stateMachine) {
+    const { code } = written.alignment;
+    const offsets = await Promise.all(
+      written.exits().map((exit) => code.placeOfReturn(written.generated, exit)),
+    );
+    return offsets.flatMap((offset) => siteAt(code, offset));
+  }
+  const start = top.functionLocation;
+  // Top-level code returns nothing, and has no start of its own to search from.
+  if (!start || (start.lineNumber === 0 && !start.columnNumber)) return [];
+  const locations = await scripts.get(start.scriptId).breakLocations(fromCdp(start), 'function');
+  return locations.filter(({ type }) => type === 'return');
+}
+
+/** A step over would pass a loop body that has become a function, as it passes any call. */
+export function sitesInOtherParts(written: WrittenFrame): Promise<StepSite[]> {
+  return entriesOf(written, written.entriesOfOtherParts());
+}
+
+/** V8's step would pass the calls that are left in a statement, once it has stopped at the compiler's code in it. */
+export async function sitesOfCalls({
+  alignment: { code, calls },
+  claimed,
+  generated,
+}: WrittenFrame): Promise<StepSite[]> {
+  const own = [...calls].filter(
+    ([{ statement }, written]) => statement.routine === generated && written.statement === claimed,
+  );
+  const offsets = await Promise.all(own.map(([call]) => code.placeOfCall(call)));
+  return offsets.flatMap((offset) => siteAt(code, offset));
+}
+
+/** Where a state machine starts each time, for this one call of its function: its parameter holds the call's state. */
+export async function sitesOfReentry(
+  session: CdpSession,
+  top: CallFrame,
+  written: WrittenFrame,
+): Promise<StepSite[]> {
+  const { node, statements } = written.generated;
+  const [state] = isFunction(node) ? node.params : [];
+  const sites = (await entriesOf(written, statements.slice(0, 3))).slice(0, 1);
+  if (state?.type !== 'Identifier') return sites;
+  await session.send('Debugger.evaluateOnCallFrame', {
+    callFrameId: top.callFrameId,
+    expression: `void (${AGENT}.held[${JSON.stringify(MACHINE)}] = new globalThis.WeakSet([${state.name}]))`,
+  });
+  return sites.map((site) => ({ ...site, condition: `${heldSource(MACHINE)}.has(${state.name})` }));
+}
+
+/** Whether the statement at which a plain frame stands hands a value to a generator's consumer. */
+export async function standsAtYield(scripts: Scripts, { top, code, written }: Standing): Promise<boolean> {
+  let statement = written?.claimed;
+  if (code === 'plain') {
+    const script = scripts.get(top.location.scriptId);
+    // The frames of generators cannot be restarted, which spares parsing for all others.
+    const parsed = top.canBeRestarted === false ? await GeneratedCode.of(script) : undefined;
+    statement = parsed?.outline.statementAt(parsed.text.offsetOf(fromCdp(top.location)));
+  }
+  return statement !== undefined && !statement.routine.async && statement.suspensions.length > 0;
+}
+
+async function entriesOf(
+  { alignment: { code } }: WrittenFrame,
+  statements: Statement[],
+): Promise<StepSite[]> {
+  const offsets = await Promise.all(statements.map((statement) => code.entryOf(statement)));
+  return offsets.flatMap((offset) => siteAt(code, offset));
+}
+
+function siteAt({ script, text }: GeneratedCode, offset: number | undefined): StepSite[] {
+  return offset === undefined ? [] : [toCdp(script.id, text.positionOf(offset))];
+}
