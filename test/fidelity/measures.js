@@ -1,0 +1,145 @@
+// Each measure debugs one build, and returns how many things it has checked and those that were wrong.
+const { on } = require('node:events');
+const path = require('node:path');
+const { Session } = require('../../bench/client');
+
+const STEPS_IN_WALK = 6;
+/** A line that takes more steps than this holds a loop. */
+const MOST_STEPS_ON_LINE = 12;
+const KINDS = ['stepIn', 'stepIn', 'next', 'next', 'next', 'next', 'stepOut'];
+/** Only so that a debugger which has lost the program fails, and does not hang. */
+const SILENCE_MS = Number(process.env.SILENCE_MS ?? 60_000);
+
+async function inSession({ dir, args, jsDebug }, env, use) {
+  const session = new Session(jsDebug);
+  const config = {
+    type: 'pwa-node',
+    cwd: dir,
+    runtimeArgs: args,
+    env,
+    skipFiles: ['<node_internals>/**'],
+    outFiles: [`${path.dirname(args.at(-1))}/**/*.js`],
+  };
+  const silence = new Promise((_, reject) => {
+    const timer = setTimeout(
+      () => reject(new Error(`No event for ${SILENCE_MS / 1000} s.`)),
+      SILENCE_MS,
+    ).unref();
+    for (const event of ['output', 'stopped', 'breakpoint']) session.on(event, () => timer.refresh());
+  });
+  try {
+    return await Promise.race([use(session, () => session.launch(config)), silence]);
+  } finally {
+    await session.close();
+  }
+}
+
+const setBreakpoints = (channel, file, breakpoints) =>
+  channel.request('setBreakpoints', { source: { path: file }, breakpoints });
+
+/** A logpoint on every statement that runs. It says the types of the statement's names. */
+function linesAndNames(build, { statements, output }) {
+  return inSession(build, {}, async (session, launch) => {
+    const logpoints = statements.map(({ file, line, names }, id) => {
+      const logMessage = `@${id}@${names.map((name) => `{typeof ${name}}@`).join('')}`;
+      return { file, line, logMessage };
+    });
+    session.on('initialized', (_, channel) => {
+      for (const file of new Set(logpoints.map((each) => each.file)))
+        setBreakpoints(
+          channel,
+          file,
+          logpoints.filter((each) => each.file === file),
+        ).catch((error) => session.emit('error', error));
+    });
+    const [outputs, hits] = [on(session, 'output', { close: ['terminated'] }), statements.map(() => [])];
+    await launch();
+    let text = '';
+    for await (const [event] of outputs) if (event.category !== 'telemetry') text += event.output;
+    if (!build.jsDebug && !text.includes(output))
+      throw new Error(`The program's result is missing from: ${text.slice(-2000)}`);
+    for (const [, id, types] of text.matchAll(/^@(\d+)@(.*)/gm)) hits[id].push(types.split('@'));
+    const where = ({ file, line }) => `${path.relative(build.dir, file)}:${line}`;
+    const lines = statements.map((statement, id) => {
+      const [fired, ran] = [hits[id].length, statement.count];
+      return (
+        (statement.repeats ? fired >= ran : fired === ran) ||
+        `${where(statement)} ran ${ran} times, and fired ${fired}`
+      );
+    });
+    const names = statements.flatMap((statement, id) =>
+      statement.names.flatMap((name, index) => {
+        const [truth, shown] = [statement.types[index], hits[id][0]?.[index]];
+        if (truth === null || hits[id].length === 0) return [];
+        return shown === truth || `${where(statement)} ${name} is ${truth}, and showed as ${shown}`;
+      }),
+    );
+    return { lines: scoreOf(lines), names: scoreOf(names) };
+  });
+}
+
+function scoreOf(outcomes) {
+  return { checked: outcomes.length, wrong: outcomes.filter((outcome) => outcome !== true) };
+}
+
+/** Seeded. A third of the walks start in the workload itself, which has the syntax that is hardest to compile. */
+function planWalks(statements, count, seed) {
+  let state = seed;
+  const pick = (list) => list[(state = (state * 48271) % 2147483647) % list.length];
+  const starts = statements.filter(({ inFunction, file }) => inFunction && !file.endsWith('main.ts'));
+  const own = starts.filter(({ file }) => path.basename(path.dirname(file)) === 'src');
+  return Array.from({ length: count }, (_, index) => ({
+    ...pick(index % 3 === 0 ? own : starts),
+    kinds: Array.from({ length: STEPS_IN_WALK }, () => pick(KINDS)),
+  }));
+}
+
+/** The lines that each walk visits. A step counts once it has left its line. */
+function walk(build, walks, fileOf = (file) => file) {
+  return inSession(build, { ROUNDS: '1' }, async (session, launch) => {
+    let [stop] = await Promise.all([session.stopped(), launch()]);
+    const here = () =>
+      `${stop.top.source?.path?.replace(/^.*\/(src|stripped)\/(.*)\.[jt]s$/, '$2')}:${stop.top.line}`;
+    const go = async (request) => {
+      [stop] = await Promise.all([
+        session.stopped(),
+        stop.channel.request(request, { threadId: stop.threadId }),
+      ]);
+    };
+    const betweenRounds = here();
+    const visits = [];
+    for (const { file, line, kinds } of walks) {
+      await setBreakpoints(stop.channel, fileOf(file), [{ line }]);
+      await go('continue');
+      await setBreakpoints(stop.channel, fileOf(file), []);
+      const lines = [here()];
+      for (const kind of kinds) {
+        if (here() === betweenRounds) break;
+        for (let steps = 0; steps < MOST_STEPS_ON_LINE && here() === lines.at(-1); steps++) await go(kind);
+        lines.push(here());
+      }
+      visits.push(lines);
+      while (here() !== betweenRounds) await go('continue');
+    }
+    return visits;
+  });
+}
+
+/** A walk that has gone astray is not put right, so one wrong step can count several times. */
+async function steps(build, walks, expected) {
+  const visits = await walk(build, walks);
+  return scoreOf(
+    expected.flatMap(([start, ...lines], index) =>
+      lines.map((line, step) => {
+        const [from, to] = [lines[step - 1] ?? start, visits[index][step + 1]];
+        const astray = visits[index][step] === from ? '' : ', after going astray';
+        return (
+          line === to ||
+          `${walks[index].kinds[step]} from ${from} goes to ${line}, and went to ${to}${astray}`
+        );
+      }),
+    ),
+  );
+}
+
+module.exports = { linesAndNames, planWalks, steps, walk };
