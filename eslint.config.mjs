@@ -63,7 +63,10 @@ export default defineConfig(
   js.configs.recommended,
   { files: ['**/*.{js,mjs}'], languageOptions: { globals: { ...globals.node, ...globals.mocha } } },
   { files: ['sample-projects/vite-app/src/**'], languageOptions: { globals: globals.browser } },
-  { files: ['sample-projects/**/*.ts', 'test/fidelity/workload/*.ts'], extends: [typescript.configs.recommended] },
+  {
+    files: ['sample-projects/**/*.ts', 'test/fidelity/workload/*.ts'],
+    extends: [typescript.configs.recommended],
+  },
   {
     files: ['{src,adapters}/**/*.ts'],
     extends: [typescript.configs.recommendedTypeChecked],

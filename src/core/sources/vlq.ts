@@ -9,12 +9,20 @@ const FIELDS = ['column', 'source index', 'original line', 'original column', 'n
 const MOST_DIGITS = 7;
 
 const DIGITS = new Int8Array(128).fill(-1);
-for (const [value, digit] of [...'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/'].entries())
+for (const [value, digit] of [
+  ...'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/',
+].entries())
   DIGITS[digit.charCodeAt(0)] = value;
 
 /** Returns the same mappings without padding. Errors say what is wrong. */
 export function checkedMappings(mappings: string, sourceCount: number, nameCount: number): string {
-  const largest = Float64Array.of(LARGEST_VALUE, sourceCount - 1, LARGEST_VALUE, LARGEST_VALUE, nameCount - 1);
+  const largest = Float64Array.of(
+    LARGEST_VALUE,
+    sourceCount - 1,
+    LARGEST_VALUE,
+    LARGEST_VALUE,
+    nameCount - 1,
+  );
   const totals = new Float64Array(FIELDS.length);
   let isPadded = false;
   let field = 0;
@@ -37,8 +45,7 @@ export function checkedMappings(mappings: string, sourceCount: number, nameCount
     if (field >= FIELDS.length) throw new Error('a segment has more than 5 fields');
     const change = value > 2 * LARGEST_VALUE + 1 ? Infinity : value & 1 ? -(value >>> 1) : value >>> 1;
     const total = (totals[field] = (totals[field] ?? 0) + change);
-    if (total < 0 || total > (largest[field] ?? 0))
-      throw new Error(`one ${FIELDS[field]} is out of range`);
+    if (total < 0 || total > (largest[field] ?? 0)) throw new Error(`one ${FIELDS[field]} is out of range`);
     field++;
   }
   return isPadded ? mappings.replace(/g+(A?)/g, (run, end: string) => end || run) : mappings;

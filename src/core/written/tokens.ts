@@ -3,9 +3,12 @@ import type { Mapping, Mappings } from '../sources/mappings';
 import type { ScriptText } from '../sources/position';
 import type { Script } from '../sources/script';
 import type { MapEntry } from '../sources/source-map';
+import { identifierAt } from '../support/text';
 import { GeneratedCode } from './generated-code';
 import { firstFrom, type Span } from './outline';
 import { readWritten, type WrittenSource } from './written-source';
+
+const WORDS_COMPARED = 20;
 
 export interface Token {
   generated: number;
@@ -44,7 +47,8 @@ export async function pair(script: Script, entry: MapEntry): Promise<Paired | un
   const all = mappings.into(sourceIndex, written.text.lineCount);
   const fitting = all.filter(({ generated }) => text.has(generated));
   if (fitting.length * 2 <= all.length) return undefined;
-  const tokens = tokensOf(fitting, text, written.text).sort((a, b) => a.generated - b.generated);
+  const sorted = tokensOf(fitting, text, written.text).sort((a, b) => a.generated - b.generated);
+  const tokens = pastPrefix(sorted, text.content, written.text.content);
   const span = { start: tokens[0]?.generated ?? 0, end: tokens.at(-1)?.generated ?? 0 };
   const code = await GeneratedCode.of(script, span);
   return code && { entry, mappings, written, code, tokens };
@@ -60,6 +64,38 @@ function tokensOf(mappings: Required<Mapping>[], generated: ScriptText, written:
       return { generated: from, written: isIndent(written, to) ? pastIndent(written, to) : to };
     return alongLine(generated.content, from, written.content, pastIndent(written, to));
   });
+}
+
+/**
+ * A dev server may put code of its own at the start of the first line, and leave the map as it was.
+ * That line's tokens then find all their words only further to the right.
+ */
+function pastPrefix(tokens: Token[], generated: string, written: string): Token[] {
+  const lineEnd = generated.includes('\n') ? generated.indexOf('\n') : generated.length;
+  const words = tokens.slice(0, WORDS_COMPARED).flatMap((token) => {
+    const word = /[\w$]/.test(written[token.written - 1] ?? '')
+      ? undefined
+      : identifierAt(written, token.written);
+    return word && token.generated < lineEnd ? { word, at: token.generated } : [];
+  });
+  const found = (shift: number): number =>
+    words.filter(({ word, at }) => generated.startsWith(word, at + shift)).length;
+  const [first] = words;
+  if (!first || found(0) * 2 > words.length) return tokens;
+  for (
+    let at = generated.indexOf(first.word, first.at);
+    at >= 0 && at < lineEnd;
+    at = generated.indexOf(first.word, at + 1)
+  ) {
+    const shift = at - first.at;
+    if (/[;}]\s*$/.test(generated.slice(Math.max(shift - 4, 0), shift)) && found(shift) * 2 > words.length)
+      return tokens.map((token) =>
+        token.generated < lineEnd
+          ? { ...token, generated: Math.min(token.generated + shift, lineEnd) }
+          : token,
+      );
+  }
+  return tokens;
 }
 
 function isIndent(text: ScriptText, offset: number): boolean {
