@@ -6,21 +6,11 @@ const {
   DapDriver,
   needsBrowser,
   project,
-  serve,
   textsOf,
   throughBothHeads,
   variablesOf,
 } = require('../support');
-
-const RUNTIMES = {
-  Node: (driver, app, options) => driver.debug(app, 'main.js', options),
-  Chrome: async (driver, app, options) =>
-    driver.browse(
-      app.write({ 'index.html': '<meta charset="utf-8"><script src="main.js"></script>' }),
-      await serve(app),
-      options,
-    ),
-};
+const { LAUNCHERS } = require('./launchers');
 
 const ORDER = {
   id: 17,
@@ -68,7 +58,7 @@ const SHADOWS = `
   console.log('got', caller('!'), idle.length);
 `;
 
-for (const [runtime, run] of Object.entries(RUNTIMES)) {
+for (const [runtime, run] of Object.entries(LAUNCHERS)) {
   const stopIn = async (driver, app) => {
     await (await run(driver, app)).stopped();
     return { app, driver, variables: await variablesOf(driver) };
@@ -230,6 +220,25 @@ for (const [runtime, run] of Object.entries(RUNTIMES)) {
       assert.match((await driver.logged(/key1/)).text, /Key +│ Values[^]*key6. +│ 66/);
       assertTexts(await driver.children(await logged.value()), { id: '17' });
       assert.doesNotMatch(driver.output(), /wrapped/);
+    });
+
+    it('leaves a constructor intact that is looked into before its super()', async () => {
+      const code = `
+        class Part extends Object {
+          constructor(size, url) {
+            debugger;
+            super();
+            this.self = () => this;
+          }
+        }
+        console.log('made', typeof new Part(2, { toString: () => 'text' }).self());
+      `;
+      const { driver } = await stopIn(new DapDriver(), project({ 'main.js': code }));
+      for (const context of ['hover', 'watch', 'repl'])
+        assert.equal(await driver.evaluate('size', undefined, context), '2');
+      assert.equal(await driver.evaluate('Math.max(size, 3)'), '3');
+      await driver.resume();
+      await driver.logged(/made object/);
     });
 
     it('pages named children', async () => {

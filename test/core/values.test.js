@@ -5,17 +5,11 @@ const {
   DapDriver,
   needsBrowser,
   project,
-  serve,
   stopsAt,
   throughBothHeads,
   variablesOf,
 } = require('../support');
-
-const RUNTIMES = {
-  Node: (driver, app, options) => driver.debug(app, 'main.js', options),
-  Chrome: async (driver, app, options) =>
-    driver.browse(app.write({ 'index.html': '<script src="main.js"></script>' }), await serve(app), options),
-};
+const { LAUNCHERS } = require('./launchers');
 
 const VALUES = `
   (function () {
@@ -44,7 +38,7 @@ const HUGE = `
   })();
 `;
 
-for (const [runtime, run] of Object.entries(RUNTIMES)) {
+for (const [runtime, run] of Object.entries(LAUNCHERS)) {
   const stopIn = async (driver, code) => {
     const app = project({ 'main.js': code });
     await (await run(driver, app)).stopped();

@@ -5,7 +5,7 @@ import { untilAborted, within } from '../support/async';
 import type { Reporter } from '../support/reporter';
 import { parseIfValid } from '../support/syntax';
 import { literal } from '../support/text';
-import { liveFrameId, runCode, type Outcome, type Realm, type RunOptions } from '../values/realm';
+import { liveFrame, runCode, type Outcome, type Realm, type RunOptions } from '../values/realm';
 import { topLevelAwaits } from '../values/settled-await';
 import { splitDeclarations } from './repl-rewrite';
 
@@ -68,7 +68,7 @@ export class ReplInput {
     }
     const mayLoop = /[(`]/.test(code) && !scripts.sandboxes.has(frame?.script.contextId ?? -1);
     const guarded = mayLoop
-      ? repl.interruptible(`${liveFrameId(this.realm) ? 'eval' : '(0, eval)'}(${literal(code)})`)
+      ? repl.interruptible(`${liveFrame(this.realm) ? 'eval' : '(0, eval)'}(${literal(code)})`)
       : undefined;
     if (guarded) {
       const ifAllowed = `try { eval(''); } catch { throw ${literal(NO_EVAL)}; }\n${guarded.expression}`;

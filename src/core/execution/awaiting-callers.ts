@@ -2,6 +2,7 @@
 import type { Cdp, CdpSession } from '../runtime/session';
 import type { Scripts } from '../sources/scripts';
 import { callSource } from '../support/text';
+import { evaluateOnFrame } from '../values/on-frame';
 
 type Site = [url: string, line: number, column: number];
 
@@ -33,10 +34,9 @@ function asyncSites(): Site[] {
 export async function awaitingCallers(
   session: CdpSession,
   scripts: Scripts,
-  { callFrameId }: Cdp.Debugger.CallFrame,
+  frame: Cdp.Debugger.CallFrame,
 ): Promise<Cdp.Debugger.Location[] | undefined> {
-  const { result } = await session.send('Debugger.evaluateOnCallFrame', {
-    callFrameId,
+  const { result } = await evaluateOnFrame({ session, scripts }, frame, {
     expression: callSource(asyncSites),
     objectGroup: 'backtrace',
     returnByValue: true,

@@ -7,6 +7,7 @@ import type { Scripts } from '../sources/scripts';
 import type { Reporter } from '../support/reporter';
 import type { AnyNode } from '../support/syntax';
 import { firstLine } from '../support/text';
+import { evaluateOnFrame } from '../values/on-frame';
 import { previewOf } from '../values/preview';
 import { argumentOf, type Remote } from '../values/remote';
 import { PromiseFlow } from './error-flow';
@@ -146,8 +147,7 @@ export class Exceptions {
     const { session, scripts, reporter } = this;
     const names = await writtenNamesAt(scripts.get(frame.location.scriptId), fromCdp(frame.location));
     const expression = await names.toGenerated(`(error) => !!(${condition}\n)`);
-    const made = await session.send('Debugger.evaluateOnCallFrame', {
-      callFrameId: frame.callFrameId,
+    const made = await evaluateOnFrame({ session, scripts }, frame, {
       expression,
       objectGroup: 'backtrace',
     });

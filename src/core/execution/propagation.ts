@@ -6,6 +6,7 @@ import { fromCdp, toCdp } from '../sources/position';
 import type { Script } from '../sources/script';
 import type { Scripts } from '../sources/scripts';
 import { nodesAt, type AnyNode } from '../support/syntax';
+import { evaluateOnFrame } from '../values/on-frame';
 import { awaitingCallers } from './awaiting-callers';
 import {
   awaitAt,
@@ -84,16 +85,14 @@ export class Propagation {
   }
 
   /** Undefined if the call has thrown, and not rejected a promise. */
-  private async rejectionBy(
-    call: Path,
-    { callFrameId, location }: Cdp.Debugger.CallFrame,
-  ): Promise<Exit | undefined> {
+  private async rejectionBy(call: Path, frame: Cdp.Debugger.CallFrame): Promise<Exit | undefined> {
     const [node] = call;
+    const { location } = frame;
+    const { session, scripts } = this;
     if (!isCall(node)) return undefined;
     if (isChained(call)) return this.flow.from(call);
     const { content } = await this.scriptAt(location).text();
-    const { result } = await this.session.send('Debugger.evaluateOnCallFrame', {
-      callFrameId,
+    const { result } = await evaluateOnFrame({ session, scripts }, frame, {
       expression: `(${content.slice(node.callee.start, node.callee.end)})`,
       objectGroup: 'backtrace',
       throwOnSideEffect: true,

@@ -5,6 +5,7 @@ import type { Script } from '../sources/script';
 import type { Scripts } from '../sources/scripts';
 import { literal } from '../support/text';
 import type { Lifetime } from './lifetime';
+import { evaluateOnFrame } from './on-frame';
 import type { Pins } from './pins';
 import { callOn, resultOf, type Remote } from './remote';
 import type { Contents, Watchable } from './value';
@@ -39,7 +40,7 @@ export interface Realm {
   lifetime: Lifetime;
   pins: Pins;
   /** Undefined unless the thread is paused just now. */
-  outermostFrameId: () => string | undefined;
+  outermostFrame: () => Cdp.Debugger.CallFrame | undefined;
   presenter?: Presenter;
   /** Present while the thread is stopped. `writes` counts the evaluations that may have changed its variables. */
   pause?: { writes: number };
@@ -50,36 +51,35 @@ export type FrameRealm = Realm & { frame: FrameScope };
 
 /** Runs `expression` as it is: in the realm's frame if it has one, else globally. */
 export function runCode(realm: Realm, expression: string, options: RunOptions = {}): Promise<Outcome> {
-  return runIn(realm, liveFrameId(realm), expression, options);
+  return runIn(realm, liveFrame(realm), expression, options);
 }
 
 /** As `runCode`, for an expression with a time limit, which in a paused thread V8 only enforces on a frame. */
 export async function runLimited(realm: Realm, expression: string, options: RunOptions): Promise<Outcome> {
-  const frameId = liveFrameId(realm) ? undefined : realm.outermostFrameId();
+  const callFrame = liveFrame(realm) ? undefined : realm.outermostFrame();
   const outcome =
-    frameId === undefined
+    callFrame === undefined
       ? undefined
-      : await runIn(realm, frameId, `(0, globalThis.eval)(${literal(expression)})`, options);
+      : await runIn(realm, callFrame, `(0, globalThis.eval)(${literal(expression)})`, options);
   // The program may forbid `eval`.
   return outcome && outcome.result.className !== 'EvalError' ? outcome : runCode(realm, expression, options);
 }
 
 /** A frame without scopes only marks where something was thrown. Its call is over. */
-export function liveFrameId({ frame }: Realm): string | undefined {
-  return frame?.callFrame.scopeChain.length ? frame.callFrame.callFrameId : undefined;
+export function liveFrame({ frame }: Realm): Cdp.Debugger.CallFrame | undefined {
+  return frame?.callFrame.scopeChain.length ? frame.callFrame : undefined;
 }
 
 async function runIn(
-  { session, lifetime }: Realm,
-  callFrameId: string | undefined,
+  realm: Realm,
+  callFrame: Cdp.Debugger.CallFrame | undefined,
   expression: string,
   options: RunOptions,
 ): Promise<Outcome> {
+  const { session, lifetime } = realm;
   lifetime.assertAlive();
   const request = { expression, objectGroup: lifetime.group, silent: true, ...options };
-  return callFrameId === undefined
-    ? session.send('Runtime.evaluate', request)
-    : session.send('Debugger.evaluateOnCallFrame', { ...request, callFrameId });
+  return callFrame ? evaluateOnFrame(realm, callFrame, request) : session.send('Runtime.evaluate', request);
 }
 
 let lastCall = 0;
@@ -93,15 +93,15 @@ export async function callWithin(
   args: Remote[],
   options: RunOptions,
 ): Promise<Outcome> {
-  const frameId = liveFrameId(realm) ?? realm.outermostFrameId();
+  const callFrame = liveFrame(realm) ?? realm.outermostFrame();
   const name = `call ${++lastCall}`;
-  const agent = resultOf(await runIn(realm, frameId, AGENT, { disableBreaks: true }));
+  const agent = resultOf(await runIn(realm, callFrame, AGENT, { disableBreaks: true }));
   await callOn(realm.session, agent, 'function (name, ...args) { this.held[name] = [this, ...args]; }', [
     name,
     ...args,
   ]);
   try {
-    return await runIn(realm, frameId, `(${source})(...${heldSource(name)})`, options);
+    return await runIn(realm, callFrame, `(${source})(...${heldSource(name)})`, options);
   } finally {
     if (realm.lifetime.alive)
       await callOn(realm.session, agent, 'function (name) { delete this.held[name]; }', [name]);

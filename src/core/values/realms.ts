@@ -1,4 +1,4 @@
-import type { CdpSession } from '../runtime/session';
+import type { Cdp, CdpSession } from '../runtime/session';
 import type { Scripts } from '../sources/scripts';
 import type { Reporter } from '../support/reporter';
 import { Lifetime } from './lifetime';
@@ -11,7 +11,7 @@ const LASTING_VALUES = 2000;
 /** Makes the realms of one target. */
 export class Realms {
   presenter: Presenter | undefined;
-  private outermostFrameId: string | undefined;
+  private outermostFrame: Cdp.Debugger.CallFrame | undefined;
   private readonly pins = new Pins();
   private readonly lasting: Lifetime[] = [];
 
@@ -21,11 +21,8 @@ export class Realms {
     private readonly reporter: Reporter,
   ) {
     session.on('Runtime.executionContextsCleared', () => this.endLasting());
-    session.on(
-      'Debugger.paused',
-      ({ callFrames }) => (this.outermostFrameId = callFrames.at(-1)?.callFrameId),
-    );
-    session.on('Debugger.resumed', () => (this.outermostFrameId = undefined));
+    session.on('Debugger.paused', ({ callFrames }) => (this.outermostFrame = callFrames.at(-1)));
+    session.on('Debugger.resumed', () => (this.outermostFrame = undefined));
   }
 
   /** For the values of one stop. The stop ends its lifetime. */
@@ -49,13 +46,13 @@ export class Realms {
 
   private open(ending: string): Realm {
     const { session, scripts, presenter, pins } = this;
-    const outermostFrameId = (): string | undefined => this.outermostFrameId;
+    const outermostFrame = (): Cdp.Debugger.CallFrame | undefined => this.outermostFrame;
     return {
       session,
       scripts,
       presenter,
       pins,
-      outermostFrameId,
+      outermostFrame,
       lifetime: new Lifetime(this.release, ending),
     };
   }
