@@ -15,6 +15,8 @@ async function createRuntime(runtime: RuntimeConfiguration, host: RuntimeHost): 
       return new (await import('../adapters/node/launch')).LaunchedNode(runtime, host, log.trace);
     case 'node-attach':
       return new (await import('../adapters/node/attach')).AttachedNode(runtime, host, log.trace);
+    case 'node-listen':
+      return new (await import('../adapters/node/listen')).ListeningNode(runtime, host, log.trace);
     case 'browser-launch':
       return new (await import('../adapters/chrome/launch')).LaunchedBrowser(runtime, host, log.trace);
     case 'browser-attach':
@@ -22,12 +24,21 @@ async function createRuntime(runtime: RuntimeConfiguration, host: RuntimeHost): 
   }
 }
 
-function planFor({ runtime, settings, notices, traceFile }: Configuration): Plan {
+function planFor({ runtime, browser, settings, notices, traceFile }: Configuration): Plan {
   if (traceFile) log.open(traceFile);
   return {
     settings,
     notices: traceFile ? [...notices, `The traffic is logged to ${traceFile}.`] : notices,
-    createRuntime: (host) => createRuntime(runtime, host),
+    async createRuntime(host) {
+      const main = await createRuntime(runtime, host);
+      if (!browser) return main;
+      return new (await import('../adapters/chrome/beside-server')).ServerWithBrowser(
+        main,
+        browser,
+        host,
+        log.trace,
+      );
+    },
   };
 }
 
@@ -43,7 +54,7 @@ async function serve(server: { close(): Promise<void>; done: Promise<void> }): P
   return 0;
 }
 
-async function run({ mode, port, logFile }: Invocation): Promise<number> {
+async function run({ mode, port, logFile, command = [] }: Invocation): Promise<number> {
   if (logFile !== undefined) log.open(logFile);
   switch (mode) {
     case 'help':
@@ -52,6 +63,8 @@ async function run({ mode, port, logFile }: Invocation): Promise<number> {
     case 'version':
       console.log((await import('../package.json')).version);
       return 0;
+    case 'run':
+      return (await import('../adapters/node/run-command')).runCommand(command);
     case 'init':
       console.log(await (await import('./commands/init')).init(process.cwd()));
       return 0;

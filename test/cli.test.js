@@ -41,7 +41,8 @@ describe('indium init', () => {
     const app = project(files);
     assert.equal(indium(['init'], app.dir).status, 0);
     return JSON.parse(app.read('.indium.json')).configurations.map(
-      ({ name, args, url, port }) => `${name}: ${args ?? url ?? port}`,
+      ({ name, args, url, port, command, browser }) =>
+        `${name}: ${args ?? url ?? port ?? `${command} ${browser.url}`}`,
     );
   };
 
@@ -60,8 +61,19 @@ describe('indium init', () => {
         'package.json': { scripts: { dev: 'vite --port 4000' }, devDependencies: { vite: '*' } },
         'src/main.ts': '',
       }),
-      ['browser: http://localhost:4000/'],
+      ['browser: http://localhost:4000/', 'dev: npm run dev http://localhost:4000/'],
     );
+    for (const [framework, port] of [
+      ['next', 3000],
+      ['@sveltejs/kit', 5173],
+    ])
+      assert.deepEqual(
+        entriesFor({
+          'package.json': { scripts: { dev: 'serve' }, dependencies: { [framework]: '*' } },
+          'pnpm-lock.yaml': '',
+        }),
+        [`browser: http://localhost:${port}/`, `dev: pnpm run dev http://localhost:${port}/`],
+      );
   });
 
   it('finds the build as the compiler would place it', () => {

@@ -8,6 +8,9 @@ import { download } from './http';
 const RETRY_MS = 50;
 const LONGEST_ATTEMPT_MS = 10_000;
 
+export const BUN_REFUSAL =
+  "Bun cannot be debugged: it does not speak Chrome's DevTools protocol. Run the program with Node or Deno.";
+
 const RUNTIMES = {
   node: {
     page: '/json/list',
@@ -44,6 +47,7 @@ export async function discover(
       const cause = causes.find(
         (each) => !hasCode(each, 'ECONNREFUSED', 'EADDRNOTAVAIL', 'ENETUNREACH', 'EAFNOSUPPORT'),
       );
+      if (cause instanceof Error && cause.message === BUN_REFUSAL) throw cause;
       problem =
         cause === undefined
           ? 'nothing listens there'
@@ -72,7 +76,13 @@ async function addressesOf(host: string): Promise<string[]> {
 }
 
 async function socketUrlAt(authority: string, page: string, signal: AbortSignal): Promise<string> {
-  const body = await download(`http://${authority}${page}`, signal);
+  const body = await download(`http://${authority}${page}`, signal).catch(async (error: unknown) => {
+    // Bun has no list, but does tell its name.
+    const [version] = hasCode(error, 'ECONNREFUSED')
+      ? []
+      : await Promise.allSettled([download(`http://${authority}/json/version`, signal)]);
+    throw version?.status === 'fulfilled' && /"Bun\b/.test(version.value) ? new Error(BUN_REFUSAL) : error;
+  });
   const listed = /^\s*[[{]/.test(body)
     ? ([JSON.parse(body)].flat() as { webSocketDebuggerUrl?: string }[])
     : [];

@@ -1,7 +1,7 @@
 import { deferred, nameOf, type Cdp, type RuntimeHost, type Traits } from '../../src/core/adapter-kit';
 import type { Connection } from '../cdp/connection';
+import { InstrumentationGate } from '../cdp/instrumentation-gate';
 import type { Session } from '../cdp/session';
-import { InstrumentationGate } from './gate';
 import { readThroughBrowser } from './resources';
 
 type Info = Cdp.Target.TargetInfo;

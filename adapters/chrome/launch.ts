@@ -4,6 +4,8 @@ import type { BrowserLaunch } from '../../src/config/configuration';
 import { orFail, unlessGone, type Runtime, type RuntimeHost } from '../../src/core/adapter-kit';
 import type { Trace } from '../../src/traffic-log';
 import { Connection } from '../cdp/connection';
+import { commandLine } from '../process/command-line';
+import { withChanges } from '../process/environment';
 import { ProcessTree } from '../process/process-tree';
 import { BrowserTargets, type Tab } from './browser-targets';
 import { findBrowser } from './find-browser';
@@ -53,10 +55,14 @@ export class LaunchedBrowser implements Runtime {
 
   async connect(): Promise<void> {
     const { family, executable, noDebug, url, timeout } = this.launch;
-    const browser = findBrowser(family, executable, process.cwd());
+    const browser = findBrowser(family, executable, process.cwd(), (text) => this.host.notice(text));
     // A killed browser leaves its lock files in the temporary folder, so it gets ours.
-    const env = { ...process.env, ELECTRON_RUN_AS_NODE: undefined, TMPDIR: this.tree.folder };
-    const child = await (this.spawning = this.tree.spawn(browser, this.arguments(), { env }));
+    const env = withChanges(process.env, {
+      ELECTRON_RUN_AS_NODE: null,
+      TMPDIR: this.tree.folder,
+      ...this.launch.env,
+    });
+    const child = await (this.spawning = this.tree.spawn(commandLine(browser, this.arguments()), { env }));
     this.exited = new Promise((resolve) => child.once('exit', resolve));
     const socketUrl = await orFail(
       timeout,
@@ -79,16 +85,17 @@ export class LaunchedBrowser implements Runtime {
   async run(): Promise<void> {
     const { url } = this.launch;
     const { errorText } = (await this.tab?.session.send('Page.navigate', { url }).catch(unlessGone)) ?? {};
-    if (errorText)
-      this.host.notice(`Could not open ${url}: ${errorText}. Is its server running? ".reload" tries again.`);
+    const advice = errorText?.includes('ERR_CERT')
+      ? 'The browser does not trust its certificate. For one of your own, add "--ignore-certificate-errors" to "runtimeArgs".'
+      : 'Is its server running? ".reload" tries again.';
+    if (errorText) this.host.notice(`Could not open ${url}: ${errorText}. ${advice}`);
   }
 
   async stop(kill: boolean): Promise<void> {
     await Promise.allSettled([this.spawning]);
     // A temporary profile is about to be removed, and the browser cannot run on without it.
-    const { userDataDir } = this.launch;
-    if (kill || !userDataDir)
-      await this.tree.kill(this.exited, userDataDir ? GRACE_MS.kept : GRACE_MS.temporary);
+    const isKept = this.launch.userDataDir !== undefined;
+    if (kill || !isKept) await this.tree.kill(this.exited, isKept ? GRACE_MS.kept : GRACE_MS.temporary);
     else this.tree.abandonStreams();
     this.connection?.close();
     await this.tree.dispose();
@@ -104,9 +111,9 @@ export class LaunchedBrowser implements Runtime {
     if (needsHeadless) this.host.notice('There is no display, so the browser runs headless.');
     return [
       ...FLAGS,
-      ...(this.launch.userDataDir ? [] : THROWAWAY_FLAGS),
+      ...(this.launch.userDataDir === undefined ? THROWAWAY_FLAGS : []),
       `--remote-debugging-port=${port}`,
-      `--user-data-dir=${userDataDir}`,
+      ...(userDataDir ? [`--user-data-dir=${userDataDir}`] : []),
       // Chrome refuses to start as root with its sandbox on.
       ...(process.getuid?.() === 0 ? ['--no-sandbox'] : []),
       ...(needsHeadless ? ['--headless'] : []),
@@ -123,6 +130,12 @@ function socketUrlOf(child: ChildProcess, browser: string): Promise<string> {
     child.stderr?.setEncoding('utf8').on('data', (text: string) => {
       const url = /DevTools listening on (ws:\S+)\s/.exec(said + text)?.[1];
       if (url) resolve(url);
+      if (/requires a non-default data directory/.test(said + text))
+        reject(
+          new Error(
+            `${browser} cannot be debugged with its usual profile. Remove "userDataDir", or set it to a folder.`,
+          ),
+        );
       said = (said + text).slice(-STDERR_KEPT);
     });
     child.once('close', (code, signal) => {

@@ -6,9 +6,14 @@ import type { Link } from './link';
 import { NodeProcess, type ProcessOptions } from './node-process';
 import { followNotes } from './notes';
 import { connectToPort } from './port-link';
-import { OPTIONS_VARIABLE, requireOption, type PreloadOptions } from './preload/contract';
-import { listenIn } from './private-socket';
+import {
+  OPTIONS_VARIABLE,
+  requireOption,
+  type PreloadOptions,
+  type SessionAddress,
+} from './preload/contract';
 import { acceptRelay } from './relay-link';
+import { listenIn } from './sockets';
 
 export const PRELOAD = join(__dirname, 'preload', 'index.js');
 
@@ -21,11 +26,15 @@ export interface FamilyOptions extends ProcessOptions {
 
 export interface FamilyListener {
   joined?(pid: number): void;
-  left(pid: number | undefined): void;
+  left?(pid: number | undefined): void;
 }
 
 /** What makes a process join: an option for its NODE_OPTIONS, and more variables. */
-export type Enlistment = { requireOption: string; variables: Record<string, string> };
+export type Enlistment = {
+  requireOption: string;
+  variables: Record<string, string>;
+  session: SessionAddress;
+};
 
 /** The Node processes that join a run through the preload, each debugged before it runs. */
 export class Family {
@@ -43,25 +52,28 @@ export class Family {
     return this.members.size === 0;
   }
 
-  async open(childProcesses: boolean): Promise<Enlistment> {
+  /** `noted` says that the first process is known not to be Node. */
+  async open(childProcesses: boolean, noted = false): Promise<Enlistment> {
     const { folder, trace, host, output } = this.options;
     const { server, path } = await listenIn(folder, 'relay', (socket) =>
       acceptRelay(socket, trace, (link) => host.background(this.admit(link))),
     );
     this.server = server;
     this.stopNotes = followNotes(folder, host);
-    const preload: PreloadOptions = {
-      session: { folder, socket: path, childProcesses },
-      streams: output ? [1, 2] : [],
-    };
+    const session = { folder, socket: path, childProcesses, adapterPid: process.pid };
+    const preload: PreloadOptions = { session, streams: output ? [0, 1, 2] : [], noted };
     return {
+      session,
       requireOption: requireOption(PRELOAD),
       variables: { [OPTIONS_VARIABLE]: JSON.stringify(preload) },
     };
   }
 
-  /** For an inspector whose address the program has printed. With `--inspect-brk` it waits before our preload. */
-  async visit(url: string): Promise<void> {
+  /**
+   * For an inspector whose address the program has printed. With `--inspect-brk` it waits before our preload.
+   * `isExpected` says that we have had it opened.
+   */
+  async visit(url: string, isExpected: boolean): Promise<void> {
     const [outcome] = await Promise.allSettled([connectToPort(url, this.options)]);
     if (outcome.status === 'rejected') {
       const { cause } = outcome.reason as Error;
@@ -71,7 +83,7 @@ export class Family {
     }
     const link = outcome.value;
     // A program may print the address of any inspector.
-    const isOurs = link.run === basename(this.options.folder);
+    const isOurs = isExpected || link.run === basename(this.options.folder);
     if (isOurs && !link.hasPreload) return this.admit(link);
     if (isOurs) await link.session.send('Runtime.runIfWaitingForDebugger');
     await link.hangUp();
@@ -92,7 +104,7 @@ export class Family {
     if (link.isLocal) this.listener.joined?.(link.pid);
     void link.session.closed.then(() => {
       this.members.delete(member);
-      this.listener.left(link.pid);
+      this.listener.left?.(link.pid);
     });
     try {
       await member.debug();

@@ -1,13 +1,26 @@
 import type { ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
+import { join } from 'node:path';
+import { setTimeout as pause } from 'node:timers/promises';
 import type { NodeLaunch } from '../../src/config/configuration';
-import { atMost, deferred, nameOf, type Runtime, type RuntimeHost } from '../../src/core/adapter-kit';
+import {
+  atMost,
+  deferred,
+  messageOf,
+  nameOf,
+  readIfThere,
+  type Runtime,
+  type RuntimeHost,
+} from '../../src/core/adapter-kit';
 import type { Trace } from '../../src/traffic-log';
-import { exitCodeOf, ProcessTree } from '../process/process-tree';
-import { commandFor, type Command } from './command';
+import { BUN_REFUSAL, discover } from '../cdp/discovery';
+import { exitCodeOf } from '../process/command-line';
+import { ProcessTree } from '../process/process-tree';
+import { commandFor, commandLineOf, environmentOf, type Command } from './command';
 import { Family } from './family';
 import { withoutChatter } from './inspector-chatter';
-import { obstacleTo } from './preload/contract';
+import { OBSTACLES, obstacleTo } from './preload/contract';
+import { freePort } from './sockets';
 
 /** What a program gets between SIGTERM and SIGKILL when it is ended by force. */
 const GRACE_MS = 300;
@@ -26,6 +39,12 @@ export class LaunchedNode implements Runtime {
   private exit: { code: number | undefined } | undefined;
   private familyEnded = deferred();
   private terminating = false;
+  /** The port at which to attach, for a program that does not load our preload. */
+  private port: number | undefined;
+  /** Whether each inspector that the program announces is one that we have asked for. */
+  private expectsPorts = false;
+  private restarts = 0;
+  private readonly stopped = new AbortController();
   private rootPid: number | undefined;
 
   constructor(
@@ -34,6 +53,7 @@ export class LaunchedNode implements Runtime {
     trace: Trace,
   ) {
     this.inTerminal = launch.terminal !== undefined && host.runInTerminal !== undefined;
+    this.port = launch.noDebug ? undefined : launch.simplePort;
     this.tree = new ProcessTree((error) =>
       host.notice(`Cannot guard the program's processes: ${error.message}`),
     );
@@ -56,22 +76,47 @@ export class LaunchedNode implements Runtime {
   }
 
   async connect(): Promise<void> {
-    const command = await commandFor(this.launch);
-    const { terminal, noDebug, childProcesses } = this.launch;
+    const { terminal, noDebug, command: line } = this.launch;
+    if (line === '' && !this.inTerminal)
+      throw new Error(
+        'This editor has no terminal to open a shell in. Set "command", or use "indium run" with "listen".',
+      );
+    const command = await commandFor(this.launch, this.inTerminal);
     if (terminal && !this.inTerminal)
       this.host.notice(
         'This editor has no terminal to offer, so the program runs without one and cannot read its input.',
       );
-    const obstacle = obstacleTo(command.executable, command.args, command.env.NODE_OPTIONS);
-    if (obstacle && !noDebug)
-      this.host.notice(`${nameOf(command.program ?? command.executable)} is not debugged: ${obstacle}.`);
-    else if (!noDebug) {
-      const { requireOption, variables } = await this.family.open(childProcesses);
-      Object.assign(command.env, variables, {
-        NODE_OPTIONS: `${requireOption} ${command.env.NODE_OPTIONS ?? ''}`.trim(),
-      });
+    this.command = noDebug || this.port ? command : await this.prepared(command);
+  }
+
+  /** The command, with what makes its processes wait for us. */
+  private async prepared(command: Command): Promise<Command> {
+    const { executable, args, line, program } = command;
+    const words = line === undefined ? [executable, ...args] : line.split(/\s+/);
+    const obstacle = obstacleTo(
+      words[0] ?? '',
+      words.slice(1),
+      environmentOf(command, process.env).NODE_OPTIONS,
+    );
+    if (obstacle === 'deno') {
+      // Each Deno process prints the port that it has taken, unless it is quiet. A terminal's output does not reach us.
+      const tasks = ['deno.json', 'deno.jsonc'].map((name) => readIfThere(join(command.cwd, name)));
+      const isQuiet = /\s(-q|--quiet)\b/.test([...words, ...tasks].join(' '));
+      this.expectsPorts = true;
+      this.port = this.inTerminal || isQuiet ? await freePort() : undefined;
+      return { ...command, nodeOption: `--inspect-wait=127.0.0.1:${this.port ?? 0}` };
     }
-    this.command = command;
+    // `bun run dev` may well start Node.
+    if (obstacle === 'bun' && words.slice(1).some((word) => /\.[cm]?[jt]sx?$/.test(word)))
+      throw new Error(BUN_REFUSAL);
+    if (obstacle)
+      this.host.notice(`${nameOf(program ?? words[0] ?? '')} is not debugged: ${OBSTACLES[obstacle]}.`);
+    if (obstacle === 'permission') return command;
+    const { requireOption, variables } = await this.family.open(
+      this.launch.childProcesses,
+      obstacle !== undefined,
+    );
+    return { ...command, env: { ...command.env, ...variables }, nodeOption: requireOption };
   }
 
   run(): Promise<void> {
@@ -95,6 +140,7 @@ export class LaunchedNode implements Runtime {
   }
 
   async stop(kill: boolean): Promise<void> {
+    this.stopped.abort();
     if (!this.inTerminal) await Promise.allSettled([this.starting]);
     // Killed before we disconnect, or a paused program would run on for a moment.
     if (kill) await this.tree.kill(this.exited, this.terminating ? 0 : GRACE_MS);
@@ -112,7 +158,8 @@ export class LaunchedNode implements Runtime {
       const { startInTerminal } = await import('./terminal');
       ({ exited } = await startInTerminal(command, launch, host.runInTerminal, this.tree));
     } else {
-      const child = await this.tree.spawn(command.executable, command.args, command);
+      const env = environmentOf(command, process.env);
+      const child = await this.tree.spawn(commandLineOf(command, env, true), { cwd: command.cwd, env });
       this.rootPid = child.pid;
       const { program } = command;
       if (program && !launch.noDebug) setImmediate(() => host.booting(program));
@@ -121,6 +168,7 @@ export class LaunchedNode implements Runtime {
         child.once('exit', (code, signal) => resolve(exitCodeOf(code, signal))),
       );
     }
+    if (this.port) host.background(this.attachTo(this.port, exited));
     this.exited = exited.then((code) => {
       this.exit = { code };
       this.endIfOver();
@@ -130,7 +178,33 @@ export class LaunchedNode implements Runtime {
   private endIfOver(): void {
     if (!this.family.isEmpty) return;
     this.familyEnded.resolve();
-    if (this.exit && !this.terminating) this.host.ended(this.exit.code);
+    if (!this.exit || this.terminating) return;
+    const { restart } = this.launch;
+    if (this.exit.code && restart && this.restarts++ < restart.maxAttempts)
+      this.host.background(this.startAgain(restart.delay));
+    else this.host.ended(this.exit.code);
+  }
+
+  private async startAgain(delay: number): Promise<void> {
+    this.host.notice(
+      `The program has ended with code ${this.exit?.code ?? ''}. It starts again in ${delay} ms.`,
+    );
+    this.exit = undefined;
+    await Promise.allSettled([pause(delay, undefined, { signal: this.stopped.signal })]);
+    if (!this.stopped.signal.aborted && !this.terminating) await this.run();
+  }
+
+  private async attachTo(port: number, exited: Promise<unknown>): Promise<void> {
+    const gone = new AbortController();
+    void exited.then(() => gone.abort());
+    try {
+      await this.family.visit(
+        await discover({ host: 'localhost', port, timeout: this.launch.timeout }, 'node', gone.signal),
+        true,
+      );
+    } catch (error) {
+      if (!gone.signal.aborted) this.host.notice(messageOf(error));
+    }
   }
 
   private async read(child: ChildProcess, name: 'stdout' | 'stderr'): Promise<void> {
@@ -147,7 +221,7 @@ export class LaunchedNode implements Runtime {
   /** A stray `--inspect-brk` in an npm script holds its process before our preload can announce it. */
   private onInspector(url: string): void {
     const local = /^ws:\/\/(127\.0\.0\.1|0\.0\.0\.0|localhost|\[::1?\]):/.test(url);
-    if (local && (this.launch.childProcesses || this.family.isEmpty))
-      this.host.background(this.family.visit(url));
+    if (local && !this.port && (this.launch.childProcesses || this.family.isEmpty))
+      this.host.background(this.family.visit(url, this.expectsPorts));
   }
 }

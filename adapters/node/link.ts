@@ -3,6 +3,8 @@ import type { Session } from '../cdp/session';
 /** The way to one Node process, and what is known of the process. */
 export interface Link {
   session: Session;
+  /** Set for a runtime that is not Node. It gets the plain protocol, and none of Node's means. */
+  foreign?: string;
   pid: number;
   script: string | undefined;
   /** Whether it shares our files and process ids. A container may share the one without the other. */

@@ -10,6 +10,7 @@ import {
 import { download } from '../cdp/http';
 import type { Session } from '../cdp/session';
 import { evaluateJson } from './evaluate';
+import { debugForeign } from './foreign';
 import { NodeGate } from './gate';
 import type { Link } from './link';
 import { WORKER_NEWS } from './preload/contract';
@@ -72,7 +73,7 @@ function exitNow(): void {
 }
 
 function streamNames(descriptors: number[]): StreamName[] {
-  return descriptors.map((descriptor) => (descriptor === 1 ? 'stdout' : 'stderr'));
+  return (['stdout', 'stderr'] as const).filter((_, index) => descriptors.includes(index + 1));
 }
 
 /** One Node process under the debugger: its main thread and its workers. */
@@ -91,6 +92,7 @@ export class NodeProcess {
   /** Resolves when the main thread has its breakpoints. */
   async debug(): Promise<void> {
     const { host, stopAtStart } = this.options;
+    if (this.link.foreign) return debugForeign(this.link, this.options);
     const { script, pid, isLocal, streams = [1, 2], prepare } = this.link;
     const name = `${script ? nameOf(script) : 'node'} [${pid}]`;
     await Promise.all([

@@ -1,12 +1,18 @@
 // The way to a Node process through the port of its own inspector.
-import { atMost, messageOf, orFail } from '../../src/core/adapter-kit';
+import { atMost, messageOf, orFail, RuntimeRefusal } from '../../src/core/adapter-kit';
 import type { Trace } from '../../src/traffic-log';
 import { Connection } from '../cdp/connection';
+import { BUN_REFUSAL } from '../cdp/discovery';
 import type { Session } from '../cdp/session';
 import { evaluateJson } from './evaluate';
 import type { Link } from './link';
 
 const HANG_UP_MS = 500;
+
+interface Foreign {
+  name: string;
+  pid: number;
+}
 
 interface Facts {
   pid: number;
@@ -63,6 +69,61 @@ async function askFacts(session: Session, folder: string): Promise<Facts> {
   return facts;
 }
 
+// Runs in a runtime of any kind, without permissions.
+function describeRuntime(): Foreign | null {
+  type Globals = {
+    Deno?: { pid: number };
+    Bun?: unknown;
+    navigator?: { userAgent: string };
+    process?: { release?: { name: string } };
+  };
+  const realm = globalThis as unknown as Globals;
+  if (realm.Bun) return { name: 'Bun', pid: 0 };
+  if (realm.Deno) return { name: 'Deno', pid: realm.Deno.pid };
+  // Others imitate `process`, but have a `navigator` that is not made on first use.
+  const agent = Object.getOwnPropertyDescriptor(realm, 'navigator')?.value as Globals['navigator'];
+  return !agent && realm.process ? null : { name: agent?.userAgent ?? 'program', pid: 0 };
+}
+
+/** Undefined for Node. */
+async function identify(session: Session): Promise<Foreign | undefined> {
+  const described = await evaluateJson(session, describeRuntime).catch((error: unknown) => {
+    // Node evaluates without being told in which context.
+    if (error instanceof RuntimeRefusal) return { name: 'program', pid: 0 };
+    throw error;
+  });
+  if (described?.name === 'Bun') throw new Error(BUN_REFUSAL);
+  return described ?? undefined;
+}
+
+function foreignLink(
+  connection: Connection,
+  { name, pid }: Foreign,
+): Link & Pick<Facts, 'run' | 'hasPreload'> {
+  const { root } = connection;
+  const hangUp = (): Promise<void> => Promise.resolve(connection.close());
+  // Like Node, Deno keeps a finished process alive for as long as a debugger is connected.
+  const mainContexts = new Set<number>();
+  root.on(
+    'Runtime.executionContextCreated',
+    ({ context }) => mainContexts.size === 0 && mainContexts.add(context.id),
+  );
+  root.on(
+    'Runtime.executionContextDestroyed',
+    ({ executionContextId }) => void (pid && mainContexts.has(executionContextId) && hangUp()),
+  );
+  return {
+    session: root,
+    foreign: name,
+    pid,
+    script: undefined,
+    isLocal: false,
+    run: undefined,
+    hasPreload: false,
+    hangUp,
+  };
+}
+
 /** `folder` is one of ours. A process that can see it runs on this machine. */
 export async function connectToPort(
   url: string,
@@ -72,16 +133,15 @@ export async function connectToPort(
   const { root } = connection;
   // Node keeps a finished process alive for as long as a debugger is connected.
   root.on('NodeRuntime.waitingForDisconnect', () => void hangUp(connection));
+  const silence = `it accepted the connection but did not answer within ${timeout} ms`;
   try {
+    const foreign = await orFail(timeout, identify(root), silence);
+    if (foreign) return foreignLink(connection, foreign);
     const asked = Promise.all([
       askFacts(root, folder),
       root.send('NodeRuntime.notifyWhenWaitingForDisconnect', { enabled: true }),
     ]);
-    const [facts] = await orFail(
-      timeout,
-      asked,
-      `it accepted the connection but did not answer within ${timeout} ms`,
-    );
+    const [facts] = await orFail(timeout, asked, silence);
     const isLocal = facts.pid > 0 && facts.seesFolder && facts.pidSpace === describeProcess(folder).pidSpace;
     return { ...facts, session: root, isLocal, hangUp: () => hangUp(connection) };
   } catch (cause) {

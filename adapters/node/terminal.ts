@@ -6,10 +6,13 @@ import { deferred, orFail, type RuntimeHost } from '../../src/core/adapter-kit';
 import { findExecutable } from '../process/find-executable';
 import type { ProcessTree } from '../process/process-tree';
 import type { Command } from './command';
-import { listenIn } from './private-socket';
+import { listenIn } from './sockets';
 
 /** What `terminal-runner.ts` is given, and the lines that it sends back. */
-export interface TerminalJob extends Command {
+export interface TerminalJob {
+  command: Command;
+  /** Ours, for what the terminal's own lacks. */
+  env: NodeJS.ProcessEnv;
   socket: string;
 }
 export type TerminalReport = { pid: number } | { exitCode: number } | { error: string };
@@ -38,10 +41,13 @@ export async function startInTerminal(
       });
   });
   const jobFile = join(tree.folder, 'terminal-job');
-  const job: TerminalJob = { ...command, env: { ...command.env, ...tree.marker }, socket: path };
+  const job: TerminalJob = { command, env: { ...process.env, ...tree.marker }, socket: path };
   writeFileSync(jobFile, JSON.stringify(job));
   const node = process.versions.electron ? (findExecutable('node', command.cwd) ?? 'node') : process.execPath;
-  const title = basename(command.args.find((arg) => !arg.startsWith('-')) ?? command.executable);
+  const title =
+    command.line === undefined
+      ? basename(command.program ?? command.args.find((arg) => !arg.startsWith('-')) ?? command.executable)
+      : command.line || 'Indium';
   run({ kind, title, cwd: command.cwd, args: [node, join(__dirname, 'terminal-runner.js'), jobFile] }).catch(
     started.reject,
   );

@@ -1,14 +1,14 @@
 import { accessSync, constants } from 'node:fs';
 import { delimiter, join, resolve } from 'node:path';
-import { hasCode, isFile } from '../../src/core/adapter-kit';
+import { isFile } from '../../src/core/adapter-kit';
 
 function canRun(path: string): boolean {
   try {
     accessSync(path, constants.X_OK);
     return isFile(path);
-  } catch (error) {
-    if (hasCode(error, 'ENOENT', 'ENOTDIR', 'EACCES', 'ELOOP')) return false;
-    throw error;
+  } catch {
+    // As a shell does, whatever is wrong with this entry of PATH.
+    return false;
   }
 }
 

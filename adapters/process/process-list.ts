@@ -6,7 +6,7 @@ export interface ProcessEntry {
   pid: number;
   parent: number;
   group: number;
-  /** Its environment holds the marker that was asked for. Only Linux tells. */
+  /** Its environment holds the marker that was asked for. */
   marked: boolean;
 }
 
@@ -14,12 +14,16 @@ export interface ProcessEntry {
 export function listProcesses(marker: string): ProcessEntry[] {
   if (process.platform === 'linux')
     return readdirSync('/proc').flatMap((name) => (/^\d+$/.test(name) ? fromProc(name, marker) : []));
-  return execFileSync('ps', ['-A', '-o', 'pid=,ppid=,pgid=,state='], { encoding: 'utf8' })
+  // With `e`, the environment follows the command.
+  return execFileSync('ps', ['axeww', '-o', 'pid=,ppid=,pgid=,state=,command='], {
+    encoding: 'utf8',
+    maxBuffer: Infinity,
+  })
     .split('\n')
     .map((line) => line.trim().split(/\s+/))
-    .flatMap(([pid, parent, group, state]) =>
+    .flatMap(([pid, parent, group, state, ...words]) =>
       state && !state.startsWith('Z')
-        ? { pid: Number(pid), parent: Number(parent), group: Number(group), marked: false }
+        ? { pid: Number(pid), parent: Number(parent), group: Number(group), marked: words.includes(marker) }
         : [],
     );
 }
@@ -36,7 +40,7 @@ function fromProc(pid: string, marker: string): ProcessEntry[] {
       pid: Number(pid),
       parent: Number(parent),
       group: Number(group),
-      marked: readProc(pid, 'environ').includes(marker),
+      marked: readProc(pid, 'environ').includes(`${marker}\0`),
     },
   ];
 }

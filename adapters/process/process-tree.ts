@@ -1,24 +1,18 @@
-import { spawn, spawnSync, type ChildProcess } from 'node:child_process';
+import { spawn, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtempSync, rmSync } from 'node:fs';
-import { constants, tmpdir } from 'node:os';
+import { mkdtempSync } from 'node:fs';
+import { rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import type { Readable, Writable } from 'node:stream';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { atMost, hasCode } from '../../src/core/adapter-kit';
+import type { CommandLine } from './command-line';
 import { listProcesses } from './process-list';
+import { killOnWindows, plainNode, startReaper } from './reaper';
 
 const KILL_MS = 2000;
 const IS_WINDOWS = process.platform === 'win32';
-
-/** Each line of its input replaces the list of processes. When the input ends, we are gone, even if by SIGKILL. */
-const REAPER = `trap '' INT TERM HUP
-while read -r line; do ids=$line; done
-[ -z "$ids" ] || {
-  kill -s KILL -- $ids
-  kill -s KILL $(grep -lsxz "INDIUM_RUN=\${1##*/}" /proc/[0-9]*/environ | cut -d / -f 3)
-}
-rm -rf -- "$1" || rm -rf -- "$1"`;
 
 /** The processes that a run has started, and its temporary folder. Neither outlives us. */
 export class ProcessTree {
@@ -33,12 +27,8 @@ export class ProcessTree {
 
   /** Starts the reaper, if it is not running. A launch puts that off until its program is booting. */
   guard(): void {
-    // On Windows, the job object that Node puts its children into does its work.
-    if (this.reaper || IS_WINDOWS) return;
-    const shell = spawn('/bin/sh', ['-c', REAPER, 'indium-reaper', this.folder], {
-      detached: true,
-      stdio: ['pipe', 'ignore', 'ignore'],
-    });
+    if (this.reaper) return;
+    const shell = startReaper(this.folder);
     this.reaper = {
       input: shell.stdin.on('error', this.onError),
       gone: once(shell, 'exit').catch(this.onError),
@@ -47,20 +37,21 @@ export class ProcessTree {
 
   /** Starts a process as the leader of a group of its own. */
   async spawn(
-    command: string,
-    args: string[],
+    { file, args, windowsVerbatimArguments }: CommandLine,
     options: { cwd?: string; env: NodeJS.ProcessEnv },
   ): Promise<ChildProcess> {
-    const [file, words, windowsVerbatimArguments] = commandLine(command, args);
-    const env = { ...options.env, ...this.marker };
-    const child = spawn(file, words, {
+    const child = spawn(file, args, {
       cwd: options.cwd,
-      env,
+      env: { ...options.env, ...this.marker },
       detached: !IS_WINDOWS,
       stdio: ['ignore', 'pipe', 'pipe'],
+      windowsHide: true,
       windowsVerbatimArguments,
     });
-    if (child.pid !== undefined) this.add(child.pid);
+    const { pid } = child;
+    if (pid !== undefined) this.add(pid);
+    // Elsewhere its id goes on naming its group. Windows hands it out again soon.
+    if (pid !== undefined && IS_WINDOWS) child.once('exit', () => this.forget(pid));
     await once(child, 'spawn');
     this.streams.push(child.stdout, child.stderr);
     return child;
@@ -80,13 +71,13 @@ export class ProcessTree {
 
   /** Sends SIGTERM to every process but those that have started one of `below`, and are not among them. */
   askToEnd(below: number[] = []): void {
-    if (IS_WINDOWS) this.killOnWindows();
+    if (IS_WINDOWS) killOnWindows(require, [...this.pids]);
     else this.signal('SIGTERM', below);
   }
 
   /** Asks every process to end, gives them until `exited` or `graceMs`, and then kills what is left. */
   async kill(exited: Promise<unknown>, graceMs: number): Promise<void> {
-    if (IS_WINDOWS) return this.killOnWindows();
+    if (IS_WINDOWS) return killOnWindows(require, [...this.pids]);
     if (this.signal('SIGTERM') === 0) return;
     await atMost(graceMs, exited);
     // Until none is left: one may fork while the others are killed, and a port is only free once its process is gone.
@@ -96,10 +87,11 @@ export class ProcessTree {
 
   /** For processes that are to run on without us: their next write would fail if nothing read it. */
   abandonStreams(): void {
-    for (const stream of this.streams.filter(({ readable }) => readable && !IS_WINDOWS)) {
-      spawn('cat', { detached: true, stdio: [stream, 'ignore', 'ignore'] })
-        .on('error', this.onError)
-        .unref();
+    for (const stream of this.streams.filter(({ readable }) => readable)) {
+      const reader = IS_WINDOWS
+        ? plainNode('process.stdin.resume()', stream)
+        : spawn('cat', { detached: true, stdio: [stream, 'ignore', 'ignore'] });
+      reader.on('error', this.onError).unref();
     }
   }
 
@@ -109,20 +101,16 @@ export class ProcessTree {
     this.tellReaper();
     this.reaper?.input.end();
     await this.reaper?.gone;
-    rmSync(this.folder, { recursive: true, force: true, maxRetries: 5 });
+    // On Windows a file that is still open cannot be removed, and the session must end all the same.
+    await rm(this.folder, { recursive: true, force: true, maxRetries: 5 }).catch(this.onError);
   }
 
   private tellReaper(): void {
-    if (this.reaper?.input.writable)
-      this.reaper.input.write(`${[...this.pids].flatMap((pid) => [-pid, pid]).join(' ')}\n`);
-  }
-
-  private killOnWindows(): void {
-    for (const pid of this.pids) spawnSync('taskkill', ['/pid', String(pid), '/T', '/F']);
+    if (this.reaper?.input.writable) this.reaper.input.write(`${[...this.pids].join(' ')}\n`);
   }
 
   private signal(signal: NodeJS.Signals, below: number[] = []): number {
-    const all = listProcesses(`INDIUM_RUN=${this.marker.INDIUM_RUN}\0`);
+    const all = listProcesses(`INDIUM_RUN=${this.marker.INDIUM_RUN}`);
     const members = new Set(
       all
         .filter(({ pid, group, marked }) => marked || this.pids.has(pid) || this.pids.has(group))
@@ -143,27 +131,4 @@ export class ProcessTree {
     }
     return members.size;
   }
-}
-
-/** Windows runs `npm.cmd` and the like only through its shell, whose special characters must stay text. */
-export function commandLine(command: string, args: string[]): [string, string[], boolean] {
-  if (!IS_WINDOWS || !/\.(cmd|bat)$/i.test(command)) return [command, args, false];
-  const escaped = (text: string): string => text.replace(/[()[\]%!^"`<>&|;, *?]/g, '^$&');
-  const quoted = args.map((arg) =>
-    escaped(
-      escaped(
-        `"${arg.replace(/(\\*)("|$)/g, (_, slashes: string, quote: string) => slashes + slashes + (quote && '\\"'))}"`,
-      ),
-    ),
-  );
-  return [
-    process.env.ComSpec ?? 'cmd.exe',
-    ['/d', '/s', '/c', `"${[escaped(command), ...quoted].join(' ')}"`],
-    true,
-  ];
-}
-
-/** As a shell reports it. */
-export function exitCodeOf(code: number | null, signal: NodeJS.Signals | null): number {
-  return code ?? 128 + (signal ? constants.signals[signal] : 0);
 }

@@ -3,6 +3,8 @@ import { requestFor, type ProjectEntry } from '../../src/config/project-file';
 
 export const DEBUG_TYPE = 'indium';
 
+export const COMMANDS = { debugTerminal: 'indium.debugTerminal', pickProcess: 'indium.pickProcess' };
+
 export function forCurrentFile(language: string | undefined): DebugConfiguration {
   return {
     type: DEBUG_TYPE,

@@ -1,6 +1,6 @@
 import { schemaOf } from '../../src/config/json-schema';
 import { COMMON_KEYS, KEYS_OF, LAUNCH_KEYS } from '../../src/config/keys';
-import { DEBUG_TYPE } from './configurations';
+import { COMMANDS, DEBUG_TYPE } from './configurations';
 
 const LANGUAGES = ['javascript', 'javascriptreact', 'typescript', 'typescriptreact', 'html', 'vue', 'svelte'];
 
@@ -8,6 +8,14 @@ const LANGUAGES = ['javascript', 'javascriptreact', 'typescript', 'typescriptrea
 const SNIPPETS = {
   'Launch a program': { request: 'launch', program: '^"\\${workspaceFolder}/${1:index.js}"' },
   'Run an npm script': { request: 'launch', runtimeExecutable: 'npm', runtimeArgs: ['run', '${1:dev}'] },
+  'Run a command': { request: 'launch', command: '${1:npm run dev}', console: 'integratedTerminal' },
+  'Server and page': {
+    request: 'launch',
+    command: 'npm run dev',
+    browser: { url: '${1:http://localhost:5173/}' },
+  },
+  'Listen for indium run': { request: 'attach', listen: true },
+  'Attach to a process': { request: 'attach', processId: '^"\\${command:PickProcess}"' },
   'Attach to Node': { request: 'attach', port: 9229, restart: true },
   'Open a page': { request: 'launch', url: '${1:http://localhost:5173/}' },
   'Attach to a browser': {
@@ -40,10 +48,12 @@ export function manifest({ version, description, license }: Record<string, strin
     files: ['bin', 'indium.schema.json', 'LICENSE'],
     activationEvents: [
       'onDebugInitialConfigurations',
+      `onCommand:${COMMANDS.pickProcess}`,
       `onDebugResolve:${DEBUG_TYPE}`,
       `onDebugDynamicConfigurations:${DEBUG_TYPE}`,
     ],
     contributes: {
+      commands: [{ command: COMMANDS.debugTerminal, category: 'Indium', title: 'Debug Terminal' }],
       breakpoints: LANGUAGES.map((language) => ({ language })),
       languages: [{ id: 'jsonc', filenames: ['.indium.json'] }],
       jsonValidation: [{ fileMatch: '.indium.json', url: './indium.schema.json' }],
@@ -55,6 +65,7 @@ export function manifest({ version, description, license }: Record<string, strin
           runtime: 'node',
           program: './bin/indium.js',
           args: ['--dap'],
+          variables: { PickProcess: COMMANDS.pickProcess },
           configurationAttributes: {
             launch: attributes(COMMON_KEYS, KEYS_OF['node-launch'], KEYS_OF['browser-launch']),
             attach: attributes(COMMON_KEYS, KEYS_OF['node-attach'], KEYS_OF['browser-attach']),

@@ -4,6 +4,7 @@ export const DEFAULT_PORT = 13840;
 
 export const USAGE = `Usage: indium [PORT] [--log FILE]   serve the Emacs client on a loopback port (${DEFAULT_PORT})
        indium --dap [--log FILE]    speak the Debug Adapter Protocol on stdin and stdout
+       indium run [--] [COMMAND…]   run a command, or your shell, for the editor that is listening
        indium init                  write a .indium.json that fits the project here
        indium doctor [PORT]         check Node, the browser, the port and each configuration
        indium --help | --version
@@ -12,7 +13,9 @@ export const USAGE = `Usage: indium [PORT] [--log FILE]   serve the Emacs client
 `;
 
 export interface Invocation {
-  mode: 'help' | 'version' | 'dap' | 'serve' | 'init' | 'doctor';
+  mode: 'help' | 'version' | 'dap' | 'serve' | 'init' | 'doctor' | 'run';
+  /** For `run`. */
+  command?: string[];
   port: number;
   logFile: string | undefined;
 }
@@ -26,6 +29,13 @@ const OPTIONS = {
 
 /** Throws one line that names the wrong argument. */
 export function parseArguments(args: string[]): Invocation {
+  if (args[0] === 'run' && args[1] !== '--help')
+    return {
+      mode: 'run',
+      command: args.slice(args[1] === '--' ? 2 : 1),
+      port: DEFAULT_PORT,
+      logFile: undefined,
+    };
   const { values, positionals, tokens } = parseArgs({
     args,
     options: OPTIONS,

@@ -84,6 +84,8 @@ async function checkEntry(
   if (type === 'chrome' && url && !URL.canParse(url)) throw new Error(`${url} is not a URL. Correct "url".`);
   const { runtime } = await fromProjectEntry(entry, requestFor(entry));
   if (runtime.kind === 'browser-launch') return `opens ${runtime.url}`;
+  if (runtime.kind === 'node-listen') return 'listens for "indium run"';
+  if (runtime.kind === 'node-launch' && runtime.command) return `runs ${runtime.command}`;
   if (runtime.kind !== 'node-launch') return `attaches to ${runtime.host}:${runtime.port}`;
   const { executable, args } = await commandFor(runtime).catch((cause: unknown) => {
     throw new Error(

@@ -22,15 +22,19 @@ const TEST_RUNNERS = {
   // Without an extension, Node finds both the older `mocha` and the newer `mocha.js`.
   mocha: 'node_modules/mocha/bin/mocha --timeout 0',
 };
-const DEV_SERVERS = { vite: 5173, 'webpack-dev-server': 8080, next: 3000 };
+const LOCK_FILES = { 'pnpm-lock.yaml': 'pnpm', 'yarn.lock': 'yarn' };
+const DEV_SERVERS = { '@sveltejs/kit': 5173, vite: 5173, 'webpack-dev-server': 8080, next: 3000 };
 
 /** Writes a project file for `directory`, and returns what to tell the user. */
 export async function init(directory: string): Promise<string> {
   const project = new Project(directory);
   const page = project.page();
-  const found = [page, await project.program(page !== undefined), project.tests()].filter(
-    (entry) => entry !== undefined,
-  );
+  const found = [
+    page,
+    page && project.serverWith(page),
+    await project.program(page !== undefined),
+    project.tests(),
+  ].filter((entry) => entry !== undefined);
   const configurations = found.length > 0 ? found : [{ name: 'attach', type: 'node', port: 9229 }];
   const file = join(directory, PROJECT_FILE);
   try {
@@ -76,12 +80,21 @@ class Project {
       'vite.config.mts',
       'webpack.config.js',
     ].map((name) => readIfThere(join(this.directory, name)));
-    const port = /--port[= ](\d+)|\bport:\s*(\d+)/.exec([this.manifest.scripts?.dev, ...settings].join('\n'));
+    const port = /(?:--port[= ]| -p )(\d+)|\bport:\s*(\d+)/.exec(
+      [this.manifest.scripts?.dev, ...settings].join('\n'),
+    );
     return {
       name: 'browser',
       type: 'chrome',
       url: `http://localhost:${port?.[1] ?? port?.[2] ?? server[1]}/`,
     };
+  }
+
+  /** The dev server and its page in one session. */
+  serverWith({ url }: Entry): Entry | undefined {
+    if (!this.manifest.scripts?.dev) return undefined;
+    const manager = Object.entries(LOCK_FILES).find(([file]) => this.has(file))?.[1] ?? 'npm';
+    return { name: 'dev', type: 'node', command: `${manager} run dev`, browser: { url } };
   }
 
   /** Beside a page, a file such as `src/main.ts` belongs to the page. */

@@ -7,12 +7,24 @@ export interface Endpoint {
   timeout: number;
 }
 
+export interface Retries {
+  /** Milliseconds. */
+  delay: number;
+  maxAttempts: number;
+}
+
 export interface NodeLaunch {
   kind: 'node-launch';
+  /** A line for the shell, in place of all that follows up to `cwd`. If it is empty, the shell itself is run. */
+  command: string | undefined;
   executable: string;
+  /** A version of Node that a version manager has installed. */
+  version: string | undefined;
   runtimeArgs: string[];
   program: string | undefined;
   args: string[];
+  /** Arguments that only a shell can read, such as `< in.txt`. */
+  shellArgs: string | undefined;
   cwd: string;
   /** On top of our own environment; `null` removes a variable. */
   env: Record<string, string | null>;
@@ -22,6 +34,10 @@ export interface NodeLaunch {
   childProcesses: boolean;
   /** Whether console calls carry their position and objects, or are just text. */
   richConsole: boolean;
+  /** Set if a program that fails is started again. */
+  restart: Retries | undefined;
+  /** The port of the program's own inspector, if that is the way to it. */
+  simplePort: number | undefined;
   timeout: number;
 }
 
@@ -35,13 +51,22 @@ export interface NodeAttach extends Endpoint {
   childProcesses: boolean;
 }
 
+export interface NodeListen {
+  kind: 'node-listen';
+  cwd: string;
+  childProcesses: boolean;
+  timeout: number;
+}
+
 export interface BrowserLaunch {
   kind: 'browser-launch';
   family: 'chrome' | 'edge';
   url: string;
   executable: string | undefined;
   runtimeArgs: string[];
-  userDataDir: string | undefined;
+  env: Record<string, string | null>;
+  /** False for the browser's usual profile; undefined for a temporary one. */
+  userDataDir: string | false | undefined;
   /** 0 takes a free one. */
   port: number;
   noDebug: boolean;
@@ -54,11 +79,13 @@ export interface BrowserAttach extends Endpoint {
   urlFilter: string | undefined;
 }
 
-export type RuntimeConfiguration = NodeLaunch | NodeAttach | BrowserLaunch | BrowserAttach;
+export type RuntimeConfiguration = NodeLaunch | NodeAttach | NodeListen | BrowserLaunch | BrowserAttach;
 
 /** A launch configuration or an entry of `.indium.json`, checked and with its defaults filled in. */
 export interface Configuration {
   runtime: RuntimeConfiguration;
+  /** A browser to open beside a Node runtime, once its server listens. */
+  browser: BrowserLaunch | undefined;
   settings: Settings;
   notices: string[];
   traceFile: string | undefined;

@@ -1,7 +1,7 @@
 // Only the build uses this, to give editors the tables that validate configurations.
 import { toJsonSchema, type JsonSchema } from '@valibot/to-json-schema';
 import * as v from 'valibot';
-import { PROJECT_KEYS } from './keys';
+import { KEYS_OF, PROJECT_KEYS } from './keys';
 import type { Shape } from './validate';
 
 /** What may be written, before any conversion. */
@@ -10,6 +10,8 @@ export function schemaOf(shape: Shape): JsonSchema {
     typeMode: 'input',
     errorMode: 'ignore',
   });
+  // An object within, such as `browser`, is checked after a conversion too.
+  if (properties.browser) properties.browser = schemaOf(KEYS_OF['browser-launch']);
   // A description after a conversion is not part of the input's schema.
   for (const [key, schema] of Object.entries(shape)) {
     const described = 'wrapped' in schema ? (schema.wrapped as v.GenericSchema) : schema;

@@ -1,7 +1,7 @@
 // Every key of a launch configuration and of `.indium.json`. Validation, the notice about keys
 // that have no effect, and the JSON schemas for editors are all made from these tables.
 import * as v from 'valibot';
-import { flag, text } from './validate';
+import { flag, nested, text } from './validate';
 
 function key<S extends v.GenericSchema>(
   schema: S,
@@ -52,7 +52,10 @@ export const COMMON_KEYS = {
     'Whether stacks show asynchronous callers (true). Off makes promise-heavy programs much faster.',
   ),
   trace: key(
-    v.union([v.boolean(), v.object({ logFile: v.nullish(v.string()) })], 'true, false or { "logFile": … }'),
+    v.union(
+      [v.boolean(), v.literal('verbose'), v.object({ logFile: v.nullish(v.string()) })],
+      'true, false, verbose or { "logFile": … }',
+    ),
     "Logs both sides' traffic to a file.",
   ),
   noDebug: key(flag, 'Runs without the debugger.'),
@@ -64,16 +67,67 @@ const autoAttachChildProcesses = key(flag, 'Whether child processes are debugged
 const localRoot = key(text, 'The folder on this machine that remoteRoot stands for.');
 const remoteRoot = key(text, 'Where the project lies for the runtime, in a container for example.');
 
+const env = key(
+  v.record(v.string(), v.nullable(scalar), 'an object of strings'),
+  'Environment variables; null removes one.',
+);
+const restart = key(
+  v.union(
+    [v.boolean(), v.object({ delay: v.optional(v.number()), maxAttempts: v.optional(v.number()) })],
+    'true or false',
+  ),
+  'Attaches again whenever the program comes back; launches it again when it has failed.',
+);
+
+const PAGE_KEYS = {
+  url: key(text, 'The page to open, or the tab to attach to.'),
+  file: key(text, 'A local page, in place of url.'),
+  webRoot: key(text, 'The folder that URL paths resolve under (cwd).'),
+  pathMapping: key(textMap, 'URL prefixes, and the folders that they are served from.'),
+  port: key(port, "The browser's debugging port (a free one; to attach, 9222)."),
+};
+
+const BROWSER_LAUNCH_KEYS = {
+  ...PAGE_KEYS,
+  runtimeExecutable: key(
+    text,
+    'The browser to start: a path, or stable, beta, dev or canary. By default Chrome, Chromium or Edge is looked for.',
+  ),
+  runtimeArgs,
+  env,
+  userDataDir: key(
+    v.union([v.string(), v.boolean()], 'a path, true or false'),
+    "A profile to keep, or false for the browser's usual one. By default a temporary one is used.",
+  ),
+};
+
+const browser = key(
+  nested({
+    ...BROWSER_LAUNCH_KEYS,
+    runtime: key(v.picklist(['chrome', 'msedge'], 'chrome or msedge'), 'Which browser (chrome).'),
+  }),
+  "A browser to open once its url's port accepts connections, with the keys of a browser launch.",
+);
+const command = key(
+  text,
+  'A command for the shell, such as "pnpm dev". Every Node process that it starts is debugged.',
+);
+
 const NODE_LAUNCH_KEYS = {
+  command,
+  browser,
   program: key(text, 'The file to run. A TypeScript file stands for its build, if there is one.'),
   args: key(words, 'Arguments for the program.'),
-  env: key(
-    v.record(v.string(), v.nullable(scalar), 'an object of strings'),
-    'Environment variables; null removes one.',
-  ),
+  env,
   envFile: key(text, 'A file of environment variables. Those in env win.'),
   runtimeExecutable: key(text, 'What to run: node (the default), npm, tsx or a path.'),
   runtimeArgs,
+  runtimeVersion: key(scalar, 'A version of Node that nvm, fnm or Volta has installed.'),
+  restart,
+  attachSimplePort: key(
+    port,
+    'Attaches to the inspector that the program itself opens on this port, and to no child.',
+  ),
   stopOnEntry: key(
     v.union([v.boolean(), v.string()], 'true, false or a path'),
     'Stops on the first statement of the program, or of the given file.',
@@ -106,33 +160,11 @@ const NODE_ATTACH_KEYS = {
   websocketAddress: key(text, 'The ws:// URL of the inspector, in place of address and port.'),
   localRoot,
   remoteRoot,
-  restart: key(
-    v.union(
-      [v.boolean(), v.object({ delay: v.optional(v.number()), maxAttempts: v.optional(v.number()) })],
-      'true or false',
-    ),
-    'Attaches again whenever the program comes back.',
-  ),
+  restart,
+  listen: key(flag, 'Waits for the programs that "indium run" starts in cwd or below it.'),
+  browser,
   continueOnAttach: key(flag, 'Does not stop at the start of a program run with --inspect-brk.'),
   autoAttachChildProcesses,
-};
-
-const PAGE_KEYS = {
-  url: key(text, 'The page to open, or the tab to attach to.'),
-  file: key(text, 'A local page, in place of url.'),
-  webRoot: key(text, 'The folder that URL paths resolve under (cwd).'),
-  pathMapping: key(textMap, 'URL prefixes, and the folders that they are served from.'),
-  port: key(port, "The browser's debugging port (a free one; to attach, 9222)."),
-};
-
-const BROWSER_LAUNCH_KEYS = {
-  ...PAGE_KEYS,
-  runtimeExecutable: key(text, 'The browser to start. By default Chrome, Chromium or Edge is looked for.'),
-  runtimeArgs,
-  userDataDir: key(
-    v.union([v.string(), v.boolean()], 'a path'),
-    'A profile to keep. By default a temporary one is used.',
-  ),
 };
 
 const BROWSER_ATTACH_KEYS = {
@@ -145,6 +177,7 @@ const BROWSER_ATTACH_KEYS = {
 export const KEYS_OF = {
   'node-launch': NODE_LAUNCH_KEYS,
   'node-attach': NODE_ATTACH_KEYS,
+  'node-listen': { listen: NODE_ATTACH_KEYS.listen, autoAttachChildProcesses, browser },
   'browser-launch': BROWSER_LAUNCH_KEYS,
   'browser-attach': BROWSER_ATTACH_KEYS,
 };
@@ -187,6 +220,9 @@ export const PROJECT_KEYS = {
   url: key(text, 'Chrome: the page to open, and the tab to prefer.'),
   program: key(text, 'Node: the executable to launch, such as node.'),
   args: key(text, 'Node: its arguments, as one shell string.'),
+  command,
+  listen: key(flag, 'Node: waits for the programs that "indium run" starts in root or below it.'),
+  browser,
   'inspect-brk': key(
     v.union(
       [

@@ -2,11 +2,20 @@
 import { tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import { isFile, pathOfUrl, type PathOverride, type Settings } from '../core/adapter-kit';
-import type { Configuration } from './configuration';
+import type { Configuration, RuntimeConfiguration } from './configuration';
+import { withHome } from './home';
 import { COMMON_KEYS, KEYS_OF, LAUNCH_KEYS } from './keys';
 import { regExpOverrides, wildcardOverrides } from './overrides';
 import type { ProjectEntry } from './project-file';
-import { browser, nodeAttach, nodeLaunch, type Family, type Keys, type Paths } from './runtimes';
+import {
+  browserAttach,
+  browserLaunch,
+  nodeAttach,
+  nodeLaunch,
+  type Family,
+  type Keys,
+  type Paths,
+} from './runtimes';
 import { shellWords } from './shell-words';
 import { isRecord, validate } from './validate';
 
@@ -14,12 +23,14 @@ export type Request = 'launch' | 'attach';
 
 const EDITOR_KEYS =
   /^(_.*|dap-.*|name|type|request|presentation|preLaunchTask|postDebugTask|internalConsoleOptions|serverReadyAction|debugServer|windows|linux|osx|suppressMultipleSessionWarning|program-to-start)$/;
+/** Without a command, vscode-js-debug's `node-terminal` opens a shell. */
+const TERMINAL_DEFAULTS: Keys = { runtime: 'node', command: '', console: 'integratedTerminal' };
 
 export async function fromLaunchArguments(request: Request, input: unknown): Promise<Configuration> {
-  const given = validate(LAUNCH_KEYS, input);
   const raw = isRecord(input) ? input : {};
+  const given = { ...(raw.type === 'node-terminal' && TERMINAL_DEFAULTS), ...validate(LAUNCH_KEYS, input) };
   const workspace = typeof raw.__workspaceFolder === 'string' ? raw.__workspaceFolder : process.cwd();
-  const directory = resolve(workspace, expand(given.cwd ?? '.', { workspaceFolder: workspace }));
+  const directory = resolve(workspace, withHome(expand(given.cwd ?? '.', { workspaceFolder: workspace })));
   const entry =
     given.configuration === undefined
       ? undefined
@@ -30,7 +41,10 @@ export async function fromLaunchArguments(request: Request, input: unknown): Pro
   // An entry with nothing to launch describes a runtime that is started elsewhere.
   const launches =
     request === 'launch' &&
-    (!entry || entry.type === 'chrome' || (keys.runtimeExecutable ?? keys.program) !== undefined);
+    !keys.listen &&
+    (!entry ||
+      entry.type === 'chrome' ||
+      (keys.command ?? keys.runtimeExecutable ?? keys.program) !== undefined);
   const configuration = await build(
     launches,
     familyOf(raw.type, keys),
@@ -48,10 +62,10 @@ export async function fromLaunchArguments(request: Request, input: unknown): Pro
   };
 }
 
-/** The Emacs client starts the runtime itself, so its entries are always attached to. */
+/** The Emacs client starts the runtime itself, so an entry is attached to, unless it has a `command`. */
 export async function fromProjectEntry(
   entry: ProjectEntry,
-  request: Request = 'attach',
+  request: Request = entry.command ? 'launch' : 'attach',
 ): Promise<Configuration> {
   return build(
     request === 'launch',
@@ -63,14 +77,17 @@ export async function fromProjectEntry(
 }
 
 async function keysOf(entry: ProjectEntry, request: Request): Promise<Keys> {
-  const { type, host, port, url, remoteRoot, program, args = '' } = entry;
+  const { type, host, port, url, remoteRoot, program, command, listen, browser, args = '' } = entry;
   const keys = {
     runtime: type,
     address: host || undefined,
     url,
     remoteRoot,
+    listen,
+    browser,
     port: request === 'launch' && type === 'chrome' ? undefined : port,
   };
+  if (request === 'launch' && command) return { ...keys, command, stopOnEntry: entry['inspect-brk'] };
   if (request === 'attach' || !program) return keys;
   const words = await shellWords(`${program} ${args}`, 'args');
   const start = words.findIndex((word) => !/^\w+=/.test(word));
@@ -103,6 +120,16 @@ function expand(text: string, variables: Record<string, string>): string {
   );
 }
 
+async function runtimeOf(
+  launches: boolean,
+  family: Family,
+  keys: Keys,
+  paths: Paths,
+): Promise<RuntimeConfiguration> {
+  if (family === 'node') return launches ? nodeLaunch(keys, paths) : nodeAttach(keys, paths);
+  return launches ? browserLaunch(family, keys, paths) : browserAttach(keys, paths);
+}
+
 async function build(
   launches: boolean,
   family: Family,
@@ -111,29 +138,29 @@ async function build(
   entry: ProjectEntry | undefined,
 ): Promise<Configuration> {
   const { cwd } = keys;
-  const webRoot = resolve(cwd, expand(keys.webRoot ?? '.', { workspaceFolder, cwd }));
+  const besideNode = family === 'node' ? keys.browser : undefined;
+  const page = besideNode ?? keys;
+  const webRoot = resolve(cwd, withHome(expand(page.webRoot ?? '.', { workspaceFolder, cwd })));
   const variables = { workspaceFolder, cwd, webRoot };
   const expanded = (text: string): string => expand(text, variables);
+  const path = (text: string): string => withHome(expanded(text));
   const paths = {
     cwd,
     variables,
     expanded,
-    absolute: (path: string): string => resolve(cwd, expanded(path)),
+    path,
+    absolute: (text: string): string => resolve(cwd, path(text)),
   };
-  const runtime =
-    family === 'node'
-      ? launches
-        ? await nodeLaunch(keys, paths)
-        : nodeAttach(keys)
-      : await browser(launches, family, keys, paths);
+  const runtime = await runtimeOf(launches, family, keys, paths);
   const overrides = [
-    ...wildcardOverrides(keys.sourceMapPathOverrides ?? {}, expanded),
+    ...wildcardOverrides(keys.sourceMapPathOverrides ?? {}, path),
     ...regExpOverrides(entry?.sourceMapPathOverrides ?? {}, cwd),
   ];
-  const page = 'url' in runtime ? pathOfUrl(runtime.url ?? '') : undefined;
+  const file = 'url' in runtime ? pathOfUrl(runtime.url ?? '') : undefined;
   // Our own working directory may be the user's home, which no web page should be let into by default.
-  const outer = keys.webRoot !== undefined && cwd === process.cwd() ? [] : [cwd, workspaceFolder];
-  const roots = [...new Set([webRoot, ...(page ? [dirname(page)] : []), ...outer])];
+  const outer =
+    family !== 'node' && keys.webRoot !== undefined && cwd === process.cwd() ? [] : [cwd, workspaceFolder];
+  const roots = [...new Set([webRoot, ...(file ? [dirname(file)] : []), ...outer])];
   const { trace } = keys;
   const traceFile =
     typeof trace === 'object' && trace.logFile
@@ -144,7 +171,19 @@ async function build(
   const stopOnEntry = runtime.kind === 'node-launch' && keys.stopOnEntry ? { program: entryFile } : undefined;
   return {
     runtime,
-    settings: { ...sharedSettings(keys, paths, overrides), launched: launches, roots, stopOnEntry },
+    browser:
+      besideNode &&
+      (await browserLaunch(
+        besideNode.runtime ?? 'chrome',
+        { ...besideNode, noDebug: keys.noDebug, timeout: keys.timeout },
+        paths,
+      )),
+    settings: {
+      ...sharedSettings({ ...keys, pathMapping: page.pathMapping }, paths, overrides),
+      launched: launches,
+      roots,
+      stopOnEntry,
+    },
     // Such a file is seldom checked in, and vscode-js-debug does without it too.
     notices:
       keys.envFile && !isFile(paths.absolute(keys.envFile))
@@ -169,11 +208,9 @@ function sharedSettings(
     remote: remoteRoot ? { remoteRoot, localRoot: paths.absolute(localRoot) } : undefined,
     sourceMaps: keys.sourceMaps ?? true,
     mapLocations: keys.resolveSourceMapLocations?.length
-      ? keys.resolveSourceMapLocations.map((glob) => paths.expanded(glob))
+      ? keys.resolveSourceMapLocations.map((glob) => paths.path(glob))
       : undefined,
-    skipFiles: skipFiles
-      .filter((glob) => !glob.includes('<node_internals>'))
-      .map((glob) => paths.expanded(glob)),
+    skipFiles: skipFiles.filter((glob) => !glob.includes('<node_internals>')).map((glob) => paths.path(glob)),
     polite: (keys.killBehavior ?? 'forceful') !== 'forceful',
     smartStep: keys.smartStep ?? true,
     asyncStacks: keys.showAsyncStacks !== false,

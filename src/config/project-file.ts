@@ -3,6 +3,7 @@ import { dirname, join, resolve } from 'node:path';
 import { findNodeAtLocation, getNodeValue, parseTree, printParseErrorCode } from 'jsonc-parser';
 import type { Node, ParseError } from 'jsonc-parser';
 import { isFile } from '../core/adapter-kit';
+import { withHome } from './home';
 import { PROJECT_KEYS } from './keys';
 import { lineAt, readTextFile } from './text-file';
 import { InvalidKey, isRecord, validate, type Valid } from './validate';
@@ -13,7 +14,7 @@ export const PROJECT_FILE = '.indium.json';
 export type ProjectEntry = Valid<typeof PROJECT_KEYS> & { projectFile: string; resolvedRoot: string };
 
 export function findProjectFile(directory: string): string | undefined {
-  const file = join(resolve(directory), PROJECT_FILE);
+  const file = join(resolve(withHome(directory)), PROJECT_FILE);
   const parent = dirname(dirname(file));
   return isFile(file) ? file : parent === dirname(file) ? undefined : findProjectFile(parent);
 }
@@ -58,7 +59,7 @@ function entryOf(
       ...written,
       ...known,
       projectFile,
-      resolvedRoot: resolve(dirname(projectFile), known.root || known.webRoot || '.'),
+      resolvedRoot: resolve(dirname(projectFile), withHome(known.root || known.webRoot || '.')),
     };
   } catch (error) {
     if (error instanceof InvalidKey)
@@ -68,8 +69,8 @@ function entryOf(
 }
 
 /** An entry with nothing to launch describes a runtime that is started elsewhere. */
-export function requestFor({ type, program, url }: ProjectEntry): 'launch' | 'attach' {
-  return (type === 'node' ? program : url) ? 'launch' : 'attach';
+export function requestFor({ type, program, command, listen, url }: ProjectEntry): 'launch' | 'attach' {
+  return (type === 'node' ? !listen && (command ?? program) : url) ? 'launch' : 'attach';
 }
 
 /** Without a name, the only entry. */

@@ -1,8 +1,16 @@
 // From checked keys to what each runtime adapter is given.
 import { isFile, pathToFileUrl } from '../core/adapter-kit';
-import type { BrowserAttach, BrowserLaunch, Endpoint, NodeAttach, NodeLaunch } from './configuration';
+import type {
+  BrowserAttach,
+  BrowserLaunch,
+  Endpoint,
+  NodeAttach,
+  NodeLaunch,
+  NodeListen,
+  Retries,
+} from './configuration';
 import type { LAUNCH_KEYS } from './keys';
-import { shellWords } from './shell-words';
+import { needsShell, shellWords } from './shell-words';
 import { readTextFile } from './text-file';
 import type { Valid } from './validate';
 
@@ -13,6 +21,8 @@ export interface Paths {
   cwd: string;
   variables: Record<string, string>;
   expanded(text: string): string;
+  /** As `expanded`, and with `~` for the home folder. */
+  path(text: string): string;
   absolute(path: string): string;
 }
 
@@ -41,18 +51,45 @@ function endpointOf(keys: Keys, defaultPort: number): Endpoint {
   return { host: keys.address ?? 'localhost', port: keys.port ?? defaultPort, timeout: timeoutOf(keys) };
 }
 
+function retriesOf({ restart }: Keys): Retries | undefined {
+  const { delay = 1000, maxAttempts = Infinity } = typeof restart === 'object' ? restart : {};
+  return restart ? { delay, maxAttempts } : undefined;
+}
+
 export async function nodeLaunch(keys: Keys, paths: Paths): Promise<NodeLaunch> {
-  const [args, runtimeArgs] = [await wordsOf(keys, 'args', paths), await wordsOf(keys, 'runtimeArgs', paths)];
-  if (!keys.program && !keys.runtimeExecutable && args.length + runtimeArgs.length === 0) {
+  const shellArgs =
+    typeof keys.args === 'string' && (await needsShell(keys.args)) ? paths.expanded(keys.args) : undefined;
+  const args = shellArgs === undefined ? await wordsOf(keys, 'args', paths) : [];
+  const runtimeArgs = await wordsOf(keys, 'runtimeArgs', paths);
+  if (
+    keys.command !== undefined &&
+    (keys.program ?? keys.runtimeExecutable ?? keys.args ?? keys.runtimeArgs) !== undefined
+  )
     throw new Error(
-      'There is nothing to launch. Set "program" to the file to run, or "url" to the page to open.',
+      '"command" is the whole command. Leave out "program", "args", "runtimeExecutable" and "runtimeArgs".',
+    );
+  if (
+    keys.command === undefined &&
+    shellArgs === undefined &&
+    !keys.program &&
+    !keys.runtimeExecutable &&
+    args.length + runtimeArgs.length === 0
+  ) {
+    throw new Error(
+      'There is nothing to launch. Set "program" to the file to run, "command" to a command, or "url" to the page to open.',
     );
   }
   const envFile = keys.envFile && paths.absolute(keys.envFile);
   const fromFile = envFile && isFile(envFile) ? (await import('dotenv')).parse(readTextFile(envFile)) : {};
   return {
     kind: 'node-launch',
-    executable: paths.expanded(keys.runtimeExecutable ?? 'node'),
+    command: keys.command && paths.expanded(keys.command),
+    executable: paths.path(keys.runtimeExecutable ?? 'node'),
+    version: keys.runtimeVersion,
+    shellArgs,
+    restart: retriesOf(keys),
+    // With 0, vscode-js-debug picks a port itself, which comes to what we do anyway.
+    simplePort: keys.attachSimplePort || undefined,
     runtimeArgs,
     program: keys.program ? paths.absolute(keys.program) : undefined,
     args,
@@ -74,37 +111,52 @@ export async function nodeLaunch(keys: Keys, paths: Paths): Promise<NodeLaunch> 
   };
 }
 
-export function nodeAttach(keys: Keys): NodeAttach {
-  const { restart, processId, websocketAddress } = keys;
-  const { delay = 1000, maxAttempts = Infinity } = typeof restart === 'object' ? restart : {};
+export function nodeAttach(keys: Keys, { cwd }: Paths): NodeAttach | NodeListen {
+  const { processId, websocketAddress, autoAttachChildProcesses: childProcesses = true } = keys;
+  if (keys.listen) return { kind: 'node-listen', cwd, childProcesses, timeout: timeoutOf(keys) };
+  const retries = retriesOf(keys);
   return {
     kind: 'node-attach',
     ...endpointOf(keys, 9229),
     processId,
     websocketAddress,
-    reconnectFor: restart ? Math.max(delay, 1) * maxAttempts : undefined,
+    reconnectFor: retries && Math.max(retries.delay, 1) * retries.maxAttempts,
     stopAtStart: !keys.continueOnAttach,
-    childProcesses: keys.autoAttachChildProcesses ?? true,
+    childProcesses,
   };
 }
 
-export async function browser(
-  launches: boolean,
-  family: Family,
-  keys: Keys,
-  paths: Paths,
-): Promise<BrowserLaunch | BrowserAttach> {
+function urlOf(keys: Keys, paths: Paths): string | undefined {
   const written = keys.file === undefined ? keys.url : pathToFileUrl(paths.absolute(keys.file));
-  const url = written && !/^([a-z]+:\/\/|about:|data:)/i.test(written) ? `http://${written}` : written;
-  if (!launches) return { kind: 'browser-attach', ...endpointOf(keys, 9222), url, urlFilter: keys.urlFilter };
+  return written && !/^([a-z]+:\/\/|about:|data:)/i.test(written) ? `http://${written}` : written;
+}
+
+export function browserAttach(keys: Keys, paths: Paths): BrowserAttach {
+  return {
+    kind: 'browser-attach',
+    ...endpointOf(keys, 9222),
+    url: urlOf(keys, paths),
+    urlFilter: keys.urlFilter,
+  };
+}
+
+export async function browserLaunch(family: Family, keys: Keys, paths: Paths): Promise<BrowserLaunch> {
+  const { userDataDir } = keys;
+  const url = urlOf(keys, paths);
   if (!url) throw new Error('There is no page to open. Set "url" or "file".');
   return {
     kind: 'browser-launch',
     family: family === 'msedge' ? 'edge' : 'chrome',
     url,
-    executable: keys.runtimeExecutable && paths.expanded(keys.runtimeExecutable),
+    executable: keys.runtimeExecutable && paths.path(keys.runtimeExecutable),
     runtimeArgs: await wordsOf(keys, 'runtimeArgs', paths),
-    userDataDir: typeof keys.userDataDir === 'string' ? paths.absolute(keys.userDataDir) : undefined,
+    env: envOf(keys, paths),
+    userDataDir:
+      typeof userDataDir === 'string'
+        ? paths.absolute(userDataDir)
+        : userDataDir === false
+          ? false
+          : undefined,
     port: keys.port ?? 0,
     noDebug: keys.noDebug ?? false,
     timeout: timeoutOf(keys),

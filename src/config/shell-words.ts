@@ -1,3 +1,10 @@
+/** Whether a line has a redirection, a pipe or the like. */
+export async function needsShell(line: string): Promise<boolean> {
+  return (await import('shell-quote'))
+    .parse(line)
+    .some((word) => typeof word !== 'string' && 'op' in word && word.op !== 'glob');
+}
+
 /** Splits a command line as a shell would. What only a shell could do is refused. */
 export async function shellWords(
   line: string,
@@ -13,7 +20,7 @@ export async function shellWords(
     if ('pattern' in word) return word.pattern;
     if ('comment' in word) return [];
     throw new Error(
-      `"${key}" uses the shell operator ${word.op}. Put the command into an npm script, and launch that.`,
+      `"${key}" uses the shell operator ${word.op}. Use "command" for a line that needs a shell.`,
     );
   });
 }

@@ -5,7 +5,15 @@ export type * from './runtime/session';
 export type * from './runtime/settings';
 export { fileKey, isFile, isFolder, readIfThere } from './sources/disk';
 export { decodeDataUrl, mapCommentOf, parseMap } from './sources/map-format';
-export { nameOf, pathOfUrl, pathToFileUrl, segmentsUnder, stemOf, withoutQuery } from './sources/paths';
+export {
+  ancestorsOf,
+  nameOf,
+  pathOfUrl,
+  pathToFileUrl,
+  segmentsUnder,
+  stemOf,
+  withoutQuery,
+} from './sources/paths';
 export { atMost, coalesced, deferred, orFail, within, type Deferred } from './support/async';
 export { hasCode, messageOf, RuntimeRefusal, TargetGone, unlessGone } from './support/errors';
 export { LIMITS, megabytes } from './support/limits';

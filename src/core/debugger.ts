@@ -28,6 +28,7 @@ export class Debugger extends EventEmitter<Events> {
     breakpoints: this.breakpoints,
     stops: this.stops,
     run: () => this.run,
+    notice: (text) => this.emit('output', noticeMessage(text)),
     target: (id) => this.target(id),
     progress: (title) => this.progress(title),
   });

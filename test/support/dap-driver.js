@@ -108,6 +108,14 @@ class DapDriver {
     return this.begin('attach', { cwd: project.dir, port, continueOnAttach: true, ...config }, setup);
   }
 
+  listen(project, setup) {
+    return this.begin('attach', { cwd: project.dir, listen: true }, setup);
+  }
+
+  command(project, config, setup) {
+    return this.begin('launch', { cwd: project.dir, ...config }, setup);
+  }
+
   browse(project, url, { config, flags = [], ...setup } = {}) {
     return this.begin(
       'launch',

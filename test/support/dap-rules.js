@@ -72,7 +72,8 @@ class DapRules {
           assert.ok(Number.isInteger(value) && value >= 0, `${key} is a natural number`);
         if (value?.sourceReference && value.path && !value.path.endsWith('(generated)'))
           assert.ok(
-            !fs.statSync(value.path, { throwIfNoEntry: false })?.isFile() || this.unreadable === value.path,
+            !(fs.existsSync(value.path) && fs.statSync(value.path).isFile()) ||
+              this.unreadable === value.path,
             'no reference for a file on disk',
           );
       });

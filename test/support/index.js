@@ -39,6 +39,7 @@ function assertTexts(variables, expected) {
 module.exports = {
   ...require('./browser'),
   ...require('./cleanup'),
+  ...require('./platform'),
   ...require('./processes'),
   ...require('./project'),
   ...require('./runtimes'),

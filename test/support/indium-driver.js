@@ -33,9 +33,11 @@ class IndiumDriver {
   #breakpoints = new Map();
 
   /** With `port`, a second client of a server that is running. */
-  constructor({ port, host = '127.0.0.1', cli = CLI, args = [] } = {}) {
+  constructor({ port, host = '127.0.0.1', cli = CLI, args = [], env } = {}) {
     if (!port) {
-      this.adapter = start(process.execPath, [cli, '0', ...LOGGING, ...args]);
+      this.adapter = start(process.execPath, [cli, '0', ...LOGGING, ...args], {
+        env: { ...process.env, ...env },
+      });
       afterTest(async () => {
         this.adapter.kill();
         await this.adapter.exited;
@@ -106,6 +108,16 @@ class IndiumDriver {
   async attach(project, port, { config, breakpoints = [] } = {}) {
     await this.connect(project, { port, ...config });
     for (const breakpoint of breakpoints) await this.addBreakpoint(breakpoint);
+    return this;
+  }
+
+  listen(project, setup) {
+    return this.command(project, { listen: true }, setup);
+  }
+
+  async command(project, entry, { breakpoints = [] } = {}) {
+    for (const breakpoint of breakpoints) await this.addBreakpoint(breakpoint);
+    await this.connect(project, entry);
     return this;
   }
 

@@ -5,25 +5,34 @@ const http = require('node:http');
 const net = require('node:net');
 const { afterTest } = require('./cleanup');
 const { Inbox } = require('./inbox');
+const { IS_WINDOWS } = require('./platform');
+
+function killTree(child) {
+  // There, the children of a Node process end with it.
+  if (IS_WINDOWS) return child.kill();
+  try {
+    process.kill(-child.pid, 'SIGKILL');
+  } catch (error) {
+    if (error.code !== 'ESRCH') throw error;
+  }
+}
 
 /** Starts a process that is killed, with its group, after the test. */
 function start(command, args, options = {}) {
-  const child = spawn(command, args, { detached: true, ...options });
+  const child = spawn(command, args, { detached: !IS_WINDOWS, ...options });
   const inbox = new Inbox();
   child.text = '';
   for (const stream of options.raw ? [child.stderr] : [child.stdout, child.stderr]) {
     stream?.on('data', (chunk) => inbox.add((child.text += chunk).length));
   }
   child.exited = once(child, 'exit').then(([code, signal]) => code ?? signal);
+  /** As `exited`, once all its output has been read. */
+  child.closed = once(child, 'close').then(() => child.exited);
   child.on('close', () => inbox.end(`${command} ended, after printing: ${child.text}`));
   /** Resolves with the match, once the process has printed it. */
   child.printed = (pattern) => inbox.until(() => pattern.exec(child.text));
   afterTest(async () => {
-    try {
-      process.kill(-child.pid, 'SIGKILL');
-    } catch (error) {
-      if (error.code !== 'ESRCH') throw error;
-    }
+    killTree(child);
     await child.exited;
   });
   return child;

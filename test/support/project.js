@@ -24,7 +24,8 @@ function dedent(text) {
 class Project {
   constructor(files = {}) {
     this.dir = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), 'project-')));
-    afterTest(() => fs.rmSync(this.dir, { recursive: true, force: true, maxRetries: 5 }));
+    // On Windows a folder is locked until the last process in it has gone.
+    afterTest(() => fs.promises.rm(this.dir, { recursive: true, force: true, maxRetries: 10 }));
     this.write(files);
   }
 

@@ -2,7 +2,7 @@
 import { subscribe } from 'node:diagnostics_channel';
 import { basename } from 'node:path';
 import { nativeBinding } from './binding';
-import { obstacleTo, OPTIONS_VARIABLE, type PreloadOptions } from './contract';
+import { OBSTACLES, obstacleTo, OPTIONS_VARIABLE, type PreloadOptions } from './contract';
 import { noteUndebugged } from './notes';
 
 /** As Node has normalised them. `args` starts with the name of the command. */
@@ -47,15 +47,22 @@ export function keepInChildren(option: string, own: PreloadOptions): void {
     if (!mayBeNode || isOthers) return options;
     const given = without(valueOf('NODE_OPTIONS'), option);
     const obstacle = obstacleTo(file, args.slice(1), given);
-    if (obstacle) noteUndebugged(own.session, [basename(file), ...args.slice(1)].join(' '), obstacle);
-    const streams = [1, 2].filter((descriptor) => inherits(options, descriptor, own.streams));
-    const ours = obstacle
-      ? { NODE_OPTIONS: given }
-      : {
-          NODE_OPTIONS: `${option} ${given}`.trim(),
-          [OPTIONS_VARIABLE]: stringify({ ...own, streams, uninvited: inherited === undefined }),
-          INDIUM_RUN: valueOf('INDIUM_RUN') ? '' : marker,
-        };
+    if (obstacle)
+      noteUndebugged(own.session, [basename(file), ...args.slice(1)].join(' '), OBSTACLES[obstacle]);
+    const streams = [0, 1, 2].filter((descriptor) => inherits(options, descriptor, own.streams));
+    const ours =
+      obstacle === 'permission'
+        ? { NODE_OPTIONS: given }
+        : {
+            NODE_OPTIONS: `${option} ${given}`.trim(),
+            [OPTIONS_VARIABLE]: stringify({
+              ...own,
+              streams,
+              uninvited: inherited === undefined,
+              noted: !!obstacle,
+            }),
+            INDIUM_RUN: valueOf('INDIUM_RUN') ? '' : marker,
+          };
     const others = envPairs.filter((pair) => !named(`(NODE_OPTIONS|${OPTIONS_VARIABLE})`).test(pair));
     const added = Object.entries(ours).flatMap(([name, value]) => (value ? `${name}=${value}` : []));
     return { ...options, envPairs: [...others, ...added] };

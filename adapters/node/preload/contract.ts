@@ -12,15 +12,26 @@ export interface SessionAddress {
   /** Only this user can enter it. If it is gone, so is the debugger. */
   folder: string;
   socket: string;
+  adapterPid: number;
   childProcesses: boolean;
 }
 
 export interface PreloadOptions {
-  session: SessionAddress;
-  /** The file descriptors, 1 and 2, through which the process prints to the adapter. */
+  session?: SessionAddress;
+  /** For `indium run`: where to look for a listening session if `session` is not there, and the command's folder. */
+  search?: { registry: string; cwd: string };
+  /** Its standard file descriptors that lead to the adapter. */
   streams: number[];
   /** Its parent gave it an environment without our variables, so it must not see them. */
   uninvited?: boolean;
+  /** The user has been told that this process is not debugged. */
+  noted?: boolean;
+}
+
+/** A file in the registry of listening sessions. */
+export interface Listing {
+  cwd: string;
+  session: SessionAddress;
 }
 
 /** The first line that a relay sends. Each later one, both ways, is a message of the inspector's protocol. */
@@ -49,15 +60,24 @@ export function requireOption(path: string): string {
   return `--require ${JSON.stringify(path)}`;
 }
 
-/** Why a command must run without the preload, if it must. Under permissions, Node dies on reading it. */
-export function obstacleTo(file: string, args: string[], nodeOptions = ''): string | undefined {
-  if (/(^|[\\/])bunx?(\.exe)?$/.test(file)) return "Bun does not speak Chrome's DevTools protocol";
-  if (/(^|[\\/])deno(\.exe)?$/.test(file))
-    return 'Deno is only debugged when it is launched or attached to directly';
+export const OBSTACLES = {
+  bun: "Bun does not speak Chrome's DevTools protocol",
+  deno: 'Deno is only debugged when it is launched as "runtimeExecutable", or attached to',
+  permission: "Node's permission model denies the inspector",
+};
+
+/** Why a command cannot be debugged through the preload. Under `permission`, Node would even die on reading it. */
+export function obstacleTo(
+  file: string,
+  args: string[],
+  nodeOptions = '',
+): keyof typeof OBSTACLES | undefined {
+  const other = /(?:^|[\\/])(bun|deno)(\.exe|\.cmd)?$/i.exec(file)?.[1];
+  if (other) return other.toLowerCase() as 'bun' | 'deno';
   // Only flags of Node itself count: those before its script, also within a command for a shell.
   const flags = /(?:^|[\s\\/"])node(?:\.exe)?"?((?:\s+-\S+(?:\s+[^-\s]\S*(?=\s+-))?)*)/g;
   const given = [...[file, ...args].join(' ').matchAll(flags)].map((match) => match[1]);
   return /(^|\s)--(experimental-)?permission(\s|$)/.test([nodeOptions, ...given].join(' '))
-    ? "Node's permission model denies the inspector"
+    ? 'permission'
     : undefined;
 }

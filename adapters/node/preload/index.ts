@@ -1,7 +1,8 @@
 // Loaded through NODE_OPTIONS into every process of a debugged program, before its code.
 // Any runtime of any age may run this file, so it asks first and lets no error out.
 import { basename } from 'node:path';
-import { obstacleTo, OPTIONS_VARIABLE, type PreloadOptions } from './contract';
+import { OBSTACLES, OPTIONS_VARIABLE, type PreloadOptions } from './contract';
+import { findSession } from './find-session';
 import { noteUndebugged } from './notes';
 
 const OLDEST_NODE = 16;
@@ -25,8 +26,10 @@ function main(): void {
     if (!mayLookAround()) return;
     options = JSON.parse(process.env[OPTIONS_VARIABLE] ?? 'null') as PreloadOptions | null;
     if (!options) return;
-    const other = ['deno', 'bun'].find((name) => name in process.versions);
-    if (other) throw new Error(obstacleTo(other, []));
+    options.session = findSession(options);
+    const other = (['deno', 'bun'] as const).find((name) => name in process.versions);
+    if (other && options.noted) return;
+    if (other) throw new Error(OBSTACLES[other]);
     if (parseInt(process.versions.node, 10) < OLDEST_NODE)
       throw new Error(`Node ${process.versions.node} is older than ${OLDEST_NODE}`);
     // eslint-disable-next-line @typescript-eslint/no-require-imports -- only now is it safe to load, and at once

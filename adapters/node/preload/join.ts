@@ -1,5 +1,4 @@
 import { subscribe } from 'node:diagnostics_channel';
-import { existsSync } from 'node:fs';
 import { isMainThread, type Worker } from 'node:worker_threads';
 import { lightenAsyncStacks } from './async-stacks';
 import { keepInChildren, leaveEnvironment } from './children';
@@ -9,7 +8,7 @@ import { blockWhenOpened } from './streams';
 
 /** Programs that only start other programs. They would clutter the list of threads, and run slower. */
 const LAUNCHERS =
-  /[\\/]((npm|npx)(-cli)?|yarn(pkg|-[\d.]+)?|pnp[mx]|corepack|nodemon|cross-env|concurrently|tsx|tsx[\\/]dist[\\/]cli)(\.[cm]?js)?$/;
+  /[\\/]((npm|npx)(-cli)?|yarn(pkg|-[\d.]+)?|pnp[mx]|corepack|nodemon|indium|cross-env|concurrently|tsx|tsx[\\/]dist[\\/]cli)(\.[cm]?js)?$/;
 
 /** `node --test` runs each file in a child, and has no inspector itself. */
 function isTestParent(): boolean {
@@ -42,7 +41,9 @@ function reportWorkers(): void {
 /** Puts this thread under the debugger. In a main thread it returns once the breakpoints are in place. */
 export function joinSession(options: PreloadOptions, preload: string): void {
   const { session, streams, uninvited } = options;
-  if (!existsSync(session.folder)) return;
+  if (!session && !options.search) return;
+  // Children stay in this session, in whatever folder they run.
+  if (options.search && isMainThread) process.env[OPTIONS_VARIABLE] = JSON.stringify(options);
   // New in Node 20.16, and the way in which all our code in the process reaches Node's modules.
   if (!('getBuiltinModule' in (process as object)))
     Object.defineProperty(process, 'getBuiltinModule', {
@@ -52,13 +53,13 @@ export function joinSession(options: PreloadOptions, preload: string): void {
     });
   const option = requireOption(preload);
   const launcher = isMainThread && isLauncher();
-  const followsChildren = session.childProcesses || launcher;
+  const followsChildren = !session || session.childProcesses || launcher;
   if (followsChildren) keepInChildren(option, options);
   if (uninvited) leaveEnvironment(option, [OPTIONS_VARIABLE, 'INDIUM_RUN']);
   else if (!followsChildren) leaveEnvironment(option, [OPTIONS_VARIABLE]);
-  if (launcher) return;
+  if (launcher || !session) return;
   if (isMainThread) {
-    blockWhenOpened(streams);
+    blockWhenOpened(streams.filter((descriptor) => descriptor > 0));
     lightenAsyncStacks();
     startRelay(session, streams);
   }

@@ -4,13 +4,18 @@ import { NOTE_ENDING, type SessionAddress } from './contract';
 
 let lastNote = 0;
 
-/** Tells the user that a process is not debugged. It goes through a file, which leaves nothing open here. */
-export function noteUndebugged({ folder }: SessionAddress, name: string, why: string): void {
-  const file = join(folder, `${process.pid}-${++lastNote}`);
+/** Shows the user one line. It goes through a file, which leaves nothing open here. */
+export function note(session: SessionAddress | undefined, text: string): void {
+  if (!session) return;
+  const file = join(session.folder, `${process.pid}-${++lastNote}`);
   try {
-    writeFileSync(file, `${name} is not debugged: ${why}.`);
+    writeFileSync(file, text);
     renameSync(file, file + NOTE_ENDING);
   } catch {
     // The debugger has gone, or this process may not write. The program must run on either way.
   }
+}
+
+export function noteUndebugged(session: SessionAddress | undefined, name: string, why: string): void {
+  note(session, `${name} is not debugged: ${why}.`);
 }

@@ -3,12 +3,15 @@ import { Session } from 'node:inspector';
 import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
 import { RELAY_STATES, type RelayData, type SessionAddress } from './contract';
-import { noteUndebugged } from './notes';
+import { note, noteUndebugged } from './notes';
 
 /** A relay that takes longer than this to start has failed in a way that it could not tell. */
 const START_MS = 20_000;
 /** A debugger that does not read must not keep the program from ending. */
 const FLUSH_MS = 5000;
+
+const NO_INPUT =
+  'The program has read its standard input, which is empty in the debug console. To type into it, set "console": "integratedTerminal".';
 
 const { wait, load } = Atomics;
 
@@ -64,6 +67,7 @@ export function startRelay(session: SessionAddress, streams: number[]): void {
   if (load(state, 0) === RELAY_STATES.gone) return;
   // The last console calls must get out. And with a session still open, Node would say so on stderr.
   afterExitListeners(() => {
+    if (streams.includes(0) && process.stdin.readableEnded) note(session, NO_INPUT);
     relay.postMessage('leave');
     wait(state, 0, RELAY_STATES.released, FLUSH_MS);
     serveInterrupts();

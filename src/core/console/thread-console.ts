@@ -4,6 +4,8 @@ import { AGENT_KEY, AGENT_PREFIX } from '../runtime/agent';
 import type { Printing, StreamName } from '../runtime/runtime';
 import type { Cdp } from '../runtime/session';
 import { mapStackText } from '../sources/stack-text';
+import { atMost } from '../support/async';
+import { once } from '../support/collections';
 import type { Reporter } from '../support/reporter';
 import type { Target } from '../target';
 import { previewOf } from '../values/preview';
@@ -15,6 +17,7 @@ import type { OutputMessage, OutputQueue } from './output';
 import type { PrintedCalls } from './printed-calls';
 import { printedForm } from './printed-form';
 
+const FIRST_ANSWER_MS = 2000;
 const GROUP_INDENT = '  ';
 /** The methods whose text a runtime's own console prints by calling another. */
 const PRINT_THROUGH_OTHERS = [
@@ -128,12 +131,25 @@ export class ThreadConsole {
   }
 
   private show(call: ConsoleCall, overrides?: Partial<OutputMessage>): void {
-    const describe = async (): Promise<OutputMessage> => ({
-      ...(await consoleMessage(this.target, this.kept, call)),
-      ...overrides,
-    });
+    const describe = async (): Promise<OutputMessage> => {
+      await this.scriptKnown(call);
+      return {
+        ...(await consoleMessage(this.target, this.kept, call)),
+        ...overrides,
+      };
+    };
     if (!this.parts.queue.add(describe, lengthOf(call.args))) this.kept.release(call.args);
   }
+
+  /** On attaching, a runtime repeats its earlier calls before it tells of their scripts. */
+  private async scriptKnown({ stackTrace }: ConsoleCall): Promise<void> {
+    const [top] = stackTrace?.callFrames ?? [];
+    if (top?.url && !this.target.scripts.has(top.scriptId)) await this.firstAnswer();
+  }
+
+  private readonly firstAnswer = once(() =>
+    atMost(FIRST_ANSWER_MS, Promise.allSettled([this.target.session.send('Runtime.getIsolateId')])),
+  );
 
   private fromAgent({ type, args: [id, ...args] }: CallEvent): void {
     const { breakpoints, printed, reporter } = this.parts;

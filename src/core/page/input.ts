@@ -151,6 +151,14 @@ function keyNamed(name: string): Key {
   return { key: code === 'Space' ? ' ' : code, code, text, windowsVirtualKeyCode: KEY_CODES[code] };
 }
 
+/** On macOS the system turns these shortcuts into commands, so a key that comes by the protocol has to name its own. */
+function editingCommands({ key = '' }: Key, modifiers: number): string[] {
+  const withShift = modifiers === (MODIFIERS.meta ?? 0) + (MODIFIERS.shift ?? 0);
+  if (withShift) return key.toLowerCase() === 'z' ? ['redo'] : [];
+  const command = { a: 'selectAll', c: 'copy', v: 'paste', x: 'cut', z: 'undo' }[key.toLowerCase()];
+  return command && modifiers === MODIFIERS.meta ? [command] : [];
+}
+
 async function press(session: CdpSession, key: Key, modifiers: number): Promise<void> {
   const isShortcut = (modifiers & ~(MODIFIERS.shift ?? 0)) !== 0;
   const text = isShortcut ? undefined : key.text;
@@ -159,6 +167,7 @@ async function press(session: CdpSession, key: Key, modifiers: number): Promise<
     modifiers,
     text,
     type: text ? 'keyDown' : 'rawKeyDown',
+    commands: editingCommands(key, modifiers),
   });
   await session.send('Input.dispatchKeyEvent', { ...key, modifiers, text: undefined, type: 'keyUp' });
 }

@@ -23,7 +23,7 @@ export class Pages {
   /** The tab that page commands act on: `preferred` if it is one. */
   tab(preferred: Target): Target {
     const tab = [preferred, ...this.targets].find(({ spec }) => spec.traits.document === 'tab');
-    if (!tab) throw new Error('This command needs a web page, and the program being debugged runs in Node.');
+    if (!tab) throw new Error('This command needs a web page, and none is being debugged.');
     return tab;
   }
 

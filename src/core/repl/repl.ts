@@ -2,6 +2,7 @@ import { completions, splitAtCursor } from '../evaluation/completion';
 import type { Evaluation, EvaluationOptions, Purpose } from '../evaluation/evaluate';
 import type { Frame } from '../execution/frame';
 import type { Run } from '../run';
+import type { TargetSpec } from '../runtime/runtime';
 import { untilAborted } from '../support/async';
 import type { Target } from '../target';
 import type { Realm } from '../values/realm';
@@ -9,6 +10,7 @@ import { isCommand, type CommandContext } from './command';
 
 export interface ReplParts extends Pick<CommandContext, 'sources' | 'breakpoints' | 'stops' | 'progress'> {
   run(): Run;
+  notice(text: string): void;
   /** Without an id, the target that input without a frame goes to. */
   target(id: number | undefined): Target;
 }
@@ -29,12 +31,21 @@ export class Repl {
     options: EvaluationOptions = {},
   ): Promise<Evaluation> {
     const target = (): Target => this.parts.target(frame?.threadId);
-    if (purpose !== 'repl' || !isCommand(input))
+    if (purpose !== 'repl' || !isCommand(input)) {
+      if (purpose === 'repl' && !frame) this.tellWhere(target());
       return target().evaluator.evaluate(input, frame, purpose, options);
+    }
     const { runCommand } = await import('./commands');
     const realm = (): Realm => this.realm(frame, purpose);
     const running = runCommand({ ...this.parts, run: this.parts.run(), frame, target, realm }, input);
     return { value: await untilAborted(running, options.signal), threw: false };
+  }
+
+  /** With a server and a page in one session, an input without a frame could be meant for either. */
+  private tellWhere({ name, spec }: Target): void {
+    const isServed = ({ traits }: TargetSpec): boolean => traits.servedByWeb ?? false;
+    if (this.parts.run().targets.some((other) => isServed(other.spec) !== isServed(spec)))
+      this.parts.notice(`Evaluated in ${name}. Select a frame to choose another thread.`);
   }
 
   /** For the REPL of a client that cannot cancel: an expression is stopped after `milliseconds`. */

@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { createServer, type Server, type Socket } from 'node:net';
+import { createServer, type AddressInfo, type Server, type Socket } from 'node:net';
 import { basename, join } from 'node:path';
 
 /** A socket that only this user can reach. */
@@ -12,4 +12,12 @@ export async function listenIn(
   const server = createServer(onConnection).listen(path);
   await once(server, 'listening');
   return { server, path };
+}
+
+export async function freePort(): Promise<number> {
+  const server = createServer().listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const { port } = server.address() as AddressInfo;
+  await once(server.close(), 'close');
+  return port;
 }

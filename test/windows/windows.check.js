@@ -1,0 +1,113 @@
+// What is peculiar to Windows. `npm run test:windows` runs it under Wine.
+const assert = require('node:assert/strict');
+const net = require('node:net');
+const { text } = require('node:stream/consumers');
+const { assertAt, DapDriver, lifeline, project, stopsAt, throughBothHeads } = require('../support');
+
+const SHIM = '@node "%~dp0\\main.js" %*\r\n';
+
+throughBothHeads('On Windows', (Driver) => {
+  it('a breakpoint binds in a path with spaces, whatever the case of its drive letter', async () => {
+    const app = project({ 'my app/main.js': '0;\nglobalThis.a = 1; // @one\nglobalThis.a = 2; // @two' });
+    const spelled = (mark, change) => {
+      const { file, line } = app.at('my app/main.js', mark);
+      return { file: file.replace(/^./, (drive) => drive[change]()), line };
+    };
+    const breakpoints = [spelled('one', 'toLowerCase'), spelled('two', 'toUpperCase')];
+    const driver = await new Driver().debug(app, 'my app\\main.js', { breakpoints });
+    for (const { file, line } of breakpoints) {
+      const stop = await driver.stopped();
+      assert.deepEqual([stop.file.toLowerCase(), stop.line], [file.toLowerCase(), line]);
+      await driver.resume();
+    }
+    assert.equal(await driver.finished(), 0);
+  });
+
+  it('a command runs through cmd.exe', async () => {
+    const app = project({ 'main.js': 'console.log(process.argv[2]); // @first' });
+    const driver = await new Driver().command(
+      app,
+      { command: 'node main.js "a b"' },
+      { breakpoints: [app.at('main.js', 'first')] },
+    );
+    await stopsAt(driver, app.at('main.js', 'first'));
+    await driver.resume();
+    await driver.logged(/^a b/);
+  });
+});
+
+describe('A launch on Windows', () => {
+  const ARGS = ['plain', 'two words', 'a&b', 'C:\\folder with space\\', ''];
+  for (const executable of ['my tools/tool.cmd', 'node'])
+    it(`of ${executable} passes its arguments, and shows logs with their position and objects`, async () => {
+      const app = project({
+        'my tools/tool.cmd': SHIM,
+        'my tools/main.js':
+          'console.log(JSON.stringify(process.argv.slice(2)), { a: 1 }); // @log\ndebugger;',
+      });
+      const program = executable === 'node' ? 'my tools/main.js' : undefined;
+      const driver = await new DapDriver().begin('launch', {
+        cwd: app.dir,
+        runtimeExecutable: executable,
+        program,
+        args: ARGS,
+      });
+      const message = await driver.logged(/plain/);
+      assert.equal(message.text, `${JSON.stringify(ARGS)} { a: 1 }\n`);
+      assertAt(message, app.at('my tools/main.js', 'log'));
+      assert.equal((await driver.children(await message.value())).a.text, '1');
+    });
+
+  it('takes the names of variables in any case, and gives a grandchild the preload once', async () => {
+    const app = project({
+      'main.js': `
+        const depth = Number(process.argv[2] ?? 0);
+        if (depth < 2) require('node:child_process').fork(__filename, [depth + 1]);
+        else console.log(process.env.PATH.split(';')[0], process.env.OS, process.env.NODE_OPTIONS.match(/--require|--no-warnings/g).join());
+      `,
+    });
+    const env = { Path: `C:\\first;${process.env.PATH}`, os: null, Node_Options: '--no-warnings' };
+    const driver = await new DapDriver().debug(app, 'main.js', { config: { env } });
+    await driver.finished();
+    assert.equal(driver.output(), 'C:\\first undefined --require,--no-warnings\n');
+  });
+
+  for (const executable of ['tool.cmd', 'node']) {
+    const launch = (main) => {
+      const app = project({ 'tool.cmd': SHIM, 'main.js': main });
+      return new DapDriver().debug(app, 'main.js', {
+        config: { runtimeExecutable: executable === 'node' ? 'node' : app.path(executable) },
+      });
+    };
+
+    for (const [name, end] of [
+      ['terminate', (driver) => driver.request('terminate')],
+      ['a kill of the adapter', (driver) => driver.adapter.kill('SIGKILL')],
+    ])
+      it(`of ${executable} ends with its detached child on ${name}`, async () => {
+        const { port, connected } = await lifeline();
+        const driver = await launch(`
+          require('node:net').connect(${port}, '127.0.0.1');
+          if (process.argv[2] !== 'child') require('node:child_process').fork(__filename, ['child'], { detached: true, stdio: 'ignore' });
+        `);
+        const lines = [await connected(), await connected()];
+        await end(driver);
+        await Promise.all(lines.map(({ closed }) => closed));
+      });
+
+    it(`of ${executable} runs on, and may print, after a disconnect that leaves it`, async () => {
+      const driver = await launch(`
+        const server = require('node:net').createServer((socket) => {
+          require('node:fs').writeSync(1, 'still here');
+          socket.end('alive');
+          server.close();
+        });
+        server.listen(0, '127.0.0.1', () => console.log(server.address().port));
+      `);
+      const port = Number((await driver.logged(/^\d+/)).text);
+      await driver.request('disconnect', { terminateDebuggee: false });
+      await driver.adapter.exited;
+      assert.equal(await text(net.connect(port, '127.0.0.1')), 'alive');
+    });
+  }
+});
