@@ -3,6 +3,7 @@ import type { Configuration } from '../../src/config/configuration';
 import { isRecord } from '../../src/config/validate';
 import {
   atMost,
+  Backlog,
   Debugger,
   messageOf,
   noticeMessage,
@@ -37,6 +38,9 @@ export class IndiumClient implements IndiumSession {
   private readonly breakpoints = new Map<Breakpoint, { id: string | number; toldLine?: number }>();
   /** A pause takes a moment to describe, and the notifications after it must wait. */
   private notifying = Promise.resolve();
+  /** The client makes its REPL on the answer to `connect`, and fails on output that comes before. */
+  private readonly earlyOutput = new Backlog<OutputMessage>(noticeMessage);
+  private connecting = 0;
   private closing = false;
   private isFirstLine = true;
 
@@ -53,7 +57,10 @@ export class IndiumClient implements IndiumSession {
       (message) => this.send({ type: 'log', payload: translate.log(message) }),
       noticeMessage,
     );
-    core.on('output', (message) => message.group === 'end' || this.outbox.push(message, message.text.length));
+    core.on('output', (message) => {
+      if (message.group === 'end') return;
+      (this.connecting > 0 ? this.earlyOutput : this.outbox).push(message, message.text.length);
+    });
     core.stops.on('stopped', (stop) => this.notify(() => translate.paused(stop)));
     core.stops.on('resumed', () => this.notify(() => ({ type: 'resumed' })));
     core.breakpoints.on('changed', (breakpoint) => this.reportResolved(breakpoint));
@@ -91,17 +98,26 @@ export class IndiumClient implements IndiumSession {
 
   private async answer(line: string): Promise<void> {
     let id: unknown;
+    let connects = false;
     try {
       const request = parseRequest(line);
       this.options.trace('editor -> indium', request);
       id = request.id;
       const { type, payload } = request;
-      const result = await handlerFor(type, isRecord(payload) ? payload.action : undefined)(this, payload);
+      const action = isRecord(payload) ? payload.action : undefined;
+      connects = action === 'connect';
+      if (connects) this.connecting++;
+      const result = await handlerFor(type, action)(this, payload);
       this.send({ id, type: 'success', payload: result ?? {} });
     } catch (error) {
       this.fail(id, messageOf(error));
     }
+    if (connects && --this.connecting === 0) this.sendEarlyOutput();
     if (this.closing) this.options.onClose(this);
+  }
+
+  private sendEarlyOutput(): void {
+    for (let message; (message = this.earlyOutput.shift());) this.outbox.push(message, message.text.length);
   }
 
   private reportResolved(breakpoint: Breakpoint): void {
