@@ -2,117 +2,78 @@
 const assert = require('node:assert/strict');
 const { once } = require('node:events');
 const fs = require('node:fs');
+const net = require('node:net');
 const path = require('node:path');
-const { findBrowser } = require('../../dist/adapters/chrome/find-browser');
-const { findExecutable } = require('../../dist/adapters/process/find-executable');
-const {
-  browserArguments,
-  CLI,
-  freePort,
-  needsBrowser,
-  project,
-  REPOSITORY,
-  serve,
-  start,
-} = require('../support');
+const { afterTest, freePort, listen, needsBrowser, serve } = require('../support');
+const { Terminal } = require('./terminal');
+const { locate, needsOnPath, needsVariables, PROGRAM, skip, snippets, Workspace } = require('./workspace');
 
-const PROGRAM = `function total(items) {
-  const subtotal = items.length * 9;
-  const rebate = subtotal / 2;
-  return subtotal - rebate;
-}
-console.log('total', total([1, 2]));
-`;
+const TITLES = {
+  launch: 'launches Node',
+  browser: 'launches Chromium',
+  listen: 'listens to indium run',
+  command: 'runs a command',
+};
+const INDIUM_RUN = ['indium', 'run', 'node', 'main.js'];
 
-function snippet(heading) {
-  const manual = fs.readFileSync(path.join(REPOSITORY, 'docs/editors.md'), 'utf8');
-  return /```\w+\n([^]*?)```/.exec(manual.slice(manual.indexOf(`\n## ${heading}\n`)))[1];
+/** The entry of `.indium.json` for a page that runs the program. */
+async function pageEntry(test, workspace) {
+  needsBrowser.call(test);
+  workspace.addBrowser();
+  workspace.home.write({ 'cart/index.html': '<script src="main.js"></script>' });
+  const url = `${await serve(workspace.home)}cart/index.html`;
+  return { name: 'browser', type: 'chrome', url, root: '..', port: await freePort() };
 }
 
-function needs(test, command, ...variables) {
-  const missing = [
-    ...(findExecutable(command, '.') ? [] : [`${command} is not on PATH`]),
-    ...variables.filter((name) => !process.env[name]).map((name) => `${name} is not set`),
-  ];
-  if (missing.length === 0) return;
-  console.log(`Skipped: ${missing.join(', ')}; see docs/editors.md.`);
-  test.skip();
-}
-
-/** A project with `indium` on PATH, and a browser that needs no display. */
-async function workspace(test, runtime) {
-  const app = project({
-    'main.js': PROGRAM,
-    'index.html': '<script src="main.js"></script>',
-    'bin/.keep': '',
-  });
-  fs.symlinkSync(CLI, app.path('bin/indium'));
-  let entry = { name: 'app', type: 'node', program: 'node', args: 'main.js', 'inspect-brk': true };
-  if (runtime === 'Chromium') {
-    needsBrowser.call(test);
-    const flags = [
-      ...browserArguments(),
-      '--disable-background-networking --disable-component-update --disable-sync',
-      process.getuid() === 0 ? '--no-sandbox' : '',
-    ].join(' ');
-    for (const name of ['chromium', 'google-chrome'])
-      fs.writeFileSync(
-        app.path('bin', name),
-        `#!/bin/sh\nexec '${findBrowser('chrome', undefined, '.')}' ${flags} "$@"\n`,
-        { mode: 0o755 },
-      );
-    entry = { name: 'browser', type: 'chrome', url: await serve(app) };
-  }
-  return app.write({ '.indium.json': { configurations: [{ ...entry, port: await freePort() }] } });
+async function assertRanWell(program) {
+  assert.equal(await program.closed, 0, program.text);
+  assert.equal(program.text, 'total 9\n');
 }
 
 /** The editor's script prints what it sees on lines that start with `SAW`. */
-async function seenBy(app, command, args, runtime) {
-  const env = {
-    ...process.env,
-    HOME: app.dir,
-    TMPDIR: app.dir,
-    PATH: `${app.path('bin')}:${process.env.PATH}`,
-    RUNTIME: runtime,
+async function assertSeen(workspace, how, command, expected) {
+  const editor = workspace.start(workspace.editorCommand(...command), {
+    HOW: how,
     FREE_PORT: await freePort(),
-  };
-  const editor = start(command, args, { cwd: app.dir, env, stdio: ['ignore', 'pipe', 'pipe'] });
-  await once(editor, 'close');
-  assert.equal(editor.exitCode, 0, editor.text);
-  return [...editor.text.matchAll(/SAW (.*?)\r?$/gm)].map((match) => match[1]);
+  });
+  const program = how === 'listen' && (await editor.printed(/SAW listening/)) && workspace.start(INDIUM_RUN);
+  assert.equal(await editor.closed, 0, editor.text);
+  const seen = [...editor.text.matchAll(/SAW (.*?)\r?$/gm)].map((match) => match[1]);
+  assert.deepEqual(seen, program ? ['listening', ...expected] : expected);
+  if (program) await assertRanWell(program);
 }
 
-function emacs(app, heading, script, loadPath = []) {
-  app.write({ 'init.el': snippet(heading) });
+function emacs({ home }, init, script, loadPath = []) {
+  home.write({ 'init.el': init });
+  const files = [path.join(__dirname, 'setup.el'), home.path('init.el'), path.join(__dirname, script)];
   return [
-    '--batch',
+    ...['emacs', '--batch'],
     ...loadPath.flatMap((folder) => ['-L', folder]),
-    '-l',
-    path.join(__dirname, 'setup.el'),
-    '-l',
-    app.path('init.el'),
-    '-l',
-    path.join(__dirname, script),
+    ...files.flatMap((file) => ['-l', file]),
   ];
 }
 
-describe('Real editors', () => {
-  for (const runtime of ['Node', 'Chromium']) {
-    it(`nvim-dap on ${runtime}`, async function () {
-      needs(this, 'nvim', 'NVIM_DAP_DIR');
-      const app = (await workspace(this, runtime)).write({ 'init.lua': snippet('nvim-dap') });
-      const args = [
-        '--headless',
-        '--clean',
-        '--cmd',
-        `set runtimepath+=${process.env.NVIM_DAP_DIR}`,
-        'main.js',
-        '-c',
-        'luafile init.lua',
-        '-c',
-        `luafile ${__dirname}/nvim.lua`,
+describe('nvim-dap', () => {
+  for (const how of ['launch', 'browser', 'listen'])
+    it(TITLES[how], async function () {
+      needsVariables(this, 'NVIM_DAP_DIR');
+      const workspace = new Workspace({ inRoot: locate(this, 'nvim') });
+      const { home } = workspace;
+      home.write({ 'init.lua': snippets('nvim-dap').join('') });
+      if (how === 'browser')
+        home.write({ 'cart/.indium.json': { configurations: [await pageEntry(this, workspace)] } });
+      const command = [
+        ...[
+          'nvim',
+          '--headless',
+          '--clean',
+          '--cmd',
+          `set runtimepath+=${process.env.NVIM_DAP_DIR}`,
+          'main.js',
+        ],
+        ...['-c', `luafile ${home.path('init.lua')}`, '-c', `luafile ${__dirname}/nvim.lua`],
       ];
-      assert.deepEqual(await seenBy(app, 'nvim', args, runtime), [
+      await assertSeen(workspace, how, command, [
         'stop main.js:3',
         'local subtotal = 18',
         'stop main.js:4',
@@ -121,34 +82,121 @@ describe('Real editors', () => {
         'ended',
       ]);
     });
+});
 
-    it(`Emacs Indium on ${runtime}`, async function () {
-      needs(this, 'emacs', 'INDIUM_CLIENT_DIR', 'JSON_PROCESS_CLIENT_DIR');
-      const app = await workspace(this, runtime);
-      const args = emacs(app, 'Emacs Indium', 'indium-session.el', [
-        process.env.INDIUM_CLIENT_DIR,
-        process.env.JSON_PROCESS_CLIENT_DIR,
-      ]);
-      assert.deepEqual(await seenBy(app, 'emacs', args, runtime), [
+describe('Emacs Indium', () => {
+  for (const how of ['launch', 'browser', 'listen', 'command'])
+    it(TITLES[how], async function () {
+      needsOnPath(this, 'emacs');
+      needsVariables(this, 'INDIUM_CLIENT_DIR', 'JSON_PROCESS_CLIENT_DIR');
+      const workspace = new Workspace();
+      const [init, listening] = snippets('Emacs Indium');
+      const node = { name: 'app', type: 'node' };
+      const entry = await {
+        launch: async () => ({
+          ...node,
+          program: 'node',
+          args: 'main.js',
+          'inspect-brk': true,
+          port: await freePort(),
+        }),
+        browser: () => pageEntry(this, workspace),
+        listen: () => JSON.parse(listening).configurations[0],
+        command: () => ({ ...node, command: 'node main.js', 'inspect-brk': true }),
+      }[how]();
+      workspace.home.write({ 'cart/.indium.json': { configurations: [entry] } });
+      const loadPath = [process.env.INDIUM_CLIENT_DIR, process.env.JSON_PROCESS_CLIENT_DIR];
+      await assertSeen(workspace, how, emacs(workspace, init, 'indium-session.el', loadPath), [
         'stop main.js:3',
         'stop main.js:4',
         'value 9',
         'inspected Array(2)',
-        'output "total 9"',
+        // A command's output is the text of its stream, not a value.
+        how === 'command' ? 'output total 9' : 'output "total 9"',
         'ended',
       ]);
     });
-  }
+});
 
-  it('dap-mode on Node', async function () {
-    if (process.env.CI !== 'true') needs(this, 'emacs');
-    const app = await workspace(this, 'Node');
-    assert.deepEqual(await seenBy(app, 'emacs', emacs(app, 'dap-mode', 'dap-mode-session.el'), 'Node'), [
-      'stop main.js:3',
-      'stop main.js:4',
-      'value 9',
-      'output total 9',
-      'ended',
-    ]);
-  });
+describe('dap-mode', () => {
+  for (const how of ['launch', 'listen'])
+    it(TITLES[how], async function () {
+      if (process.env.CI !== 'true') needsOnPath(this, 'emacs');
+      const workspace = new Workspace();
+      await assertSeen(
+        workspace,
+        how,
+        emacs(workspace, snippets('dap-mode').join(''), 'dap-mode-session.el'),
+        ['stop main.js:3', 'stop main.js:4', 'value 9', 'output total 9', 'ended'],
+      );
+    });
+});
+
+describe('dape', () => {
+  for (const how of ['launch', 'listen'])
+    it(TITLES[how], async function () {
+      const workspace = new Workspace({ inRoot: locate(this, 'emacs') });
+      const probe = ['emacs', '--batch', '--eval', '(princ (if (locate-library "dape") "found" "missing"))'];
+      const [answer] = await workspace.start(workspace.editorCommand(...probe)).printed(/found|missing/);
+      if (answer === 'missing') skip(this, 'this Emacs has no dape');
+      await assertSeen(workspace, how, emacs(workspace, snippets('dape').join(''), 'dape-session.el'), [
+        'stop main.js:3',
+        'local subtotal = 18',
+        'stop main.js:4',
+        'value 9',
+        'output total 9',
+        'ended',
+      ]);
+    });
+});
+
+describe('Helix', () => {
+  for (const how of ['launch', 'listen'])
+    it(TITLES[how], async function () {
+      needsOnPath(this, 'tmux');
+      const workspace = new Workspace({ inRoot: locate(this, 'hx') });
+      // Helix shows only its latest message, so the program lingers until its output has been seen.
+      const server = net.createServer();
+      const lingering = once(server, 'connection');
+      workspace.home.write({
+        '.config/helix/languages.toml': snippets('Helix').join('\n'),
+        'cart/main.js': `${PROGRAM}require('node:net').connect(${await listen(server)}, '127.0.0.1');\n`,
+      });
+      const helix = new Terminal(workspace, workspace.editorCommand('hx', 'main.js'));
+      await helix.shows(/NOR +main\.js/);
+      // Space G opens the debug menu, which stays open until Escape.
+      helix.press('3gg', 'Space', 'G', 'b');
+      await helix.shows(/◯ +3 /);
+      helix.press('l');
+      await helix.shows(/2\/2/);
+      helix.press(how === 'listen' ? 'listen' : 'program');
+      await helix.shows(/1\/2/);
+      helix.press('Enter');
+      if (how === 'launch') {
+        await helix.shows(/^program:/m);
+        helix.press('main.js', 'Enter');
+      }
+      const program = how === 'listen' && (await helix.shows(/Listening/)) && workspace.start(INDIUM_RUN);
+      await helix.shows(/▶ +3 /);
+      helix.press('v');
+      await helix.shows(/subtotal: number = 18/);
+      helix.press('n');
+      await helix.shows(/▶ +4 /);
+      helix.press('v');
+      await helix.shows(/rebate: number = 9/);
+      helix.press('c');
+      await helix.shows(/\(stdout\): total 9/);
+      if (program) {
+        // Helix says nothing on this key, but the session takes itself off the list.
+        const list = workspace.home.path('.cache/indium/listening');
+        const watcher = fs.watch(list);
+        afterTest(() => watcher.close());
+        helix.press('t');
+        await once(watcher, 'change');
+        assert.deepEqual(fs.readdirSync(list), []);
+      }
+      (await lingering)[0].end();
+      if (program) await assertRanWell(program);
+      else await helix.shows(/Terminated debugging session/);
+    });
 });

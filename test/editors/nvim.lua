@@ -1,7 +1,9 @@
 local dap = require('dap')
+local how = vim.env.HOW
 
 local function saw(text)
   io.stdout:write('\nSAW ' .. text .. '\n')
+  io.stdout:flush()
 end
 
 local function await(what, condition)
@@ -32,7 +34,12 @@ local ok, failure = pcall(function()
   vim.fn.cursor(3, 1)
   dap.toggle_breakpoint()
   vim.fn.cursor(1, 1)
-  local frame = stop_after(function() dap.run(dap.configurations.javascript[vim.env.RUNTIME == 'Node' and 1 or 2]) end, 3)
+  local frame = stop_after(function()
+    dap.run(dap.configurations.javascript[({ launch = 1, browser = 2, listen = 3 })[how]])
+    if how ~= 'listen' then return end
+    await('the notice', function() return output:match('Listening') end)
+    saw('listening')
+  end, 3)
   for _, variable in pairs(frame.scopes[1].variables) do
     if variable.name == 'subtotal' then saw('local subtotal = ' .. variable.value) end
   end
@@ -41,7 +48,8 @@ local ok, failure = pcall(function()
   dap.continue()
   await('output', function() return output:match('total %d+') end)
   saw('output ' .. output:match('total %d+'))
-  if vim.env.RUNTIME ~= 'Node' then dap.terminate() end
+  if how == 'browser' then dap.terminate() end
+  if how == 'listen' then dap.disconnect({ terminateDebuggee = false }) end
   await('the end', function() return not dap.session() end)
   saw('ended')
 end)
