@@ -101,6 +101,25 @@ const awaits = (count) =>
     'main.js': `(async () => {\n  const start = performance.now();\n  for (let n = 0; n < ${count}; n++) await n;\n  console.log('took', performance.now() - start);\n})();\nsetTimeout(() => {}, 10_000);\n`,
   });
 
+function browserConfig(cwd, url) {
+  const { findBrowser } = require('../dist/adapters/chrome/find-browser');
+  const runtimeArgs = [
+    '--headless',
+    '--disable-gpu',
+    '--disable-quic',
+    '--disable-component-update',
+    ...(process.getuid?.() === 0 ? ['--no-sandbox'] : []),
+  ];
+  return {
+    type: 'pwa-chrome',
+    cwd,
+    webRoot: cwd,
+    url,
+    runtimeExecutable: findBrowser('chrome', undefined, cwd),
+    runtimeArgs,
+  };
+}
+
 async function vitePage() {
   const cwd = folder({
     'index.html': '<script type="module" src="/src/main.ts"></script>',
@@ -112,22 +131,7 @@ async function vitePage() {
   const { createServer } = await import('vite');
   const server = await createServer({ root: cwd, logLevel: 'error', server: { host: '127.0.0.1', port: 0 } });
   await server.listen();
-  const { findBrowser } = require('../dist/adapters/chrome/find-browser');
-  const runtimeArgs = [
-    '--headless',
-    '--disable-gpu',
-    '--disable-quic',
-    '--disable-component-update',
-    ...(process.getuid?.() === 0 ? ['--no-sandbox'] : []),
-  ];
-  const config = {
-    type: 'pwa-chrome',
-    cwd,
-    webRoot: cwd,
-    url: server.resolvedUrls.local[0],
-    runtimeExecutable: findBrowser('chrome', undefined, cwd),
-    runtimeArgs,
-  };
+  const config = browserConfig(cwd, server.resolvedUrls.local[0]);
   return {
     config,
     breakpoints: [{ file: path.join(cwd, 'src/main.ts'), line: 4 }],
@@ -135,4 +139,15 @@ async function vitePage() {
   };
 }
 
-module.exports = { amidFiles, awaits, bundle, logs, loop, modules, vitePage };
+module.exports = {
+  amidFiles,
+  awaits,
+  browserConfig,
+  bundle,
+  folder,
+  logs,
+  nodeProgram,
+  loop,
+  modules,
+  vitePage,
+};

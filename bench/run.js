@@ -1,8 +1,9 @@
-// Usage: [JS_DEBUG=path/to/vsDebugServer.cjs] [RUNS=5] npm run bench -- [compare] [scale] [endure] [--only=TEXT]
+// Usage: [JS_DEBUG=path/to/vsDebugServer.cjs] [RUNS=5] npm run bench -- [compare] [overhead] [scale] [endure] [--only=TEXT]
 const os = require('node:os');
 const { Session } = require('./client');
 const { endurance } = require('./endurance');
 const { MEASURES, median, residentMegabytes } = require('./measures');
+const { overhead, OVERHEAD_ROWS } = require('./overhead');
 const programs = require('./programs');
 
 const { JS_DEBUG, RUNS = 5 } = process.env;
@@ -14,9 +15,9 @@ const withoutAsyncStacks = (program) => ({
 
 /** The name, the measure, the program, and the highest ratio to js-debug that we accept. */
 const ROWS = [
-  ['Adapter start to first stop, one small file', 'firstStop', () => programs.loop(), 0.4],
-  ['The same, in the last of 1,000 mapped modules', 'firstStop', () => programs.modules(1000), 0.5],
-  ["The same, in TypeScript's compiler, minified", 'firstStop', () => programs.bundle(1), 0.5],
+  ['Adapter start to first stop, one small file', 'firstStop', () => programs.loop(), 0.35],
+  ['The same, in the last of 1,000 mapped modules', 'firstStop', () => programs.modules(1000), 0.45],
+  ["The same, in TypeScript's compiler, minified", 'firstStop', () => programs.bundle(1), 0.45],
   ['Step, then stack, scopes and locals', 'step', () => programs.loop(), 0.1],
   ['Evaluate at a stop', 'evaluate', () => programs.loop(), 0.1],
   ['Start to the 200th hit of a breakpoint', 'firstStop', () => programs.loop({ hitCondition: '=200' }), 0.1],
@@ -115,6 +116,7 @@ async function main(args) {
     `Node ${process.version}, ${os.cpus().length} × ${os.cpus()[0].model}, medians of ${RUNS} runs\n`,
   );
   if (parts.length === 0 || parts.includes('compare')) await compare(chosen(ROWS));
+  if (parts.length === 0 || parts.includes('overhead')) await overhead(chosen(OVERHEAD_ROWS), RUNS, JS_DEBUG);
   if (parts.includes('scale')) await scale(chosen(SCALING));
   if (parts.includes('endure')) await endurance();
 }

@@ -3,13 +3,22 @@ import type { Cdp, CdpSession, LoadGate, RuntimeHost, WantedScripts } from '../.
 /** With more modules than this waiting to run, one pause for all of them is cheaper than one each. */
 const MODULES_WORTH_BATCHING = 4;
 
+/** Keeps the breakpoint off scripts that are known to hold nothing wanted. */
+export interface Sieve {
+  /** Works during an instrumentation pause, which `adjust` does not. */
+  readNewScripts(): Promise<void>;
+  needsAdjusting(wanted: WantedScripts): boolean;
+  /** Calls `disarm` first if the breakpoint has to be set anew. */
+  adjust(wanted: WantedScripts, disarm: () => Promise<void>): Promise<void>;
+}
+
 /**
  * Holds scripts with V8's instrumentation breakpoint, while there are breakpoints to bind. During such a
  * pause Chrome serves only the few commands that bind breakpoints; any other waits until it is over.
  */
 export class InstrumentationGate implements LoadGate {
   private armed: Promise<Cdp.Debugger.SetInstrumentationBreakpointResponse> | undefined;
-  private wanted = false;
+  private wanted: WantedScripts | undefined;
   private waitingModules = 0;
   private inInstrumentation = false;
   private renewing = false;
@@ -17,6 +26,7 @@ export class InstrumentationGate implements LoadGate {
   constructor(
     private readonly session: CdpSession,
     host: RuntimeHost,
+    private readonly sieve?: Sieve,
   ) {
     session.on('Debugger.scriptParsed', ({ isModule }) => {
       if (isModule && this.armed) this.waitingModules++;
@@ -24,9 +34,10 @@ export class InstrumentationGate implements LoadGate {
     session.on('Debugger.resumed', () => host.background(this.update()));
   }
 
-  watch({ files, words, all }: WantedScripts): Promise<void> {
-    this.wanted = all || files.length + words.length > 0;
-    return this.update();
+  async watch(wanted: WantedScripts): Promise<void> {
+    this.wanted = wanted.all || wanted.files.length + wanted.words.length > 0 ? wanted : undefined;
+    // Armed first: a new target may run as soon as this has been sent.
+    await Promise.all([this.update(), this.wanted && this.sieve?.readNewScripts().then(() => this.update())]);
   }
 
   claim({ reason }: Cdp.Debugger.PausedEvent): object | undefined {
@@ -42,31 +53,35 @@ export class InstrumentationGate implements LoadGate {
    */
   async release(): Promise<void> {
     if (!this.inInstrumentation) return this.update();
-    if (this.waitingModules <= MODULES_WORTH_BATCHING) {
+    await this.sieve?.readNewScripts();
+    const mustAdjust = this.wanted && this.sieve?.needsAdjusting(this.wanted);
+    if (!mustAdjust && this.waitingModules <= MODULES_WORTH_BATCHING) {
       this.waitingModules = Math.max(0, this.waitingModules - 1);
       return;
     }
     this.renewing = true;
-    await Promise.all([this.disarm(), this.session.send('Debugger.pause')]);
+    await Promise.all([this.disarm(true), this.session.send('Debugger.pause')]);
   }
 
   remove(): Promise<void> {
-    this.wanted = false;
+    this.wanted = undefined;
     return this.update();
   }
 
   private async update(): Promise<void> {
     if (!this.wanted) return this.disarm();
+    if (this.sieve?.needsAdjusting(this.wanted))
+      await this.sieve.adjust(this.wanted, () => this.disarm(true));
     await (this.armed ??= this.session.send('Debugger.setInstrumentationBreakpoint', {
       instrumentation: 'beforeScriptExecution',
     }));
   }
 
-  private async disarm(): Promise<void> {
+  private async disarm(evenIfWanted = false): Promise<void> {
     const { armed } = this;
     if (!armed) return;
     const { breakpointId } = await armed;
-    if (this.armed !== armed || (this.wanted && !this.renewing)) return;
+    if (this.armed !== armed || (this.wanted && !evenIfWanted)) return;
     this.armed = undefined;
     this.waitingModules = 0;
     await this.session.send('Debugger.removeBreakpoint', { breakpointId });

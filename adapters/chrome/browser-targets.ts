@@ -1,8 +1,16 @@
-import { deferred, nameOf, type Cdp, type RuntimeHost, type Traits } from '../../src/core/adapter-kit';
+import {
+  deferred,
+  nameOf,
+  type Cdp,
+  type Deferred,
+  type RuntimeHost,
+  type Traits,
+} from '../../src/core/adapter-kit';
 import type { Connection } from '../cdp/connection';
 import { InstrumentationGate } from '../cdp/instrumentation-gate';
 import type { Session } from '../cdp/session';
 import { readThroughBrowser } from './resources';
+import { SiftingSession } from './sifting-session';
 
 type Info = Cdp.Target.TargetInfo;
 
@@ -24,6 +32,8 @@ export interface Tab {
 /** The one owner of `Target.*` events: decides which of a browser's targets are debugged, and when it is over. */
 export class BrowserTargets {
   private readonly tabs = new Map<string, Tab>();
+  /** By target id, the second sessions that we have asked for. */
+  private readonly secondSessions = new Map<string, Deferred<Session>>();
   private readonly first = deferred<Tab>();
 
   /** With `onlyTab`, other tabs are the user's own business, unless that one has opened them. */
@@ -62,6 +72,8 @@ export class BrowserTargets {
     void parent.closed.then(() => children.forEach((child) => child.close()));
     parent.on('Target.attachedToTarget', ({ sessionId, targetInfo }) => {
       const session = this.connection.child(sessionId);
+      const awaited = parent === this.connection.root && this.secondSessions.get(targetInfo.targetId);
+      if (awaited) return awaited.resolve(session);
       children.add(session);
       void session.closed.then(() => children.delete(session));
       const wanted = parent !== this.connection.root || this.isOurs(targetInfo);
@@ -104,12 +116,13 @@ export class BrowserTargets {
       host.background(session.send('Runtime.runIfWaitingForDebugger')),
     );
     this.follow(session);
+    const sifting = new SiftingSession(session, () => this.attachAgain(info));
     const ready = Promise.all([
       host.addTarget({
         name: targetName(isFirst ? { ...info, url: this.scope.firstUrl ?? info.url } : info),
         traits: { ...TRAITS, document: isPage ? (info.type === 'page' ? 'tab' : 'frame') : undefined },
-        session,
-        gate: new InstrumentationGate(session, host),
+        session: sifting,
+        gate: new InstrumentationGate(sifting, host, sifting),
         readUrl: (url) => readThroughBrowser(session, isPage ? info.targetId : undefined, url),
       }),
       info.type !== 'shared_worker' &&
@@ -119,6 +132,17 @@ export class BrowserTargets {
     if (isFirst) ready.then(() => this.first.resolve({ session, info }), this.first.reject);
     // Some targets answer nothing until they run. The gate was asked for above, and commands keep their order.
     await Promise.all([ready, host.configured.then(() => session.send('Runtime.runIfWaitingForDebugger'))]);
+  }
+
+  private async attachAgain({ targetId }: Info): Promise<Session> {
+    const attached = deferred<Session>();
+    this.secondSessions.set(targetId, attached);
+    try {
+      await this.connection.root.send('Target.attachToTarget', { targetId, flatten: true });
+      return await attached.promise;
+    } finally {
+      this.secondSessions.delete(targetId);
+    }
   }
 
   private trackTab(tab: Tab): void {

@@ -12,13 +12,14 @@ import type { Session } from '../cdp/session';
 import { evaluateJson } from './evaluate';
 import { debugForeign } from './foreign';
 import { NodeGate } from './gate';
+import { LIGHT_STACKS_URL, lightStacks } from './light-stacks';
 import type { Link } from './link';
 import { WORKER_NEWS } from './preload/contract';
 import { nodeRepl } from './repl';
 import { followWorkers, type WorkerThread } from './workers';
 
 const TRAITS: Traits = {
-  internalUrls: ['^node:'],
+  internalUrls: ['^node:', `^${LIGHT_STACKS_URL}`],
   catchingLoader: /^node:(internal\/modules\/|diagnostics_channel)/,
   entry: {
     runnerUrl: 'node:internal/modules/run_main',
@@ -157,6 +158,7 @@ export class NodeProcess {
       gate: new NodeGate(session, TRAITS.internalUrls),
       printing: output && (output === 'rich' ? Object.assign(printing, { catchUp }) : { streams: [] }),
       repl: nodeRepl(session, isLocal ? pid : undefined),
+      lightStacks: lightStacks(session),
       bytesInUse: () => evaluateJson(session, bytesInUse),
       readUrl: (url) => (url.startsWith('file:') ? evaluateJson(session, readFileAt, url) : download(url)),
     });

@@ -103,15 +103,11 @@ function foreignLink(
   const { root } = connection;
   const hangUp = (): Promise<void> => Promise.resolve(connection.close());
   // Like Node, Deno keeps a finished process alive for as long as a debugger is connected.
-  const mainContexts = new Set<number>();
-  root.on(
-    'Runtime.executionContextCreated',
-    ({ context }) => mainContexts.size === 0 && mainContexts.add(context.id),
-  );
-  root.on(
-    'Runtime.executionContextDestroyed',
-    ({ executionContextId }) => void (pid && mainContexts.has(executionContextId) && hangUp()),
-  );
+  let mainContext: number | undefined;
+  root.on('Runtime.executionContextCreated', ({ context }) => (mainContext ??= context.id));
+  root.on('Runtime.executionContextDestroyed', ({ executionContextId }) => {
+    if (pid && executionContextId === mainContext) connection.close();
+  });
   return {
     session: root,
     foreign: name,

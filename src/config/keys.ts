@@ -49,7 +49,7 @@ export const COMMON_KEYS = {
   smartStep: key(flag, 'Whether stepping passes through code that the compiler added (true).'),
   showAsyncStacks: key(
     v.union([v.boolean(), v.record(v.string(), v.unknown())], 'true or false'),
-    'Whether stacks show asynchronous callers (true). Off makes promise-heavy programs much faster.',
+    'By default, stacks show what awaits a call and where its callback was set up. True records more, and is slow in Node.',
   ),
   trace: key(
     v.union(

@@ -213,6 +213,6 @@ function sharedSettings(
     skipFiles: skipFiles.filter((glob) => !glob.includes('<node_internals>')).map((glob) => paths.path(glob)),
     polite: (keys.killBehavior ?? 'forceful') !== 'forceful',
     smartStep: keys.smartStep ?? true,
-    asyncStacks: keys.showAsyncStacks !== false,
+    asyncStacks: keys.showAsyncStacks === undefined ? 'light' : keys.showAsyncStacks ? 'full' : 'none',
   };
 }

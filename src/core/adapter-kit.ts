@@ -15,6 +15,7 @@ export {
   withoutQuery,
 } from './sources/paths';
 export { atMost, coalesced, deferred, orFail, within, type Deferred } from './support/async';
-export { hasCode, messageOf, RuntimeRefusal, TargetGone, unlessGone } from './support/errors';
+export { hasCode, messageOf, RuntimeRefusal, TargetGone, unlessGone, unlessRefused } from './support/errors';
+export { keepNewest } from './support/collections';
 export { LIMITS, megabytes } from './support/limits';
 export { callSource, escapeRegExp, firstLine, literal, shorten } from './support/text';

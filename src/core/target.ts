@@ -6,7 +6,7 @@ import { Execution } from './execution/execution';
 import { PauseRules } from './execution/pause-rules';
 import type { StopQueue } from './execution/stop-queue';
 import { AGENT_KEY } from './runtime/agent';
-import type { TargetSpec } from './runtime/runtime';
+import type { LightStacks, TargetSpec } from './runtime/runtime';
 import type { CdpSession } from './runtime/session';
 import type { Settings } from './runtime/settings';
 import { Scripts } from './sources/scripts';
@@ -36,6 +36,7 @@ export class Target {
   readonly pauseRules: PauseRules;
   readonly execution: Execution;
   readonly evaluator: Evaluator;
+  private readonly lightStacks: LightStacks | undefined;
   private readonly binder: Binder;
   private readonly exceptions: Exceptions;
   /** The latest change of breakpoints, which may outlast the request that made it. Its caller gets its errors. */
@@ -55,6 +56,8 @@ export class Target {
     this.exceptions = new Exceptions(session, scripts, breakpoints, binder, reporter);
     const rules = (this.pauseRules = new PauseRules(spec, scripts, binder, breakpoints, this.exceptions));
     rules.ofFeatures.push(({ event }) => this.exceptions.judgeReport(event));
+    this.lightStacks = settings.asyncStacks === 'light' ? spec.lightStacks : undefined;
+    realms.lightStacks = this.lightStacks;
     const own = { thread: { id, name }, session, scripts, realms, binder, rules };
     this.execution = new Execution({ ...own, breakpoints, stops, reporter, smartStep: settings.smartStep });
     const breakpointsInPlace = (): Promise<unknown> => this.applying;
@@ -76,8 +79,9 @@ export class Target {
     await Promise.all([
       session.send('Runtime.enable'),
       session.send('Debugger.enable', { maxScriptsCacheSize: COLLECTED_SCRIPT_BYTES }),
-      this.parts.settings.asyncStacks &&
-        session.send('Debugger.setAsyncCallStackDepth', { maxDepth: ASYNC_STACK_DEPTH }),
+      this.lightStacks?.start() ??
+        (this.parts.settings.asyncStacks !== 'none' &&
+          session.send('Debugger.setAsyncCallStackDepth', { maxDepth: ASYNC_STACK_DEPTH })),
       this.applyBreakpoints(),
     ]);
   }
@@ -87,6 +91,7 @@ export class Target {
     const expression = `delete globalThis.${AGENT_KEY}`;
     await Promise.all([
       this.spec.gate.remove(),
+      this.lightStacks?.stop(),
       this.session.send('Runtime.evaluate', { expression, disableBreaks: true }),
     ]);
   }

@@ -112,6 +112,18 @@ describe('Targets of a launch', () => {
     assert.match(alone.output('stdout'), /hello from/);
   });
 
+  it('debugs a child once whose NODE_OPTIONS names the preload twice', async () => {
+    const app = project({
+      'main.js':
+        "const twice = process.env.NODE_OPTIONS.replace('--require', '-r');\nprocess.env.NODE_OPTIONS += ' ' + twice;\nrequire('node:child_process').fork('./child.js');",
+      'child.js': CHILD,
+    });
+    const driver = await launch(app, { program: 'main.js' });
+    await stopsAt(driver, app.at('child.js', 'first'));
+    await driver.resume();
+    assert.deepEqual([await driver.finished(), driver.events('thread').length], [0, 4]);
+  });
+
   it('leaves output that a parent captures as it is', async () => {
     const app = project({
       'main.js': `

@@ -24,8 +24,10 @@ function inherits({ stdio }: SpawnOptions, descriptor: number, streams: number[]
   return shared === descriptor && streams.includes(descriptor);
 }
 
+/** Some programs write NODE_OPTIONS anew, with `=` or without the quotes. */
 function without(nodeOptions: string | undefined, option: string): string {
-  return (nodeOptions ?? '').replace(option, '').trim();
+  const spellings = [option, option.replace(/"/g, '')].flatMap((each) => [each, each.replace(' ', '=')]);
+  return spellings.reduce((text, spelling) => text.replace(spelling, ''), nodeOptions ?? '').trim();
 }
 
 /** Gives the preload to each child that may be Node, also if the program has replaced its environment. */

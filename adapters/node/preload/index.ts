@@ -39,7 +39,8 @@ function main(): void {
     if (options)
       noteUndebugged(options.session, name, error instanceof Error ? error.message : String(error));
   } finally {
-    Reflect.deleteProperty(require.cache, __filename);
+    // Out of the program's sight, but still cached: NODE_OPTIONS may name this file twice.
+    Reflect.defineProperty(require.cache, __filename, { enumerable: false });
   }
 }
 

@@ -1,6 +1,7 @@
 import type { Cdp } from '../runtime/session';
 import type { Scripts } from '../sources/scripts';
 import { once } from '../support/collections';
+import { unlessRefused } from '../support/errors';
 import type { Lifetime } from '../values/lifetime';
 import type { Pin } from '../values/pins';
 import type { Property } from '../values/properties';
@@ -55,6 +56,7 @@ export class Stop {
   readonly frames: Frame[];
   /** How many frames of the runtime's own lie above the first. */
   readonly hiddenFrames: number;
+  private asyncDepth = 0;
 
   constructor(
     readonly threadId: number,
@@ -81,28 +83,46 @@ export class Stop {
     );
   }
 
+  /** Asynchronous callers count once `stack` has been asked. */
   get stackDepth(): number {
-    return this.frames.length + this.asyncEntries().length;
+    return this.frames.length + this.asyncDepth;
   }
 
   /** A page of the stack: the frames, then their asynchronous callers under labels. */
-  stack(start = 0, count = Infinity): Promise<StackEntry[]> {
-    const entries = [...this.frames.map((frame) => () => frame.describe()), ...this.asyncEntries()];
+  async stack(start = 0, count = Infinity): Promise<StackEntry[]> {
+    const entries = [...this.frames.map((frame) => () => frame.describe()), ...(await this.asyncEntries())];
+    this.asyncDepth = entries.length - this.frames.length;
     return Promise.all(entries.slice(start, start + count).map((describe) => describe()));
   }
 
-  private readonly asyncEntries = once(() => {
-    const entries: (() => Promise<StackEntry>)[] = [];
-    for (let trace = this.event.asyncStackTrace; trace; trace = trace.parent) {
-      const callers = trace.callFrames.filter((caller) => !this.realm.scripts.isInternal(caller));
-      const name = trace.description ?? 'async';
-      if (callers.length > 0) entries.push(() => Promise.resolve({ name, skipped: false }));
-      entries.push(
-        ...callers.map((caller) => () => describeFrame(this.realm.scripts, caller.functionName, caller)),
-      );
-    }
-    return entries;
+  private readonly asyncEntries = once(async () => {
+    const { scripts } = this.realm;
+    return (await this.asyncTraces()).flatMap(({ description: name = 'async', callFrames }) => {
+      const callers = callFrames.filter((caller) => !scripts.isInternal(caller));
+      const label = (): Promise<StackEntry> => Promise.resolve({ name, skipped: false });
+      const entries = callers.map((caller) => () => describeFrame(scripts, caller.functionName, caller));
+      return entries.length > 0 ? [label, ...entries] : [];
+    });
   });
+
+  private async asyncTraces(): Promise<Cdp.Runtime.StackTrace[]> {
+    const { scripts, pause } = this.realm;
+    const traces: Cdp.Runtime.StackTrace[] = [];
+    for (let trace = this.event.asyncStackTrace; trace; trace = trace.parent) traces.push(trace);
+    // Refused at a stop that leaves no room to run code, as on a stack overflow.
+    const light = traces.length === 0 ? await pause?.lightStacks?.read().catch(unlessRefused) : undefined;
+    return (
+      light?.map(({ label, calls }) => ({
+        description: label,
+        callFrames: calls.flatMap(({ name, url, line0, column0 }) => {
+          const scriptId = scripts.at(url)?.id;
+          return scriptId
+            ? { functionName: name, scriptId, url, lineNumber: line0, columnNumber: column0 }
+            : [];
+        }),
+      })) ?? traces
+    );
+  }
 }
 
 function outcomesOf(

@@ -88,6 +88,21 @@ export interface Printing {
   catchUp?: () => Promise<void>;
 }
 
+/** The calls that led to the present one across one asynchronous gap, innermost first. */
+export interface AsyncCallers {
+  /** Such as `await` or `Timeout`. */
+  label: string;
+  calls: { name: string; url: string; line0: number; column0: number }[];
+}
+
+/** A way to know asynchronous callers that costs the program far less than V8's recording. */
+export interface LightStacks {
+  start(): Promise<void>;
+  /** Called at a stop. */
+  read(): Promise<AsyncCallers[]>;
+  stop(): Promise<void>;
+}
+
 export interface TargetSpec {
   name: string;
   traits: Traits;
@@ -100,6 +115,7 @@ export interface TargetSpec {
   /** The file that the target is about to compile, if that is known. */
   mainFile?: string;
   repl?: ReplSupport;
+  lightStacks?: LightStacks;
   /** For a runtime that knows more of its memory than V8's heap. */
   bytesInUse?: () => Promise<number>;
   /** Reads a URL as the target would, with its cookies or its file system. */

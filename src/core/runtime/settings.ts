@@ -22,6 +22,7 @@ export interface Settings {
   mapLocations?: string[];
   skipFiles: string[];
   smartStep: boolean;
-  asyncStacks: boolean;
+  /** `light` takes a runtime's own cheaper way, where it has one, in place of V8's full recording. */
+  asyncStacks: 'none' | 'light' | 'full';
   stopOnEntry?: { program: string | undefined };
 }

@@ -1,5 +1,6 @@
 import type { WrittenNames } from '../names/written-names';
 import { AGENT, heldSource } from '../runtime/agent';
+import type { LightStacks } from '../runtime/runtime';
 import type { Cdp, CdpSession } from '../runtime/session';
 import type { Script } from '../sources/script';
 import type { Scripts } from '../sources/scripts';
@@ -43,7 +44,7 @@ export interface Realm {
   outermostFrame: () => Cdp.Debugger.CallFrame | undefined;
   presenter?: Presenter;
   /** Present while the thread is stopped. `writes` counts the evaluations that may have changed its variables. */
-  pause?: { writes: number };
+  pause?: { writes: number; lightStacks?: LightStacks };
   frame?: FrameScope;
 }
 

@@ -1,0 +1,89 @@
+// V8's recording of asynchronous stacks makes a server seven times as slow, since it follows every promise.
+// But a stack trace taken at a stop names the functions that await it for free. So only timers and I/O are noted.
+import {
+  callSource,
+  OWN_SCHEME,
+  type AsyncCallers,
+  type CdpSession,
+  type LightStacks,
+} from '../../src/core/adapter-kit';
+import { evaluateSource } from './evaluate';
+
+interface Recorder {
+  read(): AsyncCallers[];
+  stop(): void;
+}
+
+const RECORDER = "process[Symbol.for('indium.stacks')]";
+export const LIGHT_STACKS_URL = `${OWN_SCHEME}stacks`;
+
+// Runs in the debugged thread.
+function installRecorder(): void {
+  const key = Symbol.for('indium.stacks');
+  // Left by a debugger that had no chance to remove it.
+  (Reflect.get(process, key) as Recorder | undefined)?.stop();
+  const builtin = Reflect.get(process, 'getBuiltinModule') as typeof process.getBuiltinModule | undefined;
+  if (!builtin) return;
+  const { createHook, executionAsyncResource } = builtin('async_hooks');
+  const [framesKept, gapsKept] = [20, 4];
+  type Trace = { label: string; stack?: NodeJS.CallSite[] };
+  const origins = new WeakMap<object, Trace[]>();
+
+  // The `Error` of a context of our own has its own limit and format, so the program's are left alone.
+  let own: ErrorConstructor | undefined;
+  const capture = (label: string, limit: number, below: (...args: never[]) => unknown): Trace => {
+    own ??= builtin('vm').runInNewContext(
+      'Error.prepareStackTrace = (_, sites) => sites, Error',
+      {},
+      'indium:context',
+    ) as ErrorConstructor;
+    if (own.stackTraceLimit !== limit) own.stackTraceLimit = limit;
+    const trace = Object.assign(Object.create(own.prototype) as object, { label });
+    own.captureStackTrace(trace, below);
+    return trace;
+  };
+
+  const init = (_id: number, type: string, _trigger: number, resource: object): void => {
+    if (type === 'PROMISE') return;
+    const earlier = origins.get(executionAsyncResource());
+    // Ticks are too many to take a trace for each. They only hand on what led to them.
+    const traces =
+      type === 'TickObject'
+        ? earlier
+        : [capture(type, framesKept, init), ...(earlier?.slice(0, gapsKept - 1) ?? [])];
+    if (traces) origins.set(resource, traces);
+  };
+  const hook = createHook({ init }).enable();
+
+  const callers = (label: string, sites: NodeJS.CallSite[]): AsyncCallers => ({
+    label,
+    calls: sites.map((site) => ({
+      name: site.getFunctionName() ?? '',
+      url: site.getScriptNameOrSourceURL() ?? '',
+      line0: (site.getLineNumber() ?? 1) - 1,
+      column0: (site.getColumnNumber() ?? 1) - 1,
+    })),
+  });
+  const sitesOf = ({ stack }: Trace): NodeJS.CallSite[] => (Array.isArray(stack) ? stack : []);
+  const read = (): AsyncCallers[] => [
+    callers(
+      'await',
+      sitesOf(capture('', Infinity, read)).filter((site) => site.isAsync()),
+    ),
+    ...(origins.get(executionAsyncResource()) ?? []).map((trace) => callers(trace.label, sitesOf(trace))),
+  ];
+  const stop = (): void => void (hook.disable(), Reflect.deleteProperty(process, key));
+  Object.defineProperty(process, key, { value: { read, stop } satisfies Recorder, configurable: true });
+}
+
+export function lightStacks(session: CdpSession): LightStacks {
+  return {
+    start: async () =>
+      void (await evaluateSource(
+        session,
+        `${callSource(installRecorder)}\n//# sourceURL=${LIGHT_STACKS_URL}`,
+      )),
+    read: async () => (await evaluateSource(session, `${RECORDER}?.read() ?? []`)) as AsyncCallers[],
+    stop: async () => void (await evaluateSource(session, `${RECORDER}?.stop()`)),
+  };
+}
