@@ -30,16 +30,16 @@ function installRecorder(): void {
   const origins = new WeakMap<object, Trace[]>();
 
   // The `Error` of a context of our own has its own limit and format, so the program's are left alone.
-  let own: ErrorConstructor | undefined;
+  let own: typeof globalThis | undefined;
   const capture = (label: string, limit: number, below: (...args: never[]) => unknown): Trace => {
     own ??= builtin('vm').runInNewContext(
-      'Error.prepareStackTrace = (_, sites) => sites, Error',
+      'Error.prepareStackTrace = (_, sites) => sites, globalThis',
       {},
       'indium:context',
-    ) as ErrorConstructor;
-    if (own.stackTraceLimit !== limit) own.stackTraceLimit = limit;
-    const trace = Object.assign(Object.create(own.prototype) as object, { label });
-    own.captureStackTrace(trace, below);
+    ) as typeof globalThis;
+    if (own.Error.stackTraceLimit !== limit) own.Error.stackTraceLimit = limit;
+    const trace = Object.assign(new own.Object(), { label });
+    own.Error.captureStackTrace(trace, below);
     return trace;
   };
 

@@ -41,7 +41,7 @@ function start(command, args, options = {}) {
 /** Starts Node with an inspector on a free port. */
 async function startNode(args, { flag = '--inspect-brk=0', ...options } = {}) {
   const child = start(process.execPath, [flag, ...args], options);
-  const [, url, port] = await child.printed(/listening on (ws:\S+:(\d+)\/\S+)\n/);
+  const [, url, port] = await child.printed(/listening on (ws:\S+:(\d+)\/\S+)\r?\n/);
   return Object.assign(child, { url, port: Number(port) });
 }
 
