@@ -53,6 +53,7 @@ function writeCorpus(dir) {
     }
   }
   fs.symlinkSync(path.join(__dirname, 'node_modules'), path.join(dir, 'node_modules'));
+  write(path.join(dir, 'package.json'), '{}');
   write(path.join(dir, 'tsconfig.json'), JSON.stringify({ compilerOptions: { target: 'es2022' } }));
   const { metafile } = esbuild.buildSync({
     absWorkingDir: dir,

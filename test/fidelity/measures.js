@@ -38,8 +38,11 @@ const setBreakpoints = (channel, file, breakpoints) =>
   channel.request('setBreakpoints', { source: { path: file }, breakpoints });
 
 /** A logpoint on every statement that runs. It says the types of the statement's names. */
-function linesAndNames(build, { statements, output }) {
-  return inSession(build, {}, async (session, launch) => {
+function linesAndNames(build, { statements: all, output }) {
+  // Under js-debug, a logpoint there can make the constructor throw, which would end the run.
+  const statements = all.filter(({ beforeSuper }) => !(build.jsDebug && beforeSuper));
+  const args = ['--require', require.resolve('./stay'), ...build.args];
+  return inSession({ ...build, args }, {}, async (session, launch) => {
     const logpoints = statements.map(({ file, line, names }, id) => {
       const logMessage = `@${id}@${names.map((name) => `{typeof ${name}}@`).join('')}`;
       return { file, line, logMessage };
@@ -55,9 +58,12 @@ function linesAndNames(build, { statements, output }) {
     const [outputs, hits] = [on(session, 'output', { close: ['terminated'] }), statements.map(() => [])];
     await launch();
     let text = '';
-    for await (const [event] of outputs) if (event.category !== 'telemetry') text += event.output;
-    if (!build.jsDebug && !text.includes(output))
-      throw new Error(`The program's result is missing from: ${text.slice(-2000)}`);
+    for await (const [event] of outputs) {
+      if (event.category !== 'telemetry') text += event.output;
+      if (/^result .*\n/m.test(text.slice(-2 * output.length))) break;
+    }
+    if (!text.includes(output))
+      throw new Error(`The program's result is wrong or missing: ${text.slice(-2000)}`);
     for (const [, id, types] of text.matchAll(/^@(\d+)@(.*)/gm)) hits[id].push(types.split('@'));
     const where = ({ file, line }) => `${path.relative(build.dir, file)}:${line}`;
     const lines = statements.map((statement, id) => {
@@ -99,7 +105,7 @@ function walk(build, walks, fileOf = (file) => file) {
   return inSession(build, { ROUNDS: '1' }, async (session, launch) => {
     let [stop] = await Promise.all([session.stopped(), launch()]);
     const here = () =>
-      `${stop.top.source?.path?.replace(/^.*\/(src|stripped)\/(.*)\.[jt]s$/, '$2')}:${stop.top.line}`;
+      `${stop.top.source?.path?.replace(/^.*\/(src|stripped)\/(.*)\.[jt]s$/, '$2').replace(/VM\d+$/, '')}:${stop.top.line}`;
     const go = async (request) => {
       [stop] = await Promise.all([
         session.stopped(),
@@ -125,21 +131,20 @@ function walk(build, walks, fileOf = (file) => file) {
   });
 }
 
-/** A walk that has gone astray is not put right, so one wrong step can count several times. */
+/**
+ * `steps` ends a walk at its first wrong step, after which the two are no longer in the same place.
+ * `walks` is stricter: it also counts every later step of that walk.
+ */
 async function steps(build, walks, expected) {
   const visits = await walk(build, walks);
-  return scoreOf(
-    expected.flatMap(([start, ...lines], index) =>
-      lines.map((line, step) => {
-        const [from, to] = [lines[step - 1] ?? start, visits[index][step + 1]];
-        const astray = visits[index][step] === from ? '' : ', after going astray';
-        return (
-          line === to ||
-          `${walks[index].kinds[step]} from ${from} goes to ${line}, and went to ${to}${astray}`
-        );
-      }),
-    ),
+  const outcomes = expected.map(([start, ...lines], index) =>
+    lines.map((line, step) => {
+      const [from, to] = [lines[step - 1] ?? start, visits[index][step + 1]];
+      return line === to || `${walks[index].kinds[step]} from ${from} goes to ${line}, and went to ${to}`;
+    }),
   );
+  const untilWrong = (all) => all.slice(0, all.findIndex((outcome) => outcome !== true) + 1 || all.length);
+  return { steps: scoreOf(outcomes.flatMap(untilWrong)), walks: scoreOf(outcomes.flat()) };
 }
 
 module.exports = { linesAndNames, planWalks, steps, walk };

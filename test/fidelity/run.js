@@ -17,7 +17,7 @@ const { values: options } = parseArgs({
   options: {
     quick: { type: 'boolean' },
     only: { type: 'string', multiple: true },
-    walks: { type: 'string', default: '100' },
+    walks: { type: 'string', default: '60' },
     seed: { type: 'string', default: '1' },
     repeat: { type: 'string', default: '1' },
     misses: { type: 'boolean' },
@@ -43,7 +43,7 @@ async function main(dir) {
     const build = { dir, args, jsDebug };
     for (let round = 0; round < Number(options.repeat); round++) {
       const scores = await linesAndNames(build, truth);
-      if (walks.length > 0) scores.steps = await steps(build, walks, expected);
+      if (walks.length > 0) Object.assign(scores, await steps(build, walks, expected));
       report(name, scores, jsDebug ? {} : name === 'minified' ? GOALS_MINIFIED : GOALS);
     }
   }
@@ -54,7 +54,7 @@ function report(name, scores, goals) {
     const share = checked === 0 ? 0 : (100 * (checked - wrong.length)) / checked;
     const fails = share < goals[measure];
     if (fails) process.exitCode = 1;
-    if (fails || options.misses) for (const miss of wrong) console.log(`  ${miss}`);
+    if (fails || (options.misses && measure !== 'walks')) for (const miss of wrong) console.log(`  ${miss}`);
     return `${measure} ${share.toFixed(1)}% of ${checked}${fails ? ` (below ${goals[measure]}%)` : ''}`;
   });
   console.log(

@@ -38,8 +38,8 @@ function editsFor(text, filename) {
     },
     TSParameterProperty({ node, parent: { body } }) {
       const { name } = node.parameter.left ?? node.parameter;
-      const afterSuper = body.body.find(({ expression }) => expression?.callee?.type === 'Super')?.end;
-      const at = afterSuper ?? body.body[0]?.start ?? body.end - 1;
+      const next = body.body.findIndex(({ expression }) => expression?.callee?.type === 'Super') + 1;
+      const at = body.body[next]?.start ?? body.end - 1;
       edits.push([node.start, node.parameter.start, ''], [at, at, `;this.${name} = ${name};`]);
     },
   });

@@ -53,7 +53,9 @@ async function findTruth(dir, files) {
       // The only place in the head of such a loop is its test, which runs for each round.
       const repeats = statement.isWhileStatement() || (statement.isForStatement() && !statement.node.init);
       const inFunction = statement.getFunctionParent() !== null;
-      const id = statements.push({ file, line: loc.start.line, names, repeats, inFunction }) - 1;
+      const callsSuper = (each) => each.node.expression?.callee?.type === 'Super';
+      const beforeSuper = [statement, ...statement.getAllNextSiblings()].some(callsSuper);
+      const id = statements.push({ file, line: loc.start.line, names, repeats, inFunction, beforeSuper }) - 1;
       const call = `globalThis.probe(${id}, [${names.map((name) => `() => ${name}`)}]);`;
       if (whole.inList) edits.push([start, start, `;${call}`]);
       else edits.push([start, start, `{${call}`], [end, end, '}']);

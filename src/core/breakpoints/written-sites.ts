@@ -26,18 +26,20 @@ export class WrittenSites {
     const column0 = this.text.has(start) ? start.column0 : 0;
     const line = restOfLine(this.text.content, this.text.offsetOf({ ...start, column0 }));
     if (this.outline.types.some((type) => covers(type, line.start))) return [];
-    const statements = this.statementsOn(line).filter((each) => column0 > 0 || this.runsWithLine(each, line));
-    const onLine = await firstOf(this.choicesOn(line, statements));
+    const counts = (each: Statement): boolean => column0 > 0 || this.runsWithLine(each, line);
+    const onLine = await firstOf(this.choicesOn(line, counts));
     if (onLine.length > 0) return onLine;
-    const [own] = statements;
+    const own = this.statementsOn(line).find(counts);
     if (own) return this.inPlaceOf(own);
     const around = statementAround(this.outline, this.text.content, line);
-    return around ? this.ofStatement(around) : this.nextIn(this.outline.routineAt(line.start), line);
+    return around && counts(around)
+      ? this.ofStatement(around)
+      : this.nextIn(this.outline.routineAt(line.start), line);
   }
 
   async onLine(line0: number): Promise<Site[]> {
     const line = restOfLine(this.text.content, this.text.offsetOf({ line0, column0: 0 }));
-    const choices = this.choicesOn(line, this.statementsOn(line));
+    const choices = this.choicesOn(line, () => true);
     const sites = (await Promise.all(choices.map((choice) => choice()))).flat();
     return sites.filter(({ location }) => location.line0 === line0);
   }
@@ -56,17 +58,13 @@ export class WrittenSites {
   /** For a statement that has left no code to stop at, such as a constant that was inlined: the next in its block. */
   private inPlaceOf(statement: Statement): Promise<Site[]> {
     const { role, node, ancestors, routine } = statement;
+    if (role === 'line') return this.nextIn(routine, statement);
     const block = ancestors.findLast(({ type }) => !type.startsWith('Export'));
     const wasDropped = !this.alignment.tokensOf.has(statement);
     const holdsFunction = this.outline.routines.some((each) => each !== routine && covers(node, each.start));
     const doesNothing =
       role === 'setup' || /^(VariableDeclaration|(While|DoWhile)Statement)$/.test(node.type);
-    if (!block || (wasDropped && holdsFunction) || (!doesNothing && role !== 'line'))
-      return Promise.resolve([]);
-    if (role === 'line')
-      return wasDropped && /\w/.test(this.textOf(statement))
-        ? Promise.resolve([])
-        : this.nextIn(routine, statement);
+    if (!block || (wasDropped && holdsFunction) || !doesNothing) return Promise.resolve([]);
     return firstOf(
       this.inRunningOrder(
         routine.statements.filter(({ start }) => start > statement.start && covers(block, start)),
@@ -91,9 +89,13 @@ export class WrittenSites {
     return this.outline.statements.filter(({ start, at }) => covers(line, start) || covers(line, at));
   }
 
-  /** A line runs a loop's subject once, but its binding for each round. A head's defaults may not run at all. */
-  private runsWithLine({ role, routine }: Statement, line: Span): boolean {
-    return role !== 'binding' && !(role === 'parameter' && covers(line, routine.start));
+  /** A loop's binding runs for each round. On the head of a function, its body is meant, not its decorators or defaults. */
+  private runsWithLine(statement: Statement, line: Span): boolean {
+    const { role } = statement;
+    if (role !== 'setup' && role !== 'parameter') return role !== 'binding';
+    return !this.outline.routines.some(
+      ({ kind, start }) => kind === 'function' && covers(line, start) && !covers(statement, start),
+    );
   }
 
   private inRunningOrder(statements: Statement[]): Choice[] {
@@ -101,8 +103,11 @@ export class WrittenSites {
   }
 
   /** From left to right. */
-  private choicesOn(line: Span, statements: Statement[]): Choice[] {
-    const calls = [...this.alignment.calls.values()].filter(({ at }) => covers(line, at));
+  private choicesOn(line: Span, counts: (statement: Statement) => boolean): Choice[] {
+    const statements = this.statementsOn(line).filter(counts);
+    const calls = [...this.alignment.calls.values()].filter(
+      ({ at, statement }) => covers(line, at) && counts(statement),
+    );
     const ends = this.outline.routines.filter(({ end }) => covers(line, end - 1));
     return [
       ...statements.map((each) => ({ at: each.start, choice: () => this.ofStatement(each) })),
@@ -134,10 +139,6 @@ export class WrittenSites {
       }),
     );
     return offsets.flatMap((offset) => (offset === undefined ? [] : this.site(offset, written.end - 1)));
-  }
-
-  private textOf({ start, end }: Span): string {
-    return this.text.content.slice(start, end);
   }
 
   private site(generated: number, written: number): Site {

@@ -1,7 +1,10 @@
 import type { Binder } from '../breakpoints/binder';
 import type { LineSpot } from '../breakpoints/breakpoint';
 import type { Breakpoints } from '../breakpoints/breakpoints';
+import { isStale } from '../breakpoints/origins';
 import type { Cdp, CdpSession } from '../runtime/session';
+import { fileStats } from '../sources/disk';
+import { fromCdp } from '../sources/position';
 import type { Scripts } from '../sources/scripts';
 import { messageOf, TargetGone, unlessRefused } from '../support/errors';
 import type { Reporter } from '../support/reporter';
@@ -90,7 +93,11 @@ export class Execution {
     const { session, binder, breakpoints, smartStep } = this.parts;
     this.step = new Step(stop, origin, { kind, call: call?.at, smart: smartStep }, binder);
     const [move] = await Promise.all([this.step.begin(), this.skipping.beforeStep(), breakpoints.applying]);
-    await session.send(move, {});
+    if (move !== 'stop') return void (await session.send(move, {}));
+    // Nothing has to run. The new stop must still come after the answer to the step.
+    const { current } = this;
+    if (current)
+      setImmediate(() => this.parts.reporter.background(this.present(current, { reason: 'step' })));
   }
 
   /** Takes effect when the target next runs the user's code. */
@@ -167,9 +174,9 @@ export class Execution {
 
   private async present(event: Paused, cause: StopCause): Promise<void> {
     const { binder, breakpoints, stops, thread, realms } = this.parts;
+    const site = cause.reason === 'step' ? this.step?.shown : binder.siteHit(event.hitBreakpoints ?? []);
     this.step = undefined;
     this.restarting = false;
-    const site = binder.siteHit(event.hitBreakpoints ?? []);
     await Promise.all([binder.setStepSites([]), breakpoints.clearTemporary() && breakpoints.apply()]);
     if (this.current !== event) return;
     // Only now, so that this stop also answers a pause that was asked for meanwhile.
@@ -179,6 +186,16 @@ export class Execution {
     const [top] = this.stop.frames;
     if (top && this.stop.hiddenFrames === 0) top.site = site;
     stops.add(this.stop);
+    if (top) this.parts.reporter.background(this.warnIfEdited(top));
+  }
+
+  private async warnIfEdited({ script, callFrame }: Frame): Promise<void> {
+    const { source, entry, line0 } = await script.place(fromCdp(callFrame.location));
+    if (!source.onDisk || (fileStats(source.path)?.mtimeMs ?? 0) <= script.loadedAt) return;
+    if (!(await isStale({ script, source, entry }, line0))) return;
+    this.parts.reporter.warn(
+      `${source.path} has changed since the running code was loaded from it, so its stops point at the lines of the earlier text. Restart or reload to debug the new text.`,
+    );
   }
 
   private async outcomeOf(event: Paused): Promise<StopCause | Move> {

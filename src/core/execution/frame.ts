@@ -39,8 +39,8 @@ export async function describeFrame(
 export class Frame {
   readonly realm: FrameRealm;
   readonly script: Script;
-  /** The site of the breakpoint that has stopped it. Statements that a minifier has merged share one place. */
-  site: Site | undefined;
+  /** Which written statement it has stopped for, since several can share one place in the generated code. */
+  site: Pick<Site, 'location' | 'statement'> | undefined;
 
   /** `outcomes` are what has just been thrown or returned here. */
   constructor(
@@ -63,13 +63,15 @@ export class Frame {
     const { scripts } = this.realm;
     const canAlign = (await script.mappings()) && (await isQuickToAlign(script, callFrame));
     const written = canAlign ? await writtenFrame(script, callFrame) : undefined;
-    if (!written || written.isUnparsed) {
-      const entry = await describeFrame(scripts, functionName, location, functionLocation);
-      return { ...entry, skipped: entry.skipped || (!!canAlign && !written), frame: this };
+    const asMapped = (): Promise<StackEntry> =>
+      describeFrame(scripts, functionName, location, functionLocation);
+    if (!written) {
+      const entry = await asMapped();
+      return { ...entry, skipped: entry.skipped || !!canAlign, frame: this };
     }
     const point = site ?? (await written.writtenPoint());
     return {
-      name: written.name ?? functionName,
+      name: written.isUnparsed ? (await asMapped()).name : (written.name ?? functionName),
       location: point?.location ?? written.alignment.locationOf(written.nearestOffset),
       skipped: false,
       frame: this,

@@ -5,7 +5,7 @@ import type { Cdp, CdpSession } from '../runtime/session';
 import { fromCdp, toCdp } from '../sources/position';
 import type { Scripts } from '../sources/scripts';
 import { isFunction } from '../support/syntax';
-import type { WrittenFrame } from '../written/frames';
+import { writtenFrame, type WrittenFrame } from '../written/frames';
 import { GeneratedCode } from '../written/generated-code';
 import type { Statement } from '../written/outline';
 import type { Standing } from './standing';
@@ -22,6 +22,16 @@ export async function sitesAhead(
 ): Promise<Cdp.Debugger.BreakLocation[]> {
   const sites = await scripts.get(location.scriptId).breakLocations(fromCdp(location), 'function');
   return sites.slice(0, MOST_SITES);
+}
+
+/** In the nearest caller that the user wrote. */
+export async function sitesInCaller(scripts: Scripts, frames: CallFrame[]): Promise<StepSite[]> {
+  for (const frame of frames.slice(1)) {
+    const script = scripts.get(frame.location.scriptId);
+    if (!script.internal && (!script.map || (await writtenFrame(script, frame))))
+      return sitesAhead(scripts, frame);
+  }
+  return [];
 }
 
 export async function sitesOfReturns(scripts: Scripts, { top, written }: Standing): Promise<StepSite[]> {

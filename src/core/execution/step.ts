@@ -10,6 +10,7 @@ import type { Frame } from './frame';
 import { standingOf, type Standing } from './standing';
 import {
   sitesAhead,
+  sitesInCaller,
   sitesInOtherParts,
   sitesOfCalls,
   sitesOfReentry,
@@ -57,6 +58,8 @@ type StepRule = (landing: Landing) => Next | undefined | Promise<Next | undefine
 /** One step of the user's. It takes as many steps of the runtime as the next written statement needs. */
 export class Step {
   returned: Remote | undefined;
+  /** Set if the step has arrived at a statement that has no place of its own. */
+  shown: Frame['site'];
   /**
    * While `climbing`, the step leaves one frame after another to get back to its origin.
    * While `waiting`, the program runs until a state machine is entered again.
@@ -95,8 +98,9 @@ export class Step {
 
   private readonly start = once(() => standingOf(this.scripts, this.origin.callFrame, this.callFrames));
 
-  async begin(): Promise<Move> {
+  async begin(): Promise<Next> {
     const start = await this.start();
+    if (await this.advancesInPlace(start)) return 'stop';
     if (this.kind === 'out') await this.keepReturned(start);
     this.lastingSites = await this.sitesFor(start);
     await this.setSites([]);
@@ -143,6 +147,7 @@ export class Step {
       this.waitIfSuspending,
       this.passCompilersCode,
       this.finishStatement,
+      this.showCodeless,
     ];
     for (const rule of rules) {
       const next = await rule(landing);
@@ -193,7 +198,6 @@ export class Step {
   /** V8 passes most skipped code by itself, but cannot hide the internals that Node starts up with. */
   private readonly passSkippedCode: StepRule = async ({ frames, top, place, afterReturn }) => {
     if (!place.skipped) return undefined;
-    if (this.seeksAwaiter && ++this.stepsInSkippedCode < 5 * PATIENCE) return MOVES.into;
     const { internal, url } = this.scripts.get(top.location.scriptId);
     const mayCallUser = !internal || (this.kind === 'into' && this.scripts.traits.dispatchers?.test(url));
     if (this.kind !== 'out' && mayCallUser)
@@ -279,6 +283,21 @@ export class Step {
     return isAfterAwait(point) && !isAfterAwait(start.point) ? undefined : this.onwards(start);
   };
 
+  private readonly showCodeless: StepRule = async ({ written, point }) => {
+    if (point?.kind === 'statement') [this.shown] = (await written?.codelessBefore(point.statement)) ?? [];
+    return undefined;
+  };
+
+  /** From a statement without code, the next is reached without running anything. */
+  private async advancesInPlace({ written, point }: Standing): Promise<boolean> {
+    const from = this.origin.site?.statement;
+    const codeless =
+      from && this.kind !== 'out' ? ((await written?.codelessBefore(point?.statement)) ?? []) : [];
+    const index = codeless.findIndex(({ statement }) => statement === from);
+    if (index >= 0) this.shown = codeless[index + 1];
+    return index >= 0;
+  }
+
   /** After a return, V8 itself goes on as for a step into. */
   private onwards(start: Standing): Move {
     const hasReturned = start.code === 'plain' ? start.top.returnValue : start.point?.kind === 'return';
@@ -286,13 +305,15 @@ export class Step {
   }
 
   private async sitesFor(start: Standing): Promise<StepSite[]> {
-    if (this.kind === 'out') return start.top.returnValue ? [] : sitesOfReturns(this.scripts, start);
-    if (this.kind === 'over') return start.written ? sitesInOtherParts(start.written) : [];
-    // V8 would wait for the generator to be resumed, which it may never be.
-    const goesToConsumer = !start.written?.part.stateMachine && (await standsAtYield(this.scripts, start));
-    const consumer =
-      goesToConsumer && this.callFrames.slice(1).find(({ location }) => !this.scripts.isInternal(location));
-    return consumer ? sitesAhead(this.scripts, consumer) : [];
+    const { written, top } = start;
+    if (this.kind === 'over') return written ? sitesInOtherParts(written) : [];
+    // V8 would wait for the generator to be resumed, which it may never be. It also loses its way in some helpers.
+    const isGenerator = written?.part.stateMachine === true && !written.routine.async;
+    const goesToConsumer = this.kind === 'out' ? isGenerator : await standsAtYield(this.scripts, start);
+    return [
+      ...(this.kind === 'out' && !top.returnValue ? await sitesOfReturns(this.scripts, start) : []),
+      ...(goesToConsumer ? await sitesInCaller(this.scripts, this.callFrames) : []),
+    ];
   }
 
   private setSites(passing: StepSite[]): Promise<void> {

@@ -118,6 +118,7 @@ export class ClassMembers {
       const candidates = call.arguments.slice(0, 2);
       const found =
         candidates.find((each) => this.forms.textOf(each) === text) ??
+        candidates.find((each) => text === 'this' && /^_this\d*$/.test(this.forms.textOf(each))) ??
         candidates.find((each) => tokens.some(([node]) => node === each));
       if (found) return { call, object: found };
     }

@@ -20,6 +20,8 @@ interface Use {
   /** The members and calls that follow the name. */
   steps: string[];
   parentType?: string;
+  /** Where the first of those members is named. A constant that stands for it may be mapped there. */
+  memberOffset?: number;
 }
 
 export interface Form {
@@ -31,6 +33,8 @@ export interface Form {
   /** Set if the form is not the binding's, but that of one member of it, as of a namespace that a bundler took apart. */
   member?: string;
   weight: number;
+  /** The generated offsets at which it was seen. */
+  usedAt: number[];
 }
 
 const CALL_WITH_ARGUMENTS = '(…)';
@@ -51,7 +55,15 @@ export class Forms {
     const { content } = alignment.paired.written.text;
     this.scopes = scopesOf(tree);
     for (const { node, ancestors, scope } of variableUses(tree, this.scopes)) {
-      const use = { offset: node.start, steps: stepsAfter(node, ancestors), parentType: ancestors[0]?.type };
+      const [parent] = ancestors;
+      const memberOffset =
+        parent?.type === 'MemberExpression' && parent.object === node ? parent.property.start : undefined;
+      const use = {
+        offset: node.start,
+        steps: stepsAfter(node, ancestors),
+        parentType: parent?.type,
+        memberOffset,
+      };
       if (scope) this.bindingIn(scope, node.name).uses.push(use);
     }
     for (const { written, generated } of alignment.paired.tokens) {
@@ -78,7 +90,10 @@ export class Forms {
     return remember(this.forms, binding, () => {
       const forms: Form[] = [];
       for (const use of binding.uses) {
-        for (const nodes of this.generatedAt(use.offset)) {
+        const constants = this.generatedAt(use.memberOffset ?? -1).filter(
+          ([node]) => node?.type === 'Literal',
+        );
+        for (const nodes of [...this.generatedAt(use.offset), ...constants]) {
           const form = this.formOf(binding, use, nodes);
           if (!form) continue;
           const same = forms.find(
@@ -89,6 +104,7 @@ export class Forms {
           );
           if (same) same.weight += form.weight;
           else forms.push(form);
+          (same ?? form).usedAt.push(nodes[0]?.start ?? 0);
         }
       }
       return forms.sort((a, b) => b.weight - a.weight);
@@ -150,7 +166,7 @@ export class Forms {
     const count = !mayBeMember ? 0 : keepsSteps && added <= 2 ? added : steps[0] === ownStep ? 1 : 0;
     const expression = root.name + steps.slice(0, count).join('');
     if (expression.includes(CALL_WITH_ARGUMENTS)) return undefined;
-    const form = { root: root.name, scope, expression };
+    const form = { root: root.name, scope, expression, usedAt: [] };
     if (
       imported === '*' &&
       member &&
@@ -166,7 +182,14 @@ export class Forms {
       return undefined;
     const isDeclaration =
       use.offset === binding.declaration[0]?.start && scope?.bindings.get(root.name) === root.start;
-    return { ...form, weight: isNamed ? NAMED : isDeclaration || root.name.includes(binding.name) ? 10 : 1 };
+    if (isNamed) return { ...form, weight: count === 0 ? NAMED * NAMED : NAMED };
+    if (isDeclaration || root.name.includes(binding.name)) return { ...form, weight: 10 };
+    // A helper that is given the variable may be mapped to it.
+    return steps[0] === CALL_WITH_ARGUMENTS && !keepsSteps
+      ? undefined
+      : keepsSteps && added > 0 && count === 0
+        ? undefined
+        : { ...form, weight: 1 };
   }
 
   private constantOf(
@@ -189,7 +212,14 @@ export class Forms {
     if (!node || !isLiteral || !canBeInlined || isFolded || use.offset === binding.declaration[0]?.start)
       return undefined;
     if (use.steps.length > (member ? 1 : 0)) return undefined;
-    return { root: '', scope: undefined, expression: `(${this.textOf(node)})`, member, weight: 0.01 };
+    return {
+      root: '',
+      scope: undefined,
+      expression: `(${this.textOf(node)})`,
+      member,
+      weight: 0.01,
+      usedAt: [],
+    };
   }
 }
 
@@ -240,6 +270,8 @@ function stepsAfter(node: AnyNode, above: AnyNode[]): string[] {
           : property.type === 'Literal' && property.value;
       if (typeof key !== 'string' || identifierAt(key, 0) !== key) break;
       steps.push(`.${key}`);
+    } else if (outer.type === 'TaggedTemplateExpression' && outer.tag === inner) {
+      steps.push(CALL_WITH_ARGUMENTS);
     } else if (outer.type === 'CallExpression' && outer.callee === inner && !outer.optional) {
       steps.push(outer.arguments.length === 0 ? '()' : CALL_WITH_ARGUMENTS);
     } else if (

@@ -7,8 +7,10 @@ import { literal } from '../support/text';
 import { alignmentOf, type Alignment } from '../written/alignment';
 import { writtenFrame } from '../written/frames';
 import { wholeTreeOf } from '../written/generated-code';
+import { covers } from '../written/outline';
 import { ClassMembers } from './class-members';
 import { Forms, importedName, type Binding, type Form } from './forms';
+import { importedEnum, valuesOfEnum } from './inlined-enums';
 import { rewrite, type Replacement } from './rewrite';
 import { scopesAt, scopesOf, type LexicalScope } from './scopes';
 import { signalOf } from './signals';
@@ -55,6 +57,10 @@ async function formsOf(alignment: Alignment): Promise<Forms> {
   const { code } = alignment;
   const scopes = await remember(scopesOfScripts, code.script, async () => scopesOf(await wholeTreeOf(code)));
   return remember(formsOfSources, alignment, () => new Forms(alignment, scopes));
+}
+
+function specifierOf({ declaration }: Binding): unknown {
+  return declaration.find((node) => node.type === 'ImportDeclaration')?.source.value;
 }
 
 function throwing(message: string): string {
@@ -131,7 +137,15 @@ class NamesInFrame implements WrittenNames {
   }
 
   private formOf(forms: Forms, binding: Binding): Form | undefined {
-    return forms.of(binding).find((form) => form.member === undefined && this.isInReach(form));
+    const inReach = forms.of(binding).filter((form) => form.member === undefined && this.isInReach(form));
+    if (binding.declaration[1]?.type !== 'ClassDeclaration') return inReach[0];
+    // Inside a class its name may be a second variable, and V8 keeps only the one that is used there.
+    const here = forms.alignment.code.outline.routineAt(this.generated);
+    return (
+      inReach.find(
+        ({ usedAt }) => here.kind !== 'program' && usedAt.some((offset) => covers(here, offset)),
+      ) ?? inReach[0]
+    );
   }
 
   private async replacementOf(name: string): Promise<Replacement | undefined> {
@@ -167,6 +181,11 @@ class NamesInFrame implements WrittenNames {
     const members = await this.exportsOfImported(binding);
     if (imported !== undefined && members.has(imported)) return members.get(imported);
     if (imported !== '*') members.clear();
+    const values =
+      imported === undefined
+        ? valuesOfEnum(binding.declaration[1])
+        : await importedEnum(this.forms.alignment.paired.entry.source.path, specifierOf(binding), imported);
+    for (const [key, value] of values ?? []) members.set(key, literal(value));
     for (const form of this.forms.of(binding).toReversed())
       if (form.member !== undefined && this.isInReach(form)) members.set(form.member, form.expression);
     if (members.size === 0) return undefined;
@@ -175,9 +194,9 @@ class NamesInFrame implements WrittenNames {
   }
 
   /** What the module that `binding` is imported from exports, if this script holds that module too. */
-  private async exportsOfImported({ declaration }: Binding): Promise<Map<string, string>> {
+  private async exportsOfImported(binding: Binding): Promise<Map<string, string>> {
     const { code, paired } = this.forms.alignment;
-    const specifier = declaration.find((node) => node.type === 'ImportDeclaration')?.source.value;
+    const specifier = specifierOf(binding);
     const bare = (path: string): string => path.replace(/([\\/]index)?(\.[cm]?[jt]sx?)?$/, '');
     const wanted = typeof specifier === 'string' && bare(join(dirname(paired.entry.source.path), specifier));
     const entry = code.script.map?.entries.find(({ source }) => bare(source.path) === wanted);

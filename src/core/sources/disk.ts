@@ -1,5 +1,6 @@
 import { closeSync, fstatSync, openSync, readFileSync, readSync, realpathSync, statSync } from 'node:fs';
 import type { Stats } from 'node:fs';
+import { homedir } from 'node:os';
 import { basename, dirname, join } from 'node:path';
 import { hasCode } from '../support/errors';
 import { comparable } from './paths';
@@ -63,6 +64,11 @@ export function realPath(path: string): string {
     ifUsable(() => realpathSync.native(path)) ??
     (parent === path ? path : join(realPath(parent), basename(path)))
   );
+}
+
+/** With the home folder in place of a leading `~`, which some editors send. A glob may have `!` before it. */
+export function withHome(path: string): string {
+  return path.replace(/^(!?)~(?=$|[\\/])/, (_, negation: string) => negation + homedir());
 }
 
 /** Equal for every way to reach one file. */

@@ -1,6 +1,6 @@
 import { EventEmitter } from 'node:events';
 import { remember } from '../support/collections';
-import { isFile, realPath } from './disk';
+import { isFile, realPath, withHome } from './disk';
 import { hasScheme, isAbsolutePath, pathOfUrl } from './paths';
 import type { Script } from './script';
 import type { Scripts } from './scripts';
@@ -14,7 +14,7 @@ export class LoadedSources extends EventEmitter<{ change: [source: Source, loade
 
   /** The source that an editor means by a path or URL. It need not be loaded, or even exist yet. */
   at(pathOrUrl: string): Source {
-    const path = pathOfUrl(pathOrUrl);
+    const path = pathOfUrl(withHome(pathOrUrl));
     const loaded = path !== undefined && isFile(path) ? undefined : this.holders.get(virtualKey(pathOrUrl));
     if (loaded) return loaded.source;
     if (path === undefined && !hasScheme(pathOrUrl)) throw new Error(`${pathOrUrl} is not an absolute path.`);

@@ -85,7 +85,9 @@ export class FileSource implements Source {
 }
 
 /** A source that only the runtime or a map has the text of. */
-export function virtualSource(path: string, text: () => Promise<string>): Source {
+export function virtualSource(address: string, text: () => Promise<string>): Source {
+  // Bundlers mark their own modules with a null character, which no editor accepts in a path.
+  const path = address.replaceAll('\0', '');
   return { key: virtualKey(path), name: nameOf(path), path, onDisk: false, text };
 }
 

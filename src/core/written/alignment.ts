@@ -8,6 +8,7 @@ import type { Origin, Script } from '../sources/script';
 import type { Location } from '../sources/source';
 import type { MapEntry } from '../sources/source-map';
 import { remember } from '../support/collections';
+import type { AnyNode } from '../support/syntax';
 import type { GeneratedCode } from './generated-code';
 import { covers, type Call, type Outline, type Routine, type Statement } from './outline';
 import { pair, tokensIn, type Paired, type Token } from './tokens';
@@ -43,6 +44,22 @@ export async function entriesAround(script: Script, position: Position): Promise
   return indexes.flatMap((index) => script.map?.entries[index] ?? []);
 }
 
+/** Those that `statement` makes itself, and not in one of its operands. */
+function assignmentsIn({ node, expression, at }: Statement): { target: AnyNode; value: AnyNode }[] {
+  if (node.type === 'VariableDeclaration')
+    return node.declarations.flatMap(({ id, init }) =>
+      init?.start === at ? { target: id, value: init } : [],
+    );
+  let inner = expression?.type === 'SequenceExpression' ? expression.expressions[0] : expression;
+  while (inner?.type === 'UnaryExpression' || inner?.type === 'MemberExpression')
+    inner = inner.type === 'UnaryExpression' ? inner.argument : inner.object;
+  return inner?.type === 'AssignmentExpression' ? [{ target: inner.left, value: inner.right }] : [];
+}
+
+function isSameVariable(a: AnyNode, b: AnyNode | undefined): boolean {
+  return a.type === 'Identifier' && b?.type === 'Identifier' && a.name === b.name;
+}
+
 export class Alignment {
   readonly written: Outline;
   readonly code: GeneratedCode;
@@ -52,6 +69,8 @@ export class Alignment {
   readonly claims = new Map<Statement, Statement>();
   /** Generated statements that start the next round of a `for … of`, each with its written binding. */
   readonly rounds = new Map<Statement, Statement>();
+  /** The bindings for which those start every round, so that a step need not stop at their own code too. */
+  readonly boundInRounds = new Set<Statement>();
   /** By generated function. */
   readonly parts = new Map<Routine, Part>();
   /** By generated call: the written call that it makes. */
@@ -112,7 +131,7 @@ export class Alignment {
       // What runs first decides: a minifier makes `return a(), b` of two statements.
       const first =
         tokens.find(({ generated }) => generated >= (statement.expression?.start ?? 0)) ?? tokens[0];
-      const claimed = first && this.sourceOf(first);
+      const claimed = first ? this.sourceOf(first) : statement.outer && this.claims.get(statement.outer);
       if (!claimed) continue;
       this.claims.set(statement, claimed);
       if (claimed === last) copies.at(-1)?.push(statement);
@@ -144,7 +163,7 @@ export class Alignment {
     for (const [written, all] of rivals) if (written.role === 'subject') this.findRounds(written, all);
   }
 
-  /** A `for … of` that became a plain loop starts each round in that loop's head, or at a repeat of its subject. */
+  /** A `for … of` that became a plain loop starts each round at a repeat of its subject, where it advances its iterator, or in that loop's head. */
   private findRounds(subject: Statement, claimants: { copy: Copy }[]): void {
     const binding = subject.routine.statements.find(
       ({ node, role }) => node === subject.node && role === 'binding',
@@ -154,11 +173,26 @@ export class Alignment {
     for (const { copy } of claimants)
       if (copy[0] && copy[0].routine === chosen[0].routine && copy[0].start > chosen[0].start)
         this.rounds.set(copy[0], binding);
+    const [iterator] = assignmentsIn(chosen[0]).map(({ target }) => target);
+    for (const statement of chosen[0].routine.statements) {
+      const advances = assignmentsIn(statement).some(
+        ({ value }) =>
+          value.type === 'CallExpression' &&
+          value.callee.type === 'MemberExpression' &&
+          isSameVariable(value.callee.object, iterator),
+      );
+      if (advances && statement.start > chosen[0].start) this.addRound(statement, binding);
+    }
     const inBody = this.copies.get(binding)?.[0]?.[0];
     const loop = inBody?.ancestors.findLast(({ type }) => type === 'ForStatement');
     if (loop?.type !== 'ForStatement' || covers(loop.body, chosen[0].start)) return;
     const test = loop.test && this.code.outline.statementAt(loop.test.start);
-    if (test) this.rounds.set(test, binding);
+    if (test && !this.boundInRounds.has(binding)) this.addRound(test, binding);
+  }
+
+  private addRound(statement: Statement, binding: Statement): void {
+    this.rounds.set(statement, binding);
+    this.boundInRounds.add(binding);
   }
 
   private findParts(touched: Routine[]): void {
@@ -191,10 +225,11 @@ export class Alignment {
 
   /** A compiler spells out a default constructor if it has fields to put there, or if the target has no classes. */
   private defaultConstructorFor(routine: Routine): Routine | undefined {
-    const [token] = tokensIn(this.paired.tokens, routine);
-    const written = token && this.written.classAt(token.written)?.defaultConstructor;
+    const [written] = tokensIn(this.paired.tokens, routine)
+      .flatMap((token) => this.written.classAt(token.written) ?? [])
+      .map((each) => each.defaultConstructor);
     const isConstructor = routine.paths.some((path) => path.at(-1) === 'constructor');
-    const isNamedSo = routine.node.type === 'FunctionDeclaration' && routine.name === written?.name;
+    const isNamedSo = 'id' in routine.node && !!routine.node.id && routine.name === written?.name;
     return isConstructor || isNamedSo ? written : undefined;
   }
 
@@ -219,13 +254,17 @@ export class Alignment {
       .find((written) => written.kind === 'function' && placedIn(written).length === 0);
   }
 
-  /** Helpers that compute a callee map into it too, and the real call comes after them. */
+  /** Helpers that compute a callee map into it too, and the real call comes after them. One in its arguments has no token. */
   private matchCalls(routine: Routine): void {
     const last = new Map<Call, Call>();
+    const rank = ({ start, arguments: end }: Call): number =>
+      Math.min(tokensIn(this.paired.tokens, { start, end }).length, 1);
     for (const call of routine.statements.flatMap(({ calls }) => calls)) {
       const offset = this.writtenOffsetOf(call.at, call.statement.outer ?? call.statement);
       const written = offset === undefined ? undefined : this.written.callAt(offset, 'start');
-      if (written && call.at > (last.get(written)?.at ?? -1)) last.set(written, call);
+      const rival = written && last.get(written);
+      if (written && (!rival || (rank(call) - rank(rival) || call.at - rival.at) > 0))
+        last.set(written, call);
     }
     for (const [written, call] of last) this.calls.set(call, written);
   }

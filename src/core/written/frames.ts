@@ -5,6 +5,7 @@ import type { Script } from '../sources/script';
 import type { Location } from '../sources/source';
 import { remember } from '../support/collections';
 import { alignmentOf, entriesAround, type Alignment, type Part } from './alignment';
+import { entrancesOf } from './entrances';
 import { covers, type Call, type Outline, type Routine, type Statement } from './outline';
 import { tokensIn } from './tokens';
 import { LONGEST_PARSED } from './written-source';
@@ -49,7 +50,7 @@ function routineOfFrame(
   const ofClass = outline.classAt(start);
   if (ofClass && start > 0 && (start === ofClass.start || started.kind === 'field'))
     return (
-      (offset === ofClass.start && ofClass.defaultConstructor) || (returns ? ofClass.initializer : around)
+      (offset === ofClass.start && ofClass.defaultConstructor) || (returns && ofClass.initializer) || around
     );
   // The place of a return can lie just past its function, so there only the function's start tells.
   return returns ? (start === 0 ? outline.program : started) : around;
@@ -94,7 +95,7 @@ export class WrittenFrame {
   /** Undefined where V8's own name for the function is as good: it infers one from what is assigned to. */
   get name(): string | undefined {
     const { kind, name } = this.part.written;
-    if (kind === 'field' || (kind === 'implicit' && !name)) return undefined;
+    if (kind !== 'function' && !name) return undefined;
     const isInferred = this.generated.kind === 'function' && this.generated.name === name && name !== '';
     return isInferred ? undefined : name;
   }
@@ -149,7 +150,24 @@ export class WrittenFrame {
     if (await this.opensDefaultConstructor())
       return this.point('statement', undefined, this.part.written.start);
     const opened = await this.opened();
-    return opened && opened.role !== 'setup' ? this.point('statement', opened, opened.at) : this.call;
+    return opened && opened.role !== 'setup'
+      ? this.point('statement', opened, this.standIn(opened))
+      : this.call;
+  }
+
+  /** The declarations right before `statement` that have left no code, as `let x;` does when it becomes a `var`. */
+  async codelessBefore(statement: Statement | undefined): Promise<Point[]> {
+    if (statement?.role !== 'plain' && statement?.role !== 'return') return [];
+    const { statements } = statement.routine;
+    const previous = statements[statements.indexOf(statement) - 1];
+    const isBare =
+      previous?.node.type === 'VariableDeclaration' && !previous.expression && previous.role === 'plain';
+    if (!isBare || statement.ancestors[previous.ancestors.length - 1] !== previous.ancestors.at(-1))
+      return [];
+    const between = statement.ancestors.slice(previous.ancestors.length);
+    if (!between.every(({ type }) => type === 'TryStatement' || type === 'BlockStatement')) return [];
+    if ((await entrancesOf(this.alignment, previous)).length > 0) return [];
+    return [...(await this.codelessBefore(previous)), this.point('statement', previous, previous.at)];
   }
 
   /** The generated `return` statements that end the written function. */
@@ -165,6 +183,14 @@ export class WrittenFrame {
         .filter(([routine]) => !covers(routine, this.generated.start) && !this.isUnparsed)
         .flatMap(([routine]) => routine.statements.find((each) => this.alignment.claims.has(each)) ?? []),
     );
+  }
+
+  /** V8 may drop the place at the start of a statement, in the written source too, and then stands further in. */
+  private standIn(opened: Statement): number {
+    const { statement, offset, alignment } = this;
+    if (statement?.node.type !== 'ReturnStatement' || offset === statement.at) return opened.at;
+    const written = alignment.writtenOffsetOf(offset, statement);
+    return written !== undefined && covers(opened, written) ? written : opened.at;
   }
 
   private lastOffsetBefore(): number {
@@ -190,11 +216,11 @@ export class WrittenFrame {
     if (!statement) return undefined;
     const round = alignment.rounds.get(statement);
     if (round) return (await alignment.code.entryOf(statement)) === this.offset ? round : undefined;
+    if (claimed && alignment.boundInRounds.has(claimed)) return undefined;
     const copy = claimed && alignment.copies.get(claimed)?.find((each) => each.includes(statement));
-    // Code that chooses between an argument and its default also runs when the default does not.
-    const isDefault = ({ role, ancestors }: Statement): boolean =>
-      role === 'parameter' || ancestors.slice(-2).some(({ type }) => type === 'IfStatement');
-    for (const each of (claimed?.role === 'parameter' ? copy?.filter(isDefault) : copy) ?? []) {
+    // V8 has no place for most defaults, so neither has the code that stands for them.
+    if (claimed?.role === 'parameter' && statement.role !== 'parameter') return undefined;
+    for (const each of copy ?? []) {
       const entry = await alignment.code.entryOf(each);
       if (entry !== undefined) return entry === this.offset ? claimed : undefined;
     }

@@ -58,7 +58,7 @@ export interface Class extends Span {
   /** If it has no constructor of its own. V8 shows it at the start of the class. */
   defaultConstructor: Routine | undefined;
   /** What runs the fields' initializers. V8 shows its return at the end of the class. */
-  initializer: Routine;
+  initializer: Routine | undefined;
 }
 
 type Region = Routine | Statement;
@@ -225,7 +225,16 @@ export class Outline {
     const defaultConstructor = hasConstructor
       ? undefined
       : implicit(start, nameOfFunction(node, ancestors).name);
-    this.classes.push({ node, start, end, defaultConstructor, initializer: implicit(end - 1, '') });
+    const hasFields = node.body.body.some(
+      ({ type }) => type === 'PropertyDefinition' || type === 'StaticBlock',
+    );
+    this.classes.push({
+      node,
+      start,
+      end,
+      defaultConstructor,
+      initializer: hasFields ? implicit(end - 1, '') : undefined,
+    });
   }
 
   private addStatementsOf(node: AnyNode, ancestors: AnyNode[], routine: Routine): void {

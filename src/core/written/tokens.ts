@@ -51,15 +51,20 @@ export async function pair(script: Script, entry: MapEntry): Promise<Paired | un
   const tokens = pastPrefix(sorted, text.content, written.text.content);
   const span = { start: tokens[0]?.generated ?? 0, end: tokens.at(-1)?.generated ?? 0 };
   const code = await GeneratedCode.of(script, span);
-  return code && { entry, mappings, written, code, tokens };
+  return code && { entry, mappings, written, code, tokens: withoutEchoes(tokens, code) };
 }
 
 function tokensOf(mappings: Required<Mapping>[], generated: ScriptText, written: ScriptText): Token[] {
   const byLinesOnly = mappings.every(({ original }) => original.column0 === 0);
   return mappings.flatMap((mapping) => {
     if (!written.has(mapping.original)) return [];
-    const from = pastIndent(generated, generated.offsetOf(mapping.generated));
-    const to = written.offsetOf(mapping.original);
+    const [at, to] = [generated.offsetOf(mapping.generated), written.offsetOf(mapping.original)];
+    // A minifier maps the blank in `else return`, and a bundler the semicolon that it puts before a statement.
+    const from =
+      (generated.content[at] === ';' || (generated.content[at] === ' ' && !isIndent(generated, at))) &&
+      identifierAt(written.content, to)
+        ? at + 1
+        : pastIndent(generated, at);
     if (!byLinesOnly)
       return { generated: from, written: isIndent(written, to) ? pastIndent(written, to) : to };
     return alongLine(generated.content, from, written.content, pastIndent(written, to));
@@ -98,8 +103,19 @@ function pastPrefix(tokens: Token[], generated: string, written: string): Token[
   return tokens;
 }
 
+/** Some compilers go on mapping to their last position while they print helpers. */
+function withoutEchoes(tokens: Token[], { outline }: GeneratedCode): Token[] {
+  let first: Token | undefined;
+  return tokens.filter((token) => {
+    if (first?.written !== token.written) first = token;
+    return first === token || outline.routineAt(first.generated) === outline.routineAt(token.generated);
+  });
+}
+
 function isIndent(text: ScriptText, offset: number): boolean {
-  return text.content.slice(offset - text.positionOf(offset).column0, offset).trim() === '';
+  let start = offset;
+  while (text.content[start - 1] === ' ' || text.content[start - 1] === '\t') start--;
+  return /^[\r\n]?$/.test(text.content[start - 1] ?? '');
 }
 
 function pastIndent(text: ScriptText, offset: number): number {

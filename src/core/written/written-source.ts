@@ -19,10 +19,6 @@ export interface WrittenSource {
   outline: Outline;
 }
 
-export function loadParser(): Promise<typeof import('@babel/parser')> {
-  return import('@babel/parser');
-}
-
 /** What cannot be parsed counts as one statement for each line. */
 export async function readWritten(name: string, content: string): Promise<WrittenSource> {
   const text = content.replace(/^\uFEFF/, '');
@@ -37,7 +33,7 @@ export async function readWritten(name: string, content: string): Promise<Writte
 }
 
 export async function parseWritten(text: string, extension: string): Promise<AnyNode | undefined> {
-  const { parse } = await loadParser();
+  const { parse } = await import('@babel/parser');
   for (const dialect of DIALECTS.slice(/^[cm]?ts$/.test(extension) ? 1 : 0)) {
     try {
       return parse(text, {

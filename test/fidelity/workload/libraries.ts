@@ -1,6 +1,6 @@
 import Ajv from './ajv/core';
 import draft7 from './ajv/vocabularies/draft7';
-import { applyPatches, current, enablePatches, produce, produceWithPatches } from './immer/immer';
+import { applyPatches, enablePatches, produce, produceWithPatches } from './immer/immer';
 import { BehaviorSubject } from './rxjs/internal/BehaviorSubject';
 import { combineLatest } from './rxjs/internal/observable/combineLatest';
 import { from } from './rxjs/internal/observable/from';
@@ -42,23 +42,22 @@ function streams(): unknown[] {
   return seen;
 }
 
+/** No draft is spread: Babel's helper for that runs a proxy's traps twice, so the builds would not run alike. */
 function drafts(): unknown[] {
   enablePatches();
   const base = { user: { name: 'a', tags: ['x', 'y'] }, count: 1 } as {
     user: { name?: string; tags: string[] };
     count: number;
   };
-  let midway: unknown;
   const next = produce(base, (draft) => {
     draft.user.tags.push('z');
-    midway = current(draft);
     draft.count++;
   });
   const [last, patches, inverse] = produceWithPatches(next, (draft) => {
     delete draft.user.name;
     draft.user.tags[0] = 'w';
   });
-  return [midway, patches, applyPatches(last, inverse)];
+  return [patches, applyPatches(last, inverse)];
 }
 
 function schemas(): unknown[] {
