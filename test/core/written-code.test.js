@@ -229,6 +229,13 @@ describe('Written code', () => {
     assert.deepEqual([await driver.finished(), driver.output().match(/size.*/g)], [0, ['size 3']]);
   });
 
+  it('stops on a first line that a bundler has shifted', async () => {
+    const app = await project({ 'src/main.js': 'globalThis.wanted = 1; // @first' }).webpack({
+      devtool: 'eval-source-map',
+    });
+    await stopAt(app, 'first', DapDriver, 'src/main.js');
+  });
+
   it('binds by lines in a language that it cannot parse', async () => {
     const { SourceMapGenerator } = require('source-map');
     const map = new SourceMapGenerator();

@@ -102,7 +102,7 @@ function planWalks(statements, count, seed) {
 
 /** The lines that each walk visits. A step counts once it has left its line. */
 function walk(build, walks, fileOf = (file) => file) {
-  return inSession(build, { ROUNDS: '1' }, async (session, launch) => {
+  return inSession(build, { ROUNDS: String(3 * walks.length + 3) }, async (session, launch) => {
     let [stop] = await Promise.all([session.stopped(), launch()]);
     const here = () =>
       `${stop.top.source?.path?.replace(/^.*\/(src|stripped)\/(.*)\.[jt]s$/, '$2').replace(/VM\d+$/, '')}:${stop.top.line}`;

@@ -72,7 +72,7 @@ function tokensOf(mappings: Required<Mapping>[], generated: ScriptText, written:
 }
 
 /**
- * A dev server may put code of its own at the start of the first line, and leave the map as it was.
+ * A dev server or a bundler may put code of its own at the start of the first line, and leave the map as it was.
  * That line's tokens then find all their words only further to the right.
  */
 function pastPrefix(tokens: Token[], generated: string, written: string): Token[] {
@@ -93,7 +93,7 @@ function pastPrefix(tokens: Token[], generated: string, written: string): Token[
     at = generated.indexOf(first.word, at + 1)
   ) {
     const shift = at - first.at;
-    if (/[;}]\s*$/.test(generated.slice(Math.max(shift - 4, 0), shift)) && found(shift) * 2 > words.length)
+    if (/[;{}]\s*$/.test(generated.slice(Math.max(shift - 4, 0), shift)) && found(shift) * 2 > words.length)
       return tokens.map((token) =>
         token.generated < lineEnd
           ? { ...token, generated: Math.min(token.generated + shift, lineEnd) }
