@@ -41,7 +41,8 @@ const setBreakpoints = (channel, file, breakpoints) =>
 function linesAndNames(build, { statements: all, output }) {
   // Under js-debug, a logpoint there can make the constructor throw, which would end the run.
   const statements = all.filter(({ beforeSuper }) => !(build.jsDebug && beforeSuper));
-  const args = ['--require', require.resolve('./stay'), ...build.args];
+  // js-debug drops what it has yet to pass on when the program ends.
+  const args = build.jsDebug ? ['--require', require.resolve('./stay'), ...build.args] : build.args;
   return inSession({ ...build, args }, {}, async (session, launch) => {
     const logpoints = statements.map(({ file, line, names }, id) => {
       const logMessage = `@${id}@${names.map((name) => `{typeof ${name}}@`).join('')}`;
@@ -60,7 +61,7 @@ function linesAndNames(build, { statements: all, output }) {
     let text = '';
     for await (const [event] of outputs) {
       if (event.category !== 'telemetry') text += event.output;
-      if (/^result .*\n/m.test(text.slice(-2 * output.length))) break;
+      if (build.jsDebug && /^result .*\n/m.test(text.slice(-2 * output.length))) break;
     }
     if (!text.includes(output))
       throw new Error(`The program's result is wrong or missing: ${text.slice(-2000)}`);

@@ -269,7 +269,9 @@ describe('Frameworks', () => {
     ];
     const server = await new DapDriver().debug(app, next, { config: { env }, breakpoints });
     await server.logged(/Ready in/);
-    const browsing = new DapDriver().browse(app, `http://127.0.0.1:${port}/`, { breakpoints });
+    // The packages lie above the project, where a page may not name files unless a setting does.
+    const config = { pathMapping: { '/packages': __dirname } };
+    const browsing = new DapDriver().browse(app, `http://127.0.0.1:${port}/`, { config, breakpoints });
     const expressions = { element: 'start', counter: 'start', action: 'twice', answer: 'next' };
     assert.deepEqual(await stopsUntil(server, /GET \/ 200/, expressions), [
       'page in Page',
