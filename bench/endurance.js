@@ -1,10 +1,12 @@
 // Whether memory stays flat over a long session, and whether an idle one is silent.
 const { once } = require('node:events');
 const fs = require('node:fs');
+const path = require('node:path');
 const { setTimeout: idle } = require('node:timers/promises');
+const { pathToFileURL } = require('node:url');
 const { Connection } = require('../dist/adapters/cdp/connection');
 const { Session } = require('./client');
-const { reachStop, stepAndLook } = require('./measures');
+const { reachStop, residentMegabytes, stepAndLook } = require('./measures');
 const programs = require('./programs');
 
 const IDLE_MS = 5000;
@@ -63,6 +65,31 @@ async function reloads() {
   return heapsOver(200, page, reload, heapBy('performance.memory.usedJSHeapSize')).finally(page.close);
 }
 
+/** The adapter's highest resident memory in each part of a minute, while objects are logged without end. */
+async function underFlood(makeProgram) {
+  const program = await makeProgram(
+    "let n = 0;\nsetInterval(() => { for (let i = 0; i < 200; i++) console.log({ n: n++, list: [1, 2, 3], text: 'x'.repeat(100) }); });",
+  );
+  const session = new Session();
+  await session.launch(program.config, []);
+  const peaks = [];
+  while (peaks.length < 4) {
+    const readings = [];
+    while (readings.length < 30)
+      readings.push(await idle(500).then(() => residentMegabytes(session.adapter.pid)));
+    peaks.push(Math.round(Math.max(...readings)));
+  }
+  await session.close();
+  return `${peaks.join(' → ')} MB`;
+}
+
+const inNode = (main) => programs.nodeProgram({ 'main.js': main }, { line: 1 });
+
+function inPage(main) {
+  const cwd = programs.folder({ 'main.js': main, 'index.html': '<script src="main.js"></script>' });
+  return { config: programs.browserConfig(cwd, pathToFileURL(path.join(cwd, 'index.html')).href) };
+}
+
 /** Linux only: it counts the adapter's system calls that write, and its clock ticks. */
 async function whenIdle() {
   const session = new Session();
@@ -90,4 +117,10 @@ async function endurance() {
   if (process.platform === 'linux') console.log(`\nIdle at a stop: ${await whenIdle()}.`);
 }
 
-module.exports = { endurance };
+async function flood() {
+  console.log("\n| Endless logs | Adapter's highest resident memory, in each 15 s |\n|---|---|");
+  console.log(`| Node | ${await underFlood(inNode)} |`);
+  console.log(`| Chromium | ${await underFlood(inPage)} |`);
+}
+
+module.exports = { endurance, flood };

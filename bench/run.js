@@ -1,7 +1,7 @@
-// Usage: [JS_DEBUG=path/to/vsDebugServer.cjs] [RUNS=5] npm run bench -- [compare] [overhead] [scale] [endure] [--only=TEXT]
+// Usage: [JS_DEBUG=path/to/vsDebugServer.cjs] [RUNS=5] npm run bench -- [compare] [overhead] [scale] [endure] [flood] [--only=TEXT]
 const os = require('node:os');
 const { Session } = require('./client');
-const { endurance } = require('./endurance');
+const { endurance, flood } = require('./endurance');
 const { MEASURES, median, residentMegabytes } = require('./measures');
 const { overhead, OVERHEAD_ROWS } = require('./overhead');
 const programs = require('./programs');
@@ -119,6 +119,7 @@ async function main(args) {
   if (parts.length === 0 || parts.includes('overhead')) await overhead(chosen(OVERHEAD_ROWS), RUNS, JS_DEBUG);
   if (parts.includes('scale')) await scale(chosen(SCALING));
   if (parts.includes('endure')) await endurance();
+  if (parts.includes('flood')) await flood();
 }
 
 main(process.argv.slice(2));

@@ -4,6 +4,7 @@ import {
   escapeRegExp,
   stemOf,
   unlessRefused,
+  type Cdp,
   type CdpSession,
   type WantedScripts,
 } from '../../src/core/adapter-kit';
@@ -37,14 +38,19 @@ export class EvalBundles {
   }
 
   async readNew(): Promise<void> {
-    const scripts = [...this.unread];
-    this.unread.clear();
-    await Promise.all(
-      scripts.map(async ([scriptId, hash]) => {
-        const reply = await this.session.send('Debugger.getScriptSource', { scriptId }).catch(unlessRefused);
-        if (reply) this.read(reply.scriptSource, hash);
-      }),
-    );
+    await Promise.all([...this.unread.keys()].map((id) => this.fetch(id).catch(unlessRefused)));
+  }
+
+  /** The core's requests for a text come through here too, so that a large bundle travels once. */
+  async fetch(scriptId: string): Promise<Cdp.Debugger.GetScriptSourceResponse> {
+    const hash = this.unread.get(scriptId);
+    try {
+      const reply = await this.session.send('Debugger.getScriptSource', { scriptId });
+      if (hash !== undefined && !this.readHashes.has(hash)) this.read(reply.scriptSource, hash);
+      return reply;
+    } finally {
+      this.unread.delete(scriptId);
+    }
   }
 
   /** A pattern for the URLs of the modules that need not be held. Undefined if exempting does not pay. */

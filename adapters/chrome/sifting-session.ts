@@ -53,6 +53,7 @@ export class SiftingSession implements CdpSession, Sieve {
     const onto = (session: CdpSession): ReturnType<typeof main.send<typeof method>> =>
       session.send(method, ...params);
     const { scriptId = '', breakpointId } = (params[0] ?? {}) as { scriptId?: string; breakpointId?: string };
+    if (method === 'Debugger.getScriptSource') return this.bundles.fetch(scriptId);
     if (MIRRORED.includes(method)) keepNewest(this.mirrored.set(method + scriptId, onto), MOST_REPLAYED);
     if (!second) return onto(main);
     if (breakpointId !== undefined && breakpointId === this.holdId) return onto(second);

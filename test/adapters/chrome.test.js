@@ -26,6 +26,7 @@ function processesWith(text) {
       return '';
     }
   };
+  if (process.platform !== 'linux') return [];
   return fs
     .readdirSync('/proc')
     .filter((pid) => /^\d+$/.test(pid) && commandLine(pid).includes(text))

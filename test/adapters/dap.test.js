@@ -1,7 +1,16 @@
 const assert = require('node:assert/strict');
 const { pathToFileURL } = require('node:url');
 const { frame } = require('../../dist/adapters/dap/framing');
-const { DapDriver, isAlive, lifeline, project, start, startNode, stopsAt } = require('../support');
+const {
+  DapDriver,
+  isAlive,
+  lifeline,
+  needsPosix,
+  project,
+  start,
+  startNode,
+  stopsAt,
+} = require('../support');
 
 const IDLE = "console.log('up');\nsetInterval(() => {\n  globalThis.n = 1; // @tick\n}, 5);\n";
 
@@ -296,7 +305,8 @@ describe('The DAP head', () => {
     assert.deepEqual([bystander.pid, sleeper.pid].map(isAlive), [true, true]);
   });
 
-  it('ends the session when a restart fails, and leaves nothing of restarts that overlap', async () => {
+  it('ends the session when a restart fails, and leaves nothing of restarts that overlap', async function () {
+    needsPosix.call(this);
     const [app, temporary] = [project({ 'main.js': `process.on('SIGTERM', () => {});\n${IDLE}` }), project()];
     const driver = await new DapDriver({ env: { TMPDIR: temporary.dir } }).begin('launch', {
       program: app.path('main.js'),
@@ -327,7 +337,8 @@ describe('The DAP head', () => {
     );
   });
 
-  it('leaves a launched program running when told to', async () => {
+  it('leaves a launched program running when told to', async function () {
+    needsPosix.call(this);
     const { port, connected } = await lifeline();
     const code = `debugger;\nconst alive = setInterval(() => {}, 1000);\nprocess.on('SIGUSR2', () => {\n  require('node:fs').writeSync(1, 'still here');\n  require('node:net').connect(${port}, '127.0.0.1', () => process.exit());\n});\ndebugger;`;
     const driver = await new DapDriver().debug(project({ 'main.js': code }), 'main.js');

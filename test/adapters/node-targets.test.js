@@ -1,5 +1,14 @@
 const assert = require('node:assert/strict');
-const { DapDriver, freePort, isAlive, project, startNode, stopsAt, throughBothHeads } = require('../support');
+const {
+  DapDriver,
+  freePort,
+  isAlive,
+  needsPosix,
+  project,
+  startNode,
+  stopsAt,
+  throughBothHeads,
+} = require('../support');
 
 const CHILD = 'const role = process.argv[2] ?? "worker"; // @first\nconsole.log("hello from", role);\n';
 
@@ -169,7 +178,8 @@ describe('Targets of a launch', () => {
     assert.deepEqual((await threadNames(driver)).sort(), ['main.js [pid]', 'worker 1: a', 'worker 2: b']);
   });
 
-  it('ends the whole tree, and frees its port at once', async () => {
+  it('ends the whole tree, and frees its port at once', async function () {
+    needsPosix.call(this);
     const port = await freePort();
     const app = project({
       'package.json': { scripts: { dev: 'node child.js' } },

@@ -86,6 +86,9 @@ throughBothHeads('The page', (Driver) => {
     await driver.repl('.key Backspace');
     await saw('keydown,true,Backspace');
     assert.equal(await driver.repl('document.querySelector("input").value'), JSON.stringify(`it's "é" 😀`));
+    await driver.repl('.key Meta+a');
+    await driver.repl('.key Backspace');
+    assert.equal(await driver.repl('document.querySelector("input").value'), '""');
     await driver.repl('.scroll #far');
     assert.equal(
       await driver.repl(

@@ -7,6 +7,7 @@ const {
   freePort,
   IndiumDriver,
   listen,
+  needsPosix,
   onBothRuntimes,
   project,
   startNode,
@@ -29,7 +30,8 @@ throughBothHeads('Connecting when', (Driver) => {
   });
 
   onBothRuntimes((startRuntime) =>
-    it('the runtime is frozen', async () => {
+    it('the runtime is frozen', async function () {
+      needsPosix.call(this);
       const app = project({ 'main.js': PROGRAM });
       const program = await startRuntime(app);
       process.kill(-program.pid, 'SIGSTOP');

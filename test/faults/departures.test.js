@@ -6,6 +6,7 @@ const {
   DapDriver,
   lifeline,
   listen,
+  IS_WINDOWS,
   needsBrowser,
   onBothRuntimes,
   project,
@@ -16,7 +17,8 @@ const {
 const DEPARTURES = {
   'its connection ends': (driver) => driver.hangUp(),
   ...Object.fromEntries(
-    ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGKILL'].map((signal) => [
+    // On Windows every signal is a kill.
+    (IS_WINDOWS ? ['SIGKILL'] : ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGKILL']).map((signal) => [
       `we get ${signal}`,
       (driver) => driver.adapter.kill(signal),
     ]),

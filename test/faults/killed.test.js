@@ -5,6 +5,7 @@ const {
   DapDriver,
   listen,
   needsBrowser,
+  needsPosix,
   onBothRuntimes,
   project,
   serve,
@@ -29,7 +30,7 @@ function killingGateway(program, marker) {
     upstream.on('data', (chunk) => {
       if (!chunk.includes(marker)) return socket.write(chunk);
       upstream.removeAllListeners('data');
-      process.kill(-program.pid, 'SIGKILL');
+      killTree(program);
     });
   });
   return listen(gateway);
@@ -65,7 +66,7 @@ throughBothHeads('A runtime that is killed', (Driver) =>
         const [app, driver] = [project({ 'main.js': PROGRAM }), new Driver()];
         const program = await stopInNewRuntime(driver, app);
         const { pending } = (await reach(driver)) ?? {};
-        process.kill(-program.pid, 'SIGKILL');
+        killTree(program);
         await Promise.all([pending, program.exited]);
         await assert.rejects(driver.repl('1'), GONE);
         if (Driver === DapDriver) await driver.event('terminated');
@@ -92,7 +93,8 @@ throughBothHeads('A runtime that is killed', (Driver) =>
 );
 
 describe('A launch that is killed', () => {
-  it('before it is debugged ends with the exit code', async () => {
+  it('before it is debugged ends with the exit code', async function () {
+    needsPosix.call(this);
     const app = project({ 'die.js': "process.kill(process.pid, 'SIGKILL');" });
     const driver = await new DapDriver().begin('launch', {
       cwd: app.dir,
@@ -112,6 +114,7 @@ describe('A launch that is killed', () => {
   });
 
   it('as the browser opens its port fails, and leaves no profile', async function () {
+    needsPosix.call(this);
     needsBrowser.call(this);
     const [app, temporary] = [project({ 'index.html': '' }), project()];
     const browser = require('../../dist/adapters/chrome/find-browser').findBrowser('chrome', undefined, '.');

@@ -1,5 +1,5 @@
 const assert = require('node:assert/strict');
-const { DapDriver, IndiumDriver, project, startNode, stopsAt } = require('../support');
+const { DapDriver, IndiumDriver, needsPosix, project, startNode, stopsAt } = require('../support');
 
 describe('A program that falls silent', () => {
   async function frozenAtStop(driver) {
@@ -13,15 +13,17 @@ describe('A program that falls silent', () => {
   }
 
   // Both heads at once, since each has to wait for the limit.
-  it('costs each request one error, and the session goes on when it wakes', () =>
-    Promise.all(
+  it('costs each request one error, and the session goes on when it wakes', function () {
+    needsPosix.call(this);
+    return Promise.all(
       [new DapDriver(), new IndiumDriver()].map(async (driver) => {
         const { program, scope } = await frozenAtStop(driver);
         await assert.rejects(driver.children(scope), /has not answered for 20 s/);
         program.kill('SIGCONT');
         assert.equal(await driver.evaluate('n'), '1');
       }),
-    ));
+    );
+  });
 
   it('lets any request be cancelled', async () => {
     const driver = new DapDriver();

@@ -8,6 +8,7 @@ const {
   fileServer,
   listen,
   needsBrowser,
+  needsPosix,
   project,
   serve,
   stopsAt,
@@ -109,7 +110,8 @@ throughBothHeads('Chrome', (Driver) => {
     }
   });
 
-  it('loads a map behind a cookie and a self-signed certificate', async () => {
+  it('loads a map behind a cookie and a self-signed certificate', async function () {
+    needsPosix.call(this);
     const app = project({
       ...mapped('main.js.map'),
       'index.html': '<script>document.cookie = "key=1"</script><script src="main.js"></script>',

@@ -1,6 +1,6 @@
 const assert = require('node:assert/strict');
 const fs = require('node:fs');
-const { assertAt, project, stopsAt, throughBothHeads } = require('../support');
+const { assertAt, needsLinks, project, stopsAt, throughBothHeads } = require('../support');
 const { sharedScenarios } = require('./shared');
 
 throughBothHeads('Node', (Driver) => {
@@ -48,7 +48,8 @@ throughBothHeads('Node', (Driver) => {
     assert.equal(await driver.finished(), 0);
   });
 
-  it("binds through links, and shows frames in the editor's spelling", async () => {
+  it("binds through links, and shows frames in the editor's spelling", async function () {
+    needsLinks.call(this);
     const app = project({
       'real/main.js': "0;\nrequire('linked').run(); // @call",
       'real/packages/lib/index.js': 'exports.run = () => {\n  return 1; // @inside\n};',
@@ -66,7 +67,8 @@ throughBothHeads('Node', (Driver) => {
     assertAt((await stopsAt(driver, breakpoints[1])).frames[1], breakpoints[0]);
   });
 
-  it('binds through a link with another name, and not outside a function that nothing calls', async () => {
+  it('binds through a link with another name, and not outside a function that nothing calls', async function () {
+    needsLinks.call(this);
     const app = project({
       'main.js': "0;\nrequire('./link');",
       'real.js':

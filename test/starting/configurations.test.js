@@ -263,7 +263,8 @@ describe('A launch configuration', () => {
       assert.ok(fs.readdirSync(home.dir).some((name) => /chrom/.test(name)));
     });
 
-    it('names a certificate that is not trusted', async () => {
+    it('names a certificate that is not trusted', async function () {
+      needsPosix.call(this);
       const app = project();
       execFileSync(
         'openssl',

@@ -98,4 +98,4 @@ async function beacon() {
   };
 }
 
-module.exports = { beacon, freePort, isAlive, lifeline, listen, start, startNode };
+module.exports = { beacon, freePort, isAlive, killTree, lifeline, listen, start, startNode };

@@ -65,7 +65,11 @@ class Project {
     fs.mkdirSync(this.path('node_modules'), { recursive: true });
     for (const name of fs.readdirSync(path.join(REPOSITORY, 'node_modules'))) {
       if (name === '.bin' || !name.startsWith('.'))
-        fs.symlinkSync(path.join(REPOSITORY, 'node_modules', name), this.path('node_modules', name));
+        fs.symlinkSync(
+          path.join(REPOSITORY, 'node_modules', name),
+          this.path('node_modules', name),
+          'junction',
+        );
     }
     return this;
   }

@@ -1,0 +1,36 @@
+// The default finds asynchronous callers without V8's recording, which is the truth that it is held to.
+const assert = require('node:assert/strict');
+const { project, throughBothHeads } = require('../support');
+
+const PROGRAMS = {
+  'a timer': 'function arm() { setTimeout(function fire() { debugger; }); }\narm();',
+  'an interval, on its second round':
+    'let n = 0;\nfunction arm() { const id = setInterval(function fire() { if (++n < 2) return; clearInterval(id); debugger; }); }\narm();',
+  'a timer that a file callback has set up': `
+    function read() { require('node:fs').stat(__filename, function arm() { setImmediate(function fire() { debugger; }); }); }
+    read();
+  `,
+  'two functions that await': `
+    async function inner() { await new Promise((resolve) => setTimeout(resolve)); debugger; }
+    async function middle() { await inner(); }
+    async function outer() { await middle(); }
+    outer();
+  `,
+};
+
+throughBothHeads('Asynchronous callers', (Driver) => {
+  async function callers(app, config) {
+    const driver = await new Driver().debug(app, 'main.js', { config });
+    await driver.stopped();
+    const lines = (await driver.evaluate('.stack')).split('\n');
+    return lines.flatMap((line) => /^([a-z]\w*) \(.*(main\.js:\d+)/.exec(line)?.slice(1).join(' ') ?? []);
+  }
+
+  for (const [name, main] of Object.entries(PROGRAMS))
+    it(`of ${name} are those that V8 records`, async () => {
+      const app = project({ 'main.js': main });
+      const [light, full] = await Promise.all([callers(app, {}), callers(app, { showAsyncStacks: true })]);
+      assert.ok(full.length > 1, String(full));
+      assert.deepEqual(light, full);
+    });
+});
