@@ -29,7 +29,7 @@ throughBothHeads('Asynchronous callers', (Driver) => {
   for (const [name, main] of Object.entries(PROGRAMS))
     it(`of ${name} are those that V8 records`, async () => {
       const app = project({ 'main.js': main });
-      const [light, full] = await Promise.all([callers(app, {}), callers(app, { showAsyncStacks: true })]);
+      const [light, full] = [await callers(app, {}), await callers(app, { showAsyncStacks: true })];
       assert.ok(full.length > 1, String(full));
       assert.deepEqual(light, full);
     });
