@@ -22,9 +22,20 @@ export function readWhileAnswerable(input: Readable, output: Writable, read: (ch
   });
 }
 
+const MESSAGES_OF_A_FLOOD = 10_000;
+
+/**
+ * V8 lets a busy heap grow to four times what is alive, and a flood fills that with garbage.
+ * Not set from the start: a changed flag makes V8 reject its cached code.
+ */
+function collectSooner(): void {
+  void import('node:v8').then((v8) => v8.setFlagsFromString('--heap-growing-percent=50'));
+}
+
 /** Passes program output to a client no faster than the client reads it. */
 export class Outbox<T> {
   private readonly backlog: Backlog<T>;
+  private count = 0;
 
   constructor(
     private readonly stream: Writable,
@@ -36,6 +47,7 @@ export class Outbox<T> {
   }
 
   push(item: T, length: number): void {
+    if (++this.count === MESSAGES_OF_A_FLOOD) collectSooner();
     this.backlog.push(item, length);
     this.flush(UNREAD_BYTES);
   }

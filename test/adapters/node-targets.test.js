@@ -3,6 +3,7 @@ const {
   DapDriver,
   freePort,
   isAlive,
+  needsLinks,
   needsPosix,
   project,
   startNode,
@@ -85,7 +86,8 @@ describe('Targets of a launch', () => {
     });
   }
 
-  it('debugs a program behind npx', async () => {
+  it('debugs a program behind npx', async function () {
+    needsLinks.call(this);
     const app = project({ 'child.ts': CHILD }).withPackages();
     const driver = await launch(
       app,
