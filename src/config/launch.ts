@@ -1,9 +1,8 @@
 // From launch arguments, and the entry of `.indium.json` that they may name, to one configuration.
 import { tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
-import { isFile, pathOfUrl, type PathOverride, type Settings } from '../core/adapter-kit';
+import { isFile, pathOfUrl, type PathOverride, type Settings, withHome } from '../core/adapter-kit';
 import type { Configuration, RuntimeConfiguration } from './configuration';
-import { withHome } from './home';
 import { COMMON_KEYS, KEYS_OF, LAUNCH_KEYS } from './keys';
 import { regExpOverrides, wildcardOverrides } from './overrides';
 import type { ProjectEntry } from './project-file';

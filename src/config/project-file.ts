@@ -2,8 +2,7 @@
 import { dirname, join, resolve } from 'node:path';
 import { findNodeAtLocation, getNodeValue, parseTree, printParseErrorCode } from 'jsonc-parser';
 import type { Node, ParseError } from 'jsonc-parser';
-import { isFile } from '../core/adapter-kit';
-import { withHome } from './home';
+import { isFile, withHome } from '../core/adapter-kit';
 import { PROJECT_KEYS } from './keys';
 import { lineAt, readTextFile } from './text-file';
 import { InvalidKey, isRecord, validate, type Valid } from './validate';

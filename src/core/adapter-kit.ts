@@ -3,7 +3,7 @@ export { AGENT_KEY, OWN_SCHEME } from './runtime/agent';
 export type * from './runtime/runtime';
 export type * from './runtime/session';
 export type * from './runtime/settings';
-export { fileKey, isFile, isFolder, readIfThere } from './sources/disk';
+export { fileKey, isFile, isFolder, readIfThere, withHome } from './sources/disk';
 export { decodeDataUrl, mapCommentOf, parseMap } from './sources/map-format';
 export {
   ancestorsOf,

@@ -155,10 +155,12 @@ describe('Targets of a launch', () => {
     nodemon: { runtimeExecutable: 'nodemon' },
   };
   for (const [name, config] of Object.entries(WATCHERS)) {
-    it(`stops in the new process under ${name}`, async () => {
+    it(`stops in the new process under ${name}`, async function () {
+      if (config.runtimeExecutable) needsLinks.call(this);
       // The watchers give no sign of being ready, so the program saves its own file until it is restarted.
       const code = `const pid = process.pid; // @first\nsetInterval(() => require('node:fs').appendFileSync(__filename, '\\n'), 1500);\n`;
-      const app = project({ 'child.js': code }).withPackages();
+      const app = project({ 'child.js': code });
+      if (config.runtimeExecutable) app.withPackages();
       const driver = await launch(app, { program: 'child.js', ...config });
       const before = await driver.stopped();
       await driver.resume();

@@ -2,7 +2,16 @@
 const assert = require('node:assert/strict');
 const fs = require('node:fs');
 const path = require('node:path');
-const { afterTest, DapDriver, freePort, needsBrowser, project, serve, start } = require('../support');
+const {
+  afterTest,
+  browserArguments,
+  DapDriver,
+  freePort,
+  needsBrowser,
+  project,
+  serve,
+  start,
+} = require('../support');
 
 const ENV = { NO_COLOR: '1', NEXT_TELEMETRY_DISABLED: '1' };
 
@@ -288,6 +297,49 @@ describe('Frameworks', () => {
       ]),
       [['action in double = 40'], ['click in onClick', 'answer in onClick = 40', 'counter in Counter = 20']],
     );
+  });
+
+  it('Next.js in one session: a click handler, then the route that it fetches', async () => {
+    const port = await freePort();
+    const next = path.join(__dirname, 'node_modules/next/dist/bin/next');
+    const app = appWith({
+      'package.json': { type: 'module', scripts: { dev: `node ${next} dev -H 127.0.0.1 -p ${port}` } },
+      'next.config.js': `export default { turbopack: { root: ${JSON.stringify(__dirname)} }, devIndicators: false, allowedDevOrigins: ['127.0.0.1'] };`,
+      'app/layout.jsx':
+        'export default function Layout({ children }) {\n  return <html><body>{children}</body></html>;\n}',
+      'app/page.jsx': `
+        'use client';
+        import { useEffect } from 'react';
+
+        export default function Page() {
+          useEffect(() => console.log('shown'));
+          async function onClick() {
+            const response = await fetch('/api/7'); // @click
+            console.log('got', await response.text());
+          }
+          return <button id="ask" onClick={onClick}>ask</button>;
+        }
+      `,
+      'app/api/[id]/route.js': `
+        export async function GET(request, { params }) {
+          const { id } = await params;
+          return new Response(id); // @route
+        }
+      `,
+    });
+    const entry = {
+      command: 'npm run dev',
+      env: { ...ENV, npm_config_registry: await serve(project()), npm_config_update_notifier: 'false' },
+      browser: { url: `http://127.0.0.1:${port}/`, runtimeArgs: browserArguments() },
+    };
+    const breakpoints = breakpointsIn(app, 'app/page.jsx', 'app/api/[id]/route.js');
+    const driver = await new DapDriver().command(app, entry, { breakpoints });
+    assert.deepEqual(await stopsUntil(driver, /shown/), []);
+    await driver.repl('.click #ask');
+    assert.deepEqual(await stopsUntil(driver, /got 7/, { route: 'id' }), [
+      'click in onClick',
+      'route in GET = "7"',
+    ]);
   });
 
   it('NestJS', async () => {

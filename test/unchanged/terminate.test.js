@@ -1,5 +1,5 @@
 const assert = require('node:assert/strict');
-const { DapDriver, isAlive, needsPosix, project } = require('../support');
+const { DapDriver, isAlive, project } = require('../support');
 
 /** On SIGTERM it takes `milliseconds` to clean up. A second signal would end it at once. */
 const server = (milliseconds) =>
@@ -27,8 +27,7 @@ describe('terminate', () => {
     ['directly', {}],
     ['behind npm', { runtimeExecutable: 'npm', runtimeArgs: ['start', '--silent'] }],
   ])
-    it(`lets a paused program clean up that was launched ${how}`, async function () {
-      needsPosix.call(this);
+    it(`lets a paused program clean up that was launched ${how}`, async () => {
       const { driver } = await stopped(1000, config);
       await driver.request('terminate');
       assert.equal(driver.output('stdout'), 'cleaning\nclean\n');
@@ -36,8 +35,7 @@ describe('terminate', () => {
       await driver.finished();
     });
 
-  it('kills a program after 5 s, unless it is to be polite', async function () {
-    needsPosix.call(this);
+  it('kills a program after 5 s, unless it is to be polite', async () => {
     const outputs = [{}, { killBehavior: 'polite' }].map(async (config) => {
       const { driver, pid } = await stopped(config.killBehavior ? 6000 : 600000, config);
       await driver.request('terminate');
@@ -50,8 +48,7 @@ describe('terminate', () => {
   });
 
   for (const forcing of ['terminate', 'disconnect'])
-    it(`is forced by a following ${forcing}`, async function () {
-      needsPosix.call(this);
+    it(`is forced by a following ${forcing}`, async () => {
       const { driver, pid } = await stopped(600000, { killBehavior: 'polite' });
       const asked = driver.request('terminate');
       await driver.logged(/cleaning/);

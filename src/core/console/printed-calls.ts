@@ -96,7 +96,19 @@ export class PrintedCalls {
 
   private async catchUp(): Promise<void> {
     const ofProcesses = new Set([...this.pending.keys()].flatMap(({ catchUp }) => catchUp ?? []));
-    await atMost(CATCH_UP_MS, Promise.all([...ofProcesses].map((catchUp) => catchUp())));
+    await Promise.all([...ofProcesses].map((catchUp) => this.catchUpWith(catchUp)));
+  }
+
+  /** A process that is still telling of its calls is behind, not frozen. */
+  private async catchUpWith(catchUp: () => Promise<unknown>): Promise<void> {
+    const progress = (): string =>
+      [...this.pending].map(([thread, calls]) => thread.catchUp === catchUp && calls.at(-1)?.turn).join();
+    let isCaughtUp = false;
+    const answer = catchUp().then(() => (isCaughtUp = true));
+    for (let before; !isCaughtUp && before !== progress();) {
+      before = progress();
+      await atMost(CATCH_UP_MS, answer);
+    }
   }
 
   private awaitStragglers(isWaiting: boolean, hasProgressed: boolean): void {
