@@ -330,7 +330,7 @@ describe('Frameworks', () => {
     const entry = {
       command: 'npm run dev',
       env: { ...ENV, npm_config_registry: await serve(project()), npm_config_update_notifier: 'false' },
-      browser: { url: `http://127.0.0.1:${port}/`, runtimeArgs: browserArguments() },
+      browser: { url: `http://127.0.0.1:${port}/`, webRoot: __dirname, runtimeArgs: browserArguments() },
     };
     const breakpoints = breakpointsIn(app, 'app/page.jsx', 'app/api/[id]/route.js');
     const driver = await new DapDriver().command(app, entry, { breakpoints });

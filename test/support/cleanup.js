@@ -5,6 +5,10 @@ function afterTest(cleanup) {
   cleanups.push(cleanup);
 }
 
+function afterAllElse(cleanup) {
+  cleanups.unshift(cleanup);
+}
+
 async function runCleanups() {
   const failures = [];
   for (const cleanup of cleanups.splice(0).reverse()) {
@@ -15,4 +19,4 @@ async function runCleanups() {
   if (failures.length > 0) throw failures[0];
 }
 
-module.exports = { afterTest, runCleanups };
+module.exports = { afterAllElse, afterTest, runCleanups };

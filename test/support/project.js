@@ -2,7 +2,7 @@ const { execFileSync } = require('node:child_process');
 const fs = require('node:fs');
 const os = require('node:os');
 const path = require('node:path');
-const { afterTest } = require('./cleanup');
+const { afterAllElse } = require('./cleanup');
 
 const REPOSITORY = path.resolve(__dirname, '../..');
 const CLI = path.join(REPOSITORY, 'dist/bin/indium.js');
@@ -25,7 +25,8 @@ class Project {
   constructor(files = {}) {
     this.dir = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), 'project-')));
     // On Windows a folder is locked until the last process in it has gone.
-    afterTest(() => fs.promises.rm(this.dir, { recursive: true, force: true, maxRetries: 10 }));
+    // Last, since Windows removes no folder that a process still works in.
+    afterAllElse(() => fs.promises.rm(this.dir, { recursive: true, force: true, maxRetries: 10 }));
     this.write(files);
   }
 
