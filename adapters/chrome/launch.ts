@@ -64,6 +64,7 @@ export class LaunchedBrowser implements Runtime {
     });
     const child = await (this.spawning = this.tree.spawn(commandLine(browser, this.arguments()), { env }));
     this.exited = new Promise((resolve) => child.once('exit', resolve));
+    if (!noDebug) setImmediate(() => this.host.booting());
     const socketUrl = await orFail(
       timeout,
       socketUrlOf(child, browser),

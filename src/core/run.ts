@@ -13,6 +13,7 @@ import { SourceRules } from './sources/source-rules';
 import { atMost, deferred, within } from './support/async';
 import { messageOf, unlessGone } from './support/errors';
 import { Reporter } from './support/reporter';
+import { warmUpReaders } from './written/warm-up';
 import { Target } from './target';
 import { Watches } from './watches/watches';
 
@@ -141,13 +142,21 @@ export class Run {
     return {
       configured: parts.configured,
       runInTerminal: parts.runInTerminal,
-      booting: (program) => this.readAheadFor(program)?.load(program),
+      booting: (program) => this.useIdleTime(program),
       addTarget: (spec) => this.addTarget(spec),
       write: (stream, text) => console.write(stream, text),
       notice: (text) => console.notice(text),
       background: (work) => this.reporter.background(work),
       ended: (exitCode) => void (this.stopping ?? parts.ended(exitCode)),
     };
+  }
+
+  private useIdleTime(program: string | undefined): void {
+    if (program) this.readAheadFor(program)?.load(program);
+    // What a page runs has nearly always been compiled. Its breakpoints may not be here yet.
+    const isCompiled = ({ name }: { name: string }): boolean => !/\.[cm]?js$/.test(name);
+    if (!program || this.parts.breakpoints.sources().some(isCompiled))
+      this.reporter.background(warmUpReaders());
   }
 
   /** Reading a file's map ahead pays only if a breakpoint is going to need it. */

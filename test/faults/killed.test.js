@@ -3,6 +3,7 @@ const fs = require('node:fs');
 const net = require('node:net');
 const {
   DapDriver,
+  killTree,
   listen,
   needsBrowser,
   needsPosix,

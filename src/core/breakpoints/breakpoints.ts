@@ -165,7 +165,7 @@ export class Breakpoints extends EventEmitter<Events> {
     if (changed && !breakpoint.temporary) this.emit('changed', breakpoint);
   }
 
-  private sources(): Source[] {
+  sources(): Source[] {
     return this.all().flatMap(({ spot }) => sourceOf(spot) ?? []);
   }
 }

@@ -130,8 +130,8 @@ export interface TerminalRequest {
 }
 
 export interface RuntimeHost {
-  /** A runtime that is to run this local file has been started, and needs nothing from us for a moment. */
-  booting(program: string): void;
+  /** A browser, or a runtime that is to run this local file, has been started and needs nothing from us for a moment. */
+  booting(program?: string): void;
   /** Resolves once the target has every breakpoint. The adapter then lets it run. */
   addTarget(spec: TargetSpec): Promise<void>;
   /** Resolves when the editor has sent its breakpoints and user code may start. */

@@ -47,8 +47,9 @@ export async function pair(script: Script, entry: MapEntry): Promise<Paired | un
   const all = mappings.into(sourceIndex, written.text.lineCount);
   const fitting = all.filter(({ generated }) => text.has(generated));
   if (fitting.length * 2 <= all.length) return undefined;
-  const sorted = tokensOf(fitting, text, written.text).sort((a, b) => a.generated - b.generated);
-  const tokens = pastPrefix(sorted, text.content, written.text.content);
+  const tokens = tokensOf(pastPrefix(fitting, text, written.text), text, written.text).sort(
+    (a, b) => a.generated - b.generated,
+  );
   const span = { start: tokens[0]?.generated ?? 0, end: tokens.at(-1)?.generated ?? 0 };
   const code = await GeneratedCode.of(script, span);
   return code && { entry, mappings, written, code, tokens: withoutEchoes(tokens, code) };
@@ -75,32 +76,40 @@ function tokensOf(mappings: Required<Mapping>[], generated: ScriptText, written:
  * A dev server or a bundler may put code of its own at the start of the first line, and leave the map as it was.
  * That line's tokens then find all their words only further to the right.
  */
-function pastPrefix(tokens: Token[], generated: string, written: string): Token[] {
-  const lineEnd = generated.includes('\n') ? generated.indexOf('\n') : generated.length;
-  const words = tokens.slice(0, WORDS_COMPARED).flatMap((token) => {
-    const word = /[\w$]/.test(written[token.written - 1] ?? '')
-      ? undefined
-      : identifierAt(written, token.written);
-    return word && token.generated < lineEnd ? { word, at: token.generated } : [];
+function pastPrefix(
+  mappings: Required<Mapping>[],
+  text: ScriptText,
+  written: ScriptText,
+): Required<Mapping>[] {
+  const { content } = text;
+  const lineEnd = content.includes('\n') ? content.indexOf('\n') : content.length;
+  const firstLine = mappings.filter(
+    ({ generated, original }) => text.offsetOf(generated) < lineEnd && written.has(original),
+  );
+  const words = firstLine.slice(0, WORDS_COMPARED).flatMap(({ generated, original }) => {
+    const to = written.offsetOf(original);
+    const word = /[\w$]/.test(written.content[to - 1] ?? '') ? undefined : identifierAt(written.content, to);
+    return word ? { word, at: text.offsetOf(generated) } : [];
   });
-  const found = (shift: number): number =>
-    words.filter(({ word, at }) => generated.startsWith(word, at + shift)).length;
+  const fits = (shift: number): boolean =>
+    words.filter(({ word, at }) => content.startsWith(word, at + shift)).length * 2 > words.length;
   const [first] = words;
-  if (!first || found(0) * 2 > words.length) return tokens;
+  if (!first || fits(0)) return mappings;
   for (
-    let at = generated.indexOf(first.word, first.at);
+    let at = content.indexOf(first.word, first.at);
     at >= 0 && at < lineEnd;
-    at = generated.indexOf(first.word, at + 1)
+    at = content.indexOf(first.word, at + 1)
   ) {
     const shift = at - first.at;
-    if (/[;{}]\s*$/.test(generated.slice(Math.max(shift - 4, 0), shift)) && found(shift) * 2 > words.length)
-      return tokens.map((token) =>
-        token.generated < lineEnd
-          ? { ...token, generated: Math.min(token.generated + shift, lineEnd) }
-          : token,
-      );
+    if (!/[;{}]\s*$/.test(content.slice(Math.max(shift - 4, 0), shift)) || !fits(shift)) continue;
+    return mappings.map((mapping) => {
+      const offset = text.offsetOf(mapping.generated);
+      return offset < lineEnd
+        ? { ...mapping, generated: text.positionOf(Math.min(offset + shift, lineEnd)) }
+        : mapping;
+    });
   }
-  return tokens;
+  return mappings;
 }
 
 /** Some compilers go on mapping to their last position while they print helpers. */
