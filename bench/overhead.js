@@ -65,13 +65,14 @@ function pageFiles(reportUrl, modules) {
   const imports = count(modules, (index) => `import './m${index}.js';\n`).join('');
   return {
     ...Object.fromEntries(count(modules, module)),
-    'src/main.js': `${UNREACHED}${imports}new Image().src = '${reportUrl}' + (performance.now() - performance.getEntriesByType('navigation')[0].responseStart);\n`,
+    'src/cart.js': `${UNREACHED}export {};\n`,
+    'src/main.js': `${imports}import './cart.js';\nnew Image().src = '${reportUrl}' + (performance.now() - performance.getEntriesByType('navigation')[0].responseStart);\n`,
   };
 }
 
 const page = (cwd, url, close) => ({
   config: browserConfig(cwd, url),
-  breakpoints: [{ file: path.join(cwd, 'src/main.js'), line: 2 }],
+  breakpoints: [{ file: path.join(cwd, 'src/cart.js'), line: 2 }],
   close,
 });
 

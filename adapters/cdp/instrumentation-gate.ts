@@ -1,4 +1,4 @@
-import type { Cdp, CdpSession, LoadGate, RuntimeHost, WantedScripts } from '../../src/core/adapter-kit';
+import type { Cdp, CdpSession, Hold, LoadGate, RuntimeHost, WantedScripts } from '../../src/core/adapter-kit';
 
 /** With more modules than this waiting to run, one pause for all of them is cheaper than one each. */
 const MODULES_WORTH_BATCHING = 4;
@@ -40,10 +40,13 @@ export class InstrumentationGate implements LoadGate {
     await Promise.all([this.update(), this.wanted && this.sieve?.readNewScripts().then(() => this.update())]);
   }
 
-  claim({ reason }: Cdp.Debugger.PausedEvent): object | undefined {
+  claim({ reason, data }: Cdp.Debugger.PausedEvent): Hold | undefined {
     const { renewing } = this;
     this.renewing = false;
     this.inInstrumentation = reason === 'instrumentation';
+    const { scriptId } = (data ?? {}) as { scriptId?: string };
+    // Only modules share a hold. Any other script need not wait for the maps of those before it.
+    if (this.inInstrumentation && scriptId && this.waitingModules === 0) return { scriptIds: [scriptId] };
     return this.inInstrumentation || renewing ? {} : undefined;
   }
 

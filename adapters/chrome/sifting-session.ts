@@ -99,7 +99,7 @@ export class SiftingSession implements CdpSession, Sieve {
     if (!main || !second) return;
     this.told = {};
     this.isHolding = second.reason === 'instrumentation';
-    this.announce(this.isHolding ? { ...main, reason: second.reason } : main);
+    this.announce(this.isHolding ? { ...main, reason: second.reason, data: second.data as unknown } : main);
   }
 
   private announce(event: Paused): void {

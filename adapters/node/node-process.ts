@@ -1,4 +1,5 @@
 import {
+  deferred,
   nameOf,
   unlessGone,
   type Printing,
@@ -80,6 +81,7 @@ function streamNames(descriptors: number[]): StreamName[] {
 /** One Node process under the debugger: its main thread and its workers. */
 export class NodeProcess {
   readonly session: Session;
+  private readonly released = deferred();
   /** For each worker that is about to start, the streams through which its parents pass on its output. */
   private readonly workerStreams = new Map<number, StreamName[]>();
 
@@ -99,7 +101,11 @@ export class NodeProcess {
     await Promise.all([
       this.addThread(
         this.session,
-        { name, stopAtStart, mainFile: isLocal ? script : undefined },
+        {
+          name,
+          stopAtStart,
+          mainFile: isLocal && script ? this.released.promise.then(() => script) : undefined,
+        },
         { streams: streamNames(streams) },
       ),
       prepare?.(),
@@ -110,6 +116,7 @@ export class NodeProcess {
   /** Lets the process run, whether a flag holds it or our preload. */
   async release(): Promise<void> {
     await this.session.send('Runtime.runIfWaitingForDebugger');
+    this.released.resolve();
   }
 
   async askToEnd(): Promise<void> {

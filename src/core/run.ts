@@ -182,10 +182,9 @@ export class Run {
     this.parts.targetChanged(target, true);
     void spec.session.closed.then(() => this.removeTarget(target));
     await Promise.all([target.start(), this.pages.prepare(target)]);
-    const { mainFile } = spec;
-    // In the next turn, by which the adapter has let the target run.
-    if (mainFile !== undefined && !target.scripts.at(mainFile))
-      setImmediate(() => void this.readAheadFor(mainFile)?.decode(mainFile));
+    void spec.mainFile?.then(
+      async (file) => target.scripts.at(file) ?? this.readAheadFor(file)?.decode(file),
+    );
   }
 
   private removeTarget(target: Target): void {

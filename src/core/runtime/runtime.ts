@@ -112,8 +112,8 @@ export interface TargetSpec {
   printing?: Printing;
   /** Keep the pause that `--inspect-brk` makes. */
   stopAtStart?: boolean;
-  /** The file that the target is about to compile, if that is known. */
-  mainFile?: string;
+  /** The local file that the target runs, once it has been let go to compile it. */
+  mainFile?: Promise<string>;
   repl?: ReplSupport;
   lightStacks?: LightStacks;
   /** For a runtime that knows more of its memory than V8's heap. */
