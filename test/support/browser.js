@@ -5,7 +5,12 @@ const { findBrowser } = require('../../dist/adapters/chrome/find-browser');
 const { listen, start } = require('./processes');
 const { project } = require('./project');
 
-const TYPES = { '.html': 'text/html', '.js': 'text/javascript', '.json': 'application/json' };
+const TYPES = {
+  '.css': 'text/css',
+  '.html': 'text/html',
+  '.js': 'text/javascript',
+  '.json': 'application/json',
+};
 
 function browserArguments() {
   return ['--headless', '--disable-gpu', '--disable-quic'];

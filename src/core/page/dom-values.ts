@@ -1,11 +1,13 @@
 import { inspect } from '../values/inspect';
 import { inRanges } from '../values/paging';
 import { listProperties } from '../values/properties';
-import { runCode, type Presenter, type Realm } from '../values/realm';
+import type { Presenter, Realm } from '../values/realm';
 import { callOn, callOnForJson, type Remote } from '../values/remote';
 import { groupValue, locationValue, textVariables } from '../values/value';
 import type { Contents, Value, Variable } from '../values/value';
 import type { DomBreaks } from './dom-breaks';
+import type { Styles } from './styles';
+import { stringValue, textFrom } from './texts';
 
 const ATTRIBUTES = '[[Attributes]]';
 const CHILDREN = '[[Child nodes]]';
@@ -55,17 +57,22 @@ function boxModel(this: Element): Record<string, unknown> {
 }
 
 /** How the nodes of one page are shown. */
-export function domPresenter(breaks: DomBreaks): Presenter {
+export function domPresenter(breaks: DomBreaks, styles: Styles): Presenter {
   return {
     subtype: 'node',
     text: ({ session }, node) => callOnForJson(session, node, markup),
-    contents: (realm, node, properties) => nodeContents(realm, breaks, node, properties),
+    contents: (realm, node, properties) => nodeContents(realm, { breaks, styles }, node, properties),
     watchable: (realm, node) => breaks.watchable(realm, node, 'subtree'),
   };
 }
 
 /** What a front-end developer looks for in a node, ahead of its properties. */
-function nodeContents(realm: Realm, breaks: DomBreaks, node: Remote, properties: Contents): Contents {
+function nodeContents(
+  realm: Realm,
+  { breaks, styles }: { breaks: DomBreaks; styles: Styles },
+  node: Remote,
+  properties: Contents,
+): Contents {
   const { session, lifetime } = realm;
   const group = (name: string, named: Contents['named'], more?: Partial<Contents>): Variable => ({
     name,
@@ -94,6 +101,7 @@ function nodeContents(realm: Realm, breaks: DomBreaks, node: Remote, properties:
     }),
     ...anyNode,
     group('[[Box model]]', async () => textVariables(await callOnForJson(session, node, boxModel))),
+    group('[[Styles]]', () => styles.rulesOf(realm, node)),
     group('[[Computed style]]', async () => textVariables(await callOnForJson(session, node, computedStyle))),
   ];
   return {
@@ -164,15 +172,4 @@ async function listeners(
       return { name: listener.type, value: locationValue(location, lifetime, flags.join('')) };
     }),
   );
-}
-
-function stringValue(text: string): Value {
-  return { text: JSON.stringify(text), type: 'string' };
-}
-
-/** People type attribute values and texts with quotes and without. */
-async function textFrom(realm: Realm, input: string): Promise<string> {
-  if (!/^\s*['"`]/.test(input)) return input;
-  const { result } = await runCode(realm, input, { throwOnSideEffect: true });
-  return result.type === 'string' ? (result.value as string) : input;
 }

@@ -1,14 +1,26 @@
-import { literal } from '../support/text';
+import { callSource } from '../support/text';
 import { runCode, type Realm } from '../values/realm';
 import type { Remote } from '../values/remote';
 
+// Runs in the page. A document's own matches come before those in its open shadow roots and its frames.
+function matchesOf(selector: string): Element[] {
+  const roots: ParentNode[] = [document];
+  for (const root of roots) {
+    for (const element of Array.from(root.querySelectorAll('*'))) {
+      const inner = element.shadowRoot ?? (element as Partial<HTMLIFrameElement>).contentDocument;
+      if (inner) roots.push(inner);
+    }
+  }
+  return roots.flatMap((root) => Array.from(root.querySelectorAll(selector)));
+}
+
 /** The matches of `selector`, as an array in the page. */
 export function queryAll(realm: Realm, selector: string): Promise<Remote> {
-  return query(realm, `[...document.querySelectorAll(${literal(selector)})]`, selector);
+  return query(realm, callSource(matchesOf, selector), selector);
 }
 
 export function queryOne(realm: Realm, selector: string): Promise<Remote> {
-  return query(realm, `document.querySelector(${literal(selector)})`, selector);
+  return query(realm, `${callSource(matchesOf, selector)}[0] ?? null`, selector);
 }
 
 async function query(realm: Realm, expression: string, selector: string): Promise<Remote> {

@@ -1,5 +1,6 @@
 // Input as a user makes it: through the browser, so that the page sees trusted events.
 import type { Cdp, CdpSession } from '../runtime/session';
+import { isFile } from '../sources/disk';
 import type { Realm } from '../values/realm';
 import { callOn, callOnForJson, type Remote } from '../values/remote';
 import { queryOne } from './elements';
@@ -29,6 +30,7 @@ const KEY_CODES: Record<string, number> = {
   ...Object.fromEntries(Array.from({ length: 12 }, (_, index) => [`F${index + 1}`, 112 + index])),
 };
 const SCROLL_PIXELS_PER_SECOND = 50_000;
+const DRAG_START_PIXELS = 8;
 
 // Runs in the page.
 function measure(this: Element): Point & { visible: boolean; cover: string | undefined; middle: Point } {
@@ -37,8 +39,14 @@ function measure(this: Element): Point & { visible: boolean; cover: string | und
     const [from, to] = [Math.max(start, 0), Math.min(start + size, viewport)];
     return from < to ? (from + to) / 2 : start + size / 2;
   };
-  const [x, y] = [middleOf(left, width, innerWidth), middleOf(top, height, innerHeight)];
-  const hit = document.elementFromPoint(x, y);
+  const view = this.ownerDocument.defaultView ?? window;
+  let [x, y] = [middleOf(left, width, view.innerWidth), middleOf(top, height, view.innerHeight)];
+  const hit = (this.getRootNode() as Document).elementFromPoint(x, y);
+  for (let frame = view.frameElement; frame; frame = frame.ownerDocument.defaultView?.frameElement ?? null) {
+    const [box, { paddingLeft, paddingTop }] = [frame.getBoundingClientRect(), getComputedStyle(frame)];
+    x += box.left + frame.clientLeft + parseFloat(paddingLeft);
+    y += box.top + frame.clientTop + parseFloat(paddingTop);
+  }
   return {
     x,
     y,
@@ -81,6 +89,46 @@ export async function click(realm: Realm, selector: string): Promise<void> {
   await realm.session.send('Input.dispatchMouseEvent', { type: 'mouseReleased', ...press });
 }
 
+export async function drag(realm: Realm, from: string, to: string): Promise<void> {
+  const mouse = (type: 'mousePressed' | 'mouseMoved' | 'mouseReleased', point: Point): Promise<void> =>
+    realm.session.send('Input.dispatchMouseEvent', {
+      type,
+      ...point,
+      button: 'left',
+      buttons: type === 'mouseReleased' ? 0 : 1,
+      clickCount: 1,
+    });
+  await visibleElement(realm, to);
+  let point = await hover(realm, from);
+  await mouse('mousePressed', point);
+  try {
+    // The first move starts the drag, the second enters the target, and the third is over it.
+    await mouse('mouseMoved', { x: point.x + DRAG_START_PIXELS, y: point.y });
+    const { element } = await visibleElement(realm, to);
+    await realm.session.send('DOM.scrollIntoViewIfNeeded', { objectId: element.objectId });
+    // What is being dragged may well cover the target.
+    const { x, y } = await callOnForJson(realm.session, element, measure);
+    point = { x, y };
+    await mouse('mouseMoved', point);
+    await mouse('mouseMoved', point);
+  } finally {
+    await mouse('mouseReleased', point);
+  }
+}
+
+/** The input may be hidden, as it often is behind a button of the page's own. */
+export async function upload(realm: Realm, selector: string, path: string): Promise<void> {
+  if (!isFile(path)) throw new Error(`${path} is no file.`);
+  const element = await queryOne(realm, selector);
+  const takesFiles = await callOn(
+    realm.session,
+    element,
+    "function () { return this.matches('input[type=file]'); }",
+  );
+  if (takesFiles.value !== true) throw new Error(`${selector} is no file input.`);
+  await realm.session.send('DOM.setFileInputFiles', { objectId: element.objectId, files: [path] });
+}
+
 export async function tap(realm: Realm, selector: string): Promise<void> {
   const { session } = realm;
   await session.send('Input.dispatchTouchEvent', {
@@ -118,7 +166,7 @@ function focusAtEnd(this: HTMLInputElement): boolean {
     this.focus();
     if (typeof this.selectionStart === 'number') this.setSelectionRange(this.value.length, this.value.length);
   }
-  return this.contains(document.activeElement);
+  return this.contains((this.getRootNode() as Document).activeElement);
 }
 
 /** `chord` is a key such as `Enter` or `a`, after any of `Control+`, `Shift+`, `Alt+` and `Meta+`. */

@@ -1,16 +1,19 @@
 import type { Breakpoints } from '../breakpoints/breakpoints';
 import type { Stop } from '../execution/stop';
+import { remember } from '../support/collections';
 import { unlessRefused } from '../support/errors';
 import type { Reporter } from '../support/reporter';
 import type { Target } from '../target';
 import { domPresenter } from './dom-values';
 import { NetworkLog } from './network';
 import { PageBreaks } from './page-breaks';
+import { Styles } from './styles';
 
 /** What a run has beyond JavaScript when its runtime is a browser. */
 export class Pages {
   readonly network = new NetworkLog();
   readonly breaks: PageBreaks;
+  private readonly styles = new WeakMap<Target, Styles>();
 
   constructor(
     private readonly targets: readonly Target[],
@@ -27,10 +30,14 @@ export class Pages {
     return tab;
   }
 
+  stylesOf(target: Target): Styles {
+    return remember(this.styles, target, () => new Styles(target.session, target.scripts));
+  }
+
   async prepare(target: Target): Promise<void> {
     const { session, realms, spec } = target;
     const { document, browserLogs } = spec.traits;
-    if (document) realms.presenter = domPresenter(this.breaks.domBreaksOf(target));
+    if (document) realms.presenter = domPresenter(this.breaks.domBreaksOf(target), this.stylesOf(target));
     const page = document
       ? [
           session.send('Page.enable', {}),

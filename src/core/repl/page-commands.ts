@@ -1,9 +1,12 @@
 import { writeFile } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { queryAll, queryOne } from '../page/elements';
-import { click, hover, pressKey, scroll, tap, typeText } from '../page/input';
+import { click, drag, hover, pressKey, scroll, tap, typeText, upload } from '../page/input';
 import { BREAK_KINDS } from '../page/page-breaks';
+import { HIGHLIGHT, startPicking } from '../page/picker';
+import { storageValue } from '../page/storage';
 import type { CdpSession } from '../runtime/session';
+import { withHome } from '../sources/disk';
 import { hasScheme } from '../sources/paths';
 import { atMost, deferred, orFail } from '../support/async';
 import type { Target } from '../target';
@@ -11,18 +14,12 @@ import { inspect } from '../values/inspect';
 import { childrenOf } from '../values/paging';
 import { runCode, type Realm } from '../values/realm';
 import { resultOf, sizeOf } from '../values/remote';
+import { groupValue } from '../values/value';
 import type { Command, CommandContext } from './command';
 
 const MATCHES_SHOWN = 20;
 const LAST_TASK_MS = 2000;
 const SCREENSHOT_MS = 10_000;
-const HIGHLIGHT = {
-  showInfo: true,
-  contentColor: { r: 111, g: 168, b: 220, a: 0.6 },
-  paddingColor: { r: 147, g: 196, b: 125, a: 0.5 },
-  borderColor: { r: 255, g: 229, b: 153, a: 0.7 },
-  marginColor: { r: 246, g: 178, b: 107, a: 0.6 },
-};
 
 function tabOf({ run, target }: CommandContext): Target {
   return run.pages.tab(target());
@@ -59,7 +56,7 @@ function inputCommand(
   usage: string,
   summary: string,
   verb: string,
-  act: (realm: Realm, ...args: [string, string]) => Promise<unknown>,
+  act: (realm: Realm, subject: string, text: string, cwd: string) => Promise<unknown>,
 ): Command {
   return {
     usage,
@@ -67,7 +64,12 @@ function inputCommand(
     run(context, subject, text = '') {
       const realm = pageOf(context);
       if (realm.pause) throw new Error('The page is paused and takes no input. Continue first.');
-      return untilDoneOrStopped(context, realm.session, act(realm, subject, text), `${verb} ${subject}`);
+      return untilDoneOrStopped(
+        context,
+        realm.session,
+        act(realm, subject, text, context.run.settings.cwd),
+        `${verb} ${subject}`,
+      );
     },
   };
 }
@@ -128,10 +130,44 @@ export const PAGE_COMMANDS: Command[] = [
       return selector === undefined ? 'Removed the outline.' : `Highlighted ${selector}.`;
     },
   },
+  {
+    usage: '.styles SELECTOR',
+    summary: 'shows the CSS rules that match an element, the strongest first',
+    async run(context, selector) {
+      const realm = pageOf(context);
+      const styles = context.run.pages.stylesOf(tabOf(context));
+      const rules = await styles.rulesOf(realm, await queryOne(realm, selector));
+      if (rules.length === 0) return `No rule of the page matches ${selector}.`;
+      const text = rules.map(({ name, value }) => `${name} ${value.text}`).join('\n');
+      return groupValue(text, realm.lifetime, () => Promise.resolve(rules));
+    },
+  },
+  {
+    usage: '.storage',
+    summary: 'shows cookies, local and session storage, and IndexedDB',
+    run: (context) => storageValue(pageOf(context)),
+  },
+  {
+    usage: '.pick',
+    summary: 'lets you click an element in the browser, which becomes $0',
+    async run(context) {
+      const { reporter } = context.run;
+      const { picked } = await startPicking(tabOf(context));
+      reporter.background(picked.then((text) => reporter.notice(`$0 is ${text}`)));
+      return 'Click an element in the browser.';
+    },
+  },
   inputCommand('.click SELECTOR', 'clicks an element', 'Clicked', click),
   inputCommand('.hover SELECTOR', 'moves the mouse over an element', 'Moved the mouse to', hover),
   inputCommand('.tap SELECTOR', 'touches an element', 'Tapped', tap),
   inputCommand('.type SELECTOR TEXT', 'types into an element', 'Typed into', typeText),
+  inputCommand('.drag FROM TO', 'drags one element onto another', 'Dragged', drag),
+  inputCommand(
+    '.upload SELECTOR FILE',
+    'chooses a file in a file input',
+    'Gave the file to',
+    (realm, selector, file, cwd) => upload(realm, selector, resolve(cwd, withHome(file))),
+  ),
   inputCommand('.key KEY', 'presses a key, such as Enter or Control+a', 'Pressed', pressKey),
   inputCommand('.scroll SELECTOR', 'scrolls to an element', 'Scrolled to', scroll),
   {

@@ -73,6 +73,11 @@ export class Scripts extends EventEmitter<Events> {
     return script;
   }
 
+  /** For text that is no JavaScript but has a file and a map in the same way, such as a style sheet. */
+  unlisted(facts: ScriptFacts): Script {
+    return new Script(facts, this.environment);
+  }
+
   /** What a location of the runtime's is to the user. */
   placeOf(location: Cdp.Debugger.Location): Promise<Place> {
     return this.get(location.scriptId).place(fromCdp(location));

@@ -4,7 +4,7 @@ import { messageOf, TargetGone } from './errors';
 export class Reporter {
   private readonly told = new Set<string>();
 
-  constructor(private readonly notice: (text: string) => void) {}
+  constructor(readonly notice: (text: string) => void) {}
 
   /** Only the first warning on each subject is shown. */
   warn(text: string, subject = text): void {

@@ -1,0 +1,131 @@
+// What a page has stored in the browser.
+import type { Cdp } from '../runtime/session';
+import { inspect } from '../values/inspect';
+import { inRanges } from '../values/paging';
+import { runCode, type Realm } from '../values/realm';
+import { callOn, callOnForJson, resultOf, type Remote } from '../values/remote';
+import { groupValue, type Value, type Variable } from '../values/value';
+import { stringValue, textFrom } from './texts';
+
+/** Texts under names, of which each can be replaced. */
+interface TextStore {
+  read(): Promise<[string, string][]>;
+  write(name: string, text: string): Promise<unknown>;
+}
+
+export function storageValue(realm: Realm): Value {
+  const parts = [
+    { name: 'cookies', value: editable(realm, cookies(realm)) },
+    ...['localStorage', 'sessionStorage'].map((name) => ({
+      name,
+      value: editable(realm, webStorage(realm, name)),
+    })),
+    { name: 'indexedDB', value: groupValue('', realm.lifetime, () => databases(realm)) },
+  ];
+  return groupValue(parts.map(({ name }) => name).join(', '), realm.lifetime, () => Promise.resolve(parts));
+}
+
+function editable(realm: Realm, store: TextStore): Value {
+  const named = async (): Promise<Variable[]> =>
+    (await store.read())
+      .sort(([a], [b]) => a.localeCompare(b))
+      .map(([name, text]) => ({ name, value: stringValue(text) }));
+  const assign = async (name: string, input: string): Promise<Value> => {
+    const text = await textFrom(realm, input);
+    await store.write(name, text);
+    return stringValue(text);
+  };
+  return groupValue('', realm.lifetime, named, { assign });
+}
+
+async function globalNamed(realm: Realm, name: string): Promise<Remote> {
+  return resultOf(await runCode({ ...realm, frame: undefined }, name, { disableBreaks: true }));
+}
+
+// The next two functions run in the page.
+
+function itemsOf(this: Storage): [string, string][] {
+  return Array.from({ length: this.length }, (_, index) => this.key(index) ?? '').map((key) => [
+    key,
+    this.getItem(key) ?? '',
+  ]);
+}
+
+function setItem(this: Storage, key: string, text: string): void {
+  this.setItem(key, text);
+}
+
+function webStorage(realm: Realm, name: string): TextStore {
+  return {
+    read: async () => callOnForJson(realm.session, await globalNamed(realm, name), itemsOf),
+    write: async (key, text) => callOn(realm.session, await globalNamed(realm, name), setItem, [key, text]),
+  };
+}
+
+function cookies({ session }: Realm): TextStore {
+  const labelled = async (): Promise<[string, Cdp.Network.Cookie][]> => {
+    const { cookies: all } = await session.send('Network.getCookies', {});
+    return all.map((cookie) => {
+      const hasNamesake = all.some((other) => other !== cookie && other.name === cookie.name);
+      return [hasNamesake ? `${cookie.name} (${cookie.domain}${cookie.path})` : cookie.name, cookie];
+    });
+  };
+  return {
+    read: async () => (await labelled()).map(([label, { value }]) => [label, value]),
+    async write(label, value) {
+      const cookie = new Map(await labelled()).get(label);
+      if (!cookie) throw new Error(`There is no cookie ${label}.`);
+      const { name, domain, path, secure, httpOnly, sameSite, partitionKey } = cookie;
+      const expires = cookie.session ? undefined : cookie.expires;
+      await session.send('Network.setCookie', {
+        name,
+        value,
+        domain,
+        path,
+        secure,
+        httpOnly,
+        sameSite,
+        partitionKey,
+        expires,
+      });
+    },
+  };
+}
+
+async function databases(realm: Realm): Promise<Variable[]> {
+  const { session, lifetime } = realm;
+  const securityOrigin = String((await globalNamed(realm, 'location.origin')).value);
+  const stores = async (databaseName: string): Promise<Variable[]> => {
+    const reply = await session.send('IndexedDB.requestDatabase', { securityOrigin, databaseName });
+    return reply.databaseWithObjectStores.objectStores.map(({ name }) => ({
+      name,
+      value: groupValue('', lifetime, () =>
+        records(realm, { securityOrigin, databaseName, objectStoreName: name }),
+      ),
+    }));
+  };
+  assertRunning(realm);
+  await session.send('IndexedDB.enable');
+  const { databaseNames } = await session.send('IndexedDB.requestDatabaseNames', { securityOrigin });
+  return databaseNames.map((name) => ({ name, value: groupValue('', lifetime, () => stores(name)) }));
+}
+
+async function records(realm: Realm, store: Cdp.IndexedDB.GetMetadataRequest): Promise<Variable[]> {
+  const { session, lifetime } = realm;
+  const { entriesCount: count } = await session.send('IndexedDB.getMetadata', store);
+  const slice = async (skipCount: number, pageSize: number): Promise<Variable[]> => {
+    const request = { ...store, skipCount, pageSize } as Cdp.IndexedDB.RequestDataRequest;
+    const { objectStoreDataEntries } = await session.send('IndexedDB.requestData', request);
+    return Promise.all(
+      objectStoreDataEntries.map(async ({ key, value }) => ({
+        name: (await inspect(realm, key)).text,
+        value: await inspect(realm, value),
+      })),
+    );
+  };
+  return inRanges({ count, slice }, 0, count, lifetime);
+}
+
+function assertRunning({ pause }: Realm): void {
+  if (pause) throw new Error('A paused page cannot read IndexedDB. Continue first.');
+}

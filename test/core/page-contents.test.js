@@ -1,0 +1,133 @@
+const assert = require('node:assert/strict');
+const esbuild = require('esbuild');
+const { DapDriver, needsBrowser, project, serve, textsOf, throughBothHeads } = require('../support');
+
+const FILES = {
+  'index.html': `<!doctype html>
+    <link rel="stylesheet" href="dist/all.css">
+    <style>
+      p { margin-top: 1px; padding: 3px !important }
+    </style>
+    <p id="note" class="warm" style="padding-left: 9px" draggable="true">note</p>
+    <div id="bin" style="height: 40px">bin</div><div id="host"></div><input type="file" hidden>
+    <iframe style="margin: 30px; padding: 20px" srcdoc="<button id=framed onclick='console.log(id, event.isTrusted)'>f</button>"></iframe>
+    <script src="main.js"></script>`,
+  'src/all.css': '@import "./warm.css";\n\n#note {\n  color: blue;\n  margin: 2px;\n}\n',
+  'src/warm.css': '/* Warm things */\n.warm {\n  color: red;\n  top: 1px;\n}\n',
+  'main.js': `
+    host.attachShadow({ mode: 'open' }).innerHTML = '<input id="shaded" onclick="console.log(id, event.isTrusted)">';
+    note.ondragstart = ({ dataTransfer }) => dataTransfer.setData('text', 'note');
+    bin.ondragover = (event) => event.preventDefault();
+    bin.ondrop = ({ dataTransfer }) => console.log('dropped', dataTransfer.getData('text'));
+    document.querySelector('input').onchange = async ({ target }) => console.log('file', await target.files[0].text());
+    document.cookie = 'user=ada; path=/';
+    localStorage.setItem('length', 'long');
+    sessionStorage.step = '2';
+    const opening = indexedDB.open('shop');
+    opening.onupgradeneeded = () => opening.result.createObjectStore('carts').put({ total: 5 }, 'first');
+    const opened = new Promise((resolve) => (opening.onsuccess = resolve));
+    onload = () => opened.then(() => console.log('ready'));
+  `,
+  'letter.txt': 'hello',
+};
+
+async function open(Driver) {
+  const app = project(FILES);
+  const build = { entryPoints: ['src/all.css'], outdir: 'dist', bundle: true, minify: true, sourcemap: true };
+  esbuild.buildSync({ absWorkingDir: app.dir, ...build });
+  const driver = await new Driver().browse(app, await serve(app));
+  await driver.logged(/ready/);
+  const descend = async (value, ...names) => {
+    const children = await driver.children(value);
+    return names.length > 0 ? descend(children[names[0]], ...names.slice(1)) : children;
+  };
+  return { app, driver, descend };
+}
+
+throughBothHeads('The page', (Driver) => {
+  before(needsBrowser);
+
+  it('.styles lists rules at their written places, and marks what the computed style lacks', async () => {
+    const { app, driver, descend } = await open(Driver);
+    assert.deepEqual((await driver.repl('.styles #note')).split('\n'), [
+      'element.style { padding-left: 9px (overridden) }',
+      `#note { color: #00f; margin: 2px } ${app.path('src/all.css')}:3:1`,
+      `.warm { color: red (overridden); top: 1px } ${app.path('src/warm.css')}:2:1`,
+      `p { margin-top: 1px (overridden); padding: 3px !important } ${app.path('index.html')}:4:7`,
+    ]);
+    const computed =
+      "['padding-left', 'color', 'margin-top'].map((name) => getComputedStyle(note)[name]).join(' ')";
+    assert.equal(await driver.repl(computed), '"3px rgb(0, 0, 255) 2px"');
+    assert.deepEqual(textsOf(await descend(await driver.value('.dom #note'), '[[Styles]]', '#note')), {
+      color: '#00f',
+      margin: '2px',
+    });
+    assert.match(await driver.repl('.styles #host'), /No rule/);
+  });
+
+  it('.styles and .storage work at a stop', async () => {
+    const { driver, descend } = await open(Driver);
+    await driver.repl('setTimeout(() => { debugger; })');
+    await driver.stopped();
+    await assert.rejects(driver.evaluate('.styles #note'), /once while it runs/);
+    await driver.resume();
+    await driver.repl('.styles #bin');
+    await driver.repl('setTimeout(() => { debugger; })');
+    await driver.stopped();
+    assert.match(await driver.evaluate('.styles #note'), /^#note /m);
+    const storage = await driver.value('.storage');
+    assert.deepEqual(textsOf(await descend(storage, 'cookies')), { user: '"ada"' });
+    await assert.rejects(descend(storage, 'indexedDB'), /paused/);
+  });
+
+  it('.storage shows all four kinds', async () => {
+    const { driver, descend } = await open(Driver);
+    const storage = await driver.value('.storage');
+    assert.deepEqual(textsOf(await descend(storage, 'cookies')), { user: '"ada"' });
+    assert.deepEqual(textsOf(await descend(storage, 'localStorage')), { length: '"long"' });
+    assert.deepEqual(textsOf(await descend(storage, 'sessionStorage')), { step: '"2"' });
+    assert.deepEqual(textsOf(await descend(storage, 'indexedDB', 'shop', 'carts')), {
+      '"first"': '{ total: 5 }',
+    });
+  });
+
+  it('takes input in shadow roots and frames, a drag, a file and a pick', async () => {
+    const { driver } = await open(Driver);
+    for (const id of ['shaded', 'framed']) {
+      await driver.repl(`.click #${id}`);
+      await driver.logged(new RegExp(`${id} true`));
+    }
+    await driver.repl('.type #shaded hi');
+    assert.equal(await driver.repl('host.shadowRoot.firstChild.value'), '"hi"');
+    await driver.repl('.drag #note #bin');
+    await driver.logged(/dropped note/);
+    await driver.repl('.upload [type=file] letter.txt');
+    await driver.logged(/file hello/);
+    await assert.rejects(driver.repl('.upload #note letter.txt'), /no file input/);
+    await assert.rejects(driver.repl('.upload [type=file] none.txt'), /none\.txt is no file/);
+    await driver.repl('.pick');
+    await driver.repl('.click #bin');
+    await driver.logged(/\$0 is <div id="bin"/);
+    assert.equal(await driver.repl('$0 === bin'), 'true');
+  });
+});
+
+describe('The page, edited', () => {
+  before(needsBrowser);
+
+  it('has the declaration, the cookie and the stored items that were set', async () => {
+    const { driver, descend } = await open(DapDriver);
+    const set = ({ reference }, name, value) =>
+      driver.request('setVariable', { variablesReference: reference, name, value });
+    const rules = await descend(await driver.value('.dom #note'), '[[Styles]]');
+    await set(rules['.warm'], 'top', '20px');
+    await set(rules['#note'], 'color', 'green');
+    const storage = await descend(await driver.value('.storage'));
+    await set(storage.cookies, 'user', 'bob');
+    await set(storage.localStorage, 'length', '"a b"');
+    await set(storage.sessionStorage, 'step', '3');
+    const read =
+      "[getComputedStyle(note).top, getComputedStyle(note).color, document.cookie, localStorage.getItem('length'), sessionStorage.step].join('|')";
+    assert.equal(await driver.repl(read), '"20px|rgb(0, 128, 0)|user=bob|a b|3"');
+  });
+});
