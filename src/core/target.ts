@@ -56,7 +56,8 @@ export class Target {
     this.exceptions = new Exceptions(session, scripts, breakpoints, binder, reporter);
     const rules = (this.pauseRules = new PauseRules(spec, scripts, binder, breakpoints, this.exceptions));
     rules.ofFeatures.push(({ event }) => this.exceptions.judgeReport(event));
-    this.lightStacks = settings.asyncStacks === 'light' ? spec.lightStacks : undefined;
+    // Also beside the full recording, which Node 24 extends to timers and I/O only after the first turn of its loop.
+    this.lightStacks = settings.asyncStacks === 'none' ? undefined : spec.lightStacks;
     realms.lightStacks = this.lightStacks;
     const own = { thread: { id, name }, session, scripts, realms, binder, rules };
     this.execution = new Execution({ ...own, breakpoints, stops, reporter, smartStep: settings.smartStep });
@@ -76,12 +77,13 @@ export class Target {
   /** Resolves when the target answers, with its breakpoints in place. */
   async start(): Promise<void> {
     const { session } = this;
+    const { asyncStacks } = this.parts.settings;
+    const records = asyncStacks === 'full' || (asyncStacks === 'light' && !this.lightStacks);
     await Promise.all([
       session.send('Runtime.enable'),
       session.send('Debugger.enable', { maxScriptsCacheSize: COLLECTED_SCRIPT_BYTES }),
-      this.lightStacks?.start() ??
-        (this.parts.settings.asyncStacks !== 'none' &&
-          session.send('Debugger.setAsyncCallStackDepth', { maxDepth: ASYNC_STACK_DEPTH })),
+      this.lightStacks?.start(),
+      records && session.send('Debugger.setAsyncCallStackDepth', { maxDepth: ASYNC_STACK_DEPTH }),
       this.applyBreakpoints(),
     ]);
   }
