@@ -5,6 +5,7 @@ const {
   isAlive,
   needsLinks,
   needsPosix,
+  needsTreeKill,
   project,
   startNode,
   stopsAt,
@@ -156,6 +157,7 @@ describe('Targets of a launch', () => {
   };
   for (const [name, config] of Object.entries(WATCHERS)) {
     it(`stops in the new process under ${name}`, async function () {
+      needsTreeKill.call(this);
       if (config.runtimeExecutable) needsLinks.call(this);
       // The watchers give no sign of being ready, so the program saves its own file until it is restarted.
       const code = `const pid = process.pid; // @first\nsetInterval(() => require('node:fs').appendFileSync(__filename, '\\n'), 1500);\n`;

@@ -25,4 +25,9 @@ function needsLinks() {
   }
 }
 
-module.exports = { IS_WINDOWS, needsLinks, needsPosix };
+/** For a launcher that outlives its children, as a watcher does. */
+function needsTreeKill() {
+  if (IS_WINDOWS && process.env.WINEPREFIX) skipBecause(this, "Wine's taskkill cannot end a tree");
+}
+
+module.exports = { IS_WINDOWS, needsLinks, needsPosix, needsTreeKill };
