@@ -8,6 +8,15 @@ const { afterTest, freePort, listen, needsBrowser, serve } = require('../support
 const { Terminal } = require('./terminal');
 const { locate, needsOnPath, needsVariables, PROGRAM, skip, snippets, Workspace } = require('./workspace');
 
+const NODE_SESSION = [
+  'stop main.js:3',
+  'local subtotal = 18',
+  'stop main.js:4',
+  'value 9',
+  'output total 9',
+  'ended',
+];
+
 const TITLES = {
   launch: 'launches Node',
   browser: 'launches Chromium',
@@ -73,14 +82,7 @@ describe('nvim-dap', () => {
         ],
         ...['-c', `luafile ${home.path('init.lua')}`, '-c', `luafile ${__dirname}/nvim.lua`],
       ];
-      await assertSeen(workspace, how, command, [
-        'stop main.js:3',
-        'local subtotal = 18',
-        'stop main.js:4',
-        'value 9',
-        'output total 9',
-        'ended',
-      ]);
+      await assertSeen(workspace, how, command, NODE_SESSION);
     });
 });
 
@@ -139,14 +141,12 @@ describe('dape', () => {
       const probe = ['emacs', '--batch', '--eval', '(princ (if (locate-library "dape") "found" "missing"))'];
       const [answer] = await workspace.start(workspace.editorCommand(...probe)).printed(/found|missing/);
       if (answer === 'missing') skip(this, 'this Emacs has no dape');
-      await assertSeen(workspace, how, emacs(workspace, snippets('dape').join(''), 'dape-session.el'), [
-        'stop main.js:3',
-        'local subtotal = 18',
-        'stop main.js:4',
-        'value 9',
-        'output total 9',
-        'ended',
-      ]);
+      await assertSeen(
+        workspace,
+        how,
+        emacs(workspace, snippets('dape').join(''), 'dape-session.el'),
+        NODE_SESSION,
+      );
     });
 });
 

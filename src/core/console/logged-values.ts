@@ -3,13 +3,9 @@ import { inspect, valueWithText } from '../values/inspect';
 import { childrenOf } from '../values/paging';
 import type { Realm } from '../values/realm';
 import type { Realms } from '../values/realms';
-import type { Remote } from '../values/remote';
+import { isObject, type Remote } from '../values/remote';
 import { groupValue, type Value, type Variable } from '../values/value';
 import type { ConsoleGroup } from './console-group';
-
-function isObject({ objectId, type }: Remote): boolean {
-  return objectId !== undefined && type !== 'symbol';
-}
 
 /** The children of the one object among the arguments; if there are several, the arguments. */
 async function expand(realm: Realm, args: Remote[]): Promise<Variable[]> {

@@ -2,7 +2,7 @@
 // formatting. This is only enough to find that text among the program's other output.
 import { format } from 'node:util';
 import { firstLine } from '../support/text';
-import type { Remote } from '../values/remote';
+import { isObject, type Remote } from '../values/remote';
 
 /** More of a long line tells nothing new, and costs time. */
 const HEAD_LENGTH = 200;
@@ -30,10 +30,6 @@ function primitiveOf({ type, value, unserializableValue: special, description }:
   if (type === 'symbol') return Symbol(description?.slice('Symbol('.length, -1));
   if (special === undefined) return value;
   return type === 'bigint' ? BigInt(special.slice(0, -1)) : Number(special);
-}
-
-function isObject({ objectId, type }: Remote): boolean {
-  return objectId !== undefined && type !== 'symbol';
 }
 
 /** How the text of an object may begin. One of a class, or with a symbol, may print itself in any way. */

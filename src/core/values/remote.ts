@@ -4,6 +4,11 @@ import { firstLine } from '../support/text';
 
 export type Remote = Cdp.Runtime.RemoteObject;
 
+/** A symbol has an id too, but nothing inside. */
+export function isObject({ objectId, type }: Remote): boolean {
+  return objectId !== undefined && type !== 'symbol';
+}
+
 /** Code that we ran in the runtime has thrown. */
 export class ThrownInRuntime extends Error {}
 
