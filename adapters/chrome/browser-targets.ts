@@ -121,6 +121,7 @@ export class BrowserTargets {
       host.addTarget({
         name: targetName(isFirst ? { ...info, url: this.scope.firstUrl ?? info.url } : info),
         traits: { ...TRAITS, document: isPage ? (info.type === 'page' ? 'tab' : 'frame') : undefined },
+        frameId: info.type === 'iframe' ? info.targetId : undefined,
         session: sifting,
         gate: new InstrumentationGate(sifting, host, sifting),
         readUrl: (url) => readThroughBrowser(session, isPage ? info.targetId : undefined, url),

@@ -110,6 +110,34 @@ throughBothHeads('The page', (Driver) => {
     await driver.logged(/\$0 is <div id="bin"/);
     assert.equal(await driver.repl('$0 === bin'), 'true');
   });
+
+  for (const [kind, host] of [
+    ['the same site', '127.0.0.1'],
+    ['another site', 'localhost'],
+  ]) {
+    it(`reaches into a frame of another origin, from ${kind}`, async () => {
+      const inner = project({
+        'index.html': `<style>#far { color: red }</style><p style="height: 500px">inner</p>
+          <input id="far" onclick="console.log(id, event.isTrusted)" oninput="console.log('typed', value)">`,
+      });
+      const url = (await serve(inner)).replace('127.0.0.1', host);
+      const app = project({
+        'index.html': `<p style="height: 2000px">outer</p>
+          <iframe style="margin: 30px; padding: 20px" src="${url}" onload="console.log('ready')"></iframe>`,
+      });
+      const driver = await new Driver().browse(app, await serve(app));
+      await driver.logged(/ready/);
+      assert.match(await driver.repl('.dom p'), /^2 matches: <p [^,]*outer<\/p>, <p [^,]*inner<\/p>$/);
+      assert.match(await driver.repl('.styles #far'), /^#far { color: red } \S+:1:8$/);
+      await driver.repl('.click #far');
+      await driver.logged(/far true/);
+      await driver.repl('.type #far hi');
+      await driver.logged(/typed hi/);
+      await driver.repl('.pick');
+      await driver.repl('.click #far');
+      await driver.logged(/\$0 is <input id="far"/);
+    });
+  }
 });
 
 describe('The page, edited', () => {

@@ -129,11 +129,12 @@ export class PageBreaks {
     { subject, undos }: PageBreak,
     change: DomChange,
   ): Promise<void> {
-    const { session } = page;
-    const removeBreak = await this.domBreaksOf(page).add(
-      await queryOne(page.realms.nextLasting(), subject),
-      change,
+    const { session, realms } = page;
+    const element = await queryOne(
+      { tab: page, realm: realms.nextLasting(), targets: this.targets },
+      subject,
     );
+    const removeBreak = await this.domBreaksOf(element.target).add(element.remote, change);
     const key = `${AGENT_KEY}-${id}`;
     const source = `if (self === top) ${callSource(announceElement, key, subject)}\n//# sourceURL=${FINDER_URL}`;
     const { identifier } = await session.send('Page.addScriptToEvaluateOnNewDocument', { source });

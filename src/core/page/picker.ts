@@ -1,3 +1,4 @@
+import { unlessGone } from '../support/errors';
 import type { Target } from '../target';
 import { inspect } from '../values/inspect';
 import { callOn } from '../values/remote';
@@ -18,11 +19,15 @@ function becomeLastPicked(this: Element): void {
   }
 }
 
-/** Resolves once the browser waits for a click. `picked` then gives the element's text. */
-export async function startPicking({ session, realms }: Target): Promise<{ picked: Promise<string> }> {
-  const setMode = (mode: 'searchForNode' | 'none'): Promise<void> =>
-    session.send('Overlay.setInspectMode', { mode, highlightConfig: HIGHLIGHT });
-  const take = async (backendNodeId: number): Promise<string> => {
+/** Resolves once the browser waits for a click in any of `documents`. `picked` then gives the element's text. */
+export async function startPicking(documents: Target[]): Promise<{ picked: Promise<string> }> {
+  const setMode = (mode: 'searchForNode' | 'none'): Promise<unknown> =>
+    Promise.all(
+      documents.map(({ session }) =>
+        session.send('Overlay.setInspectMode', { mode, highlightConfig: HIGHLIGHT }).catch(unlessGone),
+      ),
+    );
+  const take = async ([{ session, realms }, backendNodeId]: [Target, number]): Promise<string> => {
     await setMode('none');
     const realm = realms.nextLasting();
     const { object } = await session.send('DOM.resolveNode', {
@@ -33,11 +38,13 @@ export async function startPicking({ session, realms }: Target): Promise<{ picke
     return (await inspect(realm, object)).text;
   };
   await setMode('searchForNode');
-  const clicked = new Promise<number>((resolve) => {
-    const unlisten = session.on('Overlay.inspectNodeRequested', ({ backendNodeId }) => {
-      unlisten();
-      resolve(backendNodeId);
-    });
+  const clicked = new Promise<[Target, number]>((resolve) => {
+    const listeners = documents.map((target) =>
+      target.session.on('Overlay.inspectNodeRequested', ({ backendNodeId }) => {
+        for (const unlisten of listeners) unlisten();
+        resolve([target, backendNodeId]);
+      }),
+    );
   });
   return { picked: clicked.then(take) };
 }

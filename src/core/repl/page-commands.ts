@@ -1,7 +1,8 @@
 import { writeFile } from 'node:fs/promises';
 import { resolve } from 'node:path';
-import { queryAll, queryOne } from '../page/elements';
-import { click, drag, hover, pressKey, scroll, tap, typeText, upload } from '../page/input';
+import { queryAll, queryOne, type Page } from '../page/elements';
+import { click, drag, hover, scroll, tap, upload } from '../page/pointer';
+import { pressKey, typeText } from '../page/keyboard';
 import { BREAK_KINDS } from '../page/page-breaks';
 import { HIGHLIGHT, startPicking } from '../page/picker';
 import { storageValue } from '../page/storage';
@@ -12,9 +13,9 @@ import { atMost, deferred, orFail } from '../support/async';
 import type { Target } from '../target';
 import { inspect } from '../values/inspect';
 import { childrenOf } from '../values/paging';
-import { runCode, type Realm } from '../values/realm';
+import { runCode } from '../values/realm';
 import { resultOf, sizeOf } from '../values/remote';
-import { groupValue } from '../values/value';
+import { groupValue, type Value } from '../values/value';
 import type { Command, CommandContext } from './command';
 
 const MATCHES_SHOWN = 20;
@@ -25,8 +26,33 @@ function tabOf({ run, target }: CommandContext): Target {
   return run.pages.tab(target());
 }
 
-function pageOf(context: CommandContext): Realm {
-  return tabOf(context).evaluator.realmOf(undefined);
+function pageOf(context: CommandContext): Page {
+  const tab = tabOf(context);
+  return { tab, realm: tab.evaluator.realmOf(undefined), targets: context.run.targets };
+}
+
+/** The tab, and the frames that are threads of their own. */
+function documentsOf(context: CommandContext): Target[] {
+  return [tabOf(context), ...context.run.targets.filter(({ spec }) => spec.frameId !== undefined)];
+}
+
+async function matchesValue(page: Page, selector: string): Promise<Value> {
+  const lists = await queryAll(page, selector);
+  const count = lists.reduce((sum, { remote }) => sum + (sizeOf(remote) ?? 0), 0);
+  if (count === 1) return queryOne(page, selector).then(({ realm, remote }) => inspect(realm, remote));
+  const values = await Promise.all(lists.map(({ realm, remote }) => inspect(realm, remote)));
+  const firsts = values.flatMap(({ contents }) =>
+    contents ? childrenOf(contents, { only: 'indexed', count: MATCHES_SHOWN }) : [],
+  );
+  const texts = (await Promise.all(firsts))
+    .flat()
+    .slice(0, MATCHES_SHOWN)
+    .map(({ value }) => value.text);
+  const text = `${count} matches: ${[...texts, ...(texts.length < count ? ['…'] : [])].join(', ')}`;
+  const [only, ...others] = values;
+  if (only && others.length === 0) return { ...only, text };
+  const origins = values.map((value, index) => ({ name: `document ${index + 1}`, value }));
+  return groupValue(text, page.realm.lifetime, () => Promise.resolve(origins));
 }
 
 /** Chrome acknowledges an action only when its handlers are done, which a breakpoint in one of them puts off. */
@@ -56,18 +82,19 @@ function inputCommand(
   usage: string,
   summary: string,
   verb: string,
-  act: (realm: Realm, subject: string, text: string, cwd: string) => Promise<unknown>,
+  act: (page: Page, subject: string, text: string, cwd: string) => Promise<unknown>,
 ): Command {
   return {
     usage,
     summary,
     run(context, subject, text = '') {
-      const realm = pageOf(context);
+      const page = pageOf(context);
+      const { realm } = page;
       if (realm.pause) throw new Error('The page is paused and takes no input. Continue first.');
       return untilDoneOrStopped(
         context,
         realm.session,
-        act(realm, subject, text, context.run.settings.cwd),
+        act(page, subject, text, context.run.settings.cwd),
         `${verb} ${subject}`,
       );
     },
@@ -95,38 +122,25 @@ export const PAGE_COMMANDS: Command[] = [
     usage: '.dom [SELECTOR]',
     summary: 'shows the document, or the elements that match',
     async run(context, selector?: string) {
-      const realm = pageOf(context);
-      if (selector === undefined)
-        return inspect(
-          realm,
-          resultOf(await runCode(realm, 'document', { disableBreaks: true })),
-          'document',
-        );
-      const matches = await queryAll(realm, selector);
-      if (sizeOf(matches) === 1) return inspect(realm, await queryOne(realm, selector));
-      const list = await inspect(realm, matches);
-      const first = list.contents
-        ? await childrenOf(list.contents, { only: 'indexed', count: MATCHES_SHOWN })
-        : [];
-      const texts = [
-        ...first.map(({ value }) => value.text),
-        ...(first.length < (sizeOf(matches) ?? 0) ? ['…'] : []),
-      ];
-      return { ...list, text: `${sizeOf(matches) ?? 0} matches: ${texts.join(', ')}` };
+      const page = pageOf(context);
+      if (selector !== undefined) return matchesValue(page, selector);
+      return inspect(
+        page.realm,
+        resultOf(await runCode(page.realm, 'document', { disableBreaks: true })),
+        'document',
+      );
     },
   },
   {
     usage: '.highlight [SELECTOR]',
     summary: 'outlines an element in the page; without a selector, removes the outline',
     async run(context, selector?: string) {
-      const realm = pageOf(context);
-      const { session } = realm;
-      if (selector === undefined) await session.send('Overlay.hideHighlight');
-      else
-        await session.send('Overlay.highlightNode', {
-          objectId: (await queryOne(realm, selector)).objectId,
-          highlightConfig: HIGHLIGHT,
-        });
+      const element = selector === undefined ? undefined : await queryOne(pageOf(context), selector);
+      await Promise.all(documentsOf(context).map(({ session }) => session.send('Overlay.hideHighlight')));
+      await element?.realm.session.send('Overlay.highlightNode', {
+        objectId: element.remote.objectId,
+        highlightConfig: HIGHLIGHT,
+      });
       return selector === undefined ? 'Removed the outline.' : `Highlighted ${selector}.`;
     },
   },
@@ -134,9 +148,8 @@ export const PAGE_COMMANDS: Command[] = [
     usage: '.styles SELECTOR',
     summary: 'shows the CSS rules that match an element, the strongest first',
     async run(context, selector) {
-      const realm = pageOf(context);
-      const styles = context.run.pages.stylesOf(tabOf(context));
-      const rules = await styles.rulesOf(realm, await queryOne(realm, selector));
+      const { target, realm, remote } = await queryOne(pageOf(context), selector);
+      const rules = await context.run.pages.stylesOf(target).rulesOf(realm, remote);
       if (rules.length === 0) return `No rule of the page matches ${selector}.`;
       const text = rules.map(({ name, value }) => `${name} ${value.text}`).join('\n');
       return groupValue(text, realm.lifetime, () => Promise.resolve(rules));
@@ -145,14 +158,14 @@ export const PAGE_COMMANDS: Command[] = [
   {
     usage: '.storage',
     summary: 'shows cookies, local and session storage, and IndexedDB',
-    run: (context) => storageValue(pageOf(context)),
+    run: (context) => storageValue(pageOf(context).realm),
   },
   {
     usage: '.pick',
     summary: 'lets you click an element in the browser, which becomes $0',
     async run(context) {
       const { reporter } = context.run;
-      const { picked } = await startPicking(tabOf(context));
+      const { picked } = await startPicking(documentsOf(context));
       reporter.background(picked.then((text) => reporter.notice(`$0 is ${text}`)));
       return 'Click an element in the browser.';
     },
@@ -166,7 +179,7 @@ export const PAGE_COMMANDS: Command[] = [
     '.upload SELECTOR FILE',
     'chooses a file in a file input',
     'Gave the file to',
-    (realm, selector, file, cwd) => upload(realm, selector, resolve(cwd, withHome(file))),
+    (page, selector, file, cwd) => upload(page, selector, resolve(cwd, withHome(file))),
   ),
   inputCommand('.key KEY', 'presses a key, such as Enter or Control+a', 'Pressed', pressKey),
   inputCommand('.scroll SELECTOR', 'scrolls to an element', 'Scrolled to', scroll),
@@ -211,7 +224,7 @@ export const PAGE_COMMANDS: Command[] = [
   {
     usage: '.network',
     summary: 'lists the recent requests',
-    run: (context) => context.run.pages.network.value(pageOf(context).lifetime),
+    run: (context) => context.run.pages.network.value(pageOf(context).realm.lifetime),
   },
   { usage: '.reload', summary: 'reloads the page', run: (context) => navigate(context, undefined) },
   { usage: '.goto URL', summary: 'opens a URL, which may be relative', run: navigate },

@@ -114,6 +114,8 @@ export interface TargetSpec {
   stopAtStart?: boolean;
   /** The local file that the target runs, once it has been let go to compile it. */
   mainFile?: Promise<string>;
+  /** For a frame of a page: the id that its `iframe` element tells. */
+  frameId?: string;
   repl?: ReplSupport;
   lightStacks?: LightStacks;
   /** For a runtime that knows more of its memory than V8's heap. */
