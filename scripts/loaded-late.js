@@ -8,4 +8,6 @@ module.exports = [
   'picomatch',
   'shell-quote',
   'source-map',
+  'wasmparser/dist/cjs/WasmDis',
+  'wasmparser/dist/cjs/WasmParser',
 ];

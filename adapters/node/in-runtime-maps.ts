@@ -102,7 +102,7 @@ export function wantedFileTest(
         const name = source ?? '';
         const root = typeof sourceRoot === 'string' && !hasScheme(name) ? sourceRoot : '';
         const rooted = root ? `${root}/${name}` : name;
-        if (isWanted(root && paths.isAbsolute(name) ? [rooted, name] : [rooted], mapPath)) return true;
+        if (isWanted(root ? [rooted, name] : [rooted], mapPath)) return true;
         if (!/\.[cm]?js$/.test(name)) return false;
         const path = pathOf(rooted, mapPath);
         const isThere = path !== undefined && existsSync(path);

@@ -2,12 +2,12 @@ import { EventEmitter } from 'node:events';
 import { Breakpoints } from './breakpoints/breakpoints';
 import { noticeMessage, type OutputMessage } from './console/output';
 import { StopQueue } from './execution/stop-queue';
-import type { Progress } from './repl/command';
 import { Repl } from './repl/repl';
 import { Run, type Plan } from './run';
 import type { RuntimeHost } from './runtime/runtime';
 import { LoadedSources } from './sources/loaded-sources';
 import { deferred } from './support/async';
+import type { Progress } from './support/reporter';
 import type { Target } from './target';
 
 interface Events {
@@ -76,6 +76,7 @@ export class Debugger extends EventEmitter<Events> {
       stops: this.stops,
       configured: this.configuration.promise,
       runInTerminal: this.runInTerminal,
+      progress: (title) => this.progress(title),
       output: (message) => this.emit('output', message),
       targetChanged: (target, started) => this.emit('target', target, started),
       ended: (exitCode) => run.reporter.background(this.stop({ exitCode })),

@@ -10,7 +10,7 @@ export { exceptionDetails, type ExceptionDetails } from './execution/exception-d
 export type { Frame, StackEntry } from './execution/frame';
 export type { StepKind } from './execution/step';
 export type { Stop, StopReason } from './execution/stop';
-export type { Progress } from './repl/command';
+export type { Progress } from './support/reporter';
 export type { Plan } from './run';
 export { loadedSources } from './sources/loaded-sources';
 export type { Location, Source } from './sources/source';

@@ -1,6 +1,7 @@
 import { SLOW_TARGET_MS, type Breakpoints } from './breakpoints/breakpoints';
 import type { OutputMessage } from './console/output';
 import { ProgramConsole } from './console/program-console';
+import { Formatting } from './execution/formatting';
 import type { Stop } from './execution/stop';
 import type { StopQueue } from './execution/stop-queue';
 import { Pages } from './page/pages';
@@ -12,7 +13,7 @@ import type { ReadAhead } from './sources/read-ahead';
 import { SourceRules } from './sources/source-rules';
 import { atMost, deferred, within } from './support/async';
 import { messageOf, unlessGone } from './support/errors';
-import { Reporter } from './support/reporter';
+import { Reporter, type Progress } from './support/reporter';
 import { warmUpReaders } from './written/warm-up';
 import { Target } from './target';
 import { Watches } from './watches/watches';
@@ -36,6 +37,7 @@ export interface RunParts extends Pick<RuntimeHost, 'configured' | 'runInTermina
   breakpoints: Breakpoints;
   stops: StopQueue;
   sources: LoadedSources;
+  progress: (title: string) => Progress;
   output: (message: OutputMessage) => void;
   targetChanged: (target: Target, started: boolean) => void;
 }
@@ -57,6 +59,7 @@ export class Run {
   readonly pages: Pages;
   private readonly console: ProgramConsole;
   private readonly sourceRules: SourceRules;
+  private readonly formatting: Formatting;
   private readonly endedTargets: Target[] = [];
   private readonly aborted = deferred();
   private runtime: Runtime | undefined;
@@ -69,7 +72,8 @@ export class Run {
   ) {
     const { breakpoints, sources, output } = parts;
     this.settings = plan.settings;
-    this.sourceRules = new SourceRules(plan.settings, sources.spellings, this.reporter);
+    this.sourceRules = new SourceRules(plan.settings, sources.spellings, this.reporter, parts.progress);
+    this.formatting = new Formatting(breakpoints);
     this.console = new ProgramConsole(output, breakpoints, this.reporter, () => [
       ...this.targets,
       ...this.endedTargets,
@@ -172,9 +176,10 @@ export class Run {
 
   private async addTarget(spec: TargetSpec): Promise<void> {
     if (this.stopping) return;
-    const { settings, sourceRules, reporter } = this;
+    const { settings, sourceRules, formatting, reporter } = this;
     const { breakpoints, stops, sources } = this.parts;
-    const target = new Target(++lastTargetId, spec, { settings, sourceRules, breakpoints, stops, reporter });
+    const parts = { settings, sourceRules, formatting, breakpoints, stops, reporter };
+    const target = new Target(++lastTargetId, spec, parts);
     sources.follow(target.scripts);
     this.console.listenTo(target);
     this.watches.listenTo(target);

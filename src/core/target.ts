@@ -3,6 +3,7 @@ import type { Breakpoints } from './breakpoints/breakpoints';
 import { Evaluator } from './evaluation/evaluate';
 import { Exceptions } from './execution/exceptions';
 import { Execution } from './execution/execution';
+import type { Formatting } from './execution/formatting';
 import { PauseRules } from './execution/pause-rules';
 import type { StopQueue } from './execution/stop-queue';
 import { AGENT_KEY } from './runtime/agent';
@@ -22,6 +23,7 @@ const COLLECTED_SCRIPT_BYTES = 1_000_000;
 export interface TargetParts {
   settings: Settings;
   sourceRules: SourceRules;
+  formatting: Formatting;
   breakpoints: Breakpoints;
   stops: StopQueue;
   reporter: Reporter;
@@ -47,7 +49,7 @@ export class Target {
     readonly spec: TargetSpec,
     private readonly parts: TargetParts,
   ) {
-    const { settings, sourceRules, breakpoints, stops, reporter } = parts;
+    const { settings, sourceRules, formatting, breakpoints, stops, reporter } = parts;
     const { name, session, repl } = spec;
     [this.name, this.session] = [name, session];
     const scripts = (this.scripts = new Scripts(sourceRules.environmentOf(spec), spec.traits));
@@ -59,7 +61,7 @@ export class Target {
     // Also beside the full recording, which Node 24 extends to timers and I/O only after the first turn of its loop.
     this.lightStacks = settings.asyncStacks === 'none' ? undefined : spec.lightStacks;
     realms.lightStacks = this.lightStacks;
-    const own = { thread: { id, name }, session, scripts, realms, binder, rules };
+    const own = { thread: { id, name }, session, scripts, realms, binder, rules, formatting };
     this.execution = new Execution({ ...own, breakpoints, stops, reporter, smartStep: settings.smartStep });
     const breakpointsInPlace = (): Promise<unknown> => this.applying;
     this.evaluator = new Evaluator(

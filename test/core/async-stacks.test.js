@@ -2,20 +2,29 @@
 const assert = require('node:assert/strict');
 const { project, throughBothHeads } = require('../support');
 
+/** Each with the functions of its stack. */
 const PROGRAMS = {
-  'a timer': 'function arm() { setTimeout(function fire() { debugger; }); }\narm();',
-  'an interval, on its second round':
+  'a timer': ['function arm() { setTimeout(function fire() { debugger; }); }\narm();', 'fire:1 arm:1'],
+  'an interval, on its second round': [
     'let n = 0;\nfunction arm() { const id = setInterval(function fire() { if (++n < 2) return; clearInterval(id); debugger; }); }\narm();',
-  'a timer that a file callback has set up': `
+    'fire:2 arm:2',
+  ],
+  'a timer that a file callback has set up': [
+    `
     function read() { require('node:fs').stat(__filename, function arm() { setImmediate(function fire() { debugger; }); }); }
     read();
   `,
-  'two functions that await': `
+    'fire:1 arm:1 read:1',
+  ],
+  'two functions that await': [
+    `
     async function inner() { await new Promise((resolve) => setTimeout(resolve)); debugger; }
     async function middle() { await inner(); }
     async function outer() { await middle(); }
     outer();
   `,
+    'inner:1 middle:2 outer:3',
+  ],
 };
 
 throughBothHeads('Asynchronous callers', (Driver) => {
@@ -23,14 +32,13 @@ throughBothHeads('Asynchronous callers', (Driver) => {
     const driver = await new Driver().debug(app, 'main.js', { config });
     await driver.stopped();
     const lines = (await driver.evaluate('.stack')).split('\n');
-    return lines.flatMap((line) => /^([a-z]\w*) \(.*(main\.js:\d+)/.exec(line)?.slice(1).join(' ') ?? []);
+    return lines.flatMap((line) => /^([a-z]\w*) \(.*main\.js(:\d+)/.exec(line)?.slice(1).join('') ?? []);
   }
 
-  for (const [name, main] of Object.entries(PROGRAMS))
+  for (const [name, [main, stack]] of Object.entries(PROGRAMS))
     it(`of ${name} are those that V8 records`, async () => {
       const app = project({ 'main.js': main });
       const [light, full] = [await callers(app, {}), await callers(app, { showAsyncStacks: true })];
-      assert.ok(full.length > 1, String(full));
-      assert.deepEqual(light, full);
+      assert.deepEqual([light.join(' '), full.join(' ')], [stack, stack]);
     });
 });

@@ -179,26 +179,6 @@ function sharedScenarios(run) {
     }
   });
 
-  it('passes through WebAssembly in a step, and in a pause', async () => {
-    const app = project({
-      'main.js': `
-        // A module that exports \`one\`, which returns 1, and \`spin\`, which calls its import and loops for ever.
-        const hex = '0061736d010000000108026000017f600000020701016d016600010303020001070e02036f6e650001047370696e00020a1002040041010b0900100003400c000b0b';
-        const code = new WebAssembly.Module(Uint8Array.from(hex.match(/../g), (byte) => parseInt(byte, 16)));
-        const { one, spin } = new WebAssembly.Instance(code, { m: { f: console.log.bind(console, 'spinning') } }).exports;
-        one(); // @one
-        spin(); // @spin
-      `,
-    });
-    const driver = await run(app, { breakpoints: [app.at('main.js', 'one')] });
-    await driver.stopped();
-    assertAt(await driver.step('into'), app.at('main.js', 'spin'));
-    await driver.resume();
-    await driver.logged(/spinning/);
-    await driver.pause();
-    await stopsAt(driver, app.at('main.js', 'spin'));
-  });
-
   it('stops on exceptions, with their details', async () => {
     const app = project({
       'main.js': `

@@ -27,4 +27,16 @@ function onBothRuntimes(define) {
   }
 }
 
-module.exports = { onBothRuntimes };
+/** As `onBothRuntimes`, with a function that launches `main.js` of a project under the debugger. */
+function launchedOnBothRuntimes(Driver, define) {
+  describe('on Node', () => define((app, options) => new Driver().debug(app, 'main.js', options), 'Node'));
+  describe('on Chrome', () => {
+    before(needsBrowser);
+    define(async (app, options) => {
+      app.write({ 'index.html': '<script src="main.js"></script>' });
+      return new Driver().browse(app, await serve(app), options);
+    }, 'Chrome');
+  });
+}
+
+module.exports = { launchedOnBothRuntimes, onBothRuntimes };

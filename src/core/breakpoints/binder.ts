@@ -186,7 +186,9 @@ export class Binder implements Findings {
   private async candidates({ spot }: Breakpoint, known: Map<string, Promise<Origin[]>>): Promise<Origin[]> {
     const source = spot.kind === 'line' ? spot.source : spot.kind === 'entry' && spot.program;
     if (source) return remember(known, source.key, () => originsOf(this.scripts, source));
-    const scripts = this.scripts.list().filter(({ url }) => spot.kind === 'function' || !isDependency(url));
+    const scripts = this.scripts
+      .list()
+      .filter(({ url, isWasm }) => !isWasm && (spot.kind === 'function' || !isDependency(url)));
     return scripts.flatMap(({ origins }) => origins.slice(0, 1));
   }
 

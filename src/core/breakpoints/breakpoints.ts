@@ -1,6 +1,7 @@
 import { EventEmitter } from 'node:events';
 import type { WantedScripts } from '../runtime/runtime';
 import { realPath } from '../sources/disk';
+import { unformattedPath } from '../sources/listing';
 import { stemOf } from '../sources/paths';
 import type { Script } from '../sources/script';
 import type { Source } from '../sources/source';
@@ -119,7 +120,11 @@ export class Breakpoints extends EventEmitter<Events> {
     const spots = this.all().map(({ spot }) => spot);
     return {
       files: [
-        ...new Set(this.sources().flatMap(({ path, onDisk }) => (onDisk ? [path, realPath(path)] : [path]))),
+        ...new Set(
+          this.sources().flatMap(({ path, onDisk }) =>
+            onDisk ? [path, realPath(path)] : [unformattedPath(path) ?? path],
+          ),
+        ),
       ],
       words: spots.flatMap((spot) => (spot.kind === 'function' ? spot.name.split('.').slice(-1) : [])),
       all: spots.some((spot) => spot.kind === 'entry' && !spot.program),

@@ -1,5 +1,6 @@
 import { fileKey, fileStats, readIfThere } from '../sources/disk';
 import { mappingsFit, sameLine, sameText } from '../sources/freshness';
+import { unformattedPath } from '../sources/listing';
 import { isAbsolutePath } from '../sources/paths';
 import type { Position } from '../sources/position';
 import type { Origin } from '../sources/script';
@@ -11,7 +12,11 @@ import { splitLines } from '../support/text';
 export async function originsOf(scripts: Scripts, source: Source): Promise<Origin[]> {
   const namesakes = scripts.namesakesOf(source.name);
   if (source.onDisk) for (const origin of namesakes) await adopt(scripts, origin, source);
-  const origins = namesakes.filter((origin) => origin.source.key === source.key);
+  const isFormatted = unformattedPath(source.path) !== undefined;
+  const candidates = isFormatted
+    ? namesakes.flatMap(({ script, entry }) => (entry ? [] : script.listed))
+    : namesakes;
+  const origins = candidates.filter((origin) => origin.source.key === source.key);
   if (origins.length < 2) return origins;
   const onDisk = source.onDisk ? readIfThere(source.path) : undefined;
   const current = origins.filter(({ entry }) => sameText(entry?.content, onDisk));

@@ -91,6 +91,8 @@ async function valueOutside(
 
 /** Where `place` is in the script, if the script holds its source. */
 async function generatedPosition(script: Script, place: Location): Promise<Position | undefined> {
+  if (script.isWasm) return undefined;
+  if (place.source.key === script.listed.source.key) return (await script.listing())?.toScript(place);
   const mappings = await script.mappings();
   const sourceIndex = script.map?.entries.findIndex(({ source }) => source.key === place.source.key) ?? -1;
   if (!mappings || sourceIndex < 0) return script.source.key === place.source.key ? place : undefined;

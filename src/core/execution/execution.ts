@@ -10,6 +10,7 @@ import { messageOf, TargetGone, unlessRefused } from '../support/errors';
 import type { Reporter } from '../support/reporter';
 import type { Realms } from '../values/realms';
 import type { CallSite } from './calls';
+import type { Formatting } from './formatting';
 import type { Frame } from './frame';
 import type { PauseRules } from './pause-rules';
 import { Pausing } from './pausing';
@@ -28,6 +29,7 @@ export interface ExecutionParts {
   binder: Binder;
   breakpoints: Breakpoints;
   rules: PauseRules;
+  formatting: Formatting;
   stops: StopQueue;
   reporter: Reporter;
   smartStep: boolean;
@@ -124,6 +126,18 @@ export class Execution {
     }
   }
 
+  /** Turns formatting on or off for a frame's script, and shows the stop anew. Returns whether it is on. */
+  async toggleFormatting(frame: Frame): Promise<boolean> {
+    const { formatting, stops } = this.parts;
+    const stop = this.shownStop();
+    await frame.describe();
+    const isOn = await formatting.toggle(frame.script);
+    for (const each of stop.frames) each.forgetDescription();
+    // The news must come after the answer.
+    setImmediate(() => stops.showAgain(stop));
+    return isOn;
+  }
+
   /** The target is gone, and with it any stop or step. */
   end(): void {
     this.current = undefined;
@@ -173,7 +187,7 @@ export class Execution {
   }
 
   private async present(event: Paused, cause: StopCause): Promise<void> {
-    const { binder, breakpoints, stops, thread, realms } = this.parts;
+    const { binder, breakpoints, stops, thread, realms, formatting } = this.parts;
     const site = cause.reason === 'step' ? this.step?.shown : binder.siteHit(event.hitBreakpoints ?? []);
     this.step = undefined;
     this.restarting = false;
@@ -182,7 +196,7 @@ export class Execution {
     // Only now, so that this stop also answers a pause that was asked for meanwhile.
     if (this.pausing) this.parts.reporter.background(this.pausing.end());
     this.pausing = undefined;
-    this.stop = new Stop(thread.id, realms.forStop(), event, cause);
+    this.stop = new Stop(thread.id, realms.forStop(), event, cause, formatting);
     const [top] = this.stop.frames;
     if (top && this.stop.hiddenFrames === 0) top.site = site;
     stops.add(this.stop);

@@ -11,6 +11,7 @@ import type { Property } from '../values/properties';
 import type { FrameRealm, Realm } from '../values/realm';
 import { scopesOfFrame, type Scope } from '../values/scopes';
 import { isQuickToAlign, writtenFrame } from '../written/frames';
+import type { Formatting } from './formatting';
 
 /** A line of a stack: a frame, an asynchronous caller, or without a location the label above such callers. */
 export interface StackEntry {
@@ -25,12 +26,12 @@ export async function describeFrame(
   scripts: Scripts,
   name: string,
   at: Cdp.Debugger.Location,
-  functionStart?: Cdp.Debugger.Location,
+  { functionLocation, returnValue }: Partial<Cdp.Debugger.CallFrame> = {},
 ): Promise<StackEntry> {
   const script = scripts.get(at.scriptId);
   const [location, written] = await Promise.all([
-    script.place(fromCdp(at)),
-    functionStart ? writtenFunctionName(script, name, fromCdp(functionStart)) : name,
+    script.place(fromCdp(at), returnValue !== undefined),
+    functionLocation ? writtenFunctionName(script, name, fromCdp(functionLocation)) : name,
   ]);
   return { name: written, location, skipped: location.skipped };
 }
@@ -41,6 +42,7 @@ export class Frame {
   readonly script: Script;
   /** Which written statement it has stopped for, since several can share one place in the generated code. */
   site: Pick<Site, 'location' | 'statement'> | undefined;
+  private description: Promise<StackEntry> | undefined;
 
   /** `outcomes` are what has just been thrown or returned here. */
   constructor(
@@ -48,6 +50,7 @@ export class Frame {
     realm: Realm,
     readonly callFrame: Cdp.Debugger.CallFrame,
     private readonly outcomes: Property[],
+    private readonly formatting: Formatting,
   ) {
     this.realm = { ...realm, frame: this };
     this.script = realm.scripts.get(callFrame.location.scriptId);
@@ -57,14 +60,24 @@ export class Frame {
     return this.callFrame.canBeRestarted !== false;
   }
 
-  readonly describe = once(async (): Promise<StackEntry> => {
+  describe(): Promise<StackEntry> {
+    return (this.description ??= this.findDescription());
+  }
+
+  forgetDescription(): void {
+    this.description = undefined;
+  }
+
+  private async findDescription(): Promise<StackEntry> {
     const { script, callFrame, site } = this;
-    const { functionName, location, functionLocation } = callFrame;
+    const { functionName, location } = callFrame;
     const { scripts } = this.realm;
+    await this.formatting.decide(script, fromCdp(location));
+    // So that breakpoints can be set in its text, if it came from `eval`.
+    if (script.isFormatted) scripts.keep(script);
     const canAlign = (await script.mappings()) && (await isQuickToAlign(script, callFrame));
     const written = canAlign ? await writtenFrame(script, callFrame) : undefined;
-    const asMapped = (): Promise<StackEntry> =>
-      describeFrame(scripts, functionName, location, functionLocation);
+    const asMapped = (): Promise<StackEntry> => describeFrame(scripts, functionName, location, callFrame);
     if (!written) {
       const entry = await asMapped();
       return { ...entry, skipped: entry.skipped || !!canAlign, frame: this };
@@ -76,7 +89,7 @@ export class Frame {
       skipped: false,
       frame: this,
     };
-  });
+  }
 
   readonly names = once(() => writtenNamesAt(this.script, fromCdp(this.callFrame.location)));
 

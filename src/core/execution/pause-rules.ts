@@ -64,6 +64,10 @@ export class PauseRules {
 
   private readonly bindNewScripts: PauseRule = async ({ event, hold, atStart }) => {
     if (hold || atStart) await this.binder.bindHeld(hold);
+    // Only then is it known whether a module is the runtime's own.
+    const scriptId = event.callFrames[0]?.location.scriptId ?? '';
+    if (this.scripts.has(scriptId) && this.scripts.get(scriptId).isWasm)
+      await this.scripts.settled([scriptId]);
     // From this kind of pause V8 goes on with its step intact, and checks the new breakpoints itself.
     return event.reason === 'instrumentation' ? 'resume' : undefined;
   };

@@ -82,7 +82,7 @@ export class Pausing {
     const [script, caller] = frames.map(({ location }) => this.parts.scripts.get(location.scriptId));
     if (!script || !caller?.internal) return false;
     return (
-      script.isWasm ||
+      (script.isWasm && script.internal) ||
       frames.some(({ functionName }) => this.parts.scripts.traits.bookkeeping?.test(functionName))
     );
   }

@@ -1,5 +1,6 @@
 import type { Cdp } from '../runtime/session';
 import { isDependency } from '../sources/paths';
+import { fromCdp } from '../sources/position';
 import type { Place } from '../sources/script';
 import type { Scripts } from '../sources/scripts';
 import { writtenFrame, type Point, type WrittenFrame } from '../written/frames';
@@ -19,10 +20,10 @@ export interface Standing {
 }
 
 export async function standingOf(scripts: Scripts, top: CallFrame, frames: CallFrame[]): Promise<Standing> {
-  const place = await scripts.placeOf(top.location);
   const script = scripts.get(top.location.scriptId);
+  const place = await script.place(fromCdp(top.location), top.returnValue !== undefined);
   const standing = { frames, top, place };
-  if (place.skipped && !script.map) return { ...standing, code: 'plain' };
+  if (script.isWasm || (place.skipped && !script.map)) return { ...standing, code: 'plain' };
   const written = place.skipped ? undefined : await writtenFrame(script, top);
   if (await isCalledAsHelper(scripts, frames, place)) return { ...standing, code: 'helper' };
   if (written) return { ...standing, code: 'built', written, point: await written.writtenPoint() };

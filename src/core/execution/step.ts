@@ -147,6 +147,7 @@ export class Step {
       this.waitIfSuspending,
       this.passCompilersCode,
       this.finishStatement,
+      this.finishLineOfWasm,
       this.showCodeless,
     ];
     for (const rule of rules) {
@@ -177,11 +178,13 @@ export class Step {
     return mustClimb ? MOVES.out : MOVES.over;
   };
 
-  private readonly climbToOrigin: StepRule = ({ top, aboveOrigin }) => {
+  private readonly climbToOrigin: StepRule = ({ top, aboveOrigin, place, start }) => {
     if (this.phase !== 'climbing') return undefined;
     if (aboveOrigin !== undefined && (aboveOrigin > 0 || this.kind === 'out')) return MOVES.out;
     this.phase = 'advancing';
-    const onSameLine = top.location.lineNumber === this.origin.callFrame.location.lineNumber;
+    const onSameLine = this.origin.script.isListed
+      ? place.line0 === start.place.line0
+      : top.location.lineNumber === this.origin.callFrame.location.lineNumber;
     return aboveOrigin === 0 && onSameLine ? MOVES.over : undefined;
   };
 
@@ -283,6 +286,18 @@ export class Step {
     return isAfterAwait(point) && !isAfterAwait(start.point) ? undefined : this.onwards(start);
   };
 
+  /** V8 steps through WebAssembly by instructions. With a map, the user means lines. */
+  private readonly finishLineOfWasm: StepRule = ({ top, place, aboveOrigin, start }) => {
+    const { isWasm, map } = this.scripts.get(top.location.scriptId);
+    if (!isWasm || !map) return undefined;
+    const here = locationKey(top.location);
+    const isSameLine =
+      aboveOrigin === 0 && place.entry === start.place.entry && place.line0 === start.place.line0;
+    const goesOn = place.generated ? this.request.smart : isSameLine && !this.visited.has(here);
+    this.visited.add(here);
+    return goesOn ? this.onwards(start) : undefined;
+  };
+
   private readonly showCodeless: StepRule = async ({ written, point }) => {
     if (point?.kind === 'statement') [this.shown] = (await written?.codelessBefore(point.statement)) ?? [];
     return undefined;
@@ -337,7 +352,8 @@ export class Step {
     const { location } = frame;
     if (this.fallbackFrom === locationKey(location)) return;
     this.fallbackFrom = locationKey(location);
-    const isBuilt = this.scripts.get(location.scriptId).map !== undefined;
+    const script = this.scripts.get(location.scriptId);
+    const isBuilt = script.map !== undefined || script.isListed;
     const isAhead = (site: Cdp.Debugger.BreakLocation): boolean =>
       isBuilt
         ? locationKey(site) !== locationKey(location)

@@ -34,6 +34,13 @@ export class StopQueue extends EventEmitter<Events> {
     this.emit('stopped', stop);
   }
 
+  /** Editors read the stack anew only at a stop. */
+  showAgain(stop: Stop): void {
+    if (!this.shown.includes(stop)) return;
+    this.emit('resumed', stop.threadId, false);
+    this.emit('stopped', stop);
+  }
+
   remove(stop: Stop, cause: 'step' | 'continue' | 'outside'): void {
     take(this.waiting, stop);
     if (take(this.shown, stop)) this.emit('resumed', stop.threadId, cause !== 'outside');

@@ -8,6 +8,7 @@ import type { Property } from '../values/properties';
 import type { Realm } from '../values/realm';
 import { argumentOf, type Remote } from '../values/remote';
 import { OUTCOME_PINS } from '../values/scopes';
+import type { Formatting } from './formatting';
 import { describeFrame, Frame, type StackEntry } from './frame';
 import type { PastFrame } from './throw-history';
 
@@ -63,6 +64,7 @@ export class Stop {
     readonly realm: Realm,
     private readonly event: Cdp.Debugger.PausedEvent,
     readonly cause: StopCause,
+    formatting: Formatting,
   ) {
     this.reason = cause.reason;
     this.lifetime = realm.lifetime;
@@ -79,6 +81,7 @@ export class Stop {
           realm,
           callFrame,
           index === 0 ? outcomesOf(realm, cause, callFrame, this.hiddenFrames === 0) : [],
+          formatting,
         ),
     );
   }
@@ -110,18 +113,24 @@ export class Stop {
     const traces: Cdp.Runtime.StackTrace[] = [];
     for (let trace = this.event.asyncStackTrace; trace; trace = trace.parent) traces.push(trace);
     // Refused at a stop that leaves no room to run code, as on a stack overflow.
-    const light = traces.length === 0 ? await pause?.lightStacks?.read().catch(unlessRefused) : undefined;
-    return (
-      light?.map(({ label, calls }) => ({
-        description: label,
-        callFrames: calls.flatMap(({ name, url, line0, column0 }) => {
-          const scriptId = scripts.at(url)?.id;
-          return scriptId
-            ? { functionName: name, scriptId, url, lineNumber: line0, columnNumber: column0 }
-            : [];
-        }),
-      })) ?? traces
-    );
+    const noted = (await pause?.lightStacks?.read().catch(unlessRefused)) ?? [];
+    const light = noted.map(({ label, calls }) => ({
+      description: label,
+      callFrames: calls.flatMap(({ name, url, line0, column0 }) => {
+        const scriptId = scripts.at(url)?.id;
+        return scriptId
+          ? { functionName: name, scriptId, url, lineNumber: line0, columnNumber: column0 }
+          : [];
+      }),
+    }));
+    const linesOf = (list: Cdp.Runtime.StackTrace[]): string =>
+      list
+        .flatMap(({ callFrames }) => callFrames.filter((caller) => !scripts.isInternal(caller)))
+        .map(({ scriptId, lineNumber }) => `${scriptId}:${lineNumber};`)
+        .join('');
+    // V8's recording may have begun late, and then ends early.
+    const [recorded, longer] = [linesOf(traces), linesOf(light)];
+    return longer !== recorded && longer.startsWith(recorded) ? light : traces;
   }
 }
 

@@ -3,14 +3,10 @@ import type { Frame } from '../execution/frame';
 import type { StopQueue } from '../execution/stop-queue';
 import type { Run } from '../run';
 import type { LoadedSources } from '../sources/loaded-sources';
+import type { Progress } from '../support/reporter';
 import type { Target } from '../target';
 import type { Realm } from '../values/realm';
 import type { Value } from '../values/value';
-
-export interface Progress {
-  update(fraction: number): void;
-  end(): void;
-}
 
 export interface CommandContext {
   run: Run;

@@ -171,6 +171,16 @@ export const DEBUG_COMMANDS: Command[] = [
     },
   },
   {
+    usage: '.pretty',
+    summary: "turns formatting on or off for the selected frame's script",
+    slow: true,
+    async run(context) {
+      const frame = frameOf(context);
+      const isOn = await context.target().execution.toggleFormatting(frame);
+      return `${frame.script.source.name} is shown ${isOn ? 'formatted' : 'as it is'}.`;
+    },
+  },
+  {
     usage: '.restart',
     summary: 'runs the function of the selected frame again from its start',
     async run(context) {

@@ -5,7 +5,7 @@ import type { Position } from './position';
 export interface RawSource {
   /** With `sourceRoot` applied. */
   name: string;
-  /** An absolute name without `sourceRoot`. ECMA-426 puts the root before it too, but some tools mean it as it is. */
+  /** The name without `sourceRoot`, tried second. Some tools mean an absolute name as it is, or make a root up. */
   unrooted?: string;
   content: string | undefined;
   ignored: boolean;
@@ -68,7 +68,7 @@ function sectionsOf(map: unknown, offset: Position): Section[] {
     const isRooted = root !== '' && !hasScheme(name) && !isWindowsPath(name);
     return {
       name: isRooted ? root + name.replace(/^\//, '') : name,
-      unrooted: isRooted && name.startsWith('/') ? name : undefined,
+      unrooted: isRooted ? name : undefined,
       content: typeof content === 'string' ? content : undefined,
       ignored: ignored.has(index),
     };

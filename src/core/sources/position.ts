@@ -1,4 +1,5 @@
 import type { Cdp } from '../runtime/session';
+import { lastAtMost } from '../support/collections';
 
 /** Both numbers count from zero, as their names say. Heads convert to their client's base. */
 export interface Position {
@@ -44,6 +45,12 @@ export class ScriptText {
     return this.lineStarts.length;
   }
 
+  lengthOfLine(line0: number): number {
+    const line = line0 - this.start.line0;
+    const [start = 0, next = this.content.length + 1] = this.lineStarts.slice(line, line + 2);
+    return next - start - 1;
+  }
+
   /** Whether the text reaches as far as `position`. */
   has(position: Position): boolean {
     const line = position.line0 - this.start.line0;
@@ -57,12 +64,7 @@ export class ScriptText {
   }
 
   positionOf(offset: number): Position {
-    let [low, high] = [0, this.lineStarts.length - 1];
-    while (low < high) {
-      const middle = Math.ceil((low + high) / 2);
-      if ((this.lineStarts[middle] ?? 0) <= offset) low = middle;
-      else high = middle - 1;
-    }
+    const low = Math.max(lastAtMost(this.lineStarts, offset), 0);
     const column0 = offset - (this.lineStarts[low] ?? 0) + (low === 0 ? this.start.column0 : 0);
     return { line0: low + this.start.line0, column0 };
   }

@@ -4,13 +4,17 @@ import { messageOf } from '../support/errors';
 import { parseIfValid, type Program } from '../support/syntax';
 import { splitLines } from '../support/text';
 import { readIfThere } from './disk';
+import { formattedPath, type Listing } from './listing';
+import type { Listings } from './listings';
 import { loadMap, type MapEnvironment } from './map-loader';
 import type { Mappings } from './mappings';
-import { isDependency, pathOfUrl } from './paths';
+import { hasScheme, isDependency, pathOfUrl, pathToFileUrl } from './paths';
 import { atLeastZero, fromCdp, ScriptText, toCdp, type Position } from './position';
 import type { ReadAhead } from './read-ahead';
 import { virtualSource, type Location, type Source } from './source';
 import { MOST_LINES, type MapEntry, type SourceMap } from './source-map';
+import { bytesOf } from './wasm';
+import { findWasmMap } from './wasm-map';
 
 const LARGE_SCRIPT = 100_000;
 
@@ -20,13 +24,18 @@ export interface ScriptEnvironment extends MapEnvironment {
   isInternal(url: string): boolean;
   isSkipped(path: string): boolean;
   usesMap(path: string): boolean;
+  listings: Listings;
+  /** The project's folders. */
+  roots: string[];
 }
 
-/** One way in which a script holds a source: as one entry of its map, or as itself. */
+/** One way in which a script holds a source: as one entry of its map, as itself, or as its listing. */
 export interface Origin {
   script: Script;
   source: Source;
   entry?: MapEntry;
+  /** The source is the script's listing. */
+  isListed?: boolean;
 }
 
 /** What a position in a script is to the user. */
@@ -57,7 +66,12 @@ export class Script {
   readonly contextId: number | undefined;
   readonly isModule: boolean;
   readonly isWasm: boolean;
-  readonly internal: boolean;
+  /** Unknown for a script that the runtime has not announced. */
+  readonly length: number | undefined;
+  /** The runtime's own, or ours. For WebAssembly this is known a little later. */
+  internal: boolean;
+  /** Whether its positions are shown in its formatted text. */
+  isFormatted = false;
   readonly loadedAt = Date.now();
   readonly start: Position;
   readonly end: Position;
@@ -69,7 +83,7 @@ export class Script {
   namesake: MapEntry | undefined;
   origins: Origin[] = [];
   private ownSource: Source | undefined;
-  private readonly length: number;
+  private ownListed: Origin | undefined;
   private readonly lineCache = new WeakMap<Source, Promise<string[] | undefined>>();
 
   constructor(
@@ -79,12 +93,11 @@ export class Script {
     this.id = facts.scriptId;
     this.url = facts.url;
     this.hash = facts.hash;
-    this.length = facts.length ?? 0;
+    this.length = facts.length;
     this.contextId = facts.executionContextId;
     this.isModule = facts.isModule ?? false;
     this.isWasm = facts.scriptLanguage === 'WebAssembly';
-    // WebAssembly has no text to show, so it is passed through like the runtime's own code.
-    this.internal = this.isWasm || environment.isInternal(facts.url);
+    this.internal = environment.isInternal(facts.url);
     this.start = { line0: facts.startLine ?? 0, column0: facts.startColumn ?? 0 };
     this.end = { line0: facts.endLine ?? Infinity, column0: facts.endColumn ?? 0 };
     const [mapReference, home] = [facts.sourceMapURL, mapBaseOf(facts)];
@@ -94,7 +107,7 @@ export class Script {
   /** The script's own text. */
   get source(): Source {
     const file = (): Source | undefined =>
-      this.internal ? undefined : this.environment.resolver.scriptFile(this.url);
+      this.internal || this.isWasm ? undefined : this.environment.resolver.scriptFile(this.url);
     return (this.ownSource ??= file() ?? this.virtualSelf(this.url || `<eval>/VM${this.id}`));
   }
 
@@ -102,16 +115,41 @@ export class Script {
     this.ownSource = source;
   }
 
+  /** Whether what no map covers is shown in its listing. */
+  get isListed(): boolean {
+    return this.isFormatted || (this.isWasm && !this.internal);
+  }
+
+  /** The text of its `listing`. */
+  get listed(): Origin {
+    const { isWasm, source, start } = this;
+    const text = async (): Promise<string> => (await this.listing())?.text ?? source.text();
+    return (this.ownListed ??= {
+      script: this,
+      source: isWasm ? source : virtualSource(formattedPath(source.path, start), text),
+      isListed: true,
+    });
+  }
+
+  /** Undefined if it cannot be made, which the user is told. */
+  readonly listing = once((): Promise<Listing | undefined> => this.environment.listings.of(this));
+
   readonly text = once(async () => new ScriptText(await this.fetchText(), this.start));
 
   readonly syntax = once(async (): Promise<Program | undefined> => parseIfValid((await this.text()).content));
 
+  bytes(): Promise<ArrayBuffer> {
+    return bytesOf(this.environment.session, this.id);
+  }
+
   async fetchText(): Promise<string> {
+    if (this.isWasm) return '';
     // Reading a large bundle from disk is many times quicker than having the runtime send it.
     const onDisk =
-      this.source.onDisk && this.length > LARGE_SCRIPT ? readIfThere(this.source.path) : undefined;
+      this.source.onDisk && (this.length ?? 0) > LARGE_SCRIPT ? readIfThere(this.source.path) : undefined;
     if (
-      onDisk?.length === this.length &&
+      onDisk !== undefined &&
+      onDisk.length === this.length &&
       (await import('node:crypto')).createHash('sha256').update(onDisk).digest('hex') === this.hash
     )
       return onDisk;
@@ -119,7 +157,13 @@ export class Script {
       .scriptSource;
   }
 
+  /** Those that lead from JavaScript to its sources. */
   async mappings(): Promise<Mappings | undefined> {
+    return this.isWasm ? undefined : this.anyMappings();
+  }
+
+  /** As `mappings`, but also those of WebAssembly. */
+  async anyMappings(): Promise<Mappings | undefined> {
     await this.ready();
     try {
       return await this.map?.mappings(
@@ -132,13 +176,17 @@ export class Script {
     }
   }
 
-  async place(position: Position): Promise<Place> {
-    const mappings = await this.mappings();
+  /** `returning` is for a frame that is about to return. */
+  async place(position: Position, returning = false): Promise<Place> {
+    const mappings = await this.anyMappings();
     const original = mappings?.originalAt(position);
     const entry = original && this.map?.entries[original.sourceIndex];
     const skipped = this.skips(entry);
-    if (!original || !entry)
-      return { ...atLeastZero(position), source: this.source, generated: mappings !== undefined, skipped };
+    if (!original || !entry) {
+      const listed = this.isListed ? (await this.listing())?.fromScript(position, returning) : undefined;
+      const source = listed ? this.listed.source : this.source;
+      return { ...(listed ?? atLeastZero(position)), source, generated: mappings !== undefined, skipped };
+    }
     const { line0, column0, name } = original;
     return { line0, column0, name, entry, source: entry.source, generated: false, skipped };
   }
@@ -172,6 +220,11 @@ export class Script {
   }
 
   private virtualSelf(path: string): Source {
+    if (this.isWasm)
+      return virtualSource(
+        path,
+        async () => (await this.listing())?.text ?? ';; This module cannot be read.\n',
+      );
     const { line0, column0 } = atLeastZero(this.start);
     // Padded, so that the positions of an inline script are valid in its text.
     return virtualSource(
@@ -183,9 +236,12 @@ export class Script {
   private async loadOrigins(mapReference: string | undefined, home: string): Promise<void> {
     if (mapReference && !this.internal && this.environment.usesMap(this.source.path)) {
       try {
+        const { readAhead, roots } = this.environment;
+        const isAdrift = this.url.startsWith('wasm:') && !hasScheme(mapReference);
+        const found = (isAdrift && findWasmMap(mapReference, this.length ?? 0, roots)) || undefined;
         this.map =
-          (await this.environment.readAhead.take(mapReference, home)) ??
-          (await loadMap(mapReference, home, this.environment));
+          (await readAhead.take(mapReference, home)) ??
+          (await loadMap(found ? pathToFileUrl(found) : mapReference, home, this.environment));
       } catch (error) {
         this.giveUpMap(error);
       }
@@ -194,7 +250,7 @@ export class Script {
     // A transpile hook gives the script its original's URL; the file there is not what runs.
     this.namesake = this.map?.entries.find(({ source }) => source.key === this.source.key);
     if (this.namesake) this.source = this.virtualSelf(`${this.source.path} (generated)`);
-    this.origins = [{ script: this, source: this.source }, ...mapped];
+    this.origins = [this.isWasm ? this.listed : { script: this, source: this.source }, ...mapped];
   }
 
   private giveUpMap(error: unknown): void {

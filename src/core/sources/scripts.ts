@@ -3,10 +3,12 @@ import { OWN_SCHEME } from '../runtime/agent';
 import type { Traits } from '../runtime/runtime';
 import type { Cdp } from '../runtime/session';
 import { keepNewest, remember } from '../support/collections';
+import { unlessGone, unlessRefused } from '../support/errors';
 import { pathOfUrl, stemOf, withoutQuery } from './paths';
 import { fromCdp } from './position';
 import { ReadingQueue } from './reading-queue';
 import { Script, type Origin, type Place, type ScriptEnvironment, type ScriptFacts } from './script';
+import { isCarriedBy } from './wasm';
 
 /** Every evaluation compiles a nameless script, so those are only kept once a frame has shown them. */
 const NAMELESS_KEPT = 200;
@@ -60,6 +62,9 @@ export class Scripts extends EventEmitter<Events> {
     this.byId.set(script.id, script);
     this.byAddress.set(addressOf(script.url), script);
     this.dropOldMadeUp(script);
+    // Known at once only of a module that was compiled without waiting.
+    const [compiler] = facts.stackTrace?.callFrames ?? [];
+    if (script.isWasm && compiler) script.internal ||= this.isInternal(compiler);
     if (script.internal) return;
     this.dropOldVersions(script);
     this.unread.add(script);
@@ -71,6 +76,14 @@ export class Scripts extends EventEmitter<Events> {
       remember(this.nameless, scriptId, () => new Script({ scriptId, url: '' }, this.environment));
     keepNewest(this.nameless, NAMELESS_KEPT);
     return script;
+  }
+
+  /** Lists a nameless script like any other. */
+  keep(script: Script): void {
+    if (!this.nameless.delete(script.id)) return;
+    this.byId.set(script.id, script);
+    this.dropOldMadeUp(script);
+    this.unread.add(script);
   }
 
   /** For text that is no JavaScript but has a file and a map in the same way, such as a style sheet. */
@@ -130,11 +143,21 @@ export class Scripts extends EventEmitter<Events> {
 
   private async index(script: Script): Promise<void> {
     if (this.byId.get(script.id) !== script) return;
+    if (script.isWasm)
+      script.internal = (await this.isRuntimesModule(script).catch(unlessRefused).catch(unlessGone)) ?? false;
     await script.ready();
-    if (this.byId.get(script.id) !== script) return;
+    if (this.byId.get(script.id) !== script || script.internal) return;
     for (const origin of script.origins)
       remember(this.byStem, stemOf(origin.source.name), () => new Set()).add(origin);
     this.emit('ready', script);
+  }
+
+  private isRuntimesModule({ id, length = 0 }: Script): Promise<boolean> {
+    const carriers = [...this.byId.values()].filter(
+      (other) => other.internal && !other.isWasm && (other.length ?? 0) > length,
+    );
+    const carrierIds = carriers.map((carrier) => carrier.id);
+    return isCarriedBy(this.environment.session, id, carrierIds);
   }
 
   private dropOldVersions(script: Script): void {

@@ -1,8 +1,9 @@
 import { OWN_SCHEME } from '../runtime/agent';
 import type { TargetSpec, Traits } from '../runtime/runtime';
 import type { Settings } from '../runtime/settings';
-import type { Reporter } from '../support/reporter';
+import type { Progress, Reporter } from '../support/reporter';
 import { globTest, type PathTest } from './globs';
+import { Listings } from './listings';
 import type { MapEnvironment } from './map-loader';
 import { ReadAhead } from './read-ahead';
 import { Resolver } from './resolver';
@@ -12,6 +13,7 @@ import type { Spellings } from './source';
 /** What a run's settings say about sources and maps. All its targets share them. */
 export class SourceRules {
   readonly readAhead: ReadAhead;
+  private readonly listings: Listings;
   private isSkipped: PathTest = () => false;
   usesMap: PathTest = () => false;
 
@@ -19,7 +21,9 @@ export class SourceRules {
     private readonly settings: Settings,
     private readonly spellings: Spellings,
     private readonly reporter: Reporter,
+    progress: (title: string) => Progress,
   ) {
+    this.listings = new Listings(reporter, progress);
     this.readAhead = new ReadAhead(
       this.mapEnvironment({ internalUrls: [] }, (url) => Promise.reject(new Error(`${url} is not on disk`))),
     );
@@ -42,6 +46,8 @@ export class SourceRules {
       isInternal: (url) => internal.test(url),
       isSkipped: this.isSkipped,
       usesMap: this.usesMap,
+      listings: this.listings,
+      roots: this.settings.roots,
     };
   }
 

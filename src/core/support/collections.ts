@@ -28,3 +28,14 @@ export function keepNewest<K, V>(map: Map<K, V>, limit: number): void {
     map.delete(key);
   }
 }
+
+/** The index of the last of the rising `numbers` that is not above `limit`, or -1. */
+export function lastAtMost(numbers: number[], limit: number): number {
+  let [low, high] = [-1, numbers.length - 1];
+  while (low < high) {
+    const middle = Math.ceil((low + high) / 2);
+    if ((numbers[middle] ?? 0) <= limit) low = middle;
+    else high = middle - 1;
+  }
+  return low;
+}

@@ -1,5 +1,10 @@
 import { messageOf, TargetGone } from './errors';
 
+export interface Progress {
+  update(fraction: number): void;
+  end(): void;
+}
+
 /** How a part tells the user of problems that are no request's answer. */
 export class Reporter {
   private readonly told = new Set<string>();

@@ -1,4 +1,4 @@
-import type { AnyNode, Program } from 'acorn';
+import type { AnyNode, Program, Token } from 'acorn';
 
 export type { AnyNode, Program };
 
@@ -11,13 +11,13 @@ const OPTIONS = {
 } as const;
 
 /** Parses a script, a module or REPL input. The parser is loaded on first use, to keep start-up light. */
-export async function parse(text: string): Promise<Program> {
+export async function parse(text: string, onToken?: (token: Token) => void): Promise<Program> {
   const acorn = await import('acorn');
   try {
-    return acorn.parse(text, OPTIONS);
+    return acorn.parse(text, { ...OPTIONS, onToken });
   } catch (error) {
     if (!/\b(import|export)\b/.test(text)) throw error;
-    return acorn.parse(text, { ...OPTIONS, sourceType: 'module' });
+    return acorn.parse(text, { ...OPTIONS, onToken, sourceType: 'module' });
   }
 }
 

@@ -6,10 +6,10 @@ import { readBytes, writeBytes } from './in-runtime';
 import { oneLine, printed } from './layout';
 import { ObjectContents } from './object-contents';
 import { previewOf } from './preview';
-import { functionLocation } from './properties';
+import { functionLocation, listProperties } from './properties';
 import { proxyContents } from './proxy-contents';
 import type { Realm } from './realm';
-import { callOnForJson, type Remote } from './remote';
+import { callOn, callOnForJson, type Remote } from './remote';
 import { LINE, readShape, userStack, type Reach } from './shape-reader';
 import type { Contents, Memory, Value } from './value';
 import type { Inspector } from './variables';
@@ -29,6 +29,8 @@ export async function inspect(
     const value = valueWithText(realm, remote, previewOf(remote), path);
     return isLines ? { ...value, printed: text } : value;
   }
+  if (remote.subtype === 'wasmvalue' || remote.subtype === 'webassemblymemory')
+    return wasmValue(realm, remote, path);
   const shape = await readShape(realm, remote, reach);
   const isError = remote.subtype === 'error';
   const text =
@@ -40,6 +42,22 @@ export async function inspect(
     printed: reach.isPrinted ? printed(shape) : undefined,
   };
   return isError ? { ...value, description: await userStack(realm, value.description ?? '') } : value;
+}
+
+/** A value of WebAssembly shows what it wraps, and a memory its bytes. */
+async function wasmValue(realm: Realm, remote: Remote, path: string | undefined): Promise<Value> {
+  const { description = '', subtype } = remote;
+  if (subtype === 'wasmvalue') {
+    const wrapped = (await listProperties(realm, remote)).find(({ name }) => name === 'value')?.value;
+    if (!wrapped) return valueWithText(realm, remote, description, path);
+    const value = await inspect(realm, wrapped, path && `${path}.value`);
+    // V8 spells a vector as a string, and gives an `i64` as a bigint.
+    const text = description === 'v128' ? String(wrapped.value) : value.text.replace(/^(-?\d+)n$/, '$1');
+    return { ...value, text, type: value.contents ? value.type : description };
+  }
+  const bytes = await callOn(realm.session, remote, 'function () { return new Uint8Array(this.buffer); }');
+  const view = await inspect(realm, bytes, path && `new Uint8Array(${path}.buffer)`);
+  return { ...view, text: `${description} ${view.text}`, description };
 }
 
 /** The runtime's word for the kind of thing, unless the text says something else. */

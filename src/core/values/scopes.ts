@@ -13,6 +13,7 @@ import { callOn, type Remote } from './remote';
 import { ScopeVariables } from './scope-variables';
 import type { Contents, Value, Variable, Watchable } from './value';
 import { variablesOf } from './variables';
+import { wasmScopes } from './wasm-scopes';
 
 /** What CommonJS passes to every file. The user has not written these, so they stand last. */
 const MODULE_PARAMETERS = ['exports', 'require', 'module', '__filename', '__dirname'];
@@ -33,21 +34,28 @@ export interface Scope {
   range(): Promise<{ start: Location; end: Position } | undefined>;
 }
 
+const noRange: Scope['range'] = () => Promise.resolve(undefined);
+
 /** The scopes of a frame, innermost first. `outcomes`, such as a return value, stand first in the first. */
 export function scopesOfFrame(realm: FrameRealm, outcomes: Property[]): Scope[] {
-  const scopes = realm.frame.callFrame.scopeChain.map((scope, index) => ({
-    type: scope.type,
-    name: scope.name ?? '',
-    contents:
-      scope.type === 'global' ? globalContents(realm, scope.object) : new ScopeContents(realm, scope, index),
-    range: () => rangeOf(realm, scope),
-  }));
+  const { script, callFrame } = realm.frame;
+  const scopes = script.isWasm
+    ? wasmScopes(realm, callFrame.scopeChain).map((scope) => ({ ...scope, name: '', range: noRange }))
+    : callFrame.scopeChain.map((scope, index) => ({
+        type: scope.type,
+        name: scope.name ?? '',
+        contents:
+          scope.type === 'global'
+            ? globalContents(realm, scope.object)
+            : new ScopeContents(realm, scope, index),
+        range: () => rangeOf(realm, scope),
+      }));
   if (outcomes.length === 0) return scopes;
   const [first, ...outer] = scopes;
   if (first && first.type !== 'global')
     return [{ ...first, contents: withOutcomes(realm, outcomes, first.contents) }, ...outer];
   const contents = withOutcomes(realm, outcomes);
-  return [{ type: 'local', name: '', contents, range: () => Promise.resolve(undefined) }, ...scopes];
+  return [{ type: 'local', name: '', contents, range: noRange }, ...scopes];
 }
 
 async function rangeOf(
@@ -63,7 +71,8 @@ async function rangeOf(
     frame.script.place({ ...after, column0: Math.max(after.column0 - 1, 0) }),
     scripts.placeOf(frame.callFrame.location),
   ]);
-  const end = last.entry ? { line0: last.line0, column0: last.column0 + 1 } : after;
+  const end =
+    last.entry || frame.script.isFormatted ? { line0: last.line0, column0: last.column0 + 1 } : after;
   // Editors ignore a scope whose range misses the stop, so a doubtful range is worse than none.
   const isSound =
     [start, last].every(({ source }) => source.key === here.source.key) &&

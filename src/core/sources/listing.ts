@@ -1,0 +1,26 @@
+import type { Position } from './position';
+
+/** A text that we make of a script so that a person can read it: formatted JavaScript, or WebAssembly as text. */
+export interface Listing {
+  text: string;
+  lineCount: number;
+  /** `returning` tells the end of a `return` from the statement that starts at the same position. */
+  fromScript(position: Position, returning?: boolean): Position;
+  toScript(position: Position): Position;
+  /** Whether a breakpoint on the line should pass over this position, which is not where the line's work begins. */
+  runsLate?(position: Position): boolean;
+}
+
+const FORMATTED_SCHEME = 'formatted:';
+
+/** The address of a script's formatted text. The scripts inside one page differ in where they start. */
+export function formattedPath(path: string, { line0, column0 }: Position): string {
+  return `${FORMATTED_SCHEME}${path}${line0 > 0 || column0 > 0 ? `#${line0 + 1}:${column0 + 1}` : ''}`;
+}
+
+/** The address of the script itself, if `path` is that of a formatted text. */
+export function unformattedPath(path: string): string | undefined {
+  return path.startsWith(FORMATTED_SCHEME)
+    ? path.slice(FORMATTED_SCHEME.length).replace(/#\d+:\d+$/, '')
+    : undefined;
+}
