@@ -1,58 +1,74 @@
 // A worker thread in each debugged process. It carries messages between the main thread's inspector and
 // the adapter's private socket. Node's own server would open a port to every user, and print a banner.
-import { Session } from 'node:inspector';
 import { connect } from 'node:net';
 import { parentPort, threadId, workerData } from 'node:worker_threads';
+import { nativeBinding } from './binding';
 import { CATCH_UP, RELAY_STATES, type Greeting, type RelayData } from './contract';
 import { onLines } from './lines';
 import { noteUndebugged } from './notes';
 
+/** What `inspector.Session` is built on. It deals in JSON texts, which spares parsing each message twice. */
+interface InspectorBinding {
+  MainThreadConnection: new (onMessage: (json: string) => void) => {
+    dispatch(json: string): void;
+    disconnect(): void;
+  };
+}
+
 const { session: address, greeting, state } = workerData as RelayData;
-const inspector = new Session();
 const socket = connect(address.socket);
 let unsent = '';
+let inspector: InstanceType<InspectorBinding['MainThreadConnection']> | undefined;
+/** How the answer to the request that lets the program run begins. */
+let release: string | undefined;
 
 function enter(next: number): void {
   if (Atomics.load(state, 0) < next) Atomics.store(state, 0, next);
   Atomics.notify(state, 0);
 }
 
+// The inspector's messages arrive as interrupts, so `send` may run in the middle of any call in this thread.
 function flush(): void {
-  if (unsent && socket.writable) socket.write(Buffer.from(unsent));
+  const text = unsent;
   unsent = '';
+  if (text && socket.writable) socket.write(Buffer.from(text));
 }
 
-function send(message: object): void {
-  if (!unsent) setImmediate(flush);
-  unsent += `${JSON.stringify(message)}\n`;
+function send(json: string): void {
+  const isFirst = unsent === '';
+  unsent += `${json}\n`;
+  if (isFirst) setImmediate(flush);
+}
+
+function disconnect(): void {
+  inspector?.disconnect();
+  inspector = undefined;
 }
 
 /** The adapter ends its side once it has read all. If we went first, a write of its own could fail and lose the rest. */
 function leave(): void {
-  inspector.disconnect();
+  disconnect();
   flush();
   socket.end();
 }
 
-function obey({ id, method, params }: { id: number; method: string; params: object }): void {
+function obey(json: string): void {
+  const [, id, method] = /^{"id":(\d+),"method":"([^"]+)"/.exec(json) ?? [];
   // By the next turn, the events that were on their way to this thread have been heard.
-  if (method === CATCH_UP) return void setImmediate(() => send({ id, result: {} }));
-  if (!socket.writable) return;
-  inspector.post(method, params, (error, result) => {
-    // After `leave`, the closing of the socket is the answer.
-    if (error && Reflect.get(error, 'code') === 'ERR_INSPECTOR_CLOSED') return;
-    send(
-      error
-        ? { id, error: { message: error.message.replace(/^Inspector error -?\d+: /, '') } }
-        : { id, result },
-    );
-    if (method === 'Runtime.runIfWaitingForDebugger') enter(RELAY_STATES.released);
-  });
+  if (method === CATCH_UP) return void setImmediate(() => send(`{"id":${id},"result":{}}`));
+  if (method === 'Runtime.runIfWaitingForDebugger') release = `{"id":${id},`;
+  // After `leave`, the closing of the socket is the answer.
+  if (socket.writable) inspector?.dispatch(json);
+}
+
+function passOn(json: string): void {
+  send(json);
+  if (release !== undefined && json.startsWith(release)) enter(RELAY_STATES.released);
 }
 
 /** A paused program resumes when its last session ends. */
 function giveUp(): void {
-  inspector.disconnect();
+  disconnect();
   enter(RELAY_STATES.gone);
 }
 
@@ -64,8 +80,7 @@ process.on('uncaughtException', (error) => {
   socket.destroy();
 });
 parentPort?.on('message', () => setImmediate(leave));
-inspector.on('inspectorNotification', send);
-inspector.connectToMainThread();
-onLines(socket, (line) => obey(JSON.parse(line) as Parameters<typeof obey>[0]));
-send({ ...greeting, relayThreadId: threadId } satisfies Greeting);
+inspector = new (nativeBinding('inspector') as InspectorBinding).MainThreadConnection(passOn);
+onLines(socket, obey);
+send(JSON.stringify({ ...greeting, relayThreadId: threadId } satisfies Greeting));
 enter(RELAY_STATES.connected);
