@@ -55,6 +55,8 @@ class Session extends EventEmitter {
   /** `jsDebug` is the path of vsDebugServer.cjs; without it, Indium is started. */
   constructor(jsDebug, nodeFlags = []) {
     super();
+    // js-debug opens a session for each child process.
+    this.setMaxListeners(0);
     this.jsDebug = jsDebug;
     const args = jsDebug ? [jsDebug, '0', '127.0.0.1'] : [CLI, '--dap'];
     this.adapter = spawn(process.execPath, [...nodeFlags, ...args], {

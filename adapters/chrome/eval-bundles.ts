@@ -2,6 +2,7 @@
 // costs milliseconds. Its text tells which of them can hold a file with a breakpoint.
 import {
   escapeRegExp,
+  keepNewest,
   stemOf,
   unlessRefused,
   type Cdp,
@@ -14,11 +15,13 @@ const EVALUATED =
   /sourceMappingURL=data:[^,\s]*;base64,([\w+/=]+)\\n\/\/# sourceURL=([\w+.-]+:\/\/)([^"\\]+)/g;
 /** For fewer, holding each is cheaper than what it takes not to. */
 const MODULES_WORTH_EXEMPTING = 50;
+/** Each hot update brings new scripts. */
+const HASHES_KEPT = 10_000;
 
 /** What the bundles of one page have shown of the modules that they evaluate. */
 export class EvalBundles {
   private readonly unread = new Map<string, string>();
-  private readonly readHashes = new Set<string>();
+  private readonly readHashes = new Map<string, true>();
   private readonly schemes = new Set<string>();
   /** For each module whose map has a source that is not named like itself, the names of its sources. */
   private readonly otherSources = new Map<string, string[]>();
@@ -73,7 +76,7 @@ export class EvalBundles {
   }
 
   private read(text: string, hash: string): void {
-    this.readHashes.add(hash);
+    keepNewest(this.readHashes.set(hash, true), HASHES_KEPT);
     for (const [, map = '', scheme = '', path = ''] of text.matchAll(EVALUATED)) {
       const list = /"sources":\[(.*?")\]/.exec(Buffer.from(map, 'base64').toString())?.[1] ?? '';
       const names = [...list.matchAll(/"([^"?]*)[^"]*"/g)].map(([, name = '']) => stemOf(name));

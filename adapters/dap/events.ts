@@ -91,8 +91,10 @@ export class Events {
     const progressId = String(++this.lastProgress);
     this.wire.event('progressStart', { progressId, title, percentage: 0 });
     return {
-      update: (fraction) =>
-        this.wire.event('progressUpdate', { progressId, percentage: Math.round(fraction * 100) }),
+      update: (fraction) => {
+        this.wire.event('progressUpdate', { progressId, percentage: Math.round(fraction * 100) });
+        this.wire.flush();
+      },
       end: () => this.wire.event('progressEnd', { progressId }),
     };
   }

@@ -61,6 +61,11 @@ export class Wire {
     this.server.sendEvent(new Event(name, body));
   }
 
+  /** Sends what has been batched, for work that does not return to the event loop. */
+  flush(): void {
+    this.output.uncork();
+  }
+
   request(command: string, args: object): Promise<void> {
     return new Promise((resolve, reject) => {
       this.server.sendRequest(command, args, LONGEST_TIMER_MS, ({ success, message }) => {

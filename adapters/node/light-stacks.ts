@@ -53,7 +53,15 @@ function installRecorder(): void {
         : [capture(type, framesKept, init), ...(earlier?.slice(0, gapsKept - 1) ?? [])];
     if (traces) origins.set(resource, traces);
   };
-  const hook = createHook({ init }).enable();
+  const hook = createHook({ init });
+  // With its first hook Node starts to follow promises, which costs at each `await` and marks each promise.
+  // So it is kept from that, unless the program has begun it. The next hook of the program's begins it as usual.
+  const { promiseHooks } = builtin('v8');
+  const genuine: unknown = Reflect.get(promiseHooks, 'createHook');
+  const followsPromises = Object.getOwnPropertySymbols(Promise.resolve()).length > 0;
+  if (!followsPromises) Reflect.set(promiseHooks, 'createHook', () => () => undefined);
+  hook.enable();
+  Reflect.set(promiseHooks, 'createHook', genuine);
 
   const callers = (label: string, sites: NodeJS.CallSite[]): AsyncCallers => ({
     label,

@@ -16,6 +16,8 @@ import type { Reporter } from './support/reporter';
 import { Realms } from './values/realms';
 
 const ASYNC_STACK_DEPTH = 32;
+/** Room for an event emitter or two between the user's code and the console. */
+const FRAMES_OF_A_CALL = 3;
 /** V8 keeps the text of collected scripts for a debugger, without limit unless told. */
 const COLLECTED_SCRIPT_BYTES = 1_000_000;
 
@@ -84,6 +86,10 @@ export class Target {
     await Promise.all([
       session.send('Runtime.enable'),
       session.send('Debugger.enable', { maxScriptsCacheSize: COLLECTED_SCRIPT_BYTES }),
+      // V8 sends a stack with each console call. Where the runtime prints its own traces, only the caller matters.
+      this.spec.printing &&
+        !records &&
+        session.send('Runtime.setMaxCallStackSizeToCapture', { size: FRAMES_OF_A_CALL }),
       this.lightStacks?.start(),
       records && session.send('Debugger.setAsyncCallStackDepth', { maxDepth: ASYNC_STACK_DEPTH }),
       this.applyBreakpoints(),

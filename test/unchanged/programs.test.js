@@ -72,6 +72,15 @@ const PROGRAMS = {
     let text = '';
     worker.stdout.on('data', (data) => (text += data)).on('end', () => console.error(JSON.stringify(text)));
   `,
+  'prints a promise, and begins to follow promises late': `
+    const { AsyncLocalStorage, executionAsyncId } = require('node:async_hooks');
+    (async () => {
+      await new Promise(setImmediate);
+      console.log(Promise.resolve(1), executionAsyncId() === 0);
+      const storage = new AsyncLocalStorage();
+      await storage.run('kept', async () => console.log(await 1, storage.getStore()));
+    })();
+  `,
   'listens for workers and for async resources': `
     const seen = [];
     process.on('worker', () => seen.push('worker'));

@@ -7,7 +7,7 @@ import { retain, type Remote } from '../values/remote';
 
 /** Few, so that a request to pause never waits behind them. */
 const RELEASES_AT_ONCE = 16;
-const MOST_OWED = 20_000;
+const MOST_OWED = 100_000;
 
 /** How far a program's memory may grow while we keep what it logs. */
 const BUDGET_BYTES = 64 * 1024 * 1024;
@@ -20,6 +20,8 @@ const MOST_SPARED = 100;
 export class ConsoleGroup {
   private owed: string[] = [];
   private releasing = false;
+  /** The calls since the program's memory was last measured. */
+  private unmeasured = 0;
   /** The newest calls, each with the program's memory as last measured before it. */
   private recent: { args: Remote[]; bytesBefore: number | undefined }[] = [];
   private bytes: number | undefined;
@@ -40,26 +42,24 @@ export class ConsoleGroup {
   note(args: Remote[]): void {
     if (!args.some(({ objectId }) => objectId)) return;
     if (this.recent.push({ args, bytesBefore: this.bytes }) > MOST_SPARED) this.recent.shift();
+    this.unmeasured++;
     this.reporter.background(this.check());
   }
 
   release(args: Remote[]): void {
     for (const { objectId } of args) if (objectId) this.owed.push(objectId);
-    if (this.owed.length > MOST_OWED) {
-      // One by one we would never catch up with a flood. The price: objects still shown stop being expandable.
-      this.owed = [];
-      this.reporter.background(this.session.send('Runtime.releaseObjectGroup', { objectGroup: 'console' }));
-    }
-    if (!this.releasing) this.reporter.background(this.releaseOwed());
+    this.reporter.background(this.releaseOwed());
   }
 
   private async keepToBudget(): Promise<void> {
-    const { session } = this;
+    const { session, unmeasured } = this;
     const bytes = await (this.spec.bytesInUse?.() ??
       session.send('Runtime.getHeapUsage').then(({ usedSize }) => usedSize));
+    this.unmeasured -= unmeasured;
     this.bytes = bytes;
     this.baseline = Math.min(this.baseline, bytes);
-    if (bytes - this.baseline < BUDGET_BYTES) return;
+    if (bytes - this.baseline < BUDGET_BYTES && this.owed.length < MOST_OWED)
+      return this.reporter.background(this.releaseOwed());
     this.baseline = bytes;
     const spared = this.recent.filter(
       ({ bytesBefore = 0 }, index, { length }) =>
@@ -83,11 +83,13 @@ export class ConsoleGroup {
     ]);
   }
 
+  /** Only between calls: one request for each object would slow a flood down, and never catch up with it. */
   private async releaseOwed(): Promise<void> {
     const { session } = this;
+    if (this.releasing) return;
     this.releasing = true;
     try {
-      while (this.owed.length > 0) {
+      while (this.owed.length > 0 && this.unmeasured === 0) {
         const batch = this.owed.splice(-RELEASES_AT_ONCE);
         await Promise.all(
           batch.map((objectId) => session.send('Runtime.releaseObject', { objectId }).catch(unlessRefused)),

@@ -46,29 +46,32 @@ function openingsOf({ type, subtype, className = '', description = '', preview }
   return [className, `<${className}`, `[${className}`, ...(subtype === 'proxy' ? ['{', '['] : []), ''];
 }
 
+const STAND_IN = { [Symbol.for('nodejs.util.inspect.custom')]: () => OBJECT, toString: () => OBJECT };
+
 function textBefore(args: Remote[], isUnknown: (arg: Remote) => boolean): string {
-  const standIn = { [Symbol.for('nodejs.util.inspect.custom')]: () => OBJECT, toString: () => OBJECT };
-  return format(...args.map((arg) => (isUnknown(arg) ? standIn : primitiveOf(arg))));
+  const values = args.map((arg) => (isUnknown(arg) ? STAND_IN : primitiveOf(arg)));
+  const [first] = values;
+  if (typeof first === 'string' && first.includes('%')) return format(...values);
+  // The same, without the cost of inspecting the stand-ins.
+  return values.map((value) => (value === STAND_IN ? OBJECT : format(value))).join(' ');
+}
+
+/** The first line of `text`, as far as it is known. If that ends at an object, one head for each of its openings. */
+function headsOf(text: string, openings: string[]): string[] {
+  const known = (whole: string): string =>
+    /^[^\n\u{F0000}\uFFFD]*\n?/u.exec(whole.slice(0, HEAD_LENGTH).toWellFormed())?.[0] ?? '';
+  const head = known(`${text}\n`);
+  const endsAtObject = !head.endsWith('\n') && text.startsWith(OBJECT, head.length);
+  return endsAtObject ? openings.map((opening) => head + known(opening)) : [head];
 }
 
 export function printedForm(args: Remote[]): PrintedForm {
   const text = textBefore(args, isObject);
   const objects = args.filter(isObject);
-  const startOf = (whole: string, next: string): string =>
-    `${whole}\n`
-      .replace(OBJECT, () => `${next}${OBJECT}`)
-      .slice(0, HEAD_LENGTH)
-      .toWellFormed()
-      .replace(/(?<=\n)[^]*|\u{F0000}[^]*|\uFFFD[^]*/u, '');
-  const heads = (objects[0] ? openingsOf(objects[0]) : ['']).map((opening) => startOf(text, opening));
+  const heads = headsOf(text, objects[0] ? openingsOf(objects[0]) : ['']);
   // With colours on, all but strings start with an escape code.
-  if (args.some(({ type }) => type !== 'string'))
-    heads.push(
-      startOf(
-        textBefore(args, ({ type }) => type !== 'string'),
-        COLOUR,
-      ),
-    );
+  const isColoured = ({ type }: Remote): boolean => type !== 'string';
+  if (args.some(isColoured)) heads.push(...headsOf(textBefore(args, isColoured), [COLOUR]));
   // A format such as `%d` or `%j` makes something else of an object.
   const [first] = args;
   const beforeFormat =
