@@ -13,7 +13,7 @@ export interface ConnectionOptions {
 }
 
 /** Called once a runtime has been started, it loads the package while that runtime boots. */
-export function loadClient(): Promise<typeof import('chrome-remote-interface')> {
+function loadClient(): Promise<typeof import('chrome-remote-interface')> {
   return import('chrome-remote-interface');
 }
 

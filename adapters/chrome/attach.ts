@@ -13,7 +13,7 @@ const TAB_MS = 3000;
 const CLOSE_MS = 1000;
 
 /** The best tab for a configuration: the very URL, else one below it. */
-export function chooseTab(
+function chooseTab(
   tabs: Info[],
   { url, urlFilter }: Pick<BrowserAttach, 'url' | 'urlFilter'>,
 ): Info | undefined {

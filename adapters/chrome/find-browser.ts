@@ -8,7 +8,7 @@ const CHANNELS = ['stable', 'beta', 'dev', 'canary'] as const;
 type Channel = (typeof CHANNELS)[number];
 
 /** The commands and paths under which one channel of a browser is installed. */
-export function usualPlaces(
+function usualPlaces(
   family: Family,
   channel: Channel,
   platform: NodeJS.Platform,

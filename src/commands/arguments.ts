@@ -1,6 +1,6 @@
 import { parseArgs } from 'node:util';
 
-export const DEFAULT_PORT = 13840;
+const DEFAULT_PORT = 13840;
 
 export const USAGE = `Usage: indium [PORT] [--log FILE]   serve the Emacs client on a loopback port (${DEFAULT_PORT})
        indium --dap [--log FILE]    speak the Debug Adapter Protocol on stdin and stdout

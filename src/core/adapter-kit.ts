@@ -10,11 +10,10 @@ export {
   nameOf,
   pathOfUrl,
   pathToFileUrl,
-  segmentsUnder,
   stemOf,
   withoutQuery,
 } from './sources/paths';
-export { atMost, coalesced, deferred, orFail, within, type Deferred } from './support/async';
+export { atMost, deferred, orFail, within, type Deferred } from './support/async';
 export { hasCode, messageOf, RuntimeRefusal, TargetGone, unlessGone, unlessRefused } from './support/errors';
 export { keepNewest } from './support/collections';
 export { LIMITS, megabytes } from './support/limits';

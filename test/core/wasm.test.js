@@ -25,6 +25,10 @@ const CALC = `(module
     i32.add
     global.set $total
     global.get $total)
+  (func $divide (export "divide") (param $by i32) (result i32)
+    i32.const 6
+    local.get $by
+    i32.div_s)
   (func $spin (export "spin")
     i32.const 0
     call $report
@@ -37,7 +41,7 @@ async function calculator(calls) {
     'main.js': `
       const imports = { env: { report: (n) => console.log('spinning', n) } };
       WebAssembly.instantiate(new Uint8Array([${buffer}]), imports).then(({ instance }) => {
-        const { add, spin } = instance.exports;
+        const { add, divide, spin } = instance.exports;
         ${calls}
       });
     `,
@@ -113,6 +117,14 @@ throughBothHeads('WebAssembly', (Driver) => {
       const again = await run(await calculator(TWO_SUMS), { breakpoints: [{ file, line }] });
       await stopsAt(again, { file, line });
       assert.equal(await again.evaluate('$n'), '3');
+    });
+
+    it('stops at a trap that nothing catches, with its variables', async () => {
+      const app = await calculator("try { divide(0); } catch { console.log('caught'); } divide(2); divide(0);");
+      const driver = await run(app, { exceptions: 'uncaught' });
+      assert.equal(await instructionAt(driver, await driver.stopped()), '$divide: i32.div_s');
+      await driver.logged(/caught/);
+      assert.equal(await driver.evaluate('$by'), '0');
     });
 
     it('is paused in', async () => {

@@ -299,4 +299,4 @@ class DapDriver {
   }
 }
 
-module.exports = { DapDriver, onFrames };
+module.exports = { DapDriver };

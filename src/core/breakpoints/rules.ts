@@ -20,7 +20,7 @@ export function hitTest(hitCondition: string): string | undefined {
 }
 
 /** A hole is the shortest `{…}` that holds an expression. Any other brace is text. */
-export async function logParts(message: string): Promise<LogPart[]> {
+async function logParts(message: string): Promise<LogPart[]> {
   for (let open = message.indexOf('{'); open >= 0; open = message.indexOf('{', open + 1)) {
     for (let close = message.indexOf('}', open); close >= 0; close = message.indexOf('}', close + 1)) {
       const expression = message.slice(open + 1, close);

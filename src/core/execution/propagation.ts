@@ -58,7 +58,9 @@ export class Propagation {
     private readonly flow: PromiseFlow,
     private readonly toUser: boolean,
   ) {
-    this.frames = event.callFrames;
+    // WebAssembly cannot catch its own traps, so one counts as thrown by the call that led into it.
+    const isTrap = (event.data as Cdp.Runtime.RemoteObject | undefined)?.className === 'RuntimeError';
+    this.frames = event.callFrames.filter(({ location }) => !isTrap || !this.scriptAt(location).isWasm);
   }
 
   /** One fate if the way is certain, else one for each way that the syntax allows. */

@@ -10,7 +10,7 @@ export function isAbsolutePath(path: string): boolean {
   return path.startsWith('/') || isWindowsPath(path);
 }
 
-export function rulesFor(path: string): typeof posix {
+function rulesFor(path: string): typeof posix {
   return isWindowsPath(path) ? win32 : posix;
 }
 

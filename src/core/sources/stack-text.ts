@@ -7,11 +7,7 @@ import { describeLocation } from './source';
 const STACK_LINE =
   /^(\s+at (?:async )?(?:[^(/\\\n]*\((?=[^\n]*\)))?)([^\n]+?):(\d+):(\d+)(?=\)?(?: \{)?\r?$)/gm;
 
-export function scriptsNamedIn(text: string): string[] {
-  return text.includes(' at ') ? [...text.matchAll(STACK_LINE)].map((match) => match[2] ?? '') : [];
-}
-
-export function findScript(url: string, threads: Scripts[]): Script | undefined {
+function findScript(url: string, threads: Scripts[]): Script | undefined {
   for (const scripts of threads) {
     const script = scripts.at(url);
     if (script) return script;

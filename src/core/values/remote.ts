@@ -10,7 +10,7 @@ export function isObject({ objectId, type }: Remote): boolean {
 }
 
 /** Code that we ran in the runtime has thrown. */
-export class ThrownInRuntime extends Error {}
+class ThrownInRuntime extends Error {}
 
 /** For `catch`, where an object may refuse to be read. */
 export function unlessThrown(error: unknown): undefined {

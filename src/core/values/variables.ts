@@ -10,7 +10,7 @@ import { LINE, type Reach } from './shape-reader';
 import { locationValue, textValue, type Value, type Variable } from './value';
 
 /** The name of the getter that a data breakpoint installs, which tells it from one of the program's. */
-export const WATCHED_GETTER = 'indiumWatched';
+const WATCHED_GETTER = 'indiumWatched';
 
 /** The previews of one list of variables share this many objects to look into. */
 const OBJECTS_READ = 100;
