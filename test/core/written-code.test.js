@@ -229,6 +229,23 @@ describe('Written code', () => {
     assert.deepEqual([await driver.finished(), driver.output().match(/size.*/g)], [0, ['size 3']]);
   });
 
+  it('survives a step from a function whose last breakpoint has just been removed', async () => {
+    const app = project({
+      'main.js':
+        'function yes() {\n  return true; // @return\n}\nconst answer = yes();\nconsole.log(answer);',
+    });
+    for (const [kind, line] of [
+      ['over', 2],
+      ['into', 2],
+      ['out', 5],
+    ]) {
+      const driver = await stopAt(app, 'return', DapDriver, 'main.js', 'main.js');
+      assert.equal((await driver.step(kind)).line, line);
+      await driver.resume();
+      assert.deepEqual([await driver.finished(), driver.output()], [0, 'true\n']);
+    }
+  });
+
   it('stops on a first line that a bundler has shifted', async () => {
     const app = await project({ 'src/main.js': 'globalThis.wanted = 1; // @first' }).webpack({
       devtool: 'eval-source-map',

@@ -8,6 +8,7 @@ import type { Scripts } from '../sources/scripts';
 import { coalesced } from '../support/async';
 import { remember } from '../support/collections';
 import { RuntimeRefusal } from '../support/errors';
+import { Anchor } from './anchor';
 import type { Breakpoint } from './breakpoint';
 import type { Breakpoints } from './breakpoints';
 import { entrySites } from './entry-sites';
@@ -38,6 +39,7 @@ export interface Trap {
 /** Keeps one target's runtime breakpoints equal to what is wanted: works that out, compares, and fixes. */
 export class Binder implements Findings {
   readonly readsMaps: boolean;
+  readonly anchor: Anchor;
   private readonly session: CdpSession;
   readonly sync = coalesced(() => this.reconcile());
   private bindings = new Map<Breakpoint, Binding>();
@@ -52,6 +54,7 @@ export class Binder implements Findings {
     private readonly settings: Pick<Settings, 'sourceMaps' | 'remote' | 'overrides'>,
   ) {
     this.session = spec.session;
+    this.anchor = new Anchor(spec.session);
     this.readsMaps = settings.sourceMaps;
   }
 
@@ -112,6 +115,8 @@ export class Binder implements Findings {
       await Promise.all(breakpoints.all().map(async (one) => [one, await this.bind(one, origins)] as const)),
     );
     const [installed, wanted] = [this.traps, this.wantedTraps(bindings)];
+    const removed = [...installed].filter(([key, old]) => wanted.get(key)?.condition !== old.condition);
+    if (removed.length > 0) await this.anchor.holdIn(removed.map(([, { script }]) => script));
     const changes: Promise<unknown>[] = [];
     for (const [key, old] of installed) {
       const trap = wanted.get(key);

@@ -54,6 +54,7 @@ export class Execution {
     this.leave(this.shownStop(), 'continue');
     // Chrome lets a resume overtake other commands, which then wait for as long as the page is busy.
     await Promise.all([this.skipping.hideInternals(false), this.parts.breakpoints.applying]);
+    await this.parts.binder.anchor.release();
     await this.parts.session.send('Debugger.resume', {});
   }
 
