@@ -1,7 +1,7 @@
 // The sites in a script that was built from a source: where V8 would stop if it ran that source itself.
 import type { Position, ScriptText } from '../sources/position';
 import type { Alignment } from '../written/alignment';
-import { entrancesOf } from '../written/entrances';
+import { codelessBefore, entrancesOf } from '../written/entrances';
 import {
   covers,
   firstFrom,
@@ -56,7 +56,7 @@ export class WrittenSites {
   }
 
   /** For a statement that has left no code to stop at, such as a constant that was inlined: the next in its block. */
-  private inPlaceOf(statement: Statement): Promise<Site[]> {
+  private async inPlaceOf(statement: Statement): Promise<Site[]> {
     const { role, node, ancestors, routine } = statement;
     if (role === 'line') return this.nextIn(routine, statement);
     const block = ancestors.findLast(({ type }) => !type.startsWith('Export'));
@@ -64,12 +64,14 @@ export class WrittenSites {
     const holdsFunction = this.outline.routines.some((each) => each !== routine && covers(node, each.start));
     const doesNothing =
       role === 'setup' || /^(VariableDeclaration|(While|DoWhile)Statement)$/.test(node.type);
-    if (!block || (wasDropped && holdsFunction) || !doesNothing) return Promise.resolve([]);
-    return firstOf(
-      this.inRunningOrder(
-        routine.statements.filter(({ start }) => start > statement.start && covers(block, start)),
-      ),
-    );
+    if (!block || (wasDropped && holdsFunction) || !doesNothing) return [];
+    const after = routine.statements.filter(({ start }) => start > statement.start && covers(block, start));
+    const sites = await firstOf(this.inRunningOrder(after));
+    const next = sites[0]?.statement;
+    // A step shows such a declaration there too, so the breakpoint can stay on its line.
+    const isShown = next && (await codelessBefore(this.alignment, next)).includes(statement);
+    const location = this.alignment.locationOf(statement.at);
+    return isShown ? sites.map((site) => ({ ...site, location, statement })) : sites;
   }
 
   /** From a blank line, a comment or the head of a function: the next code, but never past the function's end. */

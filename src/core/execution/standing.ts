@@ -1,5 +1,6 @@
 import type { Cdp } from '../runtime/session';
 import { isDependency } from '../sources/paths';
+import { locationKey } from '../sources/position';
 import type { Place } from '../sources/script';
 import type { Scripts } from '../sources/scripts';
 import { writtenFrame, type Point, type WrittenFrame } from '../written/frames';
@@ -18,15 +19,30 @@ export interface Standing {
   point?: Point;
 }
 
-export async function standingOf(scripts: Scripts, top: CallFrame, frames: CallFrame[]): Promise<Standing> {
+/** `earlier` is the stack at the pause before. */
+export async function standingOf(
+  scripts: Scripts,
+  top: CallFrame,
+  frames: CallFrame[],
+  earlier: CallFrame[] = [],
+): Promise<Standing> {
   const place = await scripts.placeOf(top.location);
   const script = scripts.get(top.location.scriptId);
   const standing = { frames, top, place };
   if (place.skipped && !script.map) return { ...standing, code: 'plain' };
   const written = place.skipped ? undefined : await writtenFrame(script, top);
   if (await isCalledAsHelper(scripts, frames, place)) return { ...standing, code: 'helper' };
-  if (written) return { ...standing, code: 'built', written, point: await written.writtenPoint() };
+  const back = earlier.length > frames.length ? sameFrameIn(earlier, frames)?.location : undefined;
+  if (written) return { ...standing, code: 'built', written, point: await written.writtenPoint(back) };
   return { ...standing, code: script.map && !place.skipped ? 'helper' : 'plain' };
+}
+
+/** What the top one of `frames` was in an earlier stack, if the same function ran at its depth. */
+export function sameFrameIn(earlier: CallFrame[], frames: CallFrame[]): CallFrame | undefined {
+  const frame = earlier.at(-frames.length);
+  return locationKey(frame?.functionLocation) === locationKey(frames[0]?.functionLocation)
+    ? frame
+    : undefined;
 }
 
 /** Helpers can also come from a package. Such code is one if no call of the user's has led to it. */

@@ -2,11 +2,11 @@
 import type { StepSite } from '../breakpoints/binder';
 import { AGENT, heldSource } from '../runtime/agent';
 import type { Cdp, CdpSession } from '../runtime/session';
-import { fromCdp, toCdp } from '../sources/position';
+import { comparePositions, fromCdp, toCdp } from '../sources/position';
 import type { Scripts } from '../sources/scripts';
 import { isFunction } from '../support/syntax';
 import { writtenFrame, type WrittenFrame } from '../written/frames';
-import { GeneratedCode } from '../written/generated-code';
+import type { GeneratedCode } from '../written/generated-code';
 import type { Statement } from '../written/outline';
 import type { Standing } from './standing';
 
@@ -24,12 +24,19 @@ export async function sitesAhead(
   return sites.slice(0, MOST_SITES);
 }
 
+/** Where it may go on if it stands at the end of a loop. */
+async function sitesBehind(scripts: Scripts, { location, functionLocation }: CallFrame): Promise<StepSite[]> {
+  const script = scripts.get(location.scriptId);
+  const sites = functionLocation ? await script.breakLocations(fromCdp(functionLocation), 'function') : [];
+  return sites.filter((site) => comparePositions(fromCdp(site), fromCdp(location)) < 0).slice(-MOST_SITES);
+}
+
 /** In the nearest caller that the user wrote. */
 export async function sitesInCaller(scripts: Scripts, frames: CallFrame[]): Promise<StepSite[]> {
   for (const frame of frames.slice(1)) {
     const script = scripts.get(frame.location.scriptId);
     if (!script.internal && (!script.map || (await writtenFrame(script, frame))))
-      return sitesAhead(scripts, frame);
+      return [...(await sitesBehind(scripts, frame)), ...(await sitesAhead(scripts, frame))];
   }
   return [];
 }
@@ -55,13 +62,26 @@ export function sitesInOtherParts(written: WrittenFrame): Promise<StepSite[]> {
 }
 
 /** V8's step would pass the calls that are left in a statement, once it has stopped at the compiler's code in it. */
-export async function sitesOfCalls({
-  alignment: { code, calls },
-  claimed,
-  generated,
-}: WrittenFrame): Promise<StepSite[]> {
+export function sitesOfCalls(written: WrittenFrame): Promise<StepSite[]> {
+  return callsOf(written, written.claimed ? [written.claimed] : []);
+}
+
+/** The statements that a minifier has merged into one are known by their calls. These are the ones after `from`. */
+export function sitesOfMerged(written: WrittenFrame, from: Statement): Promise<StepSite[]> {
+  const statements = written.guests.map(({ statement }) => statement);
+  return callsOf(
+    written,
+    statements.filter(({ start }) => start > from.start),
+  );
+}
+
+async function callsOf(
+  { alignment: { code, calls }, generated }: WrittenFrame,
+  statements: Statement[],
+): Promise<StepSite[]> {
+  if (statements.length === 0) return [];
   const own = [...calls].filter(
-    ([{ statement }, written]) => statement.routine === generated && written.statement === claimed,
+    ([{ statement }, written]) => statement.routine === generated && statements.includes(written.statement),
   );
   const offsets = await Promise.all(own.map(([call]) => code.placeOfCall(call)));
   return offsets.flatMap((offset) => siteAt(code, offset));
@@ -82,18 +102,6 @@ export async function sitesOfReentry(
     expression: `void (${AGENT}.held[${JSON.stringify(MACHINE)}] = new globalThis.WeakSet([${state.name}]))`,
   });
   return sites.map((site) => ({ ...site, condition: `${heldSource(MACHINE)}.has(${state.name})` }));
-}
-
-/** Whether the statement at which a plain frame stands hands a value to a generator's consumer. */
-export async function standsAtYield(scripts: Scripts, { top, code, written }: Standing): Promise<boolean> {
-  let statement = written?.claimed;
-  if (code === 'plain') {
-    const script = scripts.get(top.location.scriptId);
-    // The frames of generators cannot be restarted, which spares parsing for all others.
-    const parsed = top.canBeRestarted === false ? await GeneratedCode.of(script) : undefined;
-    statement = parsed?.outline.statementAt(parsed.text.offsetOf(fromCdp(top.location)));
-  }
-  return statement !== undefined && !statement.routine.async && statement.suspensions.length > 0;
 }
 
 async function entriesOf(

@@ -6,17 +6,27 @@ import type { Scripts } from '../sources/scripts';
 import { once } from '../support/collections';
 import { retain, type Remote } from '../values/remote';
 import { writtenFrame } from '../written/frames';
+import type { Statement } from '../written/outline';
+import { awaitingCallers } from './awaiting-callers';
 import type { Frame } from './frame';
-import { standingOf, type Standing } from './standing';
+import { sameFrameIn, standingOf, type Standing } from './standing';
+import { pointOnArrival, pointWithoutRunning } from './step-points';
 import {
   sitesAhead,
   sitesInCaller,
   sitesInOtherParts,
   sitesOfCalls,
+  sitesOfMerged,
   sitesOfReentry,
   sitesOfReturns,
-  standsAtYield,
 } from './step-sites';
+import {
+  isInAsyncFunction,
+  isSameStatement,
+  mayReturnUnseen,
+  standsAtRejection,
+  standsAtYield,
+} from './step-syntax';
 import type { Stop } from './stop';
 
 export type StepKind = 'into' | 'over' | 'out';
@@ -65,17 +75,22 @@ export class Step {
    * While `waiting`, the program runs until a state machine is entered again.
    */
   private phase: 'advancing' | 'climbing' | 'waiting';
-  private readonly kind: StepKind;
+  private kind: StepKind;
   private readonly scripts: Scripts;
   private readonly callFrames: CallFrame[];
   private depth: number;
   private lastDepth: number;
+  private lastFrames: CallFrame[];
   /** The locations in the origin at which the step has been. To meet one again is to have gone round a loop. */
   private readonly visited = new Set<string>();
   private readonly visitsInHelpers = new Map<string, number>();
   private stepsInSkippedCode = 0;
   /** A simulated async function has ended. Whatever awaited it is resumed later, by a helper. */
   private seeksAwaiter = false;
+  /** It is a step over a `throw` that ends an async function. */
+  private rejects = false;
+  /** The origin may return without a pause, so its caller has sites. */
+  private watchesCaller = false;
   private fallbackFrom: string | undefined;
   /** The sites that stay for the whole step, and those that end the phase of `waiting`. */
   private lastingSites: StepSite[] = [];
@@ -92,6 +107,7 @@ export class Step {
     this.callFrames = stop.frames.map(({ callFrame }) => callFrame);
     this.depth = stop.frames.length;
     this.lastDepth = this.depth + stop.hiddenFrames;
+    this.lastFrames = this.callFrames;
     this.phase = stop.hiddenFrames > 0 ? 'climbing' : 'advancing';
     this.visited.add(locationKey(origin.callFrame.location));
   }
@@ -100,12 +116,25 @@ export class Step {
 
   async begin(): Promise<Next> {
     const start = await this.start();
-    if (await this.advancesInPlace(start)) return 'stop';
+    const from = this.statementOf(start);
+    // The initializers of fields are a call of their own, also where a compiler has put them into the constructor.
+    if (this.kind === 'out' && start.written?.isInMovedField) this.kind = 'over';
+    if (this.kind !== 'out' && from)
+      this.shown = await pointWithoutRunning(this.origin.realm, start, from, this.kind === 'into');
+    if (this.shown) return 'stop';
     if (this.kind === 'out') await this.keepReturned(start);
+    this.watchesCaller = await mayReturnUnseen(
+      this.scripts,
+      start,
+      this.kind === 'out' ? 'function' : 'statement',
+    );
     this.lastingSites = await this.sitesFor(start);
     await this.setSites([]);
     // From inside skipped code V8 would lose a step into.
     if (this.phase === 'climbing' || start.place.skipped) return MOVES.out;
+    this.rejects = this.kind === 'over' && (await standsAtRejection(this.scripts, start));
+    if (this.rejects) return MOVES.into;
+    if (this.kind === 'out' && (await this.hasNobodyToSuspendTo(start))) return 'Debugger.resume';
     return (await this.waitIfSuspending(start)) ?? MOVES[this.kind];
   }
 
@@ -127,18 +156,21 @@ export class Step {
     if (this.phase === 'waiting' && !(await this.reenter(top, frames))) return 'Debugger.resume';
     const above = frames.length - this.depth;
     const landing = {
-      ...(await standingOf(this.scripts, top, frames)),
+      ...(await standingOf(this.scripts, top, frames, this.lastFrames)),
       detour,
       start: await this.start(),
       aboveOrigin: this.isOriginFunction(frames[above]) ? above : undefined,
       afterReturn: frames.length < this.lastDepth,
     };
     this.lastDepth = frames.length;
+    this.lastFrames = frames;
     const rules = [
       this.noteReturnValue,
       this.recoverFromDetour,
       this.climbToOrigin,
       this.headForChosenCall,
+      this.finishRejection,
+      this.leaveOtherCall,
       this.passSkippedCode,
       this.passLoader,
       this.passHelper,
@@ -147,7 +179,8 @@ export class Step {
       this.waitIfSuspending,
       this.passCompilersCode,
       this.finishStatement,
-      this.showCodeless,
+      this.finishPlainStatement,
+      this.choosePoint,
     ];
     for (const rule of rules) {
       const next = await rule(landing);
@@ -177,12 +210,13 @@ export class Step {
     return mustClimb ? MOVES.out : MOVES.over;
   };
 
-  private readonly climbToOrigin: StepRule = ({ top, aboveOrigin }) => {
+  private readonly climbToOrigin: StepRule = ({ top, point, start, aboveOrigin }) => {
     if (this.phase !== 'climbing') return undefined;
     if (aboveOrigin !== undefined && (aboveOrigin > 0 || this.kind === 'out')) return MOVES.out;
     this.phase = 'advancing';
     const onSameLine = top.location.lineNumber === this.origin.callFrame.location.lineNumber;
-    return aboveOrigin === 0 && onSameLine ? MOVES.over : undefined;
+    const isOtherStatement = point !== undefined && point.statement !== this.statementOf(start);
+    return aboveOrigin === 0 && onSameLine && !isOtherStatement ? MOVES.over : undefined;
   };
 
   private readonly headForChosenCall: StepRule = ({ frames, top, place, aboveOrigin, start }) => {
@@ -193,6 +227,25 @@ export class Step {
       (!place.generated && place.line0 !== start.place.line0) || (this.visited.has(here) && here !== call);
     this.visited.add(here);
     return missed ? undefined : MOVES.into;
+  };
+
+  /** V8 loses a step over such a `throw`, and stops in the next call of the function. A step into finds who catches it. */
+  private readonly finishRejection: StepRule = async (landing) => {
+    if (!this.rejects || landing.aboveOrigin === undefined) return undefined;
+    if (landing.aboveOrigin > 0) return MOVES.out;
+    return (await isSameStatement(this.scripts, landing, landing.start)) ? MOVES.into : undefined;
+  };
+
+  /** A recursion hits the sites in the caller too, and V8 ends a step out of a callback in its next call. */
+  private readonly leaveOtherCall: StepRule = ({ aboveOrigin, start }) => {
+    if (aboveOrigin === undefined || this.kind === 'into') return undefined;
+    // A function that has waited may rightly lead on to another call of itself.
+    const canWait = start.top.canBeRestarted === false || start.written?.isSimulated;
+    const isOther =
+      this.kind === 'out' ? this.watchesCaller || !canWait : this.watchesCaller && aboveOrigin > 0;
+    if (!isOther) return undefined;
+    this.phase = 'climbing';
+    return MOVES.out;
   };
 
   /** V8 passes most skipped code by itself, but cannot hide the internals that Node starts up with. */
@@ -265,37 +318,68 @@ export class Step {
     if (!written || (start.code === 'helper' && !point)) return undefined;
     if (!point && !this.request.smart && place.generated) return 'stop';
     // To V8, the initializers of fields are a call of their own.
-    const isCalled = written.routine.kind === 'field' && start.written?.routine.kind !== 'field';
+    const staysInFields = start.written?.routine.kind === 'field' && this.request.kind !== 'out';
+    const isCalled = written.routine.kind === 'field' && !staysInFields;
     if (point && !(isCalled && this.kind === 'over' && start.point?.kind !== 'return')) return undefined;
     const isBackInStatement = aboveOrigin === undefined || this.reentries.length > 0;
     if (isBackInStatement && written.claimed) await this.setSites(await sitesOfCalls(written));
     return written.claimed?.role === 'setup' ? MOVES.over : this.onwards(start);
   };
 
-  private readonly finishStatement: StepRule = ({ top, point, aboveOrigin, start }) => {
+  private readonly finishStatement: StepRule = ({ top, point, aboveOrigin, afterReturn, start }) => {
+    // After a return, the same function at the same depth is another call of it.
+    if (!point || aboveOrigin !== 0 || this.kind === 'out' || start.point?.kind === 'return')
+      return undefined;
     const here = locationKey(top.location);
-    if (!point || aboveOrigin !== 0 || this.kind === 'out' || this.visited.has(here)) return undefined;
+    const isNewRound = this.visited.has(here) && !(point.kind === 'call' && afterReturn);
+    if (isNewRound) return undefined;
     this.visited.add(here);
-    const statement = this.origin.site?.statement ?? start.point?.statement ?? start.written?.claimed;
+    const statement = this.statementOf(start);
     if (point.kind === 'return' || point.statement !== statement) return undefined;
     const isAfterAwait = ({ call }: { call?: { end: number } } = {}): boolean =>
       statement?.suspensions.some(({ end }) => end < (call?.end ?? 0)) ?? false;
     return isAfterAwait(point) && !isAfterAwait(start.point) ? undefined : this.onwards(start);
   };
 
-  private readonly showCodeless: StepRule = async ({ written, point }) => {
-    if (point?.kind === 'statement') [this.shown] = (await written?.codelessBefore(point.statement)) ?? [];
+  /** V8 stops in the middle of a statement at a site, or back from internals that it cannot hide, such as the getter of `process`. */
+  private readonly finishPlainStatement: StepRule = async (landing) => {
+    const { top, code, aboveOrigin, afterReturn, start } = landing;
+    const isStray = this.watchesCaller || (this.kind === 'into' && afterReturn);
+    if (code !== 'plain' || aboveOrigin !== 0 || !isStray) return undefined;
+    const here = locationKey(top.location);
+    if (top.returnValue || start.top.returnValue || this.visited.has(here)) return undefined;
+    this.visited.add(here);
+    return (await isSameStatement(this.scripts, landing, start)) ? this.onwards(start) : undefined;
+  };
+
+  private readonly choosePoint: StepRule = async (landing) => {
+    if (landing.point) this.shown = await pointOnArrival(landing, await this.statementLeftBy(landing));
     return undefined;
   };
 
-  /** From a statement without code, the next is reached without running anything. */
-  private async advancesInPlace({ written, point }: Standing): Promise<boolean> {
-    const from = this.origin.site?.statement;
-    const codeless =
-      from && this.kind !== 'out' ? ((await written?.codelessBefore(point?.statement)) ?? []) : [];
-    const index = codeless.findIndex(({ statement }) => statement === from);
-    if (index >= 0) this.shown = codeless[index + 1];
-    return index >= 0;
+  /** The written statement in which the step has begun. */
+  private statementOf({ point, written }: Standing): Statement | undefined {
+    return this.origin.site?.statement ?? point?.statement ?? written?.claimed;
+  }
+
+  /** The written statement in which the landing's frame stood when the step began. */
+  private async statementLeftBy({ frames, start }: Landing): Promise<Statement | undefined> {
+    const frame = sameFrameIn(this.callFrames, frames);
+    if (frame === start.top) return start.top.returnValue ? undefined : this.statementOf(start);
+    return frame && (await writtenFrame(this.scripts.get(frame.location.scriptId), frame))?.call?.statement;
+  }
+
+  /** At the next `await` of such an async function, V8 would end a step out in whatever happens to run next. */
+  private async hasNobodyToSuspendTo(start: Standing): Promise<boolean> {
+    const { top, frames } = start;
+    const { scripts, origin } = this;
+    if (
+      this.lastingSites.length === 0 ||
+      !frames.slice(1).every(({ location }) => scripts.isInternal(location))
+    )
+      return false;
+    if (!(await isInAsyncFunction(scripts, start))) return false;
+    return (await awaitingCallers(origin.realm.session, scripts, top))?.length === 0;
   }
 
   /** After a return, V8 itself goes on as for a step into. */
@@ -305,15 +389,23 @@ export class Step {
   }
 
   private async sitesFor(start: Standing): Promise<StepSite[]> {
+    const { kind, scripts } = this;
     const { written, top } = start;
-    if (this.kind === 'over') return written ? sitesInOtherParts(written) : [];
-    // V8 would wait for the generator to be resumed, which it may never be. It also loses its way in some helpers.
-    const isGenerator = written?.part.stateMachine === true && !written.routine.async;
-    const goesToConsumer = this.kind === 'out' ? isGenerator : await standsAtYield(this.scripts, start);
+    const from = this.statementOf(start);
+    const staysInFunction = written && kind !== 'out' && !this.request.call && !top.returnValue;
+    const watchesCaller = this.watchesCaller || (await this.goesToConsumer(start));
     return [
-      ...(this.kind === 'out' && !top.returnValue ? await sitesOfReturns(this.scripts, start) : []),
-      ...(goesToConsumer ? await sitesInCaller(this.scripts, this.callFrames) : []),
+      ...(staysInFunction && from ? await sitesOfMerged(written, from) : []),
+      ...(written && kind === 'over' ? await sitesInOtherParts(written) : []),
+      ...(kind === 'out' && !top.returnValue ? await sitesOfReturns(scripts, start) : []),
+      ...(watchesCaller ? await sitesInCaller(scripts, this.callFrames) : []),
     ];
+  }
+
+  /** V8 would wait for the generator to be resumed, which it may never be. It also loses its way in some helpers. */
+  private async goesToConsumer(start: Standing): Promise<boolean> {
+    if (this.kind === 'out') return start.written?.part.stateMachine === true && !start.written.routine.async;
+    return this.kind === 'into' && standsAtYield(this.scripts, start);
   }
 
   private setSites(passing: StepSite[]): Promise<void> {

@@ -45,15 +45,19 @@ export async function entriesAround(script: Script, position: Position): Promise
 }
 
 /** Those that `statement` makes itself, and not in one of its operands. */
-function assignmentsIn({ node, expression, at }: Statement): { target: AnyNode; value: AnyNode }[] {
+function assignmentsIn({ node, expression }: Statement): { target: AnyNode; value: AnyNode }[] {
   if (node.type === 'VariableDeclaration')
     return node.declarations.flatMap(({ id, init }) =>
-      init?.start === at ? { target: id, value: init } : [],
+      init && init === expression ? { target: id, value: init } : [],
     );
   let inner = expression?.type === 'SequenceExpression' ? expression.expressions[0] : expression;
   while (inner?.type === 'UnaryExpression' || inner?.type === 'MemberExpression')
     inner = inner.type === 'UnaryExpression' ? inner.argument : inner.object;
   return inner?.type === 'AssignmentExpression' ? [{ target: inner.left, value: inner.right }] : [];
+}
+
+function isJump({ node }: Statement): boolean {
+  return /^(Return|Break|Continue)Statement$/.test(node.type);
 }
 
 function isSameVariable(a: AnyNode, b: AnyNode | undefined): boolean {
@@ -131,7 +135,11 @@ export class Alignment {
       // What runs first decides: a minifier makes `return a(), b` of two statements.
       const first =
         tokens.find(({ generated }) => generated >= (statement.expression?.start ?? 0)) ?? tokens[0];
-      const claimed = first ? this.sourceOf(first) : statement.outer && this.claims.get(statement.outer);
+      const claimed = first
+        ? this.sourceOf(first)
+        : statement.outer
+          ? this.claims.get(statement.outer)
+          : this.unmappedJump(statement, copies.at(-1)?.at(-1));
       if (!claimed) continue;
       this.claims.set(statement, claimed);
       if (claimed === last) copies.at(-1)?.push(statement);
@@ -139,6 +147,24 @@ export class Alignment {
       last = claimed;
     }
     return copies;
+  }
+
+  /** A state machine may have no token for a jump. The written one is then known by what comes before it. */
+  private unmappedJump(statement: Statement, before: Statement | undefined): Statement | undefined {
+    const previous = before && this.claims.get(before);
+    if (!previous || !isJump(statement)) return undefined;
+    const { async, generator, statements } = previous.routine;
+    if (!(async || generator) || statement.routine.async || statement.routine.generator) return undefined;
+    if (previous.role === 'return') {
+      // What follows the last `await` of a `return`.
+      const isRest = statement.role === 'return' && previous.suspensions.length > 0;
+      return isRest && this.ownTokens(statement).some(({ written }) => covers(previous, written))
+        ? previous
+        : undefined;
+    }
+    const next = statements[statements.indexOf(previous) + 1];
+    const isBeside = before.ancestors.length === statement.ancestors.length;
+    return next && isJump(next) && isBeside && !this.tokensOf.has(next) ? next : undefined;
   }
 
   private chooseCopies(candidates: Copy[]): void {
@@ -254,16 +280,18 @@ export class Alignment {
       .find((written) => written.kind === 'function' && placedIn(written).length === 0);
   }
 
-  /** Helpers that compute a callee map into it too, and the real call comes after them. One in its arguments has no token. */
+  /** Helpers that compute a callee map into it too, and the real call comes after them. One in its arguments has no token of the callee. */
   private matchCalls(routine: Routine): void {
     const last = new Map<Call, Call>();
-    const rank = ({ start, arguments: end }: Call): number =>
-      Math.min(tokensIn(this.paired.tokens, { start, end }).length, 1);
+    const rank = ({ start, arguments: end }: Call, written: Call): number => {
+      const tokens = tokensIn(this.paired.tokens, { start, end });
+      return tokens.some((token) => token.written < written.arguments) ? 2 : Math.min(tokens.length, 1);
+    };
     for (const call of routine.statements.flatMap(({ calls }) => calls)) {
       const offset = this.writtenOffsetOf(call.at, call.statement.outer ?? call.statement);
       const written = offset === undefined ? undefined : this.written.callAt(offset, 'start');
       const rival = written && last.get(written);
-      if (written && (!rival || (rank(call) - rank(rival) || call.at - rival.at) > 0))
+      if (written && (!rival || (rank(call, written) - rank(rival, written) || call.at - rival.at) > 0))
         last.set(written, call);
     }
     for (const [written, call] of last) this.calls.set(call, written);

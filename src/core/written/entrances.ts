@@ -1,20 +1,16 @@
 // Where V8 can stop once for each run of a written statement. Mostly that is the start of its code,
 // but dense output has statements without a place of their own.
-import { childrenOf, nodesAt, type AnyNode } from '../support/syntax';
+import { childrenOf, type AnyNode } from '../support/syntax';
 import type { Alignment } from './alignment';
+import { forksTo, guardOf, isHarmless, isSameWay, type Fork } from './forks';
 import type { GeneratedCode } from './generated-code';
-import { covers, type Span, type Statement } from './outline';
+import { guestOf, guestsIn, returnThatHoldsValueOf } from './merged';
+import { covers, type Routine, type Span, type Statement } from './outline';
 
 export interface Entrance {
   offset: number;
   /** Generated code without side effects that tells whether the statement is about to run. */
   guard?: string;
-}
-
-/** What decides whether a branch of an expression runs. */
-interface Fork {
-  test: AnyNode;
-  taken: 'truthy' | 'falsy' | 'nullish';
 }
 
 export async function entrancesOf(alignment: Alignment, written: Statement): Promise<Entrance[]> {
@@ -27,16 +23,40 @@ export async function entrancesOf(alignment: Alignment, written: Statement): Pro
   return ofCopies.length > 0 ? (await Promise.all(ofCopies)).flat() : entrancesOfMerged(alignment, written);
 }
 
-/** A minifier has made the statement part of another's expression, as in `a && b()` or `return a ? b : c`. */
-async function entrancesOfMerged({ code, tokensOf }: Alignment, written: Statement): Promise<Entrance[]> {
-  const tokens = tokensOf.get(written) ?? [];
-  const token = tokens.find((each) => each.written >= (written.expression?.start ?? 0)) ?? tokens[0];
-  const host = token && code.outline.statementAt(token.generated);
-  if (!token || !host) return [];
-  const forks = forksTo(host, token.generated);
-  if (forks.length === 0) return entrancesOfGenerated(code, host);
-  const call = await firstCall(code, host, forks);
-  return call ?? guarded(code, host, forks);
+/** The declarations right before `statement` that have left no code: a `let x;` that became a `var`, or an inlined constant. */
+export async function codelessBefore(alignment: Alignment, statement: Statement): Promise<Statement[]> {
+  if (statement.role !== 'plain' && statement.role !== 'return') return [];
+  const { statements } = statement.routine;
+  const previous = statements[statements.indexOf(statement) - 1];
+  if (previous?.node.type !== 'VariableDeclaration' || previous.role !== 'plain') return [];
+  if (previous.expression && previous.expression.type !== 'Literal') return [];
+  if (statement.ancestors[previous.ancestors.length - 1] !== previous.ancestors.at(-1)) return [];
+  const between = statement.ancestors.slice(previous.ancestors.length);
+  if (!between.every(({ type }) => type === 'TryStatement' || type === 'BlockStatement')) return [];
+  if ((await entrancesOf(alignment, previous)).length > 0) return [];
+  return [...(await codelessBefore(alignment, previous)), previous];
+}
+
+async function entrancesOfMerged(alignment: Alignment, written: Statement): Promise<Entrance[]> {
+  const { code } = alignment;
+  const guest = guestOf(alignment, written);
+  if (!guest) {
+    const exit = returnThatHoldsValueOf(alignment, written);
+    return exit ? exitBy(code, exit.routine, exit) : [];
+  }
+  const { host, forks } = guest;
+  if (forks.length > 0) return (await firstCall(code, host, forks)) ?? guarded(code, host, forks);
+  // The statements before it are to have made their calls.
+  const isLater = guestsIn(alignment, host).some(
+    ({ statement }) => statement.start < written.start && statement.calls.length > 0,
+  );
+  const own = host.calls.filter((call) => alignment.calls.get(call)?.statement === written);
+  return (isLater && (await firstCall(code, host, forks, own))) || entrancesOfGenerated(code, host);
+}
+
+async function exitBy(code: GeneratedCode, routine: Routine, by?: Statement): Promise<Entrance[]> {
+  const offset = await code.placeOfReturn(routine, by);
+  return offset === undefined ? [] : [{ offset }];
 }
 
 async function entrancesOfGenerated(code: GeneratedCode, statement: Statement): Promise<Entrance[]> {
@@ -67,14 +87,10 @@ async function entrancesAfter(code: GeneratedCode, statement: Statement): Promis
   const { node, routine } = statement;
   const call = await firstCall(code, statement, []);
   if (call) return call;
-  const exit = async (by?: Statement): Promise<Entrance[]> => {
-    const offset = await code.placeOfReturn(routine, by);
-    return offset === undefined ? [] : [{ offset }];
-  };
-  if (node.type === 'ReturnStatement') return exit(statement);
+  if (node.type === 'ReturnStatement') return exitBy(code, routine, statement);
   const from = async (next: Span | null | undefined): Promise<Entrance[]> => {
     const first = next && routine.statements.find(({ start }) => covers(next, start));
-    if (!first) return !next && statement.ancestors.at(-2) === routine.node ? exit() : [];
+    if (!first) return !next && statement.ancestors.at(-2) === routine.node ? exitBy(code, routine) : [];
     const offset = await ownPlace(code, first);
     return offset === undefined ? entrancesAfter(code, first) : [{ offset }];
   };
@@ -89,14 +105,10 @@ async function entrancesAfter(code: GeneratedCode, statement: Statement): Promis
 async function guarded(code: GeneratedCode, host: Statement, forks: Fork[]): Promise<Entrance[]> {
   if (!forks.every(({ test }) => isHarmless(test))) return [];
   const offset = await ownPlace(code, host);
-  const tests = forks.map(({ test, taken }) => {
-    const text = `(${code.text.content.slice(test.start, test.end)})`;
-    return { truthy: `!!${text}`, falsy: `!${text}`, nullish: `${text} == null` }[taken];
-  });
   return (offset === undefined ? await entrancesBefore(code, host) : [{ offset }]).map(
     (entrance: Entrance) => ({
       ...entrance,
-      guard: [entrance.guard ?? [], tests].flat().join(' && '),
+      guard: [entrance.guard ?? [], guardOf(code, forks)].flat().join(' && '),
     }),
   );
 }
@@ -106,46 +118,13 @@ async function firstCall(
   code: GeneratedCode,
   host: Statement,
   forks: Fork[],
+  calls = host.calls,
 ): Promise<Entrance[] | undefined> {
-  const isReached = (offset: number): boolean => {
-    const own = forksTo(host, offset);
-    const same = ({ test, taken }: Fork, index: number): boolean =>
-      test === forks[index]?.test && taken === forks[index].taken;
-    return own.length === forks.length && own.every(same);
-  };
-  const [call] = host.calls.filter(({ at }) => isReached(at)).sort((a, b) => a.end - b.end);
+  const isReached = (offset: number): boolean => isSameWay(forksTo(host, offset), forks);
+  const [call] = calls.filter(({ at }) => isReached(at)).sort((a, b) => a.end - b.end);
   const offset = call && (await code.placeOfCall(call));
   // The place of `c()` above is the statement's own, and so is taken.
   return offset === undefined || offset === host.start ? undefined : [{ offset }];
-}
-
-function forksTo({ expression }: Statement, offset: number): Fork[] {
-  const nodes = expression && covers(expression, offset) ? nodesAt(expression, offset).reverse() : [];
-  return nodes.flatMap((node, index): Fork[] => {
-    const inner = nodes[index + 1];
-    if (node.type === 'ConditionalExpression' && inner && inner !== node.test)
-      return [{ test: node.test, taken: inner === node.consequent ? 'truthy' : 'falsy' }];
-    if (node.type !== 'LogicalExpression' || inner !== node.right) return [];
-    const taken = ({ '&&': 'truthy', '||': 'falsy', '??': 'nullish' } as const)[node.operator];
-    return [{ test: node.left, taken }];
-  });
-}
-
-/** Whether evaluating `node` once more runs nothing of the program's: no call, getter or conversion. */
-function isHarmless(node: AnyNode): boolean {
-  const isOperator = (operators: string[]): boolean =>
-    'operator' in node && operators.includes(node.operator);
-  const neverConverts = (side: AnyNode): boolean =>
-    side.type === 'Literal'
-      ? side.value === null
-      : side.type === 'UnaryExpression' && /typeof|void/.test(side.operator);
-  const itself =
-    ['Identifier', 'Literal', 'ThisExpression', 'LogicalExpression', 'ConditionalExpression'].includes(
-      node.type,
-    ) ||
-    isOperator(['!', 'typeof', 'void', '===', '!==']) ||
-    (isOperator(['==', '!=']) && childrenOf(node).some(neverConverts));
-  return itself && childrenOf(node).every(isHarmless);
 }
 
 function sibling({ node, ancestors }: Statement, distance: 1 | -1): AnyNode | undefined {

@@ -5,7 +5,7 @@ import type { Script } from '../sources/script';
 import type { Location } from '../sources/source';
 import { remember } from '../support/collections';
 import { alignmentOf, entriesAround, type Alignment, type Part } from './alignment';
-import { entrancesOf } from './entrances';
+import { guestsIn, soleReturnIn, type Guest } from './merged';
 import { covers, type Call, type Outline, type Routine, type Statement } from './outline';
 import { tokensIn } from './tokens';
 import { LONGEST_PARSED } from './written-source';
@@ -60,7 +60,7 @@ const otherParts = new WeakMap<Routine, Statement[]>();
 
 export class WrittenFrame {
   /** The generated statement that the frame stands in. */
-  private readonly statement: Statement | undefined;
+  readonly statement: Statement | undefined;
   /** The written statement that `statement` claims. */
   readonly claimed: Statement | undefined;
 
@@ -71,7 +71,10 @@ export class WrittenFrame {
     private readonly offset: number,
     private readonly returns: boolean,
   ) {
-    const returning = generated.statements.find(({ role, end }) => role === 'return' && end === offset);
+    // The body of an arrow function may end before a parenthesis.
+    const returning = generated.statements.find(
+      ({ role, end, node }) => role === 'return' && (end === offset || node === generated.node),
+    );
     const isPlain = !returns && generated.kind !== 'implicit';
     this.statement = isPlain ? alignment.code.outline.statementAt(offset) : returning;
     this.claimed = this.statement && alignment.claims.get(this.statement);
@@ -90,6 +93,10 @@ export class WrittenFrame {
   /** The written function. That of a field's initializer, if a compiler has moved one here. */
   get routine(): Routine {
     return this.claimed?.routine.kind === 'field' ? this.claimed.routine : this.part.written;
+  }
+
+  get isInMovedField(): boolean {
+    return this.routine.kind === 'field' && this.generated.kind === 'function';
   }
 
   /** Undefined where V8's own name for the function is as good: it infers one from what is assigned to. */
@@ -140,8 +147,11 @@ export class WrittenFrame {
     return call && { ...this.point('call', call.statement, call.at), call };
   }
 
-  /** Undefined between two such points, in code that only the compiler needed. */
-  async writtenPoint(): Promise<Point | undefined> {
+  /**
+   * Undefined between two such points, in code that only the compiler needed.
+   * `back` is the place of the call from which the frame has just come back.
+   */
+  async writtenPoint(back?: Cdp.Debugger.Location): Promise<Point | undefined> {
     const { statement, claimed, alignment } = this;
     if (statement && claimed?.role === 'line')
       return this.point('call', claimed, alignment.writtenOffsetOf(this.offset, statement) ?? claimed.at);
@@ -149,25 +159,23 @@ export class WrittenFrame {
     if (exit) return exit;
     if (await this.opensDefaultConstructor())
       return this.point('statement', undefined, this.part.written.start);
-    const opened = await this.opened();
+    const opened = back && this.isOuterCallOf(back) ? undefined : await this.opened();
     return opened && opened.role !== 'setup'
       ? this.point('statement', opened, this.standIn(opened))
       : this.call;
   }
 
-  /** The declarations right before `statement` that have left no code, as `let x;` does when it becomes a `var`. */
-  async codelessBefore(statement: Statement | undefined): Promise<Point[]> {
-    if (statement?.role !== 'plain' && statement?.role !== 'return') return [];
-    const { statements } = statement.routine;
-    const previous = statements[statements.indexOf(statement) - 1];
-    const isBare =
-      previous?.node.type === 'VariableDeclaration' && !previous.expression && previous.role === 'plain';
-    if (!isBare || statement.ancestors[previous.ancestors.length - 1] !== previous.ancestors.at(-1))
-      return [];
-    const between = statement.ancestors.slice(previous.ancestors.length);
-    if (!between.every(({ type }) => type === 'TryStatement' || type === 'BlockStatement')) return [];
-    if ((await entrancesOf(this.alignment, previous)).length > 0) return [];
-    return [...(await this.codelessBefore(previous)), this.point('statement', previous, previous.at)];
+  /** The written statements that the generated one is made of, in their written order. */
+  get guests(): Guest[] {
+    return this.statement ? guestsIn(this.alignment, this.statement) : [];
+  }
+
+  startOf(statement: Statement): Point {
+    return this.point('statement', statement, statement.at);
+  }
+
+  endOf(statement: Statement): Point {
+    return this.point('return', statement, statement.end);
   }
 
   /** The generated `return` statements that end the written function. */
@@ -188,9 +196,20 @@ export class WrittenFrame {
   /** V8 may drop the place at the start of a statement, in the written source too, and then stands further in. */
   private standIn(opened: Statement): number {
     const { statement, offset, alignment } = this;
-    if (statement?.node.type !== 'ReturnStatement' || offset === statement.at) return opened.at;
+    if (statement?.node.type !== opened.node.type || offset === statement.at) return opened.at;
     const written = alignment.writtenOffsetOf(offset, statement);
     return written !== undefined && covers(opened, written) ? written : opened.at;
+  }
+
+  /** In `f(g())` the call of `f` has the same place as the statement, which has then long begun. */
+  private isOuterCallOf(inner: Cdp.Debugger.Location): boolean {
+    const offset = this.alignment.code.text.offsetOf(fromCdp(inner));
+    return (
+      offset !== this.offset &&
+      this.statement !== undefined &&
+      covers(this.statement, offset) &&
+      this.alignment.code.outline.callAt(this.offset, 'at') !== undefined
+    );
   }
 
   private lastOffsetBefore(): number {
@@ -236,8 +255,9 @@ export class WrittenFrame {
       this.generated.kind === 'implicit' && this.alignment.code.outline.statementAt(this.offset - 1);
     const field = lastField && lastField.routine.kind === 'field' && this.alignment.claims.get(lastField);
     if (field) return this.point('return', undefined, field.end);
-    if (claimed?.role === 'return' && claimed.routine === part.written)
-      return this.point('return', claimed, claimed.end);
+    const merged = this.statement && soleReturnIn(this.alignment, this.statement);
+    const returning = merged ?? claimed;
+    if (returning?.role === 'return' && returning.routine === part.written) return this.endOf(returning);
     return part.main ? this.point('return', undefined, part.written.end - 1) : undefined;
   }
 

@@ -16,7 +16,7 @@ import {
 import { parseWritten } from './written-source';
 
 /** Of a longer script, only the part that is asked for is parsed. */
-const LONGEST_PARSED_WHOLE = 1_000_000;
+export const LONGEST_PARSED_WHOLE = 1_000_000;
 
 const EXPRESSIONS = new Set<Role>(['expression', 'subject', 'binding']);
 
@@ -69,6 +69,8 @@ export class GeneratedCode {
       if (!first || !isExpression || !isOwn(first)) return first?.offset;
       // The calls in an expression may come before its own place in the text, though they run after it.
       const own = opening.filter(isOwn);
+      // A loop asks for its next value at the end of its pattern, also when none is left to take apart.
+      if (role === 'binding') return (own.find(({ offset }) => offset === statement.end - 1) ?? first).offset;
       return (own.find(({ type }) => !type) ?? own.find(({ offset }) => offset >= at) ?? first).offset;
     });
   }

@@ -282,7 +282,12 @@ export class Outline {
         const head = parent?.type === 'ExportNamedDeclaration' ? parent : node;
         for (const [index, { start, end, id, init }] of node.declarations.entries())
           if (init || node.kind !== 'var')
-            add('plain', { start: index === 0 ? head.start : start, end }, init, (init ?? id).start);
+            add(
+              'plain',
+              { start: index === 0 ? head.start : start, end },
+              init,
+              init ? this.startOfValue(id, init) : id.start,
+            );
         return;
       }
       case 'SequenceExpression':
@@ -327,6 +332,14 @@ export class Outline {
       calls: [],
       suspensions: [],
     });
+  }
+
+  /** A parenthesis is no part of a node, but V8 stands at it. */
+  private startOfValue(target: AnyNode, value: AnyNode): number {
+    let start = value.start;
+    for (let at = start - 1; at > target.end && /[\s(]/.test(this.text[at] ?? ''); at--)
+      if (this.text[at] === '(') start = at;
+    return start;
   }
 
   /** V8 stands at an expression's operator, or at the name that it reads or calls last. */
