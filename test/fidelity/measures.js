@@ -1,5 +1,5 @@
 // Each measure debugs one build, and returns how many things it has checked and those that were wrong.
-const { on } = require('node:events');
+const { on, once } = require('node:events');
 const path = require('node:path');
 const { Session } = require('../../bench/client');
 
@@ -104,14 +104,17 @@ function planWalks(statements, count, seed) {
 /** The lines that each walk visits. A step counts once it has left its line. */
 function walk(build, walks, fileOf = (file) => file) {
   return inSession(build, { ROUNDS: String(3 * walks.length + 3) }, async (session, launch) => {
-    let [stop] = await Promise.all([session.stopped(), launch()]);
+    let errors = '';
+    session.on('output', ({ category, output }) => (errors += category === 'stderr' ? output : ''));
+    const ended = once(session, 'terminated').then(() => {
+      throw new Error(`The program has ended in the middle of a walk. ${errors.slice(0, 2000)}`);
+    });
+    const nextStop = () => Promise.race([session.stopped(), ended]);
+    let [stop] = await Promise.all([nextStop(), launch()]);
     const here = () =>
       `${stop.top.source?.path?.replace(/^.*\/(src|stripped)\/(.*)\.[jt]s$/, '$2').replace(/VM\d+$/, '')}:${stop.top.line}`;
     const go = async (request) => {
-      [stop] = await Promise.all([
-        session.stopped(),
-        stop.channel.request(request, { threadId: stop.threadId }),
-      ]);
+      [stop] = await Promise.all([nextStop(), stop.channel.request(request, { threadId: stop.threadId })]);
     };
     const betweenRounds = here();
     const visits = [];
@@ -132,20 +135,16 @@ function walk(build, walks, fileOf = (file) => file) {
   });
 }
 
-/**
- * `steps` ends a walk at its first wrong step, after which the two are no longer in the same place.
- * `walks` is stricter: it also counts every later step of that walk.
- */
+/** Every step of a walk counts, also those after a wrong one. */
 async function steps(build, walks, expected) {
   const visits = await walk(build, walks);
-  const outcomes = expected.map(([start, ...lines], index) =>
+  const outcomes = expected.flatMap(([start, ...lines], index) =>
     lines.map((line, step) => {
       const [from, to] = [lines[step - 1] ?? start, visits[index][step + 1]];
       return line === to || `${walks[index].kinds[step]} from ${from} goes to ${line}, and went to ${to}`;
     }),
   );
-  const untilWrong = (all) => all.slice(0, all.findIndex((outcome) => outcome !== true) + 1 || all.length);
-  return { steps: scoreOf(outcomes.flatMap(untilWrong)), walks: scoreOf(outcomes.flat()) };
+  return scoreOf(outcomes);
 }
 
 module.exports = { linesAndNames, planWalks, steps, walk };

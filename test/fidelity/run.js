@@ -42,8 +42,14 @@ async function main(dir) {
     const args = await TOOLCHAINS[name](dir, files, path.join(dir, name.replace(' ', '-')));
     const build = { dir, args, jsDebug };
     for (let round = 0; round < Number(options.repeat); round++) {
-      const scores = await linesAndNames(build, truth);
-      if (walks.length > 0) Object.assign(scores, await steps(build, walks, expected));
+      // One measure that fails is not to cost the figures of the others.
+      const fail = (error) => {
+        console.error(`${name}: ${error.stack}`);
+        process.exitCode = 1;
+      };
+      const scores = { ...(await linesAndNames(build, truth).catch(fail)) };
+      const stepped = walks.length > 0 && (await steps(build, walks, expected).catch(fail));
+      if (stepped) scores.steps = stepped;
       report(name, scores, jsDebug ? {} : name === 'minified' ? GOALS_MINIFIED : GOALS);
     }
   }
@@ -54,7 +60,7 @@ function report(name, scores, goals) {
     const share = checked === 0 ? 0 : (100 * (checked - wrong.length)) / checked;
     const fails = share < goals[measure];
     if (fails) process.exitCode = 1;
-    if (fails || (options.misses && measure !== 'walks')) for (const miss of wrong) console.log(`  ${miss}`);
+    if (fails || options.misses) for (const miss of wrong) console.log(`  ${miss}`);
     return `${measure} ${share.toFixed(1)}% of ${checked}${fails ? ` (below ${goals[measure]}%)` : ''}`;
   });
   console.log(
