@@ -1,6 +1,9 @@
 // The sites in a text that we have made of a script: its formatted code, or its WebAssembly instructions.
+import type { Listing } from '../sources/listing';
 import { comparePositions, fromCdp, type Position } from '../sources/position';
 import type { Origin } from '../sources/script';
+import { entrancesOfGenerated } from '../written/entrances';
+import { GeneratedCode } from '../written/generated-code';
 import type { Site } from './site';
 
 /** Asking for break locations compiles the functions in the range, so the search for the next code is short. */
@@ -33,10 +36,34 @@ export async function listedSites(
 
 export async function listedSitesFrom(origin: Origin, start: Position): Promise<Site[]> {
   const listing = await origin.script.listing();
+  const displaced =
+    listing && start.line0 < listing.lineCount ? await sitesAfterReturn(origin, listing, start) : [];
+  if (displaced.length > 0) return displaced;
   const counts = ({ position }: Site): boolean => start.column0 > 0 || !listing?.runsLate?.(position);
   for (const lines of [1, SEARCH_LINES]) {
     const first = (await listedSites(origin, start, start.line0 + lines)).find(counts);
     if (first) return [first];
   }
   return [];
+}
+
+/** For a statement whose place the `return` before it has taken. */
+async function sitesAfterReturn(
+  { script, source }: Origin,
+  listing: Listing,
+  start: Position,
+): Promise<Site[]> {
+  const position = listing.toScript(start);
+  const span = listing.aroundReturn?.(position);
+  const code = span && (await GeneratedCode.of(script, span));
+  const offset = code?.text.offsetOf(position) ?? 0;
+  const statement = code?.outline.statementAt(offset);
+  if (!code || statement?.node.start !== offset) return [];
+  const location = { ...listing.fromScript(position), source };
+  return (await entrancesOfGenerated(code, statement)).map(({ offset: at, guard }) => ({
+    script,
+    position: code.text.positionOf(at),
+    location,
+    guard,
+  }));
 }

@@ -12,6 +12,7 @@ import { generatedCode } from '../values/glance';
 import { listProperties } from '../values/properties';
 import { hold, type Realm } from '../values/realm';
 import type { Remote } from '../values/remote';
+import { LONGEST_PARSED } from '../written/written-source';
 
 const scopeTrees = new WeakMap<Script, LexicalScope>();
 
@@ -91,7 +92,8 @@ async function valueOutside(
 
 /** Where `place` is in the script, if the script holds its source. */
 async function generatedPosition(script: Script, place: Location): Promise<Position | undefined> {
-  if (script.isWasm) return undefined;
+  // Parsing a longer script would take longer than a hover may.
+  if (script.isWasm || (script.isFormatted && (script.length ?? 0) > LONGEST_PARSED)) return undefined;
   if (place.source.key === script.listed.source.key) return (await script.listing())?.toScript(place);
   const mappings = await script.mappings();
   const sourceIndex = script.map?.entries.findIndex(({ source }) => source.key === place.source.key) ?? -1;

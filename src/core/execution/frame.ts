@@ -80,7 +80,13 @@ export class Frame {
     const asMapped = (): Promise<StackEntry> => describeFrame(scripts, functionName, location, callFrame);
     if (!written) {
       const entry = await asMapped();
-      return { ...entry, skipped: entry.skipped || !!canAlign, frame: this };
+      const isListedSite = script.isFormatted && site?.location.source.key === script.listed.source.key;
+      return {
+        ...entry,
+        ...(isListedSite && { location: site.location }),
+        skipped: entry.skipped || !!canAlign,
+        frame: this,
+      };
     }
     const point = site ?? (await written.writtenPoint());
     return {

@@ -42,6 +42,7 @@ export async function formatScript(script: ScriptText, progress: (done: number) 
       return formatted.positionOf(convert(offset - back, tokens.starts, starts) + back);
     },
     toScript: (position) => script.positionOf(convert(formatted.offsetOf(position), starts, tokens.starts)),
+    aroundReturn: (position) => returnEnds.get(script.offsetOf(position)),
     runsLate(position) {
       const offset = script.offsetOf(position);
       return loopBindings.some(({ start, end }) => start <= offset && offset < end);

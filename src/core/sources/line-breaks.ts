@@ -6,13 +6,16 @@ const LONGEST_UNBROKEN = 80;
 /** Deeper code is not indented further, or a long chain of nested parts would take quadratic room. */
 const DEEPEST = 40;
 
+type Span = Pick<AnyNode, 'start' | 'end'>;
+
 export interface LineBreaks {
   /** The indentation of the line that starts at this offset, if one does. */
   depthAt(offset: number): number | undefined;
   hasBlankAt(offset: number): boolean;
-  returnEnds: Set<number>;
+  /** For the end of each `return`, where the statements of its function lie. */
+  returnEnds: Map<number, Span>;
   /** The `item` of each `for (item of list)`. */
-  loopBindings: { start: number; end: number }[];
+  loopBindings: Span[];
 }
 
 /** The children of a node that start a line, and whether its closing bracket does. */
@@ -23,7 +26,7 @@ interface Parts {
 
 export function lineBreaksOf(program: Program, code: string): LineBreaks {
   const [depths, blanks] = [new Uint8Array(code.length + 1), new Uint8Array(code.length + 1)];
-  const [returnEnds, loopBindings] = [new Set<number>(), [] as LineBreaks['loopBindings']];
+  const [returnEnds, loopBindings] = [new Map<number, Span>(), [] as Span[]];
   const breakAt = (offset: number, depth: number): void =>
     void (depths[offset] = Math.min(depth, DEEPEST) + 1);
   /** Brackets around an operand are not part of its node. */
@@ -31,20 +34,26 @@ export function lineBreaksOf(program: Program, code: string): LineBreaks {
     start > floor && code[start - 1] === '(' ? withBrackets(start - 1, floor) : start;
 
   // No recursion: generated code nests deeper than the stack.
-  const work: [node: AnyNode, parent: AnyNode, depth: number][] = [[program, program, -1]];
+  const work: [node: AnyNode, parent: AnyNode, body: AnyNode, depth: number][] = [
+    [program, program, program, -1],
+  ];
   for (let item = work.pop(); item; item = work.pop()) {
-    const [node, parent, depth] = item;
+    const [node, parent, body, depth] = item;
     const { lines, closes } = partsOf(node, parent);
     const own = lines.length > 0 ? new Set(lines) : undefined;
     for (const child of childrenOf(node)) {
       const startsLine = own?.has(child);
       if (startsLine) breakAt(withBrackets(child.start, node.start + 1), depth + 1);
-      work.push([child, node, startsLine ? depth + 1 : depth]);
+      work.push([child, node, isFunction(node) ? node.body : body, startsLine ? depth + 1 : depth]);
     }
     if (closes && lines.length > 0) breakAt(node.end - 1, depth);
     if (node.type === 'BlockStatement' || node.type === 'ClassBody') blanks[node.start] = 1;
     if (node.type === 'ConditionalExpression') blanks[code.indexOf(':', node.consequent.end)] = 1;
-    if (node.type === 'ReturnStatement') returnEnds.add(node.end);
+    if (node.type === 'ReturnStatement')
+      returnEnds.set(
+        node.end,
+        body === program ? { start: 0, end: code.length } : { start: body.start + 1, end: body.end - 1 },
+      );
     if (node.type === 'ForOfStatement' || node.type === 'ForInStatement')
       loopBindings.push({ start: node.left.start, end: node.left.end });
     const beforeKeyword =

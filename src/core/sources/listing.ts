@@ -9,6 +9,8 @@ export interface Listing {
   toScript(position: Position): Position;
   /** Whether a breakpoint on the line should pass over this position, which is not where the line's work begins. */
   runsLate?(position: Position): boolean;
+  /** If a `return` ends at this position: the offsets between which the statements of its function lie. */
+  aroundReturn?(position: Position): { start: number; end: number } | undefined;
 }
 
 const FORMATTED_SCHEME = 'formatted:';
