@@ -53,7 +53,7 @@ async function throughIndiumProtocol(directory) {
   const server = spawn(process.execPath, [INDIUM, '0'], { stdio: ['ignore', 'pipe', 'inherit'] });
   const node = spawn(process.execPath, ['--inspect-brk=0', PROGRAM]);
   process.on('exit', () => [server, node].forEach((child) => child.kill()));
-  const portIn = async (stream) => Number(/(\d+)(\/[\w-]+)?\n/.exec(await once(stream, 'data'))[1]);
+  const portIn = async (stream) => Number(/(\d+)(\/[\w-]+)?\r?\n/.exec(await once(stream, 'data'))[1]);
   const [serverPort, port] = await Promise.all([portIn(server.stdout), portIn(node.stderr)]);
   fs.writeFileSync(
     path.join(directory, '.indium.json'),
