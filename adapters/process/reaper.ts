@@ -24,8 +24,17 @@ export function killOnWindows(load: NodeJS.Require, pids: number[]): void {
   const { spawnSync } = load('node:child_process') as typeof import('node:child_process');
   const args = ['/T', '/F', ...pids.flatMap((pid) => ['/PID', String(pid)])];
   if (spawnSync('taskkill', args, { windowsHide: true }).status === 0) return;
-  // Not every taskkill knows `/T`. Node's children end with it even so.
-  for (const pid of pids) {
+  // The output may be UTF-16.
+  const outputOf = (command: string, ...words: string[]): string =>
+    String(spawnSync(command, words, { windowsHide: true }).output?.[1] ?? '').replaceAll('\0', '');
+  const tree = new Set<number>();
+  // Wine's taskkill knows no `/T`. Its list has the oldest first, which tells a parent from a later holder of its id.
+  if (!/\/T\b/i.test(outputOf('taskkill', '/?'))) {
+    const list = outputOf('wmic', 'process', 'get', 'ParentProcessId,ProcessId');
+    for (const [, parent, pid] of list.matchAll(/^(\d+) +(\d+)/gm))
+      if (pids.includes(Number(pid)) || tree.has(Number(parent))) tree.add(Number(pid));
+  }
+  for (const pid of new Set([...tree, ...pids])) {
     try {
       process.kill(pid);
     } catch {
