@@ -1,5 +1,7 @@
 // Arguments and wiring. Each part is loaded only when it is used, to keep start-up light.
+import type { Writable } from 'node:stream';
 import { FLUSH_MS } from '../adapters/heads/limits';
+import { queuingStdout } from '../adapters/process/standard-output';
 import { parseArguments, USAGE, type Invocation } from './commands/arguments';
 import type { Configuration, RuntimeConfiguration } from './config/configuration';
 import type { Plan } from './core';
@@ -8,6 +10,7 @@ import { messageOf } from './core/support/errors';
 import { TrafficLog } from './traffic-log';
 
 const log = new TrafficLog();
+let toEditor: Writable | undefined;
 
 async function createRuntime(runtime: RuntimeConfiguration, host: RuntimeHost): Promise<Runtime> {
   switch (runtime.kind) {
@@ -78,7 +81,8 @@ async function run({ mode, port, logFile, command = [] }: Invocation): Promise<n
     }
     case 'dap': {
       const { DapServer } = await import('../adapters/dap/server');
-      return serve(new DapServer(process.stdin, process.stdout, planFor, log.trace));
+      toEditor = queuingStdout();
+      return serve(new DapServer(process.stdin, toEditor, planFor, log.trace));
     }
     case 'serve': {
       const server = new (await import('../adapters/indium/server')).IndiumServer({
@@ -113,5 +117,5 @@ async function main(): Promise<number> {
 
 void main().then((code) => {
   setTimeout(() => process.exit(code), FLUSH_MS);
-  process.stdout.on('error', () => process.exit(code)).write('', () => process.exit(code));
+  (toEditor ?? process.stdout).on('error', () => process.exit(code)).write('', () => process.exit(code));
 });

@@ -5,6 +5,10 @@ const { text } = require('node:stream/consumers');
 const { assertAt, DapDriver, lifeline, project, stopsAt, throughBothHeads } = require('../support');
 
 const SHIM = '@node "%~dp0\\main.js" %*\r\n';
+const ENDINGS = {
+  terminate: (driver) => driver.request('terminate'),
+  'a kill of the adapter': (driver) => driver.adapter.kill('SIGKILL'),
+};
 
 throughBothHeads('On Windows', (Driver) => {
   it('a breakpoint binds in a path with spaces, whatever the case of its drive letter', async () => {
@@ -72,6 +76,43 @@ describe('A launch on Windows', () => {
     assert.equal(driver.output(), 'C:\\first undefined --require,--no-warnings\n');
   });
 
+  it('is not held up by an editor that does not read', async () => {
+    const { port, connected } = await lifeline();
+    const app = project({
+      'main.js': `
+        debugger;
+        for (let n = 0; n < 40; n++) process.stdout.write('x'.repeat(100000));
+        require('node:net').connect(${port}, '127.0.0.1').end();
+      `,
+    });
+    const driver = await new DapDriver().debug(app, 'main.js');
+    await driver.stopped();
+    driver.incoming.pause();
+    const resumed = driver.resume();
+    await connected();
+    driver.incoming.resume();
+    await resumed;
+    assert.deepEqual([await driver.finished(), driver.output('stdout').length], [0, 4000000]);
+  });
+
+  for (const [name, end] of Object.entries(ENDINGS))
+    it(`of a watcher, which is not debugged itself, ends it on ${name}`, async () => {
+      const { port, connected } = await lifeline();
+      const app = project({
+        // Like any watcher, it outlives the program.
+        'node_modules/nodemon/bin/nodemon.js': `
+          require('node:net').connect(${port}, '127.0.0.1');
+          require('node:child_process').fork('main.js');
+        `,
+        'main.js': 'debugger;',
+      });
+      const driver = await new DapDriver().debug(app, 'node_modules/nodemon/bin/nodemon.js');
+      const [watcher] = await Promise.all([connected(), driver.stopped()]);
+      assert.equal((await driver.request('threads')).threads.length, 1);
+      await end(driver);
+      await watcher.closed;
+    });
+
   for (const executable of ['tool.cmd', 'node']) {
     const launch = (main) => {
       const app = project({ 'tool.cmd': SHIM, 'main.js': main });
@@ -80,10 +121,7 @@ describe('A launch on Windows', () => {
       });
     };
 
-    for (const [name, end] of [
-      ['terminate', (driver) => driver.request('terminate')],
-      ['a kill of the adapter', (driver) => driver.adapter.kill('SIGKILL')],
-    ])
+    for (const [name, end] of Object.entries(ENDINGS))
       it(`of ${executable} ends with its detached child on ${name}`, async () => {
         const { port, connected } = await lifeline();
         const driver = await launch(`
