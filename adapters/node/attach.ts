@@ -152,6 +152,14 @@ function isNodeProcess(pid: number): boolean {
   return /node|electron/i.test(basename(executable));
 }
 
+function whyNotOpened(error: unknown): string {
+  if (hasCode(error, 'ESRCH')) return 'there is no such process';
+  // On Windows, each Node process publishes a mapping through which its inspector is opened.
+  if ((error as NodeJS.ErrnoException).syscall === 'OpenFileMappingW')
+    return 'it is not Node, or runs as another user';
+  return messageOf(error);
+}
+
 function openInspectorOf(pid: number): void {
   try {
     if (pid <= 0) throw new Error('that is no process id');
@@ -161,9 +169,6 @@ function openInspectorOf(pid: number): void {
     // Unlike SIGUSR1 itself, this works on Windows too.
     (process as unknown as { _debugProcess(pid: number): void })._debugProcess(pid);
   } catch (cause) {
-    throw new Error(
-      `Cannot attach to process ${pid}: ${hasCode(cause, 'ESRCH') ? 'there is no such process' : messageOf(cause)}.`,
-      { cause },
-    );
+    throw new Error(`Cannot attach to process ${pid}: ${whyNotOpened(cause)}.`, { cause });
   }
 }
