@@ -68,7 +68,10 @@ export function realPath(path: string): string {
 
 /** With the home folder in place of a leading `~`, which some editors send. A glob may have `!` before it. */
 export function withHome(path: string): string {
-  return path.replace(/^(!?)~(?=$|[\\/])/, (_, negation: string) => negation + homedir());
+  return path.replace(
+    /^(!?)~($|[\\/].*)/s,
+    (_, negation: string, rest: string) => negation + join(homedir(), rest),
+  );
 }
 
 /** Equal for every way to reach one file. */
