@@ -130,6 +130,7 @@ describe('A browser', () => {
     const launch = (runtimeExecutable) =>
       new DapDriver().begin('launch', { url: 'http://localhost:1/', runtimeExecutable });
     await assert.rejects(launch('/no/such/browser'), /Cannot find the browser \/no\/such\/browser/);
-    await assert.rejects(launch('false'), /false ended \(1\) before it could be debugged/);
+    // Node refuses a browser's flags.
+    await assert.rejects(launch(process.execPath), /node(\.exe)? ended \(9\) before it could be debugged/);
   });
 });

@@ -3,6 +3,7 @@ const { pathToFileURL } = require('node:url');
 const { frame } = require('../../dist/adapters/dap/framing');
 const {
   DapDriver,
+  IS_WINDOWS,
   isAlive,
   lifeline,
   needsPosix,
@@ -197,7 +198,8 @@ describe('The DAP head', () => {
     });
     await stopsAt(driver, app.at('main.js', 'tick'));
     await driver.request('disconnect', { terminateDebuggee: true });
-    assert.equal(await plain.exited, 'SIGKILL');
+    // Windows has no signals, and gives a killed process this code.
+    assert.equal(await plain.exited, IS_WINDOWS ? 1 : 'SIGKILL');
   });
 
   it('evaluates while the program is in an endless loop', async () => {
@@ -222,6 +224,8 @@ describe('The DAP head', () => {
       await driver.logged(/spinning/);
       await driver.request('cancel', { requestId: driver.client.sequence - 1 });
       await assert.rejects(runaway, /cancelled/);
+      // There, only the time limit stops it. Unlike a watch, the REPL waits for that.
+      if (IS_WINDOWS) await driver.evaluate('0');
       assert.equal(await driver.evaluate('Math.max(1, 2)', undefined, 'watch'), '2');
     });
   }
@@ -300,9 +304,9 @@ describe('The DAP head', () => {
     const driver = await new DapDriver().debug(app, 'main.js');
     await bystander.printed(/Debugger attached/);
     await driver.detach();
-    const sleeper = start('sleep', ['600']);
-    await assert.rejects(new DapDriver().begin('attach', { processId: sleeper.pid }), /it is not Node/);
-    assert.deepEqual([bystander.pid, sleeper.pid].map(isAlive), [true, true]);
+    const shell = start(IS_WINDOWS ? 'cmd.exe' : 'sh', []);
+    await assert.rejects(new DapDriver().begin('attach', { processId: shell.pid }), /it is not Node/);
+    assert.deepEqual([bystander.pid, shell.pid].map(isAlive), [true, true]);
   });
 
   it('ends the session when a restart fails, and leaves nothing of restarts that overlap', async function () {
@@ -333,7 +337,7 @@ describe('The DAP head', () => {
     await driver.finished();
     assert.equal(
       driver.output(),
-      `The envFile ${app.path('.env')} does not exist, and is left out.\n${app.path('a')},${app.path('b')}\n`,
+      `The envFile ${app.path('.env')} does not exist, and is left out.\n${app.dir}/a,${app.dir}/b\n`,
     );
   });
 

@@ -3,9 +3,7 @@ const {
   DapDriver,
   freePort,
   isAlive,
-  needsLinks,
   needsPosix,
-  needsTreeKill,
   project,
   startNode,
   stopsAt,
@@ -87,8 +85,7 @@ describe('Targets of a launch', () => {
     });
   }
 
-  it('debugs a program behind npx', async function () {
-    needsLinks.call(this);
+  it('debugs a program behind npx', async () => {
     const app = project({ 'child.ts': CHILD }).withPackages();
     const driver = await launch(
       app,
@@ -156,9 +153,7 @@ describe('Targets of a launch', () => {
     nodemon: { runtimeExecutable: 'nodemon' },
   };
   for (const [name, config] of Object.entries(WATCHERS)) {
-    it(`stops in the new process under ${name}`, async function () {
-      needsTreeKill.call(this);
-      if (config.runtimeExecutable) needsLinks.call(this);
+    it(`stops in the new process under ${name}`, async () => {
       // The watchers give no sign of being ready, so the program saves its own file until it is restarted.
       const code = `const pid = process.pid; // @first\nsetInterval(() => require('node:fs').appendFileSync(__filename, '\\n'), 1500);\n`;
       const app = project({ 'child.js': code });

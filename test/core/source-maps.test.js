@@ -1,5 +1,6 @@
 const assert = require('node:assert/strict');
 const fs = require('node:fs');
+const path = require('node:path');
 const { pathToFileURL } = require('node:url');
 const esbuild = require('esbuild');
 const { assertAt, DapDriver, project, serve, stopsAt, throughBothHeads } = require('../support');
@@ -237,7 +238,7 @@ throughBothHeads('Source maps', (Driver) => {
       const app = built(() => ({ sources: ['/builds/42/src/main.ts'] }));
       assert.ok(
         (await reasonFor(app)).includes(
-          `nearest candidate is /builds/42/src/main.ts, which is not on disk. If that is this file, set "sourceMapPathOverrides": {"/builds/42/*":"${app.dir}/*"}`,
+          `nearest candidate is /builds/42/src/main.ts, which is not on disk. If that is this file, set "sourceMapPathOverrides": {"/builds/42/*":${JSON.stringify(path.join(app.dir, '*'))}}`,
         ),
       );
     });

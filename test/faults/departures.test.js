@@ -11,6 +11,7 @@ const {
   onBothRuntimes,
   project,
   startNode,
+  temporaryIn,
   throughBothHeads,
 } = require('../support');
 
@@ -30,7 +31,7 @@ throughBothHeads('When the editor goes, an attached program runs on', (Driver) =
     for (const [name, leave] of Object.entries(DEPARTURES)) {
       const canTidy = !name.includes('SIGKILL');
       it(`if ${name}${canTidy ? ', without what we put into it' : ''}`, async () => {
-        const { url, reached } = await beacon();
+        const { call, reached } = await beacon();
         const app = project({
           'main.js': `
             const cart = { total: 1 };
@@ -44,7 +45,7 @@ throughBothHeads('When the editor goes, an attached program runs on', (Driver) =
                 globalThis.process?.env.NODE_OPTIONS,
                 globalThis.process?.[Symbol.for('indium.gate')],
               ];
-              fetch('${url}' + cart.total + '/' + traces.filter(Boolean).length);
+              ${call}(cart.total + '/' + traces.filter(Boolean).length);
             }, 5);
           `,
         });
@@ -110,7 +111,7 @@ describe('When the editor goes', () => {
 
   it('while it is launching, nothing is left', async () => {
     const [app, temporary] = [project({ 'main.js': 'setInterval(() => {}, 1000);' }), project()];
-    const driver = new DapDriver({ env: { TMPDIR: temporary.dir } });
+    const driver = new DapDriver({ env: temporaryIn(temporary.dir) });
     await driver.initialize();
     await Promise.allSettled([
       driver.request('configurationDone'),

@@ -7,14 +7,14 @@ const { beacon, DapDriver, onBothRuntimes, project, throughBothHeads } = require
 
 /** On request it prints far more than we keep, says so, and then prints for ever. */
 async function floodingProject() {
-  const { url, reached } = await beacon();
+  const { call, reached } = await beacon();
   const app = project({
     'main.js': `
       const line = 'x'.repeat(10000);
       globalThis.flood = async () => {
         for (let n = 0; n < 4000; n++) console.log(line, { n });
         try { throw 0; } catch {}
-        await fetch('${url}');
+        await ${call}();
         while (true) console.log('endless', line, { line });
       };
       setInterval(() => {}, 1000);

@@ -3,6 +3,7 @@ const fs = require('node:fs');
 const net = require('node:net');
 const {
   DapDriver,
+  IS_WINDOWS,
   killTree,
   listen,
   needsBrowser,
@@ -111,7 +112,8 @@ describe('A launch that is killed', () => {
     await driver.event('thread');
     const { threads } = await driver.request('threads');
     process.kill(Number(/\[(\d+)\]/.exec(threads[0].name)[1]), 'SIGKILL');
-    assert.equal(await driver.finished(), 137);
+    // Windows has no signals, and gives a killed process this code.
+    assert.equal(await driver.finished(), IS_WINDOWS ? 1 : 137);
   });
 
   it('as the browser opens its port fails, and leaves no profile', async function () {

@@ -2,6 +2,8 @@ const assert = require('node:assert/strict');
 const { DapDriver, IndiumDriver, needsPosix, project, startNode, stopsAt } = require('../support');
 
 describe('A program that falls silent', () => {
+  before(needsPosix);
+
   async function frozenAtStop(driver) {
     const app = project({ 'main.js': 'setInterval((n = 1) => {\n  globalThis.n = n; // @tick\n}, 5);' });
     const program = await startNode(['main.js'], { cwd: app.dir, flag: '--inspect=0' });
@@ -13,8 +15,7 @@ describe('A program that falls silent', () => {
   }
 
   // Both heads at once, since each has to wait for the limit.
-  it('costs each request one error, and the session goes on when it wakes', function () {
-    needsPosix.call(this);
+  it('costs each request one error, and the session goes on when it wakes', () => {
     return Promise.all(
       [new DapDriver(), new IndiumDriver()].map(async (driver) => {
         const { program, scope } = await frozenAtStop(driver);

@@ -1,6 +1,14 @@
 const assert = require('node:assert/strict');
 const fs = require('node:fs');
-const { DapDriver, onBothRuntimes, project, stopsAt, throughBothHeads } = require('../support');
+const {
+  DapDriver,
+  IS_WINDOWS,
+  onBothRuntimes,
+  project,
+  stopsAt,
+  temporaryIn,
+  throughBothHeads,
+} = require('../support');
 
 /** Each character here means something to JavaScript, a pattern, a replacement or a shell. */
 const AWKWARD = `a'b"c\`d\\e $& $1 $(touch ran) ; */ </script> [x] (y) ^.+?|\u2028`;
@@ -72,12 +80,13 @@ throughBothHeads('Text stays text', (Driver) =>
 
 describe('Text stays text in a launch', () => {
   it('in the program, its folder, its arguments and the temporary folder', async () => {
-    const folder = AWKWARD.replace(/[/\\\u2028]/g, '');
+    const asName = (text) => text.replace(IS_WINDOWS ? /[/\\\u2028"*<>?|]/g : /[/\\\u2028]/g, '');
+    const [folder, temporaryName] = [AWKWARD, '$(touch ran) \'"'].map(asName);
     const [app, temporary] = [
       project({ [`${folder}/main.js`]: 'console.log(process.argv[2]); // @first' }),
-      project({ '$(touch ran) \'"/.keep': '' }),
+      project({ [`${temporaryName}/.keep`]: '' }),
     ];
-    const driver = await new DapDriver({ env: { TMPDIR: temporary.path('$(touch ran) \'"') } }).begin(
+    const driver = await new DapDriver({ env: temporaryIn(temporary.path(temporaryName)) }).begin(
       'launch',
       { cwd: app.path(folder), program: 'main.js', args: [AWKWARD] },
       { breakpoints: [app.at(`${folder}/main.js`, 'first')] },
@@ -86,7 +95,7 @@ describe('Text stays text in a launch', () => {
     await driver.resume();
     assert.deepEqual([await driver.finished(), driver.output('stdout')], [0, `${AWKWARD}\n`]);
     assert.deepEqual(
-      [fs.readdirSync(app.path(folder)), fs.readdirSync(temporary.path('$(touch ran) \'"'))],
+      [fs.readdirSync(app.path(folder)), fs.readdirSync(temporary.path(temporaryName))],
       [['main.js'], ['.keep']],
     );
   });

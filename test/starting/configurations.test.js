@@ -8,6 +8,7 @@ const { nodeProcesses } = require('../../dist/adapters/vscode/node-processes');
 const {
   DapDriver,
   freePort,
+  linkFolder,
   listen,
   needsBrowser,
   needsPosix,
@@ -15,6 +16,7 @@ const {
   serve,
   start,
   stopsAt,
+  temporaryIn,
 } = require('../support');
 
 async function outputOf(config, options) {
@@ -125,7 +127,7 @@ describe('A launch configuration', () => {
     const temporary = project();
     const config = { runtimeArgs: ['--inspect-port', '1234', '-p', '1 + 1'], trace: 'verbose' };
     assert.match(
-      await outputOf(config, { env: { TMPDIR: temporary.dir, TEMP: temporary.dir } }),
+      await outputOf(config, { env: temporaryIn(temporary.dir) }),
       /^The traffic is logged to .*\n2\n$/,
     );
   });
@@ -147,8 +149,7 @@ describe('A launch configuration', () => {
       ['ts-node', 'commonjs'],
       ['ts-node', 'module'],
     ])
-      it(`runs it through ${tool} as ${type}, if Node cannot`, async function () {
-        needsPosix.call(this);
+      it(`runs it through ${tool} as ${type}, if Node cannot`, async () => {
         const compilerOptions = { target: 'es2022', module: 'nodenext', rootDir: '.' };
         const app = project({
           'main.ts': SOURCE,
@@ -156,7 +157,7 @@ describe('A launch configuration', () => {
           'node_modules/.keep': '',
           'tsconfig.json': { compilerOptions, 'ts-node': { transpileOnly: true } },
         });
-        fs.symlinkSync(path.dirname(require.resolve(`${tool}/package.json`)), app.path('node_modules', tool));
+        linkFolder(path.dirname(require.resolve(`${tool}/package.json`)), app.path('node_modules', tool));
         const driver = await new DapDriver().begin(
           'launch',
           { cwd: app.dir, program: 'main.ts' },

@@ -1,4 +1,9 @@
 const { runCleanups } = require('./cleanup');
+const { followTest } = require('./platform');
+
+beforeEach(function () {
+  followTest(this.currentTest);
+});
 
 // A hook that throws would end the run. This fails just the test.
 afterEach(function () {

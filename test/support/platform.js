@@ -4,6 +4,12 @@ const path = require('node:path');
 
 const IS_WINDOWS = process.platform === 'win32';
 
+let runningTest;
+
+function followTest(test) {
+  runningTest = test;
+}
+
 function skipBecause(context, reason) {
   console.log(`      Skipped: ${reason}.`);
   context.skip();
@@ -25,9 +31,19 @@ function needsLinks() {
   }
 }
 
-/** For a launcher that outlives its children, as a watcher does. */
-function needsTreeKill() {
-  if (IS_WINDOWS && process.env.WINEPREFIX) skipBecause(this, "Wine's taskkill cannot end a tree");
+/** Links to a folder, which Windows does without a privilege. Wine cannot, and the running test is skipped. */
+function linkFolder(target, link) {
+  try {
+    fs.symlinkSync(target, link, 'junction');
+  } catch (error) {
+    if (error.code !== 'ENOTSUP') throw error;
+    skipBecause(runningTest, 'this system makes no links to folders');
+  }
 }
 
-module.exports = { IS_WINDOWS, needsLinks, needsPosix, needsTreeKill };
+/** The variables that make `folder` the temporary folder of a process. */
+function temporaryIn(folder) {
+  return { TMPDIR: folder, TEMP: folder };
+}
+
+module.exports = { IS_WINDOWS, followTest, linkFolder, needsLinks, needsPosix, temporaryIn };

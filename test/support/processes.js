@@ -87,14 +87,19 @@ async function lifeline() {
   return { port, connected: () => inbox.next(() => true) };
 }
 
-/** A URL for a program or a page to fetch. `reached` resolves with the path that it asked for. */
+/**
+ * A server for a program or a page to call. `call` is the source of a function that asks it for a path, with which
+ * `reached` then resolves. In Node it does without `fetch`, which cannot connect under Wine.
+ */
 async function beacon() {
   const server = http.createServer((_, response) =>
     response.writeHead(204, { 'access-control-allow-origin': '*' }).end(),
   );
+  const url = `http://127.0.0.1:${await listen(server)}/`;
+  const inNode = `new Promise((resolve) => require('node:http').get('${url}' + path, resolve))`;
   return {
-    url: `http://127.0.0.1:${await listen(server)}/`,
-    reached: once(server, 'request').then(([{ url }]) => url),
+    call: `((path = '') => (globalThis.process ? ${inNode} : fetch('${url}' + path)))`,
+    reached: once(server, 'request').then(([request]) => request.url),
   };
 }
 

@@ -3,6 +3,7 @@ const fs = require('node:fs');
 const os = require('node:os');
 const path = require('node:path');
 const { afterAllElse } = require('./cleanup');
+const { linkFolder } = require('./platform');
 
 const REPOSITORY = path.resolve(__dirname, '../..');
 const CLI = path.join(REPOSITORY, 'dist/bin/indium.js');
@@ -24,7 +25,6 @@ function dedent(text) {
 class Project {
   constructor(files = {}) {
     this.dir = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), 'project-')));
-    // On Windows a folder is locked until the last process in it has gone.
     // Last, since Windows removes no folder that a process still works in.
     afterAllElse(() => fs.promises.rm(this.dir, { recursive: true, force: true, maxRetries: 10 }));
     this.write(files);
@@ -66,11 +66,7 @@ class Project {
     fs.mkdirSync(this.path('node_modules'), { recursive: true });
     for (const name of fs.readdirSync(path.join(REPOSITORY, 'node_modules'))) {
       if (name === '.bin' || !name.startsWith('.'))
-        fs.symlinkSync(
-          path.join(REPOSITORY, 'node_modules', name),
-          this.path('node_modules', name),
-          'junction',
-        );
+        linkFolder(path.join(REPOSITORY, 'node_modules', name), this.path('node_modules', name));
     }
     return this;
   }
