@@ -94,27 +94,23 @@ throughBothHeads('Minified code without a map', (Driver) => {
     await stopsAt(await new Driver().debug(app, 'main.js'), { file: app.path('main.js'), line: 1 });
   });
 
-  it('stops at a statement that starts where a return ends, each time that it runs', async () => {
-    const code =
-      'function f(t){if(t<2)return t;if(t>9)return 0;g()}function g(){}debugger;f(1),f(2),f(10),f(3)';
-    const driver = await new Driver().debug(project({ 'main.js': PADDING + code }), 'main.js');
-    await driver.stopped();
-    for (const line of ['if (t > 9)', 'g()']) await driver.addBreakpoint(await placeOf(driver, line));
-    const stops = [];
-    while (stops.length < 5) {
+  for (const [line, reached] of Object.entries({ 'if (t > 9)': ['2', '10', '3'], 'g()': ['2', '3'] })) {
+    it(`stops at ${line}, which starts where a return ends, each time that it runs`, async () => {
+      const code =
+        'function f(t){if(t<2)return t;if(t>9)return 0;g()}function g(){}debugger;f(1),f(2),f(10),f(3)';
+      const driver = await new Driver().debug(project({ 'main.js': PADDING + code }), 'main.js');
+      await driver.stopped();
+      const place = await placeOf(driver, line);
+      await driver.addBreakpoint(place);
+      for (const value of reached) {
+        await driver.resume();
+        await stopsAt(driver, place);
+        assert.equal(await driver.evaluate('t'), value);
+      }
       await driver.resume();
-      stops.push(`${await lineAt(driver, await driver.stopped())} with ${await driver.evaluate('t')}`);
-    }
-    assert.deepEqual(stops, [
-      'if (t > 9) with 2',
-      'g() with 2',
-      'if (t > 9) with 10',
-      'if (t > 9) with 3',
-      'g() with 3',
-    ]);
-    await driver.resume();
-    assert.equal(await driver.finished(), 0);
-  });
+      assert.equal(await driver.finished(), 0);
+    });
+  }
 
   it('takes breakpoints when it comes from eval', async () => {
     const driver = await new Driver().debug(
