@@ -27,6 +27,7 @@ export class SiftingSession implements CdpSession, Sieve {
   private opening: Promise<CdpSession> | undefined;
   private second: CdpSession | undefined;
   private exempt = '';
+  private adjusting: { patterns: string; done: Promise<void> } | undefined;
   private holdId: string | undefined;
   /** Both sessions tell of each pause, in any order. Only the second knows whether it is a hold. */
   private told: { main?: Paused; second?: Paused } = {};
@@ -75,8 +76,14 @@ export class SiftingSession implements CdpSession, Sieve {
     return String(this.bundles.exemptUrls(wanted) ?? '') !== this.exempt;
   }
 
-  async adjust(wanted: WantedScripts, disarm: () => Promise<void>): Promise<void> {
+  adjust(wanted: WantedScripts, disarm: () => Promise<void>): Promise<void> {
     const patterns = this.bundles.exemptUrls(wanted) ?? [];
+    if (this.adjusting?.patterns !== String(patterns))
+      this.adjusting = { patterns: String(patterns), done: this.exemptFromHolds(patterns, disarm) };
+    return this.adjusting.done;
+  }
+
+  private async exemptFromHolds(patterns: string[], disarm: () => Promise<void>): Promise<void> {
     const second = await (this.opening ??= disarm().then(() => this.startSecond()));
     await second.send('Debugger.setBlackboxPatterns', { patterns });
     this.exempt = String(patterns);
