@@ -53,14 +53,14 @@ export class Family {
   }
 
   /** `noted` says that the first process is known not to be Node. */
-  async open(childProcesses: boolean, noted = false): Promise<Enlistment> {
+  async open(childProcesses: boolean, noted = false, launcherSocket?: string): Promise<Enlistment> {
     const { folder, trace, host, output } = this.options;
     const { server, path } = await listenIn(folder, 'relay', (socket) =>
       acceptRelay(socket, trace, (link) => host.background(this.admit(link))),
     );
     this.server = server;
     this.stopNotes = followNotes(folder, host);
-    const session = { folder, socket: path, childProcesses, adapterPid: process.pid };
+    const session = { folder, socket: path, launcherSocket, childProcesses, adapterPid: process.pid };
     const preload: PreloadOptions = { session, streams: output ? [0, 1, 2] : [], noted };
     return {
       session,

@@ -1,5 +1,6 @@
 import type { ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
+import type { Server } from 'node:net';
 import { join } from 'node:path';
 import { setTimeout as pause } from 'node:timers/promises';
 import type { NodeLaunch } from '../../src/config/configuration';
@@ -19,6 +20,7 @@ import { ProcessTree } from '../process/process-tree';
 import { commandFor, commandLineOf, environmentOf, type Command } from './command';
 import { Family } from './family';
 import { withoutChatter } from './inspector-chatter';
+import { listenForLaunchers } from './launchers';
 import { OBSTACLES, obstacleTo } from './preload/contract';
 import { freePort } from './sockets';
 
@@ -46,6 +48,7 @@ export class LaunchedNode implements Runtime {
   private restarts = 0;
   private readonly stopped = new AbortController();
   private rootPid: number | undefined;
+  private launcherServer: Server | undefined;
 
   constructor(
     private readonly launch: NodeLaunch,
@@ -68,7 +71,7 @@ export class LaunchedNode implements Runtime {
       {
         joined: (pid) => this.tree.add(pid),
         left: (pid) => {
-          if (pid !== undefined && pid !== this.rootPid) this.tree.forget(pid);
+          if (pid !== undefined) this.forget(pid);
           this.endIfOver();
         },
       },
@@ -115,8 +118,24 @@ export class LaunchedNode implements Runtime {
     const { requireOption, variables } = await this.family.open(
       this.launch.childProcesses,
       obstacle !== undefined,
+      process.platform === 'win32' ? await this.followLaunchers() : undefined,
     );
     return { ...command, env: { ...command.env, ...variables }, nodeOption: requireOption };
+  }
+
+  /** Returns the socket at which they announce themselves. */
+  private async followLaunchers(): Promise<string> {
+    const { server, path } = await listenForLaunchers(this.tree.folder, {
+      started: (pid) => this.tree.add(pid),
+      ended: (pid) => this.forget(pid),
+    });
+    this.launcherServer = server;
+    return path;
+  }
+
+  /** The tree watches the process that it has started itself. */
+  private forget(pid: number): void {
+    if (pid !== this.rootPid) this.tree.forget(pid);
   }
 
   run(): Promise<void> {
@@ -144,6 +163,7 @@ export class LaunchedNode implements Runtime {
     if (!this.inTerminal) await Promise.allSettled([this.starting]);
     // Killed before we disconnect, or a paused program would run on for a moment.
     if (kill) await this.tree.kill(this.exited, this.terminating ? 0 : GRACE_MS);
+    this.launcherServer?.close();
     await this.family.disband();
     if (kill) await atMost(LAST_OUTPUT_MS, this.drained);
     else this.tree.abandonStreams();

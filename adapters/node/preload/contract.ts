@@ -12,6 +12,8 @@ export interface SessionAddress {
   /** Only this user can enter it. If it is gone, so is the debugger. */
   folder: string;
   socket: string;
+  /** Where a launcher says that it belongs to the run, if the adapter cannot find that out by itself. */
+  launcherSocket?: string;
   adapterPid: number;
   childProcesses: boolean;
 }
