@@ -41,6 +41,27 @@ describe('Maps by ECMA-426', () => {
     assert.equal(driver.output().match(/the offset of one of its sections/g).length, 1);
   });
 
+  it('takes the name of a mapping from the last map of a chain, and keeps an earlier one apart', async () => {
+    const site = project({
+      'x.ts': 'let total;',
+      'x.js': 'let total;\n//# sourceMappingURL=x.js.map',
+      'x.js.map': { version: 3, sources: ['x.ts'], names: [], mappings: 'AAAA,IAAI' },
+      'min.js.map': { version: 3, sources: ['x.js'], names: ['total'], mappings: 'AAAA,IAAIA' },
+    });
+    const settings = { roots: [site.dir], pathMapping: {}, overrides: [], cwd: site.dir };
+    const environment = { resolver: new Resolver(settings, new Spellings(), false) };
+    const map = await loadMap('min.js.map', site.path('min.js'), environment);
+    const mappings = await map.mappings({ line0: 0, column0: 0 }, 1);
+    const at = { line0: 0, column0: 4 };
+    assert.deepEqual(mappings.originalAt(at), {
+      ...at,
+      sourceIndex: 0,
+      name: undefined,
+      interimName: 'total',
+    });
+    assert.equal(mappings.nameStartingAt(at), 'total');
+  });
+
   it('reads or refuses each of 3,000 damaged maps, in little memory and time', () => {
     const args = ['--max-old-space-size=128', path.join(__dirname, 'damaged-maps.js')];
     const { read, refused } = JSON.parse(execFileSync(process.execPath, args, { timeout: 50_000 }));

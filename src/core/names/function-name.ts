@@ -19,7 +19,7 @@ export async function writtenFunctionName(script: Script, name: string, start: P
   const at = /constructor\s*$/.test(head)
     ? classNameBefore(text.content, name, offset)
     : inHead && from + inHead.index;
-  return (at !== undefined && at >= 0 && mappings.startingAt(text.positionOf(at))?.name) || name;
+  return (at !== undefined && at >= 0 && mappings.nameStartingAt(text.positionOf(at))) || name;
 }
 
 function classNameBefore(text: string, name: string, offset: number): number {

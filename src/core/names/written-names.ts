@@ -224,6 +224,6 @@ class NamesInFrame implements WrittenNames {
 
   private declaredName(scope: LexicalScope, name: string): string {
     const { paired, code } = this.forms.alignment;
-    return paired.mappings.startingAt(code.text.positionOf(scope.bindings.get(name) ?? 0))?.name ?? name;
+    return paired.mappings.nameStartingAt(code.text.positionOf(scope.bindings.get(name) ?? 0)) ?? name;
   }
 }

@@ -13,6 +13,8 @@ export interface Mapping {
 export interface Original extends Position {
   sourceIndex: number;
   name: string | undefined;
+  /** In a chain whose last map gives no name: the name in a file on the way, which a compiler may have made up. */
+  interimName?: string;
 }
 
 export interface EncodedMappings {
@@ -25,6 +27,15 @@ export interface EncodedMappings {
 const [AT_OR_BEFORE, AT_OR_AFTER] = [1, 2];
 /** More lines than any compiler leaves unmapped inside a function of the user's. */
 const LINES_AROUND = 30;
+
+/** The package keeps one name for each mapping. This mark before it says that it is an interim name. */
+const INTERIM = '\0';
+
+function namesOf(stored: string | null): Pick<Original, 'name' | 'interimName'> {
+  return stored?.startsWith(INTERIM)
+    ? { name: undefined, interimName: stored.slice(INTERIM.length) }
+    : { name: stored ?? undefined };
+}
 
 /** Decoded mappings. They live outside the JavaScript heap until `destroy`. */
 export class Mappings {
@@ -53,7 +64,7 @@ export class Mappings {
       const origin = original && {
         original: encode(original),
         source: String(original.sourceIndex),
-        name: original.name,
+        name: original.name ?? (original.interimName && INTERIM + original.interimName),
       };
       generator.addMapping({ generated: encode(generated), ...origin } as Parameters<
         typeof generator.addMapping
@@ -76,17 +87,18 @@ export class Mappings {
       sourceIndex: Number(found.source),
       line0: found.line - 1,
       column0: found.column ?? 0,
-      name: found.name ?? undefined,
+      ...namesOf(found.name),
     };
   }
 
-  /** The mapping that starts exactly at `position`, as opposed to one that merely covers it. */
-  startingAt(position: Position): Original | undefined {
+  /** The best name of the mapping that starts exactly at `position`, as opposed to one that merely covers it. */
+  nameStartingAt(position: Position): string | undefined {
     const here = this.originalAt(position);
     const before = this.originalAt({ ...position, column0: position.column0 - 1 });
+    const [name, nameBefore] = [here, before].map((each) => each?.name ?? each?.interimName);
     const continues =
-      before?.line0 === here?.line0 && before?.column0 === here?.column0 && before?.name === here?.name;
-    return continues ? undefined : here;
+      before?.line0 === here?.line0 && before?.column0 === here?.column0 && nameBefore === name;
+    return continues ? undefined : name;
   }
 
   /** Where the code of one original line starts, token by token. */
@@ -153,7 +165,7 @@ export class Mappings {
         sourceIndex: Number(source),
         line0: item.originalLine - 1,
         column0: item.originalColumn,
-        name: name ?? undefined,
+        ...namesOf(name),
       };
       visit({ generated, original });
     });

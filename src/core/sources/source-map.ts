@@ -94,7 +94,7 @@ export class SourceMap {
             link && {
               ...final,
               sourceIndex: link.firstIndex + final.sourceIndex,
-              name: final.name ?? original.name,
+              interimName: final.interimName ?? original.name,
             },
         });
       });
