@@ -10,7 +10,7 @@ import type { Statement } from '../written/outline';
 import type { Standing } from './standing';
 
 /** A test that takes longer is left to the program itself. */
-const FORESIGHT_MS = 200;
+const FORESIGHT_MS = 1000;
 
 /** What a step shows where it has arrived. `left` is the statement in which this frame stood before. */
 export async function pointOnArrival(

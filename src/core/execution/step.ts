@@ -207,7 +207,7 @@ export class Step {
     this.phase = mustClimb ? 'climbing' : 'advancing';
     // An origin that is not on the stack waits at an `await`. The fallback stops it when it goes on.
     if (aboveOrigin === undefined) return 'Debugger.resume';
-    return mustClimb ? MOVES.out : MOVES.over;
+    return mustClimb ? MOVES.out : this.rejects ? MOVES.into : MOVES.over;
   };
 
   private readonly climbToOrigin: StepRule = ({ top, point, start, aboveOrigin }) => {
