@@ -1,5 +1,6 @@
 // Each measure debugs one build, and returns how many things it has checked and those that were wrong.
 const { on, once } = require('node:events');
+const fs = require('node:fs');
 const path = require('node:path');
 const { Session } = require('../../bench/client');
 
@@ -12,11 +13,13 @@ const SILENCE_MS = Number(process.env.SILENCE_MS ?? 60_000);
 
 async function inSession({ dir, args, jsDebug }, env, use) {
   const session = new Session(jsDebug);
+  const pidFile = path.join(dir, 'pid');
   const config = {
     type: 'pwa-node',
     cwd: dir,
-    runtimeArgs: args,
-    env,
+    // js-debug drops what it has yet to pass on when the program ends.
+    runtimeArgs: jsDebug ? ['--require', require.resolve('./stay'), ...args] : args,
+    env: { ...env, PID_FILE: pidFile },
     skipFiles: ['<node_internals>/**'],
     outFiles: [`${path.dirname(args.at(-1))}/**/*.js`],
   };
@@ -31,6 +34,19 @@ async function inSession({ dir, args, jsDebug }, env, use) {
     return await Promise.race([use(session, () => session.launch(config)), silence]);
   } finally {
     await session.close();
+    endStayer(pidFile);
+  }
+}
+
+/** js-debug leaves its program running. */
+function endStayer(pidFile) {
+  if (!fs.existsSync(pidFile)) return;
+  const pid = Number(fs.readFileSync(pidFile, 'utf8'));
+  fs.rmSync(pidFile);
+  try {
+    process.kill(pid, 'SIGKILL');
+  } catch (error) {
+    if (error.code !== 'ESRCH') throw error;
   }
 }
 
@@ -41,9 +57,7 @@ const setBreakpoints = (channel, file, breakpoints) =>
 function linesAndNames(build, { statements: all, output }) {
   // Under js-debug, a logpoint there can make the constructor throw, which would end the run.
   const statements = all.filter(({ beforeSuper }) => !(build.jsDebug && beforeSuper));
-  // js-debug drops what it has yet to pass on when the program ends.
-  const args = build.jsDebug ? ['--require', require.resolve('./stay'), ...build.args] : build.args;
-  return inSession({ ...build, args }, {}, async (session, launch) => {
+  return inSession(build, {}, async (session, launch) => {
     const logpoints = statements.map(({ file, line, names }, id) => {
       const logMessage = `@${id}@${names.map((name) => `{typeof ${name}}@`).join('')}`;
       return { file, line, logMessage };
