@@ -107,7 +107,8 @@ export function wantedFileTest(
         const path = pathOf(rooted, mapPath);
         const isThere = path !== undefined && existsSync(path);
         // The adapter looks further for a file than this does, unless its name leads up from the map.
-        const mayBeElsewhere = !isThere && (!rooted.startsWith('..') || readingsOf(rooted).length > 1);
+        const mayBeElsewhere =
+          !isThere && (root !== '' || !rooted.startsWith('..') || readingsOf(rooted).length > 1);
         const content =
           sourcesContent?.[index] ??
           (isThere && path !== scriptPath ? readFileSync(path, 'utf8') : undefined);

@@ -47,8 +47,8 @@ try {
   const mocha = [
     'node_modules/mocha/bin/mocha.js',
     '--no-config',
-    '--file',
-    'test/support/hooks.js',
+    '--require',
+    './test/support/hooks.js',
     '--timeout',
     '120000',
     '--exit',

@@ -7,7 +7,7 @@ import { retain, type Remote } from '../values/remote';
 
 /** Few, so that a request to pause never waits behind them. */
 const RELEASES_AT_ONCE = 16;
-const MOST_OWED = 100_000;
+const MOST_OWED = 20_000;
 
 /** How far a program's memory may grow while we keep what it logs. */
 const BUDGET_BYTES = 64 * 1024 * 1024;
@@ -48,7 +48,9 @@ export class ConsoleGroup {
 
   release(args: Remote[]): void {
     for (const { objectId } of args) if (objectId) this.owed.push(objectId);
-    this.reporter.background(this.releaseOwed());
+    this.reporter.background(
+      this.owed.length > MOST_OWED ? this.releaseAllBut(this.recent) : this.releaseOwed(),
+    );
   }
 
   private async keepToBudget(): Promise<void> {
@@ -58,15 +60,19 @@ export class ConsoleGroup {
     this.unmeasured -= unmeasured;
     this.bytes = bytes;
     this.baseline = Math.min(this.baseline, bytes);
-    if (bytes - this.baseline < BUDGET_BYTES && this.owed.length < MOST_OWED)
-      return this.reporter.background(this.releaseOwed());
+    if (bytes - this.baseline < BUDGET_BYTES) return this.reporter.background(this.releaseOwed());
     this.baseline = bytes;
     const spared = this.recent.filter(
       ({ bytesBefore = 0 }, index, { length }) =>
         index === length - 1 || bytes - bytesBefore < BUDGET_BYTES / 4,
     );
+    await this.releaseAllBut(spared);
+  }
+
+  /** V8 lets go of all logged objects or none. Those to spare move to a group of our own, under new ids. */
+  private async releaseAllBut(spared: ConsoleGroup['recent']): Promise<void> {
+    const { session } = this;
     this.recent = spared;
-    // V8 lets go of all logged objects or none. Those to spare move to a group of our own, under new ids.
     const [old, objectGroup] = [`logged-${this.spareGroup}`, `logged-${++this.spareGroup}`];
     const moves = spared.flatMap(({ args }) =>
       args.map(async (arg) =>

@@ -43,12 +43,9 @@ async function mapProfile(
   for (const node of nodes) {
     const { callFrame } = node;
     if (callFrame.lineNumber < 0 || !target.scripts.has(callFrame.scriptId)) continue;
-    const { name, location } = await describeFrame(
-      target.scripts,
-      callFrame.functionName,
-      callFrame,
-      callFrame,
-    );
+    const { name, location } = await describeFrame(target.scripts, callFrame.functionName, callFrame, {
+      functionLocation: callFrame,
+    });
     if (!location) continue;
     labels.set(node.id, `${name || '<anonymous>'} (${describeLocation(location)})`);
     if (location.source === target.scripts.get(callFrame.scriptId).source) continue;
