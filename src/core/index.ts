@@ -8,7 +8,7 @@ export { RUNAWAY_MS } from './evaluation/repl-input';
 export { callsAhead, type CallSite } from './execution/calls';
 export { exceptionDetails, type ExceptionDetails } from './execution/exception-details';
 export type { Frame, StackEntry } from './execution/frame';
-export type { StepKind } from './execution/step';
+export type { StepKind } from './execution/step-state';
 export type { Stop, StopReason } from './execution/stop';
 export type { Progress } from './support/reporter';
 export type { Plan } from './run';

@@ -15,7 +15,8 @@ import type { Frame } from './frame';
 import type { PauseRules } from './pause-rules';
 import { Pausing } from './pausing';
 import { Skipping } from './skipping';
-import { RETURNED_GROUP, Step, type Move, type StepKind } from './step';
+import { Step } from './step';
+import { RETURNED_GROUP, type Move, type StepKind } from './step-state';
 import { Stop, type StopCause } from './stop';
 import type { StopQueue } from './stop-queue';
 

@@ -5,7 +5,7 @@ import { remember } from '../support/collections';
 import { unlessRefused } from '../support/errors';
 import type { Reporter } from '../support/reporter';
 import type { Skipping } from './skipping';
-import type { Move } from './step';
+import type { Move } from './step-state';
 import { ownFrameIndex } from './stop';
 
 const TRIES = 10;
