@@ -5,14 +5,7 @@ export type * from './runtime/session';
 export type * from './runtime/settings';
 export { fileKey, isFile, isFolder, readIfThere, withHome } from './sources/disk';
 export { decodeDataUrl, mapCommentOf, parseMap } from './sources/map-format';
-export {
-  ancestorsOf,
-  nameOf,
-  pathOfUrl,
-  pathToFileUrl,
-  stemOf,
-  withoutQuery,
-} from './sources/paths';
+export { ancestorsOf, nameOf, pathOfUrl, pathToFileUrl, stemOf, withoutQuery } from './sources/paths';
 export { atMost, deferred, orFail, within, type Deferred } from './support/async';
 export { hasCode, messageOf, RuntimeRefusal, TargetGone, unlessGone, unlessRefused } from './support/errors';
 export { keepNewest } from './support/collections';

@@ -120,7 +120,9 @@ throughBothHeads('WebAssembly', (Driver) => {
     });
 
     it('stops at a trap that nothing catches, with its variables', async () => {
-      const app = await calculator("try { divide(0); } catch { console.log('caught'); } divide(2); divide(0);");
+      const app = await calculator(
+        "try { divide(0); } catch { console.log('caught'); } divide(2); divide(0);",
+      );
       const driver = await run(app, { exceptions: 'uncaught' });
       assert.equal(await instructionAt(driver, await driver.stopped()), '$divide: i32.div_s');
       await driver.logged(/caught/);
