@@ -9,6 +9,7 @@ const indium = (args, cwd) => spawnSync(process.execPath, [CLI, ...args], { cwd,
 describe('The command line', () => {
   it('prints its help and version', () => {
     assert.match(indium(['--help']).stdout, /^Usage: indium \[PORT\]/);
+    assert.equal(indium(['run', '--help']).stdout, indium(['--help']).stdout);
     assert.equal(indium(['--version']).stdout, `${version}\n`);
   });
 

@@ -12,11 +12,6 @@ export interface ConnectionOptions {
   toNode?: boolean;
 }
 
-/** Called once a runtime has been started, it loads the package while that runtime boots. */
-function loadClient(): Promise<typeof import('chrome-remote-interface')> {
-  return import('chrome-remote-interface');
-}
-
 /** One WebSocket to a runtime, and the sessions on it. */
 export class Connection {
   readonly root: Session;
@@ -46,7 +41,7 @@ export class Connection {
   }
 
   static async open(url: string, options: ConnectionOptions): Promise<Connection> {
-    const { default: connect } = await loadClient();
+    const { default: connect } = await import('chrome-remote-interface');
     // An empty protocol keeps the package from fetching the description and building an API from it.
     const connecting = connect({ target: url, protocol: { domains: [] } });
     try {

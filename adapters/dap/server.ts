@@ -13,7 +13,7 @@ import { VALUES } from './requests/values';
 import { Translator } from './translator';
 import { Wire, type Request } from './wire';
 
-export const HANDLERS: Handlers = { ...LIFECYCLE, ...BREAKPOINTS, ...EXECUTION, ...VALUES, ...SOURCES };
+const HANDLERS: Handlers = { ...LIFECYCLE, ...BREAKPOINTS, ...EXECUTION, ...VALUES, ...SOURCES };
 
 /** One DAP session on a pair of streams. */
 export class DapServer {

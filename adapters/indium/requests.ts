@@ -64,7 +64,7 @@ async function sourcePaths({ core }: IndiumSession, mapped: boolean): Promise<st
 }
 
 /** By `type`, then by `action`. */
-export const HANDLERS: Record<string, Record<string, Handler>> = {
+const HANDLERS: Record<string, Record<string, Handler>> = {
   version: { '': () => ({ version: PROTOCOL_VERSION }) },
 
   configurations: { list: handler({ directory: text }, (_, { directory }) => projectEntries(directory)) },

@@ -26,14 +26,12 @@ const FAREWELL_MS = 1000;
 
 function enlistChildren({ requireOption: option, variables }: Enlistment, inspectFlag: string): void {
   const flag = new RegExp(inspectFlag);
-  const own = (process.env.NODE_OPTIONS ?? '')
-    .replace(option, '')
-    .split(' ')
-    .filter((word) => word && !flag.test(word));
+  const isKept = (word: string, index: number, words: string[]): boolean =>
+    word !== '' && !flag.test(word) && words[index - 1] !== '--inspect-port';
+  const own = (process.env.NODE_OPTIONS ?? '').replace(option, '').split(' ').filter(isKept);
   Object.assign(process.env, variables, { NODE_OPTIONS: [option, ...own].join(' ') });
   // `fork` passes these on, and the child would wait on a port that nobody knows of.
-  if (process.execArgv as string[] | undefined)
-    process.execArgv = process.execArgv.filter((word) => !flag.test(word));
+  if (process.execArgv as string[] | undefined) process.execArgv = process.execArgv.filter(isKept);
 }
 
 function dismissChildren({ requireOption: option, variables }: Enlistment): void {

@@ -1,5 +1,5 @@
 import { schemaOf } from '../../src/config/json-schema';
-import { COMMON_KEYS, KEYS_OF, LAUNCH_KEYS } from '../../src/config/keys';
+import { COMMON_KEYS, KEYS_OF } from '../../src/config/keys';
 import { COMMANDS, DEBUG_TYPE } from './configurations';
 
 const LANGUAGES = ['javascript', 'javascriptreact', 'typescript', 'typescriptreact', 'html', 'vue', 'svelte'];
@@ -28,8 +28,8 @@ const SNIPPETS = {
 };
 
 function attributes(...tables: object[]): object {
-  const keys = new Set(tables.flatMap(Object.keys));
-  return schemaOf(Object.fromEntries(Object.entries(LAUNCH_KEYS).filter(([key]) => keys.has(key))));
+  // Of two tables with one key, the first describes it.
+  return schemaOf(Object.fromEntries(tables.toReversed().flatMap(Object.entries)));
 }
 
 /** The extension's `package.json`. */

@@ -29,7 +29,8 @@ const OPTIONS = {
 
 /** Throws one line that names the wrong argument. */
 export function parseArguments(args: string[]): Invocation {
-  if (args[0] === 'run' && args[1] !== '--help')
+  if (args[0] === 'run' && args[1] === '--help') return parseArguments(['--help']);
+  if (args[0] === 'run')
     return {
       mode: 'run',
       command: args.slice(args[1] === '--' ? 2 : 1),

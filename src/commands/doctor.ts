@@ -43,7 +43,9 @@ export async function doctor(surroundings: Surroundings): Promise<number> {
     try {
       return findBrowser('chrome', undefined, directory);
     } catch (error) {
-      throw entries.some(({ type }) => type === 'chrome') ? error : new Remark(messageOf(error));
+      throw entries.some(({ type, browser }) => type === 'chrome' || browser)
+        ? error
+        : new Remark(messageOf(error));
     }
   });
   for (const entry of entries)

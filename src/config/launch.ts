@@ -156,7 +156,7 @@ async function build(
     ...regExpOverrides(entry?.sourceMapPathOverrides ?? {}, cwd),
   ];
   const file = 'url' in runtime ? pathOfUrl(runtime.url ?? '') : undefined;
-  // Our own working directory may be the user's home, which no web page should be let into by default.
+  // Our own working directory may be the user's home, so a page that has a `webRoot` is not let into it.
   const outer =
     family !== 'node' && keys.webRoot !== undefined && cwd === process.cwd() ? [] : [cwd, workspaceFolder];
   const roots = [...new Set([webRoot, ...(file ? [dirname(file)] : []), ...outer])];

@@ -76,7 +76,7 @@ export function requestFor({ type, program, command, listen, url }: ProjectEntry
 export function projectEntry(directory: string, name: string | undefined): ProjectEntry {
   const entries = projectEntries(directory);
   const entry =
-    entries.find((candidate) => candidate.name === name) ??
+    entries.find((candidate) => (candidate.name ?? '') === name) ??
     (name === undefined && entries.length === 1 ? entries[0] : undefined);
   if (entry) return entry;
   const names = entries.map((candidate) => JSON.stringify(candidate.name ?? '')).join(', ') || 'none';

@@ -142,13 +142,14 @@ export function browserAttach(keys: Keys, paths: Paths): BrowserAttach {
 
 export async function browserLaunch(family: Family, keys: Keys, paths: Paths): Promise<BrowserLaunch> {
   const { userDataDir } = keys;
+  const executable = keys.runtimeExecutable && paths.path(keys.runtimeExecutable);
   const url = urlOf(keys, paths);
   if (!url) throw new Error('There is no page to open. Set "url" or "file".');
   return {
     kind: 'browser-launch',
     family: family === 'msedge' ? 'edge' : 'chrome',
     url,
-    executable: keys.runtimeExecutable && paths.path(keys.runtimeExecutable),
+    executable: executable && /[\\/]/.test(executable) ? paths.absolute(executable) : executable,
     runtimeArgs: await wordsOf(keys, 'runtimeArgs', paths),
     env: envOf(keys, paths),
     userDataDir:

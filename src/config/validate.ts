@@ -63,4 +63,4 @@ export function nested<S extends Shape>(shape: S): v.GenericSchema<unknown, Vali
 export const text = v.string('a string');
 export const flag = v.boolean('true or false');
 export const count = v.pipe(v.number('a number'), v.integer('a whole number'), v.minValue(0, 'zero or more'));
-export { optional, array, picklist, union, unknown } from 'valibot';
+export { optional, array, picklist, unknown } from 'valibot';

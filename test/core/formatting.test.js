@@ -89,6 +89,16 @@ throughBothHeads('Minified code without a map', (Driver) => {
     });
   });
 
+  it('is formatted for a stop on its long line whatever its callers, in a folder of any name', async () => {
+    const app = project({ 'C#/main.js': `${PADDING}function f(){debugger;f.done=1}\nf()` });
+    const driver = await new Driver().debug(app, 'C#/main.js');
+    assert.equal(await lineAt(driver, await driver.stopped()), 'debugger;');
+    const place = await placeOf(driver, 'f.done = 1');
+    await driver.addBreakpoint(place);
+    await driver.resume();
+    await stopsAt(driver, place);
+  });
+
   it('is left alone if its lines are short', async () => {
     const app = project({ 'main.js': `${CODE}\n${PADDING}` });
     await stopsAt(await new Driver().debug(app, 'main.js'), { file: app.path('main.js'), line: 1 });

@@ -9,8 +9,8 @@ const {
   textsOf,
   throughBothHeads,
   variablesOf,
+  LAUNCHERS,
 } = require('../support');
-const { LAUNCHERS } = require('./launchers');
 
 const ORDER = {
   id: 17,
@@ -114,10 +114,10 @@ for (const [runtime, run] of Object.entries(LAUNCHERS)) {
       assertTexts(await variablesOf(driver), { 'Return value': '5' });
       if (Driver === DapDriver) {
         const [{ reference: variablesReference }] = await driver.scopes();
-        await driver.request('setVariable', { variablesReference, name: 'Return value', value: '2 + 3' });
+        await driver.request('setVariable', { variablesReference, name: 'Return value', value: '3 + 4' });
       }
       await driver.resume();
-      await driver.logged(/got 5/);
+      await driver.logged(Driver === DapDriver ? /got 7/ : /got 5/);
     });
   });
 

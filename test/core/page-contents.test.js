@@ -9,13 +9,14 @@ const FILES = {
       p { margin-top: 1px; padding: 3px !important }
     </style>
     <p id="note" class="warm" style="padding-left: 9px" draggable="true">note</p>
-    <div id="bin" style="height: 40px">bin</div><div id="host"></div><input type="file" hidden>
+    <div id="bin" style="height: 40px">bin</div><div id="host"><b>save</b></div><input type="file" hidden>
     <iframe style="margin: 30px; padding: 20px" srcdoc="<button id=framed onclick='console.log(id, event.isTrusted)'>f</button>"></iframe>
     <script src="main.js"></script>`,
   'src/all.css': '@import "./warm.css";\n\n#note {\n  color: blue;\n  margin: 2px;\n}\n',
   'src/warm.css': '/* Warm things */\n.warm {\n  color: red;\n  top: 1px;\n}\n',
   'main.js': `
-    host.attachShadow({ mode: 'open' }).innerHTML = '<input id="shaded" onclick="console.log(id, event.isTrusted)">';
+    host.attachShadow({ mode: 'open' }).innerHTML = '<input id="shaded" onclick="console.log(id, event.isTrusted)">' +
+      '<button id="slotted" onclick="console.log(id, event.isTrusted)"><slot></slot></button>';
     note.ondragstart = ({ dataTransfer }) => dataTransfer.setData('text', 'note');
     bin.ondragover = (event) => event.preventDefault();
     bin.ondrop = ({ dataTransfer }) => console.log('dropped', dataTransfer.getData('text'));
@@ -93,7 +94,7 @@ throughBothHeads('The page', (Driver) => {
 
   it('takes input in shadow roots and frames, a drag, a file and a pick', async () => {
     const { driver } = await open(Driver);
-    for (const id of ['shaded', 'framed']) {
+    for (const id of ['shaded', 'slotted', 'framed']) {
       await driver.repl(`.click #${id}`);
       await driver.logged(new RegExp(`${id} true`));
     }
@@ -136,6 +137,10 @@ throughBothHeads('The page', (Driver) => {
       await driver.repl('.pick');
       await driver.repl('.click #far');
       await driver.logged(/\$0 is <input id="far"/);
+      await driver.repl(
+        `document.body.insertAdjacentHTML('beforeend', '<b id="modal" style="position: fixed; inset: 0">')`,
+      );
+      await assert.rejects(driver.repl('.click #far'), /covered by b#modal/);
     });
   }
 });

@@ -8,8 +8,8 @@ const {
   stopsAt,
   throughBothHeads,
   variablesOf,
+  LAUNCHERS,
 } = require('../support');
-const { LAUNCHERS } = require('./launchers');
 
 const VALUES = `
   (function () {

@@ -4,6 +4,7 @@ const http = require('node:http');
 const net = require('node:net');
 const {
   DapDriver,
+  deafPort,
   freePort,
   IndiumDriver,
   listen,
@@ -22,7 +23,7 @@ throughBothHeads('Connecting when', (Driver) => {
   const soon = { config: Driver === DapDriver ? { timeout: 500 } : {} };
 
   it('nothing listens on the port', async () => {
-    const port = await freePort();
+    const port = await deafPort();
     await assert.rejects(
       new Driver().attach(project(), port, soon),
       new RegExp(`localhost:${port}: nothing listens there\\. Start Node with --inspect=${port}`),
@@ -99,7 +100,7 @@ describe('Connecting', () => {
   it('disconnect ends an attach that is still waiting', async () => {
     const [app, driver] = [project(), new IndiumDriver()];
     const connecting = assert.rejects(
-      driver.connect(app, { port: await freePort() }),
+      driver.connect(app, { port: await deafPort() }),
       /ended while it was starting/,
     );
     await driver.request('version');

@@ -66,6 +66,15 @@ async function freePort() {
   return port;
 }
 
+/** A port on which nothing listens, and which no other test can take meanwhile: that of an outgoing connection. */
+async function deafPort() {
+  const port = await listen(net.createServer());
+  const socket = net.connect({ port, host: '127.0.0.1', localAddress: '127.0.0.1' });
+  afterTest(() => socket.destroy());
+  await once(socket, 'connect');
+  return socket.localPort;
+}
+
 function isAlive(pid) {
   try {
     process.kill(pid, 0);
@@ -103,4 +112,4 @@ async function beacon() {
   };
 }
 
-module.exports = { beacon, freePort, isAlive, killTree, lifeline, listen, start, startNode };
+module.exports = { deafPort, beacon, freePort, isAlive, killTree, lifeline, listen, start, startNode };

@@ -27,16 +27,17 @@ function onBothRuntimes(define) {
   }
 }
 
-/** As `onBothRuntimes`, with a function that launches `main.js` of a project under the debugger. */
+const PAGE = { 'index.html': '<meta charset="utf-8"><script src="main.js"></script>' };
+
+/** Each has a driver start the `main.js` of a project. */
+const LAUNCHERS = {
+  Node: (driver, app, options) => driver.debug(app, 'main.js', options),
+  Chrome: async (driver, app, options) => driver.browse(app.write(PAGE), await serve(app), options),
+};
+
+/** As `onBothRuntimes`, with a function that launches a project under a new debugger. */
 function launchedOnBothRuntimes(Driver, define) {
-  describe('on Node', () => define((app, options) => new Driver().debug(app, 'main.js', options), 'Node'));
-  describe('on Chrome', () => {
-    before(needsBrowser);
-    define(async (app, options) => {
-      app.write({ 'index.html': '<script src="main.js"></script>' });
-      return new Driver().browse(app, await serve(app), options);
-    }, 'Chrome');
-  });
+  onBothRuntimes((_, name) => define((app, options) => LAUNCHERS[name](new Driver(), app, options), name));
 }
 
-module.exports = { launchedOnBothRuntimes, onBothRuntimes };
+module.exports = { LAUNCHERS, launchedOnBothRuntimes, onBothRuntimes };

@@ -7,7 +7,7 @@ import type { Target } from '../target';
 import { oneLine } from '../values/layout';
 import { previewOf } from '../values/preview';
 import type { Remote } from '../values/remote';
-import type { ConsoleGroup } from './console-group';
+import type { KeptObjects } from './kept-objects';
 import { formatArguments, formatLogpoint, formatTable, plainText } from './format';
 import { loggedShape } from './logged-shape';
 import { loggedValue } from './logged-values';
@@ -36,7 +36,7 @@ export interface ConsoleCall {
 
 export async function consoleMessage(
   target: Target,
-  kept: ConsoleGroup,
+  kept: KeptObjects,
   call: ConsoleCall,
 ): Promise<OutputMessage> {
   const { type } = call;

@@ -5,7 +5,7 @@ import type { Realm } from '../values/realm';
 import type { Realms } from '../values/realms';
 import { isObject, type Remote } from '../values/remote';
 import { groupValue, type Value, type Variable } from '../values/value';
-import type { ConsoleGroup } from './console-group';
+import type { KeptObjects } from './kept-objects';
 
 /** The children of the one object among the arguments; if there are several, the arguments. */
 async function expand(realm: Realm, args: Remote[]): Promise<Variable[]> {
@@ -19,7 +19,7 @@ async function expand(realm: Realm, args: Remote[]): Promise<Variable[]> {
 
 export function loggedValue(
   realms: Realms,
-  kept: ConsoleGroup,
+  kept: KeptObjects,
   text: string,
   args: Remote[],
 ): Value | undefined {

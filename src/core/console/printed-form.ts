@@ -2,6 +2,7 @@
 // formatting. This is only enough to find that text among the program's other output.
 import { format } from 'node:util';
 import { firstLine } from '../support/text';
+import { errorHead } from '../values/preview';
 import { isObject, type Remote } from '../values/remote';
 
 /** More of a long line tells nothing new, and costs time. */
@@ -80,7 +81,7 @@ export function printedForm(args: Remote[]): PrintedForm {
       : undefined;
   if (beforeFormat) heads.push(beforeFormat.slice(0, HEAD_LENGTH));
   const messages = objects.map(({ subtype, description = '' }) =>
-    subtype === 'error' ? description.replace(/\n\s+at [^]*/, '') : '',
+    subtype === 'error' ? errorHead(description) : '',
   );
   return {
     heads: [...new Set(heads)],

@@ -10,7 +10,7 @@ import type { Reporter } from '../support/reporter';
 import type { Target } from '../target';
 import { previewOf } from '../values/preview';
 import type { Remote } from '../values/remote';
-import { ConsoleGroup } from './console-group';
+import { KeptObjects } from './kept-objects';
 import { consoleMessage, GROUPS, LEVELS, type ConsoleCall } from './console-message';
 import { loggedValue } from './logged-values';
 import type { OutputMessage, OutputQueue } from './output';
@@ -41,7 +41,7 @@ export interface ThreadConsoleParts {
 
 /** Turns what one thread's inspector tells of its console, and of what it fails to catch, into messages. */
 export class ThreadConsole {
-  private readonly kept: ConsoleGroup;
+  private readonly kept: KeptObjects;
   private readonly printing: Printing | undefined;
   /** The program's latest call, if its text is still to be printed by another. */
   private outer: CallEvent | undefined;
@@ -52,7 +52,7 @@ export class ThreadConsole {
     private readonly parts: ThreadConsoleParts,
   ) {
     const { session, spec } = target;
-    this.kept = new ConsoleGroup(spec, parts.reporter);
+    this.kept = new KeptObjects(spec, parts.reporter);
     this.printing = spec.printing;
     if (spec.printing) parts.printed.follow(spec.printing, session.closed);
     session.on('Runtime.consoleAPICalled', (call) => this.onCall(call));

@@ -20,7 +20,7 @@ export class Formatting {
     script.isFormatted =
       this.choices.get(script.listed.source.key) ??
       (hasBreakpoint(script.listed.source) ||
-        (!hasBreakpoint(script.source) && (script.isFormatted || (await isUnreadable(script, position)))));
+        (!hasBreakpoint(script.source) && ((await isUnreadable(script, position)) || script.isFormatted)));
   }
 
   /** Returns whether the script is now formatted. */

@@ -1,11 +1,9 @@
-import type { Cdp } from '../runtime/session';
+import type { CallFrame } from '../runtime/session';
 import { isDependency } from '../sources/paths';
 import { fromCdp, locationKey } from '../sources/position';
 import type { Place } from '../sources/script';
 import type { Scripts } from '../sources/scripts';
 import { writtenFrame, type Point, type WrittenFrame } from '../written/frames';
-
-type CallFrame = Cdp.Debugger.CallFrame;
 
 /** What the top frame of a pause is to the user. */
 export interface Standing {

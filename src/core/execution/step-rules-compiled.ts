@@ -1,4 +1,5 @@
 // How a step goes on through what a compiler has added or rearranged. `step.ts` has their order.
+import type { CallFrame } from '../runtime/session';
 import { isDependency } from '../sources/paths';
 import { locationKey } from '../sources/position';
 import { writtenFrame } from '../written/frames';
@@ -6,7 +7,7 @@ import type { Statement } from '../written/outline';
 import { sameFrameIn, type Standing } from './standing';
 import { pointOnArrival } from './step-points';
 import { sitesOfCalls, sitesOfReentry } from './step-sites';
-import { MOVES, type CallFrame, type Landing, type Move, type StepRule, type StepState } from './step-state';
+import { MOVES, type Landing, type Move, type StepRule, type StepState } from './step-state';
 import { standsAtYield } from './step-syntax';
 
 /** A helper that has come by the same place this often is left. */

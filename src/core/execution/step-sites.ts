@@ -1,7 +1,7 @@
 // The breakpoints that a step sets where V8's own stepping would not follow the written code.
 import type { StepSite } from '../breakpoints/binder';
 import { AGENT, heldSource } from '../runtime/agent';
-import type { Cdp, CdpSession } from '../runtime/session';
+import type { CallFrame, Cdp, CdpSession } from '../runtime/session';
 import { comparePositions, fromCdp, toCdp } from '../sources/position';
 import type { Scripts } from '../sources/scripts';
 import { isFunction } from '../support/syntax';
@@ -9,8 +9,6 @@ import { writtenFrame, type WrittenFrame } from '../written/frames';
 import type { GeneratedCode } from '../written/generated-code';
 import type { Statement } from '../written/outline';
 import type { Standing } from './standing';
-
-type CallFrame = Cdp.Debugger.CallFrame;
 
 const MOST_SITES = 50;
 const MACHINE = 'stepped state machine';

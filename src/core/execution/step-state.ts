@@ -1,5 +1,5 @@
 import type { Binder, StepSite } from '../breakpoints/binder';
-import type { Cdp } from '../runtime/session';
+import type { CallFrame, Cdp } from '../runtime/session';
 import { locationKey } from '../sources/position';
 import type { Scripts } from '../sources/scripts';
 import { once } from '../support/collections';
@@ -20,8 +20,6 @@ export const MOVES = {
   over: 'Debugger.stepOver',
   out: 'Debugger.stepOut',
 } as const;
-
-export type CallFrame = Cdp.Debugger.CallFrame;
 
 export interface StepRequest {
   kind: StepKind;

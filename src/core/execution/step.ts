@@ -1,5 +1,5 @@
 import type { StepSite } from '../breakpoints/binder';
-import type { Cdp } from '../runtime/session';
+import type { CallFrame, Cdp } from '../runtime/session';
 import { locationKey } from '../sources/position';
 import { awaitingCallers } from './awaiting-callers';
 import { standingOf, type Standing } from './standing';
@@ -26,7 +26,7 @@ import {
   waitIfSuspending,
 } from './step-rules-compiled';
 import { sitesInCaller, sitesInOtherParts, sitesOfMerged, sitesOfReturns } from './step-sites';
-import { MOVES, StepState, type CallFrame, type Next, type StepRule } from './step-state';
+import { MOVES, StepState, type Next, type StepRule } from './step-state';
 import { isInAsyncFunction, mayReturnUnseen, standsAtRejection, standsAtYield } from './step-syntax';
 
 const RULES: StepRule[] = [

@@ -7,7 +7,7 @@ import { callOn, retain, type Remote } from '../values/remote';
 
 const SHOWN_KEPT = 20;
 const ORIGINS_KEPT = 200;
-const STACK_LINE = /^\s+at (?:async )?(?:(.*?) \()?(.+):(\d+):(\d+)\)?$/gm;
+const STACK_LINE = /^\s+at (?:async )?(?:([^(/\\\n]*?) \()?(.+):(\d+):(\d+)\)?$/gm;
 
 /** A call that was in progress when something was thrown. */
 export type PastFrame = Pick<Cdp.Debugger.CallFrame, 'functionName' | 'location' | 'functionLocation'>;

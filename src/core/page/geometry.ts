@@ -12,53 +12,56 @@ export interface Point {
 }
 
 interface Measures extends Point {
-  /** Where its content starts. */
-  corner: Point;
   visible: boolean;
   /** What lies on top of it. */
   cover: string | undefined;
 }
 
-// Runs in the page. `x` and `y` are its middle, within the outermost frame that its origin can see.
-function measure(this: Element): Measures {
-  const { left, top, width, height } = this.getClientRects()[0] ?? this.getBoundingClientRect();
+// Runs in the page. It gives the element's middle, or for a frame the point `inside` its content, as seen
+// from the outermost frame of its origin.
+function measure(this: Element, inside: Point | null): Measures {
   const middleOf = (start: number, size: number, viewport: number): number => {
     const [from, to] = [Math.max(start, 0), Math.min(start + size, viewport)];
     return from < to ? (from + to) / 2 : start + size / 2;
   };
-  const frameAround = (inner: Element): Element | null =>
-    inner.ownerDocument.defaultView?.frameElement ?? null;
-  const cornerOf = (element: Element | null): Point => {
-    if (!element) return { x: 0, y: 0 };
-    const [box, { paddingLeft, paddingTop }] = [element.getBoundingClientRect(), getComputedStyle(element)];
-    const outer = cornerOf(frameAround(element));
+  // Unlike `contains`, this follows slots and shadow roots.
+  const isWithin = (
+    node: (Node & Partial<Slottable> & { host?: Element }) | null | undefined,
+    outer: Node,
+  ): boolean =>
+    !!node && (node === outer || isWithin(node.assignedSlot ?? node.parentNode ?? node.host, outer));
+  const from = (element: Element, point: Point | null): Measures => {
+    const { left, top, width, height } = element.getClientRects()[0] ?? element.getBoundingClientRect();
+    const { paddingLeft, paddingTop, visibility } = getComputedStyle(element);
+    const view = element.ownerDocument.defaultView ?? window;
+    const x = point
+      ? point.x + left + element.clientLeft + parseFloat(paddingLeft)
+      : middleOf(left, width, view.innerWidth);
+    const y = point
+      ? point.y + top + element.clientTop + parseFloat(paddingTop)
+      : middleOf(top, height, view.innerHeight);
+    const hit = (element.getRootNode() as Document).elementFromPoint(x, y);
+    const isCovered = hit && !isWithin(hit, element) && !isWithin(element, hit);
+    const outer = view.frameElement
+      ? from(view.frameElement, { x, y })
+      : { x, y, visible: true, cover: undefined };
     return {
-      x: outer.x + box.left + element.clientLeft + parseFloat(paddingLeft),
-      y: outer.y + box.top + element.clientTop + parseFloat(paddingTop),
+      ...outer,
+      visible: outer.visible && width > 0 && height > 0 && visibility === 'visible',
+      cover: isCovered ? hit.localName + (hit.id ? `#${hit.id}` : '') : outer.cover,
     };
   };
-  const view = this.ownerDocument.defaultView ?? window;
-  const [x, y] = [middleOf(left, width, view.innerWidth), middleOf(top, height, view.innerHeight)];
-  const hit = (this.getRootNode() as Document).elementFromPoint(x, y);
-  const origin = cornerOf(frameAround(this));
-  return {
-    x: origin.x + x,
-    y: origin.y + y,
-    corner: cornerOf(this),
-    visible: width > 0 && height > 0 && getComputedStyle(this).visibility === 'visible',
-    cover:
-      !hit || this.contains(hit) || hit.contains(this)
-        ? undefined
-        : hit.localName + (hit.id ? `#${hit.id}` : ''),
-  };
+  return from(this, inside);
 }
 
-export async function measuresOf({ realm, remote, frame }: Found): Promise<Measures> {
-  const own = await callOnForJson(realm.session, remote, measure);
+export async function measuresOf(
+  { realm, remote, frame }: Found,
+  inside: Point | null = null,
+): Promise<Measures> {
+  const own = await callOnForJson(realm.session, remote, measure, inside);
   if (!frame) return own;
-  const { corner, visible } = await measuresOf(frame);
-  const moved = ({ x, y }: Point): Point => ({ x: x + corner.x, y: y + corner.y });
-  return { ...own, ...moved(own), corner: moved(own.corner), visible: visible && own.visible };
+  const outer = await measuresOf(frame, own);
+  return { ...outer, visible: outer.visible && own.visible, cover: own.cover ?? outer.cover };
 }
 
 export async function visibleElement(page: Page, selector: string): Promise<Found> {

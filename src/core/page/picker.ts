@@ -1,3 +1,4 @@
+import { deferred } from '../support/async';
 import { unlessGone } from '../support/errors';
 import type { Target } from '../target';
 import { inspect } from '../values/inspect';
@@ -10,6 +11,9 @@ export const HIGHLIGHT = {
   borderColor: { r: 255, g: 229, b: 153, a: 0.7 },
   marginColor: { r: 246, g: 178, b: 107, a: 0.6 },
 };
+
+/** How to stop listening for the click of the latest pick, which a new one replaces. */
+const listeners = new WeakMap<Target, () => void>();
 
 // Runs in the page.
 function becomeLastPicked(this: Element): void {
@@ -37,14 +41,16 @@ export async function startPicking(documents: Target[]): Promise<{ picked: Promi
     await callOn(session, object, becomeLastPicked);
     return (await inspect(realm, object)).text;
   };
-  await setMode('searchForNode');
-  const clicked = new Promise<[Target, number]>((resolve) => {
-    const listeners = documents.map((target) =>
-      target.session.on('Overlay.inspectNodeRequested', ({ backendNodeId }) => {
-        for (const unlisten of listeners) unlisten();
-        resolve([target, backendNodeId]);
-      }),
+  const clicked = deferred<[Target, number]>();
+  for (const target of documents) {
+    listeners.get(target)?.();
+    listeners.set(
+      target,
+      target.session.on('Overlay.inspectNodeRequested', ({ backendNodeId }) =>
+        clicked.resolve([target, backendNodeId]),
+      ),
     );
-  });
-  return { picked: clicked.then(take) };
+  }
+  await setMode('searchForNode');
+  return { picked: clicked.promise.then(take) };
 }

@@ -1,7 +1,9 @@
+import { resolve } from 'node:path';
 import type { Breakpoints } from '../breakpoints/breakpoints';
 import type { Frame } from '../execution/frame';
 import type { StopQueue } from '../execution/stop-queue';
 import type { Run } from '../run';
+import { withHome } from '../sources/disk';
 import type { LoadedSources } from '../sources/loaded-sources';
 import type { Progress } from '../support/reporter';
 import type { Target } from '../target';
@@ -61,4 +63,9 @@ export function parseArguments({ usage }: Command, text: string): string[] {
   if (args.length < parameters.filter((parameter) => !parameter.startsWith('[')).length)
     throw new Error(`An argument is missing. Usage: ${usage}`);
   return args;
+}
+
+/** The file that an argument names. */
+export function pathOf(run: Run, file: string): string {
+  return resolve(run.settings.cwd, withHome(file));
 }

@@ -1,5 +1,4 @@
 // What DAP has requests for and the Indium protocol has not.
-import { resolve } from 'node:path';
 import { describeSpot, type BreakpointRequest, type Spot } from '../breakpoints/breakpoint';
 import { problemWithFilter } from '../breakpoints/breakpoints';
 import { problemWith } from '../breakpoints/rules';
@@ -10,7 +9,7 @@ import type { Run } from '../run';
 import { describeLocation } from '../sources/source';
 import { remember } from '../support/collections';
 import { watchableAt, type Access, type WatchRequest } from '../watches/watches';
-import type { Command, CommandContext } from './command';
+import { pathOf, type Command, type CommandContext } from './command';
 
 /** The group of the breakpoints and watches that commands have set. */
 const GROUP = 'repl';
@@ -25,7 +24,7 @@ function frameOf({ target, frame = target().execution.shownStop().frames[0] }: C
 function spotOf({ run, sources }: CommandContext, where: string): Spot {
   const [, file, line] = /^(.+):([1-9]\d*)$/.exec(where) ?? [];
   if (file === undefined) return { kind: 'function', name: where };
-  return { kind: 'line', source: sources.at(resolve(run.settings.cwd, file)), line0: Number(line) - 1 };
+  return { kind: 'line', source: sources.at(pathOf(run, file)), line0: Number(line) - 1 };
 }
 
 async function addBreakpoint(context: CommandContext, where: string, rules: string): Promise<string> {

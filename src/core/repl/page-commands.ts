@@ -1,13 +1,11 @@
 import { writeFile } from 'node:fs/promises';
-import { resolve } from 'node:path';
 import { queryAll, queryOne, type Page } from '../page/elements';
-import { click, drag, hover, scroll, tap, upload } from '../page/pointer';
 import { pressKey, typeText } from '../page/keyboard';
 import { BREAK_KINDS } from '../page/page-breaks';
 import { HIGHLIGHT, startPicking } from '../page/picker';
+import { click, drag, hover, scroll, tap, upload } from '../page/pointer';
 import { storageValue } from '../page/storage';
 import type { CdpSession } from '../runtime/session';
-import { withHome } from '../sources/disk';
 import { hasScheme } from '../sources/paths';
 import { atMost, deferred, orFail } from '../support/async';
 import type { Target } from '../target';
@@ -16,7 +14,7 @@ import { childrenOf } from '../values/paging';
 import { runCode } from '../values/realm';
 import { resultOf, sizeOf } from '../values/remote';
 import { groupValue, type Value } from '../values/value';
-import type { Command, CommandContext } from './command';
+import { pathOf, type Command, type CommandContext } from './command';
 
 const MATCHES_SHOWN = 20;
 const LAST_TASK_MS = 2000;
@@ -82,7 +80,7 @@ function inputCommand(
   usage: string,
   summary: string,
   verb: string,
-  act: (page: Page, subject: string, text: string, cwd: string) => Promise<unknown>,
+  act: (page: Page, subject: string, text: string, run: CommandContext['run']) => Promise<unknown>,
 ): Command {
   return {
     usage,
@@ -94,7 +92,7 @@ function inputCommand(
       return untilDoneOrStopped(
         context,
         realm.session,
-        act(page, subject, text, context.run.settings.cwd),
+        act(page, subject, text, context.run),
         `${verb} ${subject}`,
       );
     },
@@ -179,7 +177,7 @@ export const PAGE_COMMANDS: Command[] = [
     '.upload SELECTOR FILE',
     'chooses a file in a file input',
     'Gave the file to',
-    (page, selector, file, cwd) => upload(page, selector, resolve(cwd, withHome(file))),
+    (page, selector, file, run) => upload(page, selector, pathOf(run, file)),
   ),
   inputCommand('.key KEY', 'presses a key, such as Enter or Control+a', 'Pressed', pressKey),
   inputCommand('.scroll SELECTOR', 'scrolls to an element', 'Scrolled to', scroll),
@@ -232,7 +230,7 @@ export const PAGE_COMMANDS: Command[] = [
     usage: '.screenshot FILE',
     summary: 'saves a picture of the page',
     async run(context, file) {
-      const path = resolve(context.run.settings.cwd, file);
+      const path = pathOf(context.run, file);
       const picture = tabOf(context).session.send('Page.captureScreenshot', {
         format: /\.jpe?g$/i.test(file) ? 'jpeg' : 'png',
       });

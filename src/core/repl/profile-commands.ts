@@ -1,5 +1,4 @@
 import { closeSync, openSync, writeFileSync } from 'node:fs';
-import { resolve } from 'node:path';
 import { describeFrame } from '../execution/frame';
 import type { Run } from '../run';
 import type { Cdp } from '../runtime/session';
@@ -10,7 +9,7 @@ import type { Target } from '../target';
 import { evaluateForValue } from '../values/glance';
 import { inspect } from '../values/inspect';
 import { callOn, sizeOf } from '../values/remote';
-import type { Command } from './command';
+import { pathOf, type Command } from './command';
 
 const HOTTEST_SHOWN = 10;
 const profiled = new WeakMap<Run, Target>();
@@ -22,10 +21,7 @@ async function intoFile<T>(
   extension: string,
   fill: (descriptor: number, path: string) => Promise<T>,
 ): Promise<T> {
-  const path = resolve(
-    run.settings.cwd,
-    file ?? `indium-${new Date().toISOString().replace(/\D/g, '')}.${extension}`,
-  );
+  const path = pathOf(run, file ?? `indium-${new Date().toISOString().replace(/\D/g, '')}.${extension}`);
   const descriptor = openSync(path, 'w');
   try {
     return await fill(descriptor, path);

@@ -37,3 +37,5 @@ export interface CdpSession {
   on<E extends keyof CdpEvents>(event: E, listener: (...params: CdpEvents[E]) => void): () => void;
   readonly closed: Promise<void>;
 }
+
+export type CallFrame = Protocol.Debugger.CallFrame;

@@ -1,5 +1,14 @@
-import { closeSync, fstatSync, openSync, readFileSync, readSync, realpathSync, statSync } from 'node:fs';
-import type { Stats } from 'node:fs';
+import {
+  closeSync,
+  fstatSync,
+  openSync,
+  readdirSync,
+  readFileSync,
+  readSync,
+  realpathSync,
+  statSync,
+} from 'node:fs';
+import type { Dirent, Stats } from 'node:fs';
 import { homedir } from 'node:os';
 import { basename, dirname, join } from 'node:path';
 import { hasCode } from '../support/errors';
@@ -30,6 +39,10 @@ function ifUsable<T>(access: () => T): T | undefined {
 export function fileStats(path: string): Stats | undefined {
   const stats = ifUsable(() => statSync(path, { throwIfNoEntry: false }));
   return stats?.isFile() ? stats : undefined;
+}
+
+export function entriesOf(folder: string): Dirent[] {
+  return ifUsable(() => readdirSync(folder, { withFileTypes: true })) ?? [];
 }
 
 export function isFile(path: string): boolean {

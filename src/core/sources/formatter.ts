@@ -15,7 +15,7 @@ const PROGRESS_STEPS = 10;
 interface Tokens {
   starts: number[];
   ends: number[];
-  /** The indexes of those with a blank before them. */
+  /** By a token's index: 1 if a blank goes before it. */
   spaced: Uint8Array;
 }
 

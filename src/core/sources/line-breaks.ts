@@ -33,6 +33,8 @@ export function lineBreaksOf(program: Program, code: string): LineBreaks {
   const withBrackets = (start: number, floor: number): number =>
     start > floor && code[start - 1] === '(' ? withBrackets(start - 1, floor) : start;
 
+  const afterBlanks = (offset: number): number => (code[offset] === ' ' ? afterBlanks(offset + 1) : offset);
+
   // No recursion: generated code nests deeper than the stack.
   const work: [node: AnyNode, parent: AnyNode, body: AnyNode, depth: number][] = [
     [program, program, program, -1],
@@ -60,7 +62,8 @@ export function lineBreaksOf(program: Program, code: string): LineBreaks {
       node.type === 'IfStatement'
         ? node.alternate && node.consequent
         : node.type === 'DoWhileStatement' && node.body;
-    if (beforeKeyword && beforeKeyword.type !== 'BlockStatement') breakAt(beforeKeyword.end, depth);
+    if (beforeKeyword && beforeKeyword.type !== 'BlockStatement')
+      breakAt(afterBlanks(beforeKeyword.end), depth);
   }
   return {
     depthAt: (offset) => (depths[offset] ? depths[offset] - 1 : undefined),

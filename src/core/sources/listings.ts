@@ -30,7 +30,7 @@ export class Listings {
   ) {}
 
   async of(script: Listable): Promise<Listing | undefined> {
-    // V8 gives all WebAssembly the same hash.
+    // V8 gives all WebAssembly the same hash, so its listing cannot be shared.
     if (script.isWasm) {
       const bytes = await script.bytes();
       return this.make(script, 'Disassembling', bytes.byteLength, () => disassemble(bytes));

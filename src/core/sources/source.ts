@@ -1,5 +1,6 @@
 import { basename, dirname } from 'node:path';
 import { readIfThere, realPath } from './disk';
+import { unformattedPath } from './listing';
 import { comparable, nameOf, rebase } from './paths';
 import type { Position } from './position';
 
@@ -88,7 +89,7 @@ export class FileSource implements Source {
 export function virtualSource(address: string, text: () => Promise<string>): Source {
   // Bundlers mark their own modules with a null character, which no editor accepts in a path.
   const path = address.replaceAll('\0', '');
-  return { key: virtualKey(path), name: nameOf(path), path, onDisk: false, text };
+  return { key: virtualKey(path), name: nameOf(unformattedPath(path) ?? path), path, onDisk: false, text };
 }
 
 export function virtualKey(path: string): string {

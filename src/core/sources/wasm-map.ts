@@ -1,13 +1,11 @@
 // A module that was compiled from bytes has no URL, so nothing says what the name of its map is relative to.
-import { readdirSync, type Dirent } from 'node:fs';
 import { join } from 'node:path';
-import { hasCode } from '../support/errors';
-import { fileStats } from './disk';
+import { entriesOf, fileStats } from './disk';
 import { nameOf } from './paths';
 
 const MOST_FOLDERS = 2000;
 
-/** The file of that name nearest to one of `roots`. Beside it must lie no module of another size than `length`. */
+/** The file of that name nearest to one of `roots`. One is passed over if the module beside it is not `length` bytes long. */
 export function findWasmMap(reference: string, length: number, roots: string[]): string | undefined {
   const name = nameOf(reference);
   const folders = [...roots];
@@ -20,13 +18,4 @@ export function findWasmMap(reference: string, length: number, roots: string[]):
     if (folders.length < MOST_FOLDERS) folders.push(...inner.map((entry) => join(folder, entry.name)));
   }
   return undefined;
-}
-
-function entriesOf(folder: string): Dirent[] {
-  try {
-    return readdirSync(folder, { withFileTypes: true });
-  } catch (error) {
-    if (hasCode(error, 'EACCES', 'EPERM', 'ENOENT')) return [];
-    throw error;
-  }
 }

@@ -3,7 +3,7 @@
 import type { Agent } from '../runtime/agent';
 import { platformReader } from '../runtime/platform-classes';
 import { remember } from '../support/collections';
-import { RuntimeRefusal } from '../support/errors';
+import { unlessRefused } from '../support/errors';
 import { GLANCE_MS } from './glance';
 import { functionLocation, listProperties, previewedProperties, type Property } from './properties';
 import { callWithin, type Realm } from './realm';
@@ -172,10 +172,7 @@ async function inTurn<T>(
   const turn = (classes.get(className) ?? Promise.resolve(true)).then(async (isTimely) =>
     isTimely ? { result: await work() } : undefined,
   );
-  const ended = turn.catch((error: unknown) => {
-    if (error instanceof RuntimeRefusal) return undefined;
-    throw error;
-  });
+  const ended = turn.catch(unlessRefused);
   classes.set(
     className,
     ended.then(Boolean, () => false),

@@ -17,7 +17,7 @@ const MOST_SPARED = 100;
  * The objects that a runtime keeps for us because the program has logged them. Their size cannot be
  * asked for, so all growth of the program's memory is put down to the calls during which it happened.
  */
-export class ConsoleGroup {
+export class KeptObjects {
   private owed: string[] = [];
   private releasing = false;
   /** The calls since the program's memory was last measured. */
@@ -70,7 +70,7 @@ export class ConsoleGroup {
   }
 
   /** V8 lets go of all logged objects or none. Those to spare move to a group of our own, under new ids. */
-  private async releaseAllBut(spared: ConsoleGroup['recent']): Promise<void> {
+  private async releaseAllBut(spared: KeptObjects['recent']): Promise<void> {
     const { session } = this;
     this.recent = spared;
     const [old, objectGroup] = [`logged-${this.spareGroup}`, `logged-${++this.spareGroup}`];
