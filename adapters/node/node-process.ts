@@ -163,7 +163,11 @@ export class NodeProcess {
       traits: TRAITS,
       session,
       gate: new NodeGate(session, TRAITS.internalUrls),
-      printing: output && (output === 'rich' ? Object.assign(printing, { catchUp }) : { streams: [] }),
+      printing:
+        output &&
+        (output === 'rich'
+          ? Object.assign(printing, { catchUp, isReadLate: process.platform === 'win32' })
+          : { streams: [] }),
       repl: nodeRepl(session, isLocal ? pid : undefined),
       lightStacks: lightStacks(session),
       bytesInUse: () => evaluateJson(session, bytesInUse),

@@ -79,7 +79,8 @@ export class PrintedCalls {
       const isRead = (index: number): boolean =>
         thread.late
           ? ended.has(thread) && isOverdue
-          : ended.has(thread) || (calls[index + 1]?.turn ?? Infinity) <= heard;
+          : (isOverdue || !thread.isReadLate) &&
+            (ended.has(thread) || (calls[index + 1]?.turn ?? Infinity) <= heard);
       round.claim(calls, isRead);
     }
     round.deliver(this.showText);

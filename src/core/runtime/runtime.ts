@@ -86,6 +86,8 @@ export interface Printing {
   late?: boolean;
   /** Resolves once every call that the thread has made so far has been heard of. */
   catchUp?: () => Promise<void>;
+  /** Text that has been written is not sure to be read by the next turn of our loop, as with the pipes of Windows. */
+  isReadLate?: boolean;
 }
 
 /** The calls that led to the present one across one asynchronous gap, innermost first. */
