@@ -2,6 +2,7 @@ import type { Breakpoints } from '../breakpoints/breakpoints';
 import type { Position } from '../sources/position';
 import type { Script } from '../sources/script';
 import type { Source } from '../sources/source';
+import { unlessRefused } from '../support/errors';
 
 const LONGEST_READABLE_LINE = 1000;
 
@@ -39,5 +40,7 @@ export class Formatting {
 
 async function isUnreadable(script: Script, position: Position): Promise<boolean> {
   if (script.length !== undefined && script.length <= LONGEST_READABLE_LINE) return false;
-  return (await script.text()).lengthOfLine(position.line0) > LONGEST_READABLE_LINE;
+  // Node 24 has no text for the outermost frame of a worker.
+  const text = await script.text().catch(unlessRefused);
+  return text !== undefined && text.lengthOfLine(position.line0) > LONGEST_READABLE_LINE;
 }
