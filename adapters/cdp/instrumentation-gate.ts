@@ -5,10 +5,8 @@ const MODULES_WORTH_BATCHING = 4;
 
 /** Keeps the breakpoint off scripts that are known to hold nothing wanted. */
 export interface Sieve {
-  /** Works during an instrumentation pause, which `adjust` does not. */
-  readNewScripts(): Promise<void>;
   needsAdjusting(wanted: WantedScripts): boolean;
-  /** Calls `disarm` first if the breakpoint has to be set anew. */
+  /** Does not work during an instrumentation pause. Calls `disarm` first if the breakpoint has to be set anew. */
   adjust(wanted: WantedScripts, disarm: () => Promise<void>): Promise<void>;
 }
 
@@ -31,13 +29,12 @@ export class InstrumentationGate implements LoadGate {
     session.on('Debugger.scriptParsed', ({ isModule }) => {
       if (isModule && this.armed) this.waitingModules++;
     });
-    session.on('Debugger.resumed', () => host.background(this.update()));
+    session.on('Debugger.resumed', () => host.background(this.wanted ? this.arm() : this.disarm()));
   }
 
   async watch(wanted: WantedScripts): Promise<void> {
     this.wanted = wanted.all || wanted.files.length + wanted.words.length > 0 ? wanted : undefined;
-    // Armed first: a new target may run as soon as this has been sent.
-    await Promise.all([this.update(), this.wanted && this.sieve?.readNewScripts().then(() => this.update())]);
+    await this.update();
   }
 
   claim({ reason, data }: Cdp.Debugger.PausedEvent): Hold | undefined {
@@ -56,7 +53,6 @@ export class InstrumentationGate implements LoadGate {
    */
   async release(): Promise<void> {
     if (!this.inInstrumentation) return this.update();
-    await this.sieve?.readNewScripts();
     const mustAdjust = this.wanted && this.sieve?.needsAdjusting(this.wanted);
     if (!mustAdjust && this.waitingModules <= MODULES_WORTH_BATCHING) {
       this.waitingModules = Math.max(0, this.waitingModules - 1);
@@ -73,8 +69,13 @@ export class InstrumentationGate implements LoadGate {
 
   private async update(): Promise<void> {
     if (!this.wanted) return this.disarm();
+    // Nothing else is awaited before arming: a new target may run as soon as `watch` has been called.
     if (this.sieve?.needsAdjusting(this.wanted))
       await this.sieve.adjust(this.wanted, () => this.disarm(true));
+    await this.arm();
+  }
+
+  private async arm(): Promise<void> {
     await (this.armed ??= this.session.send('Debugger.setInstrumentationBreakpoint', {
       instrumentation: 'beforeScriptExecution',
     }));

@@ -1,65 +1,63 @@
 // A development bundle may run each of its thousands of modules through `eval`, and holding each
-// costs milliseconds. Its text tells which of them can hold a file with a breakpoint.
+// costs milliseconds. Its text tells which of them can hold a file with a breakpoint. Chrome takes
+// 100 ms to send a megabyte of it, so Chrome searches the text, and sends only the lines that matter.
 import {
   escapeRegExp,
   keepNewest,
+  remember,
   stemOf,
   unlessRefused,
   type Cdp,
   type CdpSession,
   type WantedScripts,
 } from '../../src/core/adapter-kit';
+import { stemInBase64 } from './base64-pattern';
 
 /** The end of one `eval`: its inline map, and the URL that it names itself. Both stand in a string. */
 const EVALUATED =
   /sourceMappingURL=data:[^,\s]*;base64,([\w+/=]+)\\n\/\/# sourceURL=([\w+.-]+:\/\/)([^"\\]+)/g;
-/** For fewer, holding each is cheaper than what it takes not to. */
-const MODULES_WORTH_EXEMPTING = 50;
+/** A shorter bundle has so few modules that holding each is cheaper than what it takes not to. */
+const LENGTH_WORTH_EXEMPTING = 50_000;
 /** Each hot update brings new scripts. */
-const HASHES_KEPT = 10_000;
+const BUNDLES_KEPT = 10_000;
+
+/** A script that may evaluate modules. */
+interface Bundle {
+  scriptId: string;
+  length: number;
+  /** The stems that its text has been searched for. Scripts with the same text share them. */
+  searched: Set<string>;
+  /** The URL of the first module that it has evaluated. Only if its text has that, does it tell of its modules. */
+  sample?: { url: string; isSearched: boolean };
+}
 
 /** What the bundles of one page have shown of the modules that they evaluate. */
 export class EvalBundles {
-  private readonly unread = new Map<string, string>();
-  private readonly readHashes = new Map<string, true>();
+  private readonly bundles = new Map<string, Bundle>();
+  private readonly searchedByHash = new Map<string, Set<string>>();
+  /** How the URLs of modules begin that are known to stand in a bundle's text. */
   private readonly schemes = new Set<string>();
   /** For each module whose map has a source that is not named like itself, the names of its sources. */
   private readonly otherSources = new Map<string, string[]>();
-  private modules = 0;
 
   constructor(private readonly session: CdpSession) {
-    session.on('Debugger.scriptParsed', ({ scriptId, url, hash, sourceMapURL, isModule, hasSourceURL }) => {
-      // Once some modules are exempt, every script that could bring more has to be read.
-      const couldBeBundle = url !== '' && !hasSourceURL && !sourceMapURL && (!isModule || this.isWorthIt);
-      if (couldBeBundle && !this.readHashes.has(hash)) this.unread.set(scriptId, hash);
-    });
-    session.on('Runtime.executionContextsCleared', () => this.unread.clear());
+    session.on('Debugger.scriptParsed', (script) => this.add(script));
+    session.on('Runtime.executionContextsCleared', () => this.bundles.clear());
   }
 
-  private get isWorthIt(): boolean {
-    return this.modules >= MODULES_WORTH_EXEMPTING;
+  needsSearching(wanted: WantedScripts): boolean {
+    return this.searchesFor(wanted).length > 0;
   }
 
-  async readNew(): Promise<void> {
-    await Promise.all([...this.unread.keys()].map((id) => this.fetch(id).catch(unlessRefused)));
+  /** The first finding makes it worth searching the other bundles, so there may be two rounds. */
+  async search(wanted: WantedScripts): Promise<void> {
+    for (let due = this.searchesFor(wanted); due.length > 0; due = this.searchesFor(wanted))
+      await Promise.all(due.map(({ bundle, stems }) => this.searchIn(bundle, stems)));
   }
 
-  /** The core's requests for a text come through here too, so that a large bundle travels once. */
-  async fetch(scriptId: string): Promise<Cdp.Debugger.GetScriptSourceResponse> {
-    const hash = this.unread.get(scriptId);
-    try {
-      const reply = await this.session.send('Debugger.getScriptSource', { scriptId });
-      if (hash !== undefined && !this.readHashes.has(hash)) this.read(reply.scriptSource, hash);
-      return reply;
-    } finally {
-      this.unread.delete(scriptId);
-    }
-  }
-
-  /** A pattern for the URLs of the modules that need not be held. Undefined if exempting does not pay. */
-  exemptUrls({ files, words, all }: WantedScripts): string[] | undefined {
-    if (!this.isWorthIt) return undefined;
-    if (all || words.length > 0) return [];
+  /** A pattern for the URLs of the modules that need not be held. */
+  exemptUrls({ files, words, all }: WantedScripts): string[] {
+    if (this.schemes.size === 0 || all || words.length > 0) return [];
     const stems = files.map(stemOf);
     // Patterns know no flag for case.
     const anyCase = (stem: string): string =>
@@ -75,13 +73,48 @@ export class EvalBundles {
     return [`^(?!${wanted.join('|') || '$'})(${[...this.schemes].map(escapeRegExp).join('|')})`];
   }
 
-  private read(text: string, hash: string): void {
-    keepNewest(this.readHashes.set(hash, true), HASHES_KEPT);
+  private add(script: Cdp.Debugger.ScriptParsedEvent): void {
+    const { scriptId, url, hash, length = 0, sourceMapURL, hasSourceURL, stackTrace } = script;
+    if (url !== '' && !hasSourceURL && !sourceMapURL) {
+      const searched = remember(this.searchedByHash, hash, () => new Set());
+      keepNewest(this.searchedByHash, BUNDLES_KEPT);
+      return keepNewest(this.bundles.set(scriptId, { scriptId, length, searched }), BUNDLES_KEPT);
+    }
+    const evaluator = this.bundles.get(stackTrace?.callFrames[0]?.scriptId ?? '');
+    if (!evaluator || evaluator.length < LENGTH_WORTH_EXEMPTING || !hasSourceURL || !sourceMapURL) return;
+    evaluator.sample ??= { url, isSearched: [...this.schemes].some((scheme) => url.startsWith(scheme)) };
+  }
+
+  private searchesFor({ files, words, all }: WantedScripts): { bundle: Bundle; stems: string[] }[] {
+    if (all || words.length > 0) return [];
+    const wanted = files.map(stemOf);
+    return [...this.bundles.values()].flatMap((bundle) => {
+      const stems = wanted.filter((stem) => !bundle.searched.has(stem));
+      const isDue = bundle.sample?.isSearched === false || (this.schemes.size > 0 && stems.length > 0);
+      return isDue ? { bundle, stems } : [];
+    });
+  }
+
+  private async searchIn({ scriptId, sample, searched }: Bundle, stems: string[]): Promise<void> {
+    const query = [
+      ...(sample?.isSearched === false ? [`sourceURL=${escapeRegExp(sample.url)}`] : []),
+      ...(stems.length > 0 ? [`;base64,[\\w+/]*?(?:${stems.map(stemInBase64).join('|')})`] : []),
+    ].join('|');
+    const found = await this.session
+      .send('Debugger.searchInContent', { scriptId, query, isRegex: true, caseSensitive: true })
+      .catch(unlessRefused);
+    // A script that has been collected evaluates nothing more.
+    if (!found) return void this.bundles.delete(scriptId);
+    for (const { lineContent } of found.result) this.read(lineContent);
+    for (const stem of stems) searched.add(stem);
+    if (sample) sample.isSearched = true;
+  }
+
+  private read(text: string): void {
     for (const [, map = '', scheme = '', path = ''] of text.matchAll(EVALUATED)) {
       const list = /"sources":\[(.*?")\]/.exec(Buffer.from(map, 'base64').toString())?.[1] ?? '';
       const names = [...list.matchAll(/"([^"?]*)[^"]*"/g)].map(([, name = '']) => stemOf(name));
       const url = scheme + path;
-      this.modules++;
       this.schemes.add(scheme);
       if (names.some((name) => name !== stemOf(url))) this.otherSources.set(url, names);
     }

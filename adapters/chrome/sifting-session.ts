@@ -1,4 +1,5 @@
 import {
+  coalesced,
   keepNewest,
   unlessRefused,
   type Cdp,
@@ -27,7 +28,10 @@ export class SiftingSession implements CdpSession, Sieve {
   private opening: Promise<CdpSession> | undefined;
   private second: CdpSession | undefined;
   private exempt = '';
-  private adjusting: { patterns: string; done: Promise<void> } | undefined;
+  private latest: Parameters<Sieve['adjust']> | undefined;
+  private readonly adjustToLatest = coalesced(
+    async () => this.latest && this.exemptFromHolds(...this.latest),
+  );
   private holdId: string | undefined;
   /** Both sessions tell of each pause, in any order. Only the second knows whether it is a hold. */
   private told: { main?: Paused; second?: Paused } = {};
@@ -54,7 +58,6 @@ export class SiftingSession implements CdpSession, Sieve {
     const onto = (session: CdpSession): ReturnType<typeof main.send<typeof method>> =>
       session.send(method, ...params);
     const { scriptId = '', breakpointId } = (params[0] ?? {}) as { scriptId?: string; breakpointId?: string };
-    if (method === 'Debugger.getScriptSource') return this.bundles.fetch(scriptId);
     if (MIRRORED.includes(method)) keepNewest(this.mirrored.set(method + scriptId, onto), MOST_REPLAYED);
     if (!second) return onto(main);
     if (breakpointId !== undefined && breakpointId === this.holdId) return onto(second);
@@ -68,22 +71,19 @@ export class SiftingSession implements CdpSession, Sieve {
     return (await Promise.all([onto(main), goesToBoth && onto(second)]))[0];
   };
 
-  readNewScripts(): Promise<void> {
-    return this.bundles.readNew();
-  }
-
   needsAdjusting(wanted: WantedScripts): boolean {
-    return String(this.bundles.exemptUrls(wanted) ?? '') !== this.exempt;
+    return this.bundles.needsSearching(wanted) || String(this.bundles.exemptUrls(wanted)) !== this.exempt;
   }
 
   adjust(wanted: WantedScripts, disarm: () => Promise<void>): Promise<void> {
-    const patterns = this.bundles.exemptUrls(wanted) ?? [];
-    if (this.adjusting?.patterns !== String(patterns))
-      this.adjusting = { patterns: String(patterns), done: this.exemptFromHolds(patterns, disarm) };
-    return this.adjusting.done;
+    this.latest = [wanted, disarm];
+    return this.adjustToLatest();
   }
 
-  private async exemptFromHolds(patterns: string[], disarm: () => Promise<void>): Promise<void> {
+  private async exemptFromHolds(wanted: WantedScripts, disarm: () => Promise<void>): Promise<void> {
+    await this.bundles.search(wanted);
+    const patterns = this.bundles.exemptUrls(wanted);
+    if (String(patterns) === this.exempt) return;
     const second = await (this.opening ??= disarm().then(() => this.startSecond()));
     await second.send('Debugger.setBlackboxPatterns', { patterns });
     this.exempt = String(patterns);

@@ -1,6 +1,8 @@
 // A page whose bundle evaluates many modules is not held at each of them. Nothing may be missed for that.
 const assert = require('node:assert/strict');
 const esbuild = require('esbuild');
+const fc = require('fast-check');
+const { stemInBase64 } = require('../../dist/adapters/chrome/base64-pattern');
 const { assertAt, needsBrowser, project, serve, stopsAt, throughBothHeads } = require('../support');
 
 const FILLERS = Array.from({ length: 200 }, (_, index) => `filler${index}.js`);
@@ -10,24 +12,33 @@ const MAP_LOADER = `module.exports = function (text) {
   this.callback(null, text, JSON.parse(require('node:fs').readFileSync(this.resourcePath + '.map', 'utf8')));
 };`;
 
+/** Sources that reach the bundle through a built file with another name. */
+const BUILT_FROM = { lib: 'written.ts', 'lazy-lib': 'Größe [id].ts', 'later-lib': 'App.ts' };
+
 async function bundled() {
   const app = project({
     ...Object.fromEntries(FILLERS.map((name) => [`src/${name}`, 'export default 1;'])),
-    'src/main.js': `${[...FILLERS, 'Wanted.js', 'pauses.js', '../lib/index.js'].map((name) => `import './${name}';\n`).join('')}import('./lazy.js');`,
+    'src/main.js': `${[...FILLERS, 'Wanted.js', 'pauses.js', '../lib/index.js', '../later-lib/index.js'].map((name) => `import './${name}';\n`).join('')}import('./lazy.js');`,
+    'src/first.js': "globalThis.first = 1; // @first\nrequire('./main.js');",
     'src/Wanted.js': 'export {};\nglobalThis.wanted = 1; // @first',
     'src/pauses.js': 'debugger; // @debugger\nglobalThis.next = 1; // @next\nexport {};',
-    'src/lazy.js': "export {};\nglobalThis.lazy = 1; // @first\nthrow new Error('late'); // @throw",
-    'lib/written.ts': 'globalThis.before = 1;\nglobalThis.written = 1 as number; // @first',
+    'src/lazy.js':
+      "import '../lazy-lib/index.js';\nglobalThis.lazy = 1; // @first\nthrow new Error('late'); // @throw",
     'map-loader.js': MAP_LOADER,
     'dist/index.html': '<script src="main.js"></script>',
   });
-  const { code, map } = esbuild.transformSync(app.read('lib/written.ts'), {
-    loader: 'ts',
-    sourcemap: true,
-    sourcefile: app.path('lib/written.ts'),
-  });
-  app.write({ 'lib/index.js': code, 'lib/index.js.map': map });
+  for (const [folder, name] of Object.entries(BUILT_FROM)) {
+    const source = 'globalThis.before = 1;\nglobalThis.written = 1 as number; // @first';
+    const sourcefile = app.path(`${folder}/${name}`);
+    const { code, map } = esbuild.transformSync(source, { loader: 'ts', sourcemap: true, sourcefile });
+    app.write({
+      [`${folder}/${name}`]: source,
+      [`${folder}/index.js`]: code,
+      [`${folder}/index.js.map`]: map,
+    });
+  }
   return app.webpack({
+    entry: './src/first.js',
     target: 'web',
     devtool: 'eval-source-map',
     module: { rules: [{ test: /index\.js$/, use: app.path('map-loader.js') }] },
@@ -57,5 +68,41 @@ throughBothHeads('A bundle of evaluated modules in Chrome', (Driver) => {
       await driver.repl('.reload');
     }
     assert.ok(app.read('log').match(/"reason":"instrumentation"/g).length < FILLERS.length / 4);
+  });
+
+  it('stops in the first module, and in sources that a lazy chunk or a later breakpoint brings in', async () => {
+    const app = await bundled();
+    const [first, inChunk, later] = ['src/first.js', 'lazy-lib/Größe [id].ts', 'later-lib/App.ts'].map(
+      (file) => app.at(file, 'first'),
+    );
+    const driver = new Driver();
+    await driver.browse(app, `${await serve(app)}dist/`, { breakpoints: [first, inChunk] });
+    await stopsAt(driver, first);
+    await driver.addBreakpoint(later);
+    for (const next of [app.at('src/pauses.js', 'debugger'), later, inChunk]) {
+      await driver.resume();
+      await stopsAt(driver, next);
+    }
+  });
+});
+
+describe('The search for a file in Base64', () => {
+  const finds = (stem, text) => new RegExp(stemInBase64(stem)).test(Buffer.from(text).toString('base64'));
+
+  it('finds its name at any offset, in any case, and however it is escaped', () => {
+    const stem = fc.oneof(fc.stringMatching(/^[\w.-]{1,12}$/), fc.string({ unit: 'grapheme', minLength: 1 }));
+    const spelling = fc.constantFrom(String, encodeURIComponent, (name) => JSON.stringify(name).slice(1, -1));
+    const [before, after] = [fc.constantFrom('"', '/', '\\'), fc.constantFrom('.ts"', '?x"', '"')];
+    fc.assert(
+      fc.property(fc.string(), before, stem, spelling, after, (lead, opening, name, spell, closing) => {
+        const lowered = name.replace(/[A-Z]/g, (letter) => letter.toLowerCase());
+        return finds(lowered, lead + opening + spell(name) + closing);
+      }),
+      { seed: 1, numRuns: 1000 },
+    );
+  });
+
+  it('passes over a word that merely contains the name', () => {
+    for (const lead of ['', ' ', '  ']) assert.equal(finds('app', `${lead}{"mappings":"/apple.js"}`), false);
   });
 });
