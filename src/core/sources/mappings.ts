@@ -2,7 +2,7 @@
 // only: it rewrites source names as URLs, and misplaces columns in index maps.
 import type { BasicSourceMapConsumer } from 'source-map';
 import type { Position } from './position';
-import { checkedMappings, LARGEST_VALUE } from './vlq';
+import { LARGEST_VALUE, Segments } from './vlq';
 
 export interface Mapping {
   generated: Position;
@@ -39,21 +39,27 @@ function namesOf(stored: string | null): Pick<Original, 'name' | 'interimName'> 
 
 /** Decoded mappings. They live outside the JavaScript heap until `destroy`. */
 export class Mappings {
-  private constructor(private readonly consumer: BasicSourceMapConsumer) {}
+  /** `slotOf` gives the number that a source has in the text of the `segments`. */
+  private constructor(
+    private readonly consumer: BasicSourceMapConsumer,
+    private readonly segments: Segments,
+    private readonly slotOf = (sourceIndex: number): number => sourceIndex,
+  ) {}
 
   static async decode({ mappings, names, sourceCount }: EncodedMappings): Promise<Mappings> {
     const { SourceMapConsumer } = await import('source-map');
     const sources = Array.from({ length: sourceCount }, (_, index) => String(index));
-    const checked = checkedMappings(mappings, sourceCount, names.length);
+    const segments = new Segments(mappings, sourceCount, names.length);
     const decoded = new Mappings(
-      await new SourceMapConsumer({ version: 3, file: '', sources, names, mappings: checked }),
+      await new SourceMapConsumer({ version: 3, file: '', sources, names, mappings: segments.unpadded }),
+      segments,
     );
     // The package parses on first use; bad mappings should fail here.
     decoded.originalAt({ line0: 0, column0: 0 });
     return decoded;
   }
 
-  static async from(list: Mapping[], sourceCount: number): Promise<Mappings> {
+  static async from(list: Mapping[]): Promise<Mappings> {
     const { SourceMapGenerator } = await import('source-map');
     const generator = new SourceMapGenerator({ skipValidation: true });
     const encode = ({ line0, column0 }: Position): { line: number; column: number } => ({
@@ -71,10 +77,10 @@ export class Mappings {
       >[0]);
     }
     const flat = generator.toJSON();
-    const unused = Array.from({ length: sourceCount }, (_, index) => String(index));
     const { SourceMapConsumer } = await import('source-map');
-    return new Mappings(
-      await new SourceMapConsumer({ ...flat, sources: [...new Set([...flat.sources, ...unused])] }),
+    const segments = new Segments(flat.mappings, flat.sources.length, flat.names.length);
+    return new Mappings(await new SourceMapConsumer(flat), segments, (sourceIndex) =>
+      flat.sources.indexOf(String(sourceIndex)),
     );
   }
 
@@ -103,40 +109,21 @@ export class Mappings {
 
   /** Where the code of one original line starts, token by token. */
   generatedFor(sourceIndex: number, line0: number): Position[] {
-    return this.generatedFrom(sourceIndex, line0).filter(
-      (position) => this.originalAt(position)?.line0 === line0,
-    );
-  }
-
-  /** For a line without mappings, the package answers with those of the next line that has some. */
-  private generatedFrom(sourceIndex: number, line0: number): Position[] {
-    const query = { source: String(sourceIndex), line: line0 + 1 } as Parameters<
-      BasicSourceMapConsumer['allGeneratedPositionsFor']
-    >[0];
-    return this.consumer
-      .allGeneratedPositionsFor(query)
-      .map(({ line, column }) => ({ line0: (line ?? 1) - 1, column0: column ?? 0 }));
+    return this.intoLine(sourceIndex, line0).map(({ generated }) => generated);
   }
 
   /** The mappings that lead into the first `lineCount` lines of one source, in no order. */
   into(sourceIndex: number, lineCount: number): Required<Mapping>[] {
-    const found: Required<Mapping>[] = [];
-    for (let line0 = 0; line0 < lineCount; line0++) {
-      const positions = this.generatedFrom(sourceIndex, line0);
-      if (positions.length === 0) break;
-      const mappings = positions.flatMap((generated) => {
-        const original = this.originalAt(generated);
-        return original?.sourceIndex === sourceIndex && original.line0 >= line0
-          ? { generated, original }
-          : [];
-      });
-      line0 = mappings.reduce(
-        (least, { original }) => Math.min(least, original.line0),
-        mappings[0]?.original.line0 ?? line0,
-      );
-      for (const mapping of mappings) if (mapping.original.line0 === line0) found.push(mapping);
-    }
-    return found;
+    const lines = this.segments.linesOf(this.slotOf(sourceIndex));
+    return lines.flatMap((line0) => (line0 < lineCount ? this.intoLine(sourceIndex, line0) : []));
+  }
+
+  /** Of several segments at one generated position, only the one counts that `originalAt` finds. */
+  private intoLine(sourceIndex: number, line0: number): Required<Mapping>[] {
+    return this.segments.leadingTo(this.slotOf(sourceIndex), line0).flatMap((generated) => {
+      const original = this.originalAt(generated);
+      return original?.sourceIndex === sourceIndex && original.line0 === line0 ? { generated, original } : [];
+    });
   }
 
   /** The sources of the nearest mappings on both sides of `position`, for code that has none of its own. */

@@ -65,7 +65,7 @@ export class SourceMap {
     // Every line up to the last mapping takes memory, and a section's offset can be any number.
     const inScript = ({ generated }: Mapping): boolean =>
       generated.line0 <= lastLine0 && generated.column0 <= LARGEST_VALUE;
-    return Mappings.from((await this.flatten(start)).filter(inScript), this.entries.length);
+    return Mappings.from((await this.flatten(start)).filter(inScript));
   }
 
   private async flatten(start: Position): Promise<Mapping[]> {
