@@ -8,7 +8,7 @@ export function wantedFileTest(
   gate: { wanted: WantedScripts },
 ): (url: string, mapUrl: string | undefined) => boolean {
   // Taken now, so that a program which wraps them later sees no call of ours.
-  const { existsSync, readFileSync, realpathSync, statSync } = builtin('fs');
+  const { closeSync, existsSync, openSync, readFileSync, readSync, realpathSync } = builtin('fs');
   const { fileURLToPath, pathToFileURL, URL } = builtin('url');
   const paths = { ...builtin('path') };
   const bufferOf = builtin('buffer').Buffer.from.bind(undefined) as (
@@ -18,6 +18,7 @@ export function wantedFileTest(
   const parseJson = JSON.parse;
   /** Parsing a larger map here would cost more than the round trip that it might save. */
   const largestRead = 1_000_000;
+  const scratch = builtin('buffer').Buffer.allocUnsafeSlow(largestRead);
 
   const hasScheme = (name: string): boolean => /^[\w+.-]{2,}:/.test(name);
   const decode = (text: string): string =>
@@ -74,14 +75,25 @@ export function wantedFileTest(
     return reference.slice(0, comma).endsWith(';base64') ? bufferOf(data, 'base64').toString() : decode(data);
   };
 
+  /** Asking for the size first would take as long as the reading. */
+  const textIfSmall = (path: string): string | undefined => {
+    const file = openSync(path, 'r');
+    try {
+      const size = readSync(file, scratch, 0, largestRead, 0);
+      return size < largestRead ? scratch.toString('utf8', 0, size) : undefined;
+    } finally {
+      closeSync(file);
+    }
+  };
+
   const mapHoldsWanted = (reference: string, scriptPath: string | undefined, depth: number): boolean => {
     const inline = reference.startsWith('data:');
     const mapPath = inline ? scriptPath : mapFileOf(reference, scriptPath);
-    const size = inline ? reference.length : statSync(mapPath ?? '', { throwIfNoEntry: false })?.size;
     // A map that this process cannot read, the adapter may be able to.
-    if (size === undefined) return !gate.wanted.exactPaths || mapPath === undefined;
-    if (depth > 8 || size > largestRead) return true;
-    const text = inline ? inlineText(reference) : readFileSync(mapPath ?? '', 'utf8');
+    if (!inline && !existsSync(mapPath ?? '')) return !gate.wanted.exactPaths || mapPath === undefined;
+    if (depth > 8 || reference.length > largestRead) return true;
+    const text = inline ? inlineText(reference) : textIfSmall(mapPath ?? '');
+    if (text === undefined) return true;
     if (gate.wanted.words.some((word) => text.includes(`"${word}"`))) return true;
     // Most maps are ruled out without parsing: no wanted name is in them, encoded or not, and no source that could have a map.
     const lowered = text.toLowerCase();

@@ -15,9 +15,14 @@ interface InspectorBinding {
   };
 }
 
+/** These come by the thousand, and waking the adapter for each takes time from the program. Any other message takes them along. */
+const MAY_WAIT = /^{"method":"(Debugger\.scriptParsed|Runtime\.consoleAPICalled)"/;
+const BATCH_MS = 10;
+
 const { session: address, greeting, state } = workerData as RelayData;
 const socket = connect(address.socket);
 let unsent = '';
+let isFlushDue = false;
 let inspector: InstanceType<InspectorBinding['MainThreadConnection']> | undefined;
 /** How the answer to the request that lets the program run begins. */
 let release: string | undefined;
@@ -29,6 +34,7 @@ function enter(next: number): void {
 
 // The inspector's messages arrive as interrupts, so `send` may run in the middle of any call in this thread.
 function flush(): void {
+  isFlushDue = false;
   const text = unsent;
   unsent = '';
   if (text && socket.writable) socket.write(Buffer.from(text));
@@ -37,7 +43,10 @@ function flush(): void {
 function send(json: string): void {
   const isFirst = unsent === '';
   unsent += `${json}\n`;
-  if (isFirst) setImmediate(flush);
+  if (isFlushDue) return;
+  isFlushDue = !MAY_WAIT.test(json);
+  if (isFlushDue) setImmediate(flush);
+  else if (isFirst) setImmediate(() => setTimeout(flush, BATCH_MS));
 }
 
 function disconnect(): void {
