@@ -47,7 +47,9 @@ function finishMain(outdir) {
     (text, name) => text.replaceAll(`require("${name}")`, `require("./vendor/${name}.js")`),
     fs.readFileSync(file, 'utf8'),
   );
-  const source = `(function (require, __dirname) {${code}\n})`;
+  // A single other character would double the size of the text in memory, and the time to read it.
+  const ascii = code.replace(/[^\0-\x7f]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
+  const source = `(function (require, __dirname) {${ascii}\n})`;
   fs.writeFileSync(file, source);
   v8.setFlagsFromString('--no-lazy');
   const script = new vm.Script(source, { filename: 'indium/main.js' });

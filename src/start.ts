@@ -8,7 +8,7 @@ import { Script } from 'node:vm';
 type ModuleFunction = (require: NodeJS.Require, dirname: string) => void;
 
 const filename = join(__dirname, 'main.js');
-const script = new Script(readFileSync(filename, 'utf8'), {
+const script = new Script(readFileSync(filename, 'latin1'), {
   filename,
   cachedData: readFileSync(join(__dirname, 'main.bytecode')),
 });

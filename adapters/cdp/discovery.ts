@@ -1,4 +1,3 @@
-import { lookup } from 'node:dns/promises';
 import { setTimeout as pause } from 'node:timers/promises';
 import { hasCode, messageOf } from '../../src/core/adapter-kit';
 import type { Endpoint } from '../../src/config/configuration';
@@ -71,7 +70,7 @@ async function addressesOf(host: string): Promise<string[]> {
   const addresses =
     host === 'localhost'
       ? ['127.0.0.1', '::1']
-      : (await lookup(host.replace(/^\[|\]$/g, ''), { all: true })).map(({ address }) => address);
+      : (await (await import('node:dns/promises')).lookup(host.replace(/^\[|\]$/g, ''), { all: true })).map(({ address }) => address);
   return addresses.map((address) => (address.includes(':') ? `[${address}]` : address));
 }
 

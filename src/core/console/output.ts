@@ -57,10 +57,10 @@ export class OutputQueue {
         );
       if (message.group === 'end' && this.depth === 0) continue;
       if (message.group === 'end') this.depth--;
-      const shown = { ...message, depth: message.depth ?? this.depth };
+      message.depth ??= this.depth;
       // While it waits for a slow reader, it must not hold on to objects that can no longer be expanded.
-      shown.value?.contents?.lifetime.onEnd(() => (shown.value = undefined));
-      this.emit(shown);
+      message.value?.contents?.lifetime.onEnd(() => (message.value = undefined));
+      this.emit(message);
       if (message.group && message.group !== 'end') this.depth++;
     }
     this.draining = undefined;

@@ -40,7 +40,7 @@ export class PrintedCalls {
 
   add(thread: Printing, call: PendingCall): void {
     const calls = this.pending.get(thread) ?? [];
-    calls.push({ ...call, turn: ++this.lastTurn });
+    calls.push(Object.assign(call, { turn: ++this.lastTurn }));
     if (calls.length > MOST_PENDING) for (const old of calls.splice(0, MOST_PENDING / 2)) old.drop();
     this.schedule();
   }

@@ -185,7 +185,8 @@ export class Script {
     if (!original || !entry) {
       const listed = this.isListed ? (await this.listing())?.fromScript(position, returning) : undefined;
       const source = listed ? this.listed.source : this.source;
-      return { ...(listed ?? atLeastZero(position)), source, generated: mappings !== undefined, skipped };
+      const { line0, column0 } = listed ?? atLeastZero(position);
+      return { line0, column0, source, generated: mappings !== undefined, skipped };
     }
     const { line0, column0, name } = original;
     return { line0, column0, name, entry, source: entry.source, generated: false, skipped };
