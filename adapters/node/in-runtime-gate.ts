@@ -54,6 +54,7 @@ export function updateGate(
     sourceMapURL,
     scriptId,
     isModule,
+    length,
   }: Debugger.ScriptParsedEventDataType): boolean => {
     const { all, modules, words, files } = gate.wanted;
     if ((!url && !sourceMapURL) || internal.test(url)) return false;
@@ -69,7 +70,7 @@ export function updateGate(
       );
     }
     if (mentioned || files.length + words.length === 0) return mentioned;
-    return holdsWantedFile(url, sourceMapURL);
+    return holdsWantedFile(url, sourceMapURL, length);
   };
 
   // What `--inspect-brk` uses: a pause that stays due until it happens. `Debugger.pause` is an interrupt,

@@ -6,9 +6,9 @@ import type { WantedScripts } from '../../src/core/adapter-kit';
 export function wantedFileTest(
   builtin: typeof process.getBuiltinModule,
   gate: { wanted: WantedScripts },
-): (url: string, mapUrl: string | undefined) => boolean {
+): (url: string, mapUrl: string | undefined, scriptLength?: number) => boolean {
   // Taken now, so that a program which wraps them later sees no call of ours.
-  const { closeSync, existsSync, openSync, readFileSync, readSync, realpathSync } = builtin('fs');
+  const { existsSync, readFileSync, realpathSync } = builtin('fs');
   const { fileURLToPath, pathToFileURL, URL } = builtin('url');
   const paths = { ...builtin('path') };
   const bufferOf = builtin('buffer').Buffer.from.bind(undefined) as (
@@ -18,7 +18,6 @@ export function wantedFileTest(
   const parseJson = JSON.parse;
   /** Parsing a larger map here would cost more than the round trip that it might save. */
   const largestRead = 1_000_000;
-  const scratch = builtin('buffer').Buffer.allocUnsafeSlow(largestRead);
 
   const hasScheme = (name: string): boolean => /^[\w+.-]{2,}:/.test(name);
   const decode = (text: string): string =>
@@ -75,25 +74,23 @@ export function wantedFileTest(
     return reference.slice(0, comma).endsWith(';base64') ? bufferOf(data, 'base64').toString() : decode(data);
   };
 
-  /** Asking for the size first would take as long as the reading. */
-  const textIfSmall = (path: string): string | undefined => {
-    const file = openSync(path, 'r');
+  /** Asking first whether it is there would take as long as the reading. */
+  const textIfThere = (path: string): string | undefined => {
     try {
-      const size = readSync(file, scratch, 0, largestRead, 0);
-      return size < largestRead ? scratch.toString('utf8', 0, size) : undefined;
-    } finally {
-      closeSync(file);
+      return readFileSync(path, 'utf8');
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code !== 'ENOENT') throw error;
+      return undefined;
     }
   };
 
   const mapHoldsWanted = (reference: string, scriptPath: string | undefined, depth: number): boolean => {
     const inline = reference.startsWith('data:');
     const mapPath = inline ? scriptPath : mapFileOf(reference, scriptPath);
+    const text = inline ? inlineText(reference) : mapPath && textIfThere(mapPath);
     // A map that this process cannot read, the adapter may be able to.
-    if (!inline && !existsSync(mapPath ?? '')) return !gate.wanted.exactPaths || mapPath === undefined;
-    if (depth > 8 || reference.length > largestRead) return true;
-    const text = inline ? inlineText(reference) : textIfSmall(mapPath ?? '');
-    if (text === undefined) return true;
+    if (text === undefined) return !gate.wanted.exactPaths || mapPath === undefined;
+    if (depth > 8 || text.length > largestRead) return true;
     if (gate.wanted.words.some((word) => text.includes(`"${word}"`))) return true;
     // Most maps are ruled out without parsing: no wanted name is in them, encoded or not, and no source that could have a map.
     const lowered = text.toLowerCase();
@@ -133,8 +130,9 @@ export function wantedFileTest(
     return holds(parseJson(text) as Json);
   };
 
-  return (url, mapUrl) => {
+  return (url, mapUrl, scriptLength = 0) => {
     const path = pathOf(url);
-    return isWanted([path ?? url], undefined) || (!!mapUrl && mapHoldsWanted(mapUrl, path, 0));
+    if (isWanted([path ?? url], undefined)) return true;
+    return !!mapUrl && (scriptLength > largestRead || mapHoldsWanted(mapUrl, path, 0));
   };
 }
