@@ -27,7 +27,21 @@ function installRecorder(): void {
   const { createHook, executionAsyncResource } = builtin('async_hooks');
   const [framesKept, gapsKept] = [20, 4];
   type Trace = { label: string; stack?: NodeJS.CallSite[] };
-  const origins = new WeakMap<object, Trace[]>();
+  // A constructor that returns its argument lets a subclass put a private field on any object.
+  // The program can see that as little as a WeakMap, which costs several times as much.
+  const Given = function (resource: object) {
+    return resource;
+  } as unknown as new (resource: object) => object;
+  class Origins extends Given {
+    // By the start of its name, the core leaves it out of what it shows.
+    #__indium_origins: Trace[] | undefined;
+    static get(resource: object): Trace[] | undefined {
+      return #__indium_origins in resource ? resource.#__indium_origins : undefined;
+    }
+    static set(resource: object, traces: Trace[]): void {
+      (#__indium_origins in resource ? resource : new Origins(resource)).#__indium_origins = traces;
+    }
+  }
 
   // The `Error` of a context of our own has its own limit and format, so the program's are left alone.
   let own: typeof globalThis | undefined;
@@ -45,13 +59,13 @@ function installRecorder(): void {
 
   const init = (_id: number, type: string, _trigger: number, resource: object): void => {
     if (type === 'PROMISE') return;
-    const earlier = origins.get(executionAsyncResource());
+    const earlier = Origins.get(executionAsyncResource());
     // Ticks are too many to take a trace for each. They only hand on what led to them.
     const traces =
       type === 'TickObject'
         ? earlier
         : [capture(type, framesKept, init), ...(earlier?.slice(0, gapsKept - 1) ?? [])];
-    if (traces) origins.set(resource, traces);
+    if (traces) Origins.set(resource, traces);
   };
   const hook = createHook({ init });
   // With its first hook Node starts to follow promises, which costs at each `await` and marks each promise.
@@ -78,7 +92,7 @@ function installRecorder(): void {
       'await',
       sitesOf(capture('', Infinity, read)).filter((site) => site.isAsync()),
     ),
-    ...(origins.get(executionAsyncResource()) ?? []).map((trace) => callers(trace.label, sitesOf(trace))),
+    ...(Origins.get(executionAsyncResource()) ?? []).map((trace) => callers(trace.label, sitesOf(trace))),
   ];
   const stop = (): void => void (hook.disable(), Reflect.deleteProperty(process, key));
   Object.defineProperty(process, key, { value: { read, stop } satisfies Recorder, configurable: true });

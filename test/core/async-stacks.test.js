@@ -41,4 +41,21 @@ throughBothHeads('Asynchronous callers', (Driver) => {
       const [light, full] = [await callers(app, {}), await callers(app, { showAsyncStacks: true })];
       assert.deepEqual([light.join(' '), full.join(' ')], [stack, stack]);
     });
+
+  it('leave no trace on the objects that the user looks at', async () => {
+    const app = project({
+      'main.js': `const task = new (require('node:async_hooks').AsyncResource)('task');
+        const list = [task];
+        debugger;`,
+    });
+    const looks = async (config) => {
+      const driver = await new Driver().debug(app, 'main.js', { config });
+      await driver.stopped();
+      const children = await driver.children(await driver.value('task'));
+      const texts = [await driver.evaluate('task'), await driver.evaluate('list')];
+      // The ids of async resources differ from run to run.
+      return JSON.stringify([Object.keys(children), texts]).replace(/\d+/g, '');
+    };
+    assert.equal(await looks({}), await looks({ showAsyncStacks: false }));
+  });
 });

@@ -7,6 +7,11 @@ import { snapshot, toJson } from './snapshot';
 
 export const AGENT_PREFIX = '__indium';
 
+/** Whether a property is a private field that we have put on one of the program's objects. */
+export function isOurField({ name }: { name: string }): boolean {
+  return name.startsWith(`#${AGENT_PREFIX}`);
+}
+
 /** Names our global and our console context. Another debugger's, or an earlier session's, differ. */
 export const AGENT_KEY = `${AGENT_PREFIX}_${process.pid}_${Date.now().toString(36)}`;
 

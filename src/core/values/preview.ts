@@ -1,4 +1,5 @@
 // The shape of a value, from what the runtime has already told.
+import { isOurField } from '../runtime/agent';
 import type { Cdp } from '../runtime/session';
 import type { Group, Item, Shape } from '../runtime/shape';
 import { firstLine, shorten } from '../support/text';
@@ -95,7 +96,9 @@ function previewShape(preview: Preview): Shape {
     ['null', 'error', 'date', 'regexp', 'node', 'arraybuffer', 'dataview'].includes(subtype)
   )
     return briefOf(preview);
-  const properties = preview.properties.map((each) => ({ property: each.name, value: propertyShape(each) }));
+  const properties = preview.properties
+    .filter((each) => !isOurField(each))
+    .map((each) => ({ property: each.name, value: propertyShape(each) }));
   if (subtype === 'array' || subtype === 'typedarray')
     return groupOf(preview, elementItems(properties, overflow ? 0 : (sizeOf(preview) ?? 0)), overflow);
   if (subtype === 'proxy' && description === 'Proxy(Array)')

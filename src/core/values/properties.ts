@@ -1,3 +1,4 @@
+import { isOurField } from '../runtime/agent';
 import type { Cdp } from '../runtime/session';
 import type { Realm } from './realm';
 import { sizeOf, type Remote } from './remote';
@@ -30,7 +31,9 @@ export async function listProperties(
   const reply = await session.send('Runtime.getProperties', { objectId, ownProperties: true, ...query });
   return [
     ...reply.result,
-    ...(reply.privateProperties ?? []).map((property) => ({ ...property, kind: 'private' as const })),
+    ...(reply.privateProperties ?? [])
+      .filter((property) => !isOurField(property))
+      .map((property) => ({ ...property, kind: 'private' as const })),
     ...(reply.internalProperties ?? []).map((property) => ({ ...property, kind: 'internal' as const })),
   ];
 }
