@@ -5,6 +5,7 @@ const net = require('node:net');
 const path = require('node:path');
 const { frame, FrameReader } = require('../dist/adapters/dap/framing');
 
+const { ProcessTree } = require('../dist/adapters/process/process-tree');
 const { atMost } = require('../dist/src/core/adapter-kit');
 
 const DISCONNECT_MS = 700;
@@ -59,7 +60,10 @@ class Session extends EventEmitter {
     this.setMaxListeners(0);
     this.jsDebug = jsDebug;
     const args = jsDebug ? [jsDebug, '0', '127.0.0.1'] : [CLI, '--dap'];
+    // What js-debug has started outlives it, and would take time from the next run.
+    this.tree = jsDebug && new ProcessTree((error) => this.emit('error', error));
     this.adapter = spawn(process.execPath, [...nodeFlags, ...args], {
+      env: { ...process.env, ...this.tree?.marker },
       stdio: ['pipe', 'pipe', nodeFlags.length ? 'pipe' : jsDebug ? 'ignore' : 'inherit'],
     });
     this.exited = once(this.adapter, 'exit');
@@ -91,8 +95,9 @@ class Session extends EventEmitter {
         Promise.race([channel.request('disconnect', { terminateDebuggee: true }), channel.closed]),
       );
     }
-    if (this.jsDebug) this.adapter.kill('SIGKILL');
     for (const socket of this.#sockets) socket.destroy();
+    await this.tree?.kill(this.exited, 0);
+    await this.tree?.dispose();
     await this.exited;
   }
 

@@ -6,6 +6,7 @@ const http = require('node:http');
 const path = require('node:path');
 const { promisify } = require('node:util');
 const { Session } = require('./client');
+const { pageFloor } = require('./floors');
 const { median } = require('./measures');
 const { browserConfig, folder, nodeProgram } = require('./programs');
 
@@ -90,7 +91,10 @@ async function webpackPage(reportUrl) {
     response.end(fs.readFileSync(path.join(cwd, 'dist', url === '/main.js' ? url : 'index.html'))),
   );
   await once(site.listen(0, '127.0.0.1'), 'listening');
-  return page(cwd, `http://127.0.0.1:${site.address().port}/`, () => site.close());
+  return {
+    ...page(cwd, `http://127.0.0.1:${site.address().port}/`, () => site.close()),
+    needsTwoSessions: true,
+  };
 }
 
 async function vitePage(reportUrl) {
@@ -119,30 +123,32 @@ const OVERHEAD_ROWS = [
 async function overhead(rows, runs, jsDebug) {
   const reports = http.createServer((_, response) => response.end());
   await once(reports.listen(0, '127.0.0.1'), 'listening');
+  const reported = () => once(reports, 'request').then(([{ url }]) => Number(url.slice(1)));
   const timeOf = async ({ config, breakpoints }, adapter) => {
     const session = new Session(adapter);
-    const [[{ url }]] = await Promise.all([once(reports, 'request'), session.launch(config, breakpoints)]);
+    const [time] = await Promise.all([reported(), session.launch(config, breakpoints)]);
     await session.close();
-    return Number(url.slice(1));
+    return time;
   };
-  console.log('\n| Work | Alone | Indium | js-debug | At most |\n|---|---|---|---|---|');
+  console.log('\n| Work | Alone | Indium | js-debug | At most | Floor |\n|---|---|---|---|---|---|');
   for (const [name, generate, most] of rows) {
     const program = await generate(`http://127.0.0.1:${reports.address().port}/`);
     const withoutDebugger = { config: { ...program.config, noDebug: true } };
-    const [alone, ours, theirs] = [[], [], []];
+    const [alone, ours, theirs, floors] = [[], [], [], []];
     // The first run fills the caches of the system and of a dev server.
     await timeOf(withoutDebugger);
     while (ours.length < runs) {
       alone.push(await timeOf(withoutDebugger));
       ours.push(await timeOf(program));
       if (jsDebug) theirs.push(await timeOf(program, jsDebug));
+      if (program.config.url) floors.push(await pageFloor(program, reported()));
     }
     await program.close?.();
     const factor = (times) => median(times) / median(alone);
-    const peer = jsDebug ? `${factor(theirs).toFixed(2)}×` : '';
+    const shown = (times) => (times.length > 0 ? `${factor(times).toFixed(2)}×` : '');
     const missed = factor(ours) > most ? ' (missed)' : '';
     console.log(
-      `| ${name} | ${Math.round(median(alone)).toLocaleString('en')} ms | ${factor(ours).toFixed(2)}×${missed} | ${peer} | ${most}× |`,
+      `| ${name} | ${Math.round(median(alone)).toLocaleString('en')} ms | ${shown(ours)}${missed} | ${shown(theirs)} | ${most}× | ${shown(floors)} |`,
     );
   }
   reports.close();

@@ -2,6 +2,7 @@
 const os = require('node:os');
 const { Session } = require('./client');
 const { endurance, flood } = require('./endurance');
+const { nodeFloor } = require('./floors');
 const { MEASURES, median, residentMegabytes } = require('./measures');
 const { overhead, OVERHEAD_ROWS } = require('./overhead');
 const programs = require('./programs');
@@ -13,15 +14,35 @@ const withoutAsyncStacks = (program) => ({
   peer: program,
 });
 
-/** The name, the measure, the program, and the highest ratio to js-debug that we accept. */
+const wholeProgram = ({ config }) => nodeFloor(config.program);
+
+/** The name, the measure, the program, the highest ratio to js-debug that we accept, and how to measure the floor. */
 const ROWS = [
-  ['Adapter start to first stop, one small file', 'firstStop', () => programs.loop(), 0.35],
-  ['The same, in the last of 1,000 mapped modules', 'firstStop', () => programs.modules(1000), 0.45],
-  ["The same, in TypeScript's compiler, minified", 'firstStop', () => programs.bundle(1), 0.45],
+  [
+    'Adapter start to first stop, one small file',
+    'firstStop',
+    () => programs.loop(),
+    0.35,
+    () => nodeFloor(),
+  ],
+  [
+    'The same, in the last of 1,000 mapped modules',
+    'firstStop',
+    () => programs.modules(1000),
+    0.45,
+    wholeProgram,
+  ],
+  ["The same, in TypeScript's compiler, minified", 'firstStop', () => programs.bundle(1), 0.45, wholeProgram],
   ['Step, then stack, scopes and locals', 'step', () => programs.loop(), 0.1],
   ['Evaluate at a stop', 'evaluate', () => programs.loop(), 0.1],
   ['Start to the 200th hit of a breakpoint', 'firstStop', () => programs.loop({ hitCondition: '=200' }), 0.1],
-  ['Start to the last of 20,000 console.log calls', 'lastLog', () => programs.logs(20_000), 0.6],
+  [
+    'Start to the last of 20,000 console.log calls',
+    'lastLog',
+    () => programs.logs(20_000),
+    0.6,
+    wholeProgram,
+  ],
   ['300,000 awaits', 'ownTime', () => programs.awaits(300_000), 1],
   [
     'The same, ours with showAsyncStacks: false',
@@ -72,13 +93,14 @@ const medianOf = (samples, key = 'value') => median(samples.map((each) => each[k
 
 async function compare(rows) {
   if (!JS_DEBUG) console.log('Set JS_DEBUG to compare with vscode-js-debug; see docs/performance.md.\n');
-  console.log('| Work | Indium | js-debug | Ratio | Goal |\n|---|---|---|---|---|');
-  for (const [name, measure, generate, goal] of rows) {
+  console.log('| Work | Indium | js-debug | Ratio | Goal | Floor |\n|---|---|---|---|---|---|');
+  for (const [name, measure, generate, goal, measureFloor] of rows) {
     const program = await generate();
-    const [ours, theirs] = [[], []];
+    const [ours, theirs, floors] = [[], [], []];
     while (ours.length < RUNS) {
       ours.push(await sample(measure, program));
       if (JS_DEBUG) theirs.push(await peerSample(measure, program.peer ?? program));
+      if (JS_DEBUG && measureFloor) floors.push(await measureFloor(program));
     }
     await program.close?.();
     const unit = measure === 'memory' ? 'MB' : 'ms';
@@ -86,7 +108,8 @@ async function compare(rows) {
     const peer = JS_DEBUG
       ? `${shown(medianOf(theirs), unit)} | ${ratio.toFixed(2)}${ratio > goal ? ' (missed)' : ''}`
       : ' | ';
-    console.log(`| ${name} | ${shown(medianOf(ours), unit)} | ${peer} | ${goal} |`);
+    const floor = floors.length > 0 ? (median(floors) / medianOf(theirs)).toFixed(2) : '';
+    console.log(`| ${name} | ${shown(medianOf(ours), unit)} | ${peer} | ${goal} | ${floor} |`);
   }
 }
 
