@@ -19,7 +19,10 @@ export const BREAK_KINDS = [...Object.keys(DOM_CHANGES), 'event', 'request'];
 interface PageBreak {
   kind: string;
   subject: string;
-  undos: Undo[];
+  /** Takes the breakpoint off. One on an element gets a new one with each document. */
+  undo?: Undo;
+  /** For one on an element: stops looking for that in new documents. */
+  stopFinding?: Undo;
 }
 
 // Runs in every new document. Pausing as soon as the element exists lets the breakpoint
@@ -65,13 +68,14 @@ export class PageBreaks {
   async add(page: Target, kind: string, subject: string): Promise<number> {
     const known = [...this.breaks].find(([, other]) => other.kind === kind && other.subject === subject);
     if (known) return known[0];
-    const [id, added] = [++this.lastId, { kind, subject, undos: [] as Undo[] }];
+    const id = ++this.lastId;
+    const added: PageBreak = { kind, subject };
     if (isDomChange(kind)) await this.watchElement(page, id, added, kind);
     else {
       const switchEverywhere = (on: boolean): Promise<unknown> =>
         Promise.all(this.targets.map((target) => switchBreak(target, added, on).catch(unlessGone)));
       await switchEverywhere(true);
-      added.undos.push(() => switchEverywhere(false));
+      added.undo = () => switchEverywhere(false);
     }
     this.breaks.set(id, added);
     return id;
@@ -81,7 +85,7 @@ export class PageBreaks {
     const removed = this.breaks.get(id);
     if (!removed) throw new Error(`There is no page breakpoint ${id}. .break lists them.`);
     this.breaks.delete(id);
-    await Promise.all(removed.undos.map((undo) => undo().catch(unlessGone)));
+    await Promise.all([removed.stopFinding?.().catch(unlessGone), removed.undo?.().catch(unlessGone)]);
   }
 
   async clear(): Promise<void> {
@@ -114,7 +118,7 @@ export class PageBreaks {
     await this.switchAll(target, false);
     for (const wanted of this.breaks.values()) {
       if (wanted.subject !== selector || !isDomChange(wanted.kind) || element.subtype !== 'node') continue;
-      wanted.undos.splice(1, 1, await this.domBreaksOf(target).add(element, wanted.kind));
+      wanted.undo = await this.domBreaksOf(target).add(element, wanted.kind);
     }
     await this.switchAll(target, true);
   }
@@ -123,23 +127,19 @@ export class PageBreaks {
     await Promise.all([...this.breaks.values()].map((each) => switchBreak(target, each, on)));
   }
 
-  private async watchElement(
-    page: Target,
-    id: number,
-    { subject, undos }: PageBreak,
-    change: DomChange,
-  ): Promise<void> {
+  private async watchElement(page: Target, id: number, added: PageBreak, change: DomChange): Promise<void> {
     const { session, realms } = page;
+    const { subject } = added;
     const element = await queryOne(
       { tab: page, realm: realms.nextLasting(), targets: this.targets },
       subject,
     );
-    const removeBreak = await this.domBreaksOf(element.target).add(element.remote, change);
+    added.undo = await this.domBreaksOf(element.target).add(element.remote, change);
     const key = `${AGENT_KEY}-${id}`;
     const source = `if (self === top) ${callSource(announceElement, key, subject)}\n//# sourceURL=${FINDER_URL}`;
     const { identifier } = await session.send('Page.addScriptToEvaluateOnNewDocument', { source });
     await session.send('Runtime.evaluate', { expression: source, disableBreaks: true });
-    const removeFinder = (): Promise<unknown> =>
+    added.stopFinding = () =>
       Promise.all([
         session.send('Page.removeScriptToEvaluateOnNewDocument', { identifier }),
         session.send('Runtime.evaluate', {
@@ -147,7 +147,6 @@ export class PageBreaks {
           disableBreaks: true,
         }),
       ]);
-    undos.push(removeFinder, removeBreak);
   }
 }
 
