@@ -3,7 +3,7 @@ import { createServer, type AddressInfo, type Server, type Socket } from 'node:n
 import { hasCode } from './core/support/errors';
 
 /** A client that says `localhost` may mean either. */
-const ADDRESSES = ['127.0.0.1', '::1'];
+export const LOOPBACK_ADDRESSES = ['127.0.0.1', '::1'];
 
 export class PortInUse extends Error {}
 
@@ -20,7 +20,7 @@ export async function listenOnLoopback(
   const servers: Server[] = [];
   const close = (): void => servers.forEach((server) => server.close());
   let port = requested;
-  for (const address of ADDRESSES) {
+  for (const address of LOOPBACK_ADDRESSES) {
     const server = createServer(onConnection).listen(port, address);
     try {
       await once(server, 'listening');

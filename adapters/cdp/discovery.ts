@@ -1,6 +1,7 @@
 import { setTimeout as pause } from 'node:timers/promises';
 import { hasCode, messageOf } from '../../src/core/adapter-kit';
 import type { Endpoint } from '../../src/config/configuration';
+import { LOOPBACK_ADDRESSES } from '../../src/loopback';
 import { download } from './http';
 
 /** A port gives no event when something starts to listen on it. */
@@ -69,8 +70,10 @@ export async function discover(
 async function addressesOf(host: string): Promise<string[]> {
   const addresses =
     host === 'localhost'
-      ? ['127.0.0.1', '::1']
-      : (await (await import('node:dns/promises')).lookup(host.replace(/^\[|\]$/g, ''), { all: true })).map(({ address }) => address);
+      ? LOOPBACK_ADDRESSES
+      : (await (await import('node:dns/promises')).lookup(host.replace(/^\[|\]$/g, ''), { all: true })).map(
+          ({ address }) => address,
+        );
   return addresses.map((address) => (address.includes(':') ? `[${address}]` : address));
 }
 

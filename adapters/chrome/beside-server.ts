@@ -3,6 +3,7 @@ import { connect } from 'node:net';
 import { setTimeout as pause } from 'node:timers/promises';
 import type { BrowserLaunch } from '../../src/config/configuration';
 import { messageOf, type Runtime, type RuntimeHost } from '../../src/core/adapter-kit';
+import { LOOPBACK_ADDRESSES } from '../../src/loopback';
 import type { Trace } from '../../src/traffic-log';
 import { findBrowser } from './find-browser';
 import { LaunchedBrowser } from './launch';
@@ -11,7 +12,7 @@ import { LaunchedBrowser } from './launch';
 const RETRY_MS = 100;
 
 async function acceptsConnections({ hostname, port, protocol }: URL, signal: AbortSignal): Promise<boolean> {
-  const hosts = hostname === 'localhost' ? ['127.0.0.1', '::1'] : [hostname.replace(/^\[|\]$/g, '')];
+  const hosts = hostname === 'localhost' ? LOOPBACK_ADDRESSES : [hostname.replace(/^\[|\]$/g, '')];
   const sockets = hosts.map((host) =>
     connect({ host, port: Number(port || (protocol === 'https:' ? 443 : 80)) }),
   );

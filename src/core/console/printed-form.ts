@@ -54,13 +54,17 @@ function textBefore(args: Remote[], isUnknown: (arg: Remote) => boolean): string
   const [first] = values;
   if (typeof first === 'string' && first.includes('%')) return format(...values);
   // The same, without the cost of inspecting the stand-ins.
-  return values.map((value) => (value === STAND_IN ? OBJECT : typeof value === 'string' ? value : format(value))).join(' ');
+  return values
+    .map((value) => (value === STAND_IN ? OBJECT : typeof value === 'string' ? value : format(value)))
+    .join(' ');
 }
 
 /** The first line of a text, as far as it is known. */
 function known(text: string): string {
   const start = text.slice(0, HEAD_LENGTH);
-  return /[\n\uD800-\uDFFF\uFFFD]/.test(start) ? (/^[^\n\u{F0000}\uFFFD]*\n?/u.exec(start.toWellFormed())?.[0] ?? '') : start;
+  return /[\n\uD800-\uDFFF\uFFFD]/.test(start)
+    ? (/^[^\n\u{F0000}\uFFFD]*\n?/u.exec(start.toWellFormed())?.[0] ?? '')
+    : start;
 }
 
 /** How `text` begins. If that ends at an object, one head for each of its openings. */
