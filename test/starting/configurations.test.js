@@ -4,6 +4,7 @@ const { execFileSync } = require('node:child_process');
 const fs = require('node:fs');
 const https = require('node:https');
 const path = require('node:path');
+const { findBrowser } = require('../../dist/adapters/chrome/find-browser');
 const { nodeProcesses } = require('../../dist/adapters/vscode/node-processes');
 const {
   DapDriver,
@@ -15,6 +16,7 @@ const {
   project,
   serve,
   start,
+  startNode,
   stopsAt,
   temporaryIn,
 } = require('../support');
@@ -130,6 +132,34 @@ describe('A launch configuration', () => {
       await outputOf(config, { env: temporaryIn(temporary.dir) }),
       /^The traffic is logged to .*\n2\n$/,
     );
+  });
+
+  it('attaches to a program with --inspect-port and its value, whose children get neither', async () => {
+    const app = project({
+      'main.js': "require('node:child_process').fork('./child.js');",
+      'child.js': 'globalThis.flags = process.execArgv; // @first',
+    });
+    const { port } = await startNode(['--inspect-port', '0', 'main.js'], { cwd: app.dir });
+    const driver = await new DapDriver().attach(app, port, { breakpoints: [app.at('child.js', 'first')] });
+    await stopsAt(driver, app.at('child.js', 'first'));
+    assert.equal(await driver.evaluate('process.execArgv.length'), '0');
+  });
+
+  it('names an entry of .indium.json that has no name by the empty one', async () => {
+    const entry = (args, name) => ({ name, type: 'node', program: 'node', args });
+    const app = project({ '.indium.json': { configurations: [entry('-p 1', 'named'), entry('-p 2')] } });
+    assert.equal(await outputOf({ cwd: app.dir, configuration: '' }), '2\n');
+  });
+
+  it('takes ~ in the file of a REPL command', async () => {
+    const home = project({ 'app/main.js': 'debugger;\n0;\nglobalThis.last = 1; // @last' });
+    const driver = await new DapDriver({ env: { HOME: home.dir, USERPROFILE: home.dir } }).begin('launch', {
+      cwd: home.path('app'),
+      program: 'main.js',
+    });
+    await driver.stopped();
+    await driver.repl('.until ~/app/main.js:3');
+    await stopsAt(driver, home.at('app/main.js', 'last'));
   });
 
   it('tells a program that reads its input in the debug console where to run', async () => {
@@ -262,6 +292,16 @@ describe('A launch configuration', () => {
       });
       await driver.logged(/Asia\/Tokyo/);
       assert.ok(fs.readdirSync(home.dir).some((name) => /chrom/.test(name)));
+    });
+
+    it('finds a relative runtimeExecutable from cwd', async () => {
+      const app = project({
+        'tools/browser': `#!/bin/sh\nTZ=Asia/Tokyo exec "${findBrowser('chrome', undefined, '.')}" "$@"`,
+        'index.html': '<script>console.log(Intl.DateTimeFormat().resolvedOptions().timeZone)</script>',
+      });
+      fs.chmodSync(app.path('tools/browser'), 0o755);
+      const config = { runtimeExecutable: 'tools/browser' };
+      await (await new DapDriver().browse(app, await serve(app), { config })).logged(/Asia\/Tokyo/);
     });
 
     it('names a certificate that is not trusted', async function () {
