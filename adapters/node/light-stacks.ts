@@ -26,7 +26,6 @@ function installRecorder(): void {
   if (!builtin) return;
   const { createHook, executionAsyncResource } = builtin('async_hooks');
   const [framesKept, gapsKept] = [20, 4];
-  type Trace = { label: string; stack?: NodeJS.CallSite[] };
   // A constructor that returns its argument lets a subclass put a private field on any object.
   // The program can see that as little as a WeakMap, which costs several times as much.
   const Given = function (resource: object) {
@@ -34,27 +33,45 @@ function installRecorder(): void {
   } as unknown as new (resource: object) => object;
   class Origins extends Given {
     // By the start of its name, the core leaves it out of what it shows.
-    #__indium_origins: Trace[] | undefined;
-    static get(resource: object): Trace[] | undefined {
+    #__indium_origins: AsyncCallers[] | undefined;
+    static get(resource: object): AsyncCallers[] | undefined {
       return #__indium_origins in resource ? resource.#__indium_origins : undefined;
     }
-    static set(resource: object, traces: Trace[]): void {
+    static set(resource: object, traces: AsyncCallers[]): void {
       (#__indium_origins in resource ? resource : new Origins(resource)).#__indium_origins = traces;
     }
   }
 
   // The `Error` of a context of our own has its own limit and format, so the program's are left alone.
   let own: typeof globalThis | undefined;
-  const capture = (label: string, limit: number, below: (...args: never[]) => unknown): Trace => {
+  const capture = (limit: number, below: (...args: never[]) => unknown): NodeJS.CallSite[] => {
     own ??= builtin('vm').runInNewContext(
       'Error.prepareStackTrace = (_, sites) => sites, globalThis',
       {},
       'indium:context',
     ) as typeof globalThis;
     if (own.Error.stackTraceLimit !== limit) own.Error.stackTraceLimit = limit;
-    const trace = Object.assign(new own.Object(), { label });
+    const trace: { stack?: unknown } = new own.Object();
     own.Error.captureStackTrace(trace, below);
-    return trace;
+    const { stack } = trace;
+    return Array.isArray(stack) ? (stack as NodeJS.CallSite[]) : [];
+  };
+
+  // Only this plain form may be kept: a call site holds on to its function and its `this`, and so to all that these reach.
+  const callers = (label: string, sites: NodeJS.CallSite[]): AsyncCallers => {
+    const calls: AsyncCallers['calls'] = [];
+    for (const site of sites) {
+      const url = site.getScriptNameOrSourceURL();
+      if (!url || url.startsWith('node:')) continue;
+      const name = site.getFunctionName() ?? '';
+      calls.push({
+        name,
+        url,
+        line0: (site.getLineNumber() ?? 1) - 1,
+        column0: (site.getColumnNumber() ?? 1) - 1,
+      });
+    }
+    return { label, calls };
   };
 
   const init = (_id: number, type: string, _trigger: number, resource: object): void => {
@@ -64,7 +81,7 @@ function installRecorder(): void {
     const traces =
       type === 'TickObject'
         ? earlier
-        : [capture(type, framesKept, init), ...(earlier?.slice(0, gapsKept - 1) ?? [])];
+        : [callers(type, capture(framesKept, init)), ...(earlier?.slice(0, gapsKept - 1) ?? [])];
     if (traces) Origins.set(resource, traces);
   };
   const hook = createHook({ init });
@@ -77,22 +94,12 @@ function installRecorder(): void {
   hook.enable();
   Reflect.set(promiseHooks, 'createHook', genuine);
 
-  const callers = (label: string, sites: NodeJS.CallSite[]): AsyncCallers => ({
-    label,
-    calls: sites.map((site) => ({
-      name: site.getFunctionName() ?? '',
-      url: site.getScriptNameOrSourceURL() ?? '',
-      line0: (site.getLineNumber() ?? 1) - 1,
-      column0: (site.getColumnNumber() ?? 1) - 1,
-    })),
-  });
-  const sitesOf = ({ stack }: Trace): NodeJS.CallSite[] => (Array.isArray(stack) ? stack : []);
   const read = (): AsyncCallers[] => [
     callers(
       'await',
-      sitesOf(capture('', Infinity, read)).filter((site) => site.isAsync()),
+      capture(Infinity, read).filter((site) => site.isAsync()),
     ),
-    ...(Origins.get(executionAsyncResource()) ?? []).map((trace) => callers(trace.label, sitesOf(trace))),
+    ...(Origins.get(executionAsyncResource()) ?? []),
   ];
   const stop = (): void => void (hook.disable(), Reflect.deleteProperty(process, key));
   Object.defineProperty(process, key, { value: { read, stop } satisfies Recorder, configurable: true });
