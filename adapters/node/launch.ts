@@ -145,13 +145,16 @@ export class LaunchedNode implements Runtime {
   async terminate(): Promise<number | undefined> {
     this.terminating = true;
     const debugged = [...this.family.members];
-    // Launchers such as npm pass a signal on, and a second one cuts many a clean-up short. So they come last.
+    // Launchers such as npm pass a signal on, and a second one cuts many a clean-up short. So they come last,
+    // and so does a `tee` that the program still writes to.
     if (debugged.length > 0) {
       this.familyEnded = deferred();
       if (process.platform === 'win32') await Promise.all(debugged.map((member) => member.askToEnd()));
       else this.tree.askToEnd(debugged.map(({ link }) => link.pid));
       await this.familyEnded.promise;
     }
+    // Most of the rest ends by itself now, once it has passed on the last output.
+    if (debugged.length > 0) await atMost(GRACE_MS, this.exited);
     const rootHasHeard = debugged.some(({ link }) => link.pid === this.rootPid);
     if (!rootHasHeard) this.tree.askToEnd();
     await Promise.all([this.exited, this.drained]);

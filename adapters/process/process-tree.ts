@@ -69,10 +69,10 @@ export class ProcessTree {
     this.tellReaper();
   }
 
-  /** Sends SIGTERM to every process but those that have started one of `below`, and are not among them. */
-  askToEnd(below: number[] = []): void {
+  /** Sends SIGTERM to every process, or `only` to these and to what they have started. */
+  askToEnd(only?: number[]): void {
     if (IS_WINDOWS) killOnWindows(require, [...this.pids]);
-    else this.signal('SIGTERM', below);
+    else this.signal('SIGTERM', only);
   }
 
   /** Asks every process to end, gives them until `exited` or `graceMs`, and then kills what is left. */
@@ -109,20 +109,20 @@ export class ProcessTree {
     if (this.reaper?.input.writable) this.reaper.input.write(`${[...this.pids].join(' ')}\n`);
   }
 
-  private signal(signal: NodeJS.Signals, below: number[] = []): number {
+  private signal(signal: NodeJS.Signals, only?: number[]): number {
     const all = listProcesses(`INDIUM_RUN=${this.marker.INDIUM_RUN}`);
     const members = new Set(
       all
         .filter(({ pid, group, marked }) => marked || this.pids.has(pid) || this.pids.has(group))
         .map(({ pid }) => pid),
     );
-    for (const member of members) for (const { pid, parent } of all) if (parent === member) members.add(pid);
-    const above = new Set(below);
-    for (const each of above) for (const { pid, parent } of all) if (pid === each) above.add(parent);
+    const chosen = new Set(only ?? members);
+    for (const set of [members, chosen])
+      for (const each of set) for (const { pid, parent } of all) if (parent === each) set.add(pid);
     for (const pid of members) {
       // Remembered, because a process is no longer found through a parent that has died.
       this.pids.add(pid);
-      if (above.has(pid) && !below.includes(pid)) continue;
+      if (!chosen.has(pid)) continue;
       try {
         process.kill(pid, signal);
       } catch (error) {

@@ -1,5 +1,5 @@
 const assert = require('node:assert/strict');
-const { DapDriver, isAlive, project } = require('../support');
+const { DapDriver, isAlive, needsPosix, project } = require('../support');
 
 /** On SIGTERM it takes `milliseconds` to clean up. A second signal would end it at once. */
 const server = (milliseconds) =>
@@ -34,6 +34,14 @@ describe('terminate', () => {
       assert.equal(driver.events('stopped').length, 1);
       await driver.finished();
     });
+
+  it('leaves the reader of its pipe until it has cleaned up', async function () {
+    needsPosix.call(this);
+    const driver = await new DapDriver().command(server(100), { command: 'node main.js | cat' });
+    await driver.stopped();
+    await driver.request('terminate');
+    assert.equal(driver.output('stdout'), 'cleaning\nclean\n');
+  });
 
   it('kills a program after 5 s, unless it is to be polite', async () => {
     const outputs = [{}, { killBehavior: 'polite' }].map(async (config) => {
