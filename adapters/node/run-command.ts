@@ -2,6 +2,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { isatty } from 'node:tty';
+import { messageOf } from '../../src/core/adapter-kit';
 import { commandLine, exitCodeOf, shellCommand } from '../process/command-line';
 import { withChanges } from '../process/environment';
 import { findExecutable } from '../process/find-executable';
@@ -40,6 +41,16 @@ function environmentFor([file = '', ...args]: string[]): NodeJS.ProcessEnv {
   });
 }
 
+/** The command is to run in any case. */
+function environmentIfDebuggable(words: string[]): NodeJS.ProcessEnv {
+  try {
+    return environmentFor(words);
+  } catch (error) {
+    console.error(`indium: the command is not debugged, as no editor can be looked for: ${messageOf(error)}`);
+    return process.env;
+  }
+}
+
 /** Returns the command's exit code. If a signal has ended it, the same signal ends us. */
 export async function runCommand(words: string[]): Promise<number> {
   const [name, ...args] = words;
@@ -48,7 +59,7 @@ export async function runCommand(words: string[]): Promise<number> {
     console.error(`indium: ${name}: command not found`);
     return NOT_FOUND;
   }
-  const env = environmentFor(words);
+  const env = environmentIfDebuggable(words);
   const line = executable ? commandLine(executable, args) : shellCommand('', env);
   const child = spawn(line.file, line.args, { ...line, env, stdio: 'inherit' });
   const inTerminal = [0, 1, 2].some((descriptor) => isatty(descriptor));

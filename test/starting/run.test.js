@@ -56,6 +56,14 @@ throughBothHeads('indium run', (Driver) => {
 });
 
 describe('indium run', () => {
+  it('runs the command even if it cannot look for an editor', async () => {
+    const { home, run } = workplace();
+    home.write({ '.cache': 'a file' });
+    const command = run(['node', 'main.js', 'anyway']);
+    assert.equal(await command.closed, 0);
+    assert.match(command.text, /^indium: the command is not debugged.*\.cache.*\nhello anyway\n$/);
+  });
+
   it('joins the session that is nearest above it, with all its children', async () => {
     const { app, env, run, first } = workplace({
       'inner/deep/start.js': "require('node:child_process').fork('main.js', { cwd: '../..' });",
