@@ -22,6 +22,7 @@ function signalEndsProcess(pid: unknown, signal: unknown = 'SIGTERM'): boolean {
 const SUDDEN_EXITS = {
   'process.kill': `(${signalEndsProcess.toString()})(arguments[0], arguments[1])`,
   'process.exit': 'process._exiting',
+  'process.reallyExit': '',
 };
 
 /** Returns the ids of the breakpoints. */

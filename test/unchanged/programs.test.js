@@ -1,5 +1,6 @@
 // Each program prints what it observes, and must print the same under the debugger.
-const { assertUnchanged, project } = require('../support');
+const { execFileSync } = require('node:child_process');
+const { assertUnchanged, needsPosix, project } = require('../support');
 
 const PERMISSION = process.allowedNodeEnvironmentFlags.has('--permission')
   ? '--permission'
@@ -57,6 +58,12 @@ const PROGRAMS = {
     require('./lib');
     require('node:child_process').execFileSync(process.execPath, ['-e', '']);
   `,
+  'stubs its standard input': `
+    Object.defineProperty(process, 'stdin', { get: () => console.log('looked at') });
+    console.log('stubbed');
+  `,
+  'has a child that drops its listeners and exits': child(['-e', 'process.removeAllListeners().exit()']),
+  'has a child that skips its exit listeners': child(['-e', 'process.reallyExit(3)']),
   'hooks into stack traces': `
     let hook = (error, sites) => sites.length > 0, sets = 0;
     Object.defineProperty(Error, 'prepareStackTrace', { get: () => hook, set: (value) => (sets++, hook = value) });
@@ -148,6 +155,47 @@ describe('A program is the same under the debugger', () => {
       // With no debugger, a full pipe makes Node queue its output.
       { steady: (text) => text.length },
     ));
+
+  it('if it drops what has set up its timers and I/O', () =>
+    assertUnchanged(
+      app(`
+        const watched = [];
+        const ignore = () => {};
+        class Job {
+          start() {
+            setTimeout(ignore, 1e6).unref();
+            watched.push(new WeakRef(this));
+          }
+        }
+        new Job().start();
+        function poll(round) {
+          watched.push(new WeakRef(this));
+          if (round < 20) return setTimeout(poll, 0, round + 1);
+          gc();
+          console.log(watched.slice(0, -2).map((each) => each.deref() === undefined));
+        }
+        setImmediate(poll, 0);
+      `),
+      ['--expose-gc', 'main.js'],
+    ));
+
+  it('between the pipes of a shell', function () {
+    needsPosix.call(this);
+    const main =
+      "process.stdin.resume().on('end', () => console.error(process.stdout.write('x'.repeat(1e6))));";
+    // The reader starts once the write has returned.
+    const line = `mkfifo $$; echo in | "${process.execPath}" main.js 2>$$ | (head -n 1 $$; wc -c)`;
+    return assertUnchanged(app(main), ['-c', line], { executable: 'sh' });
+  });
+
+  it('from a snapshot', () => {
+    const built = app("require('node:v8').startupSnapshot.setDeserializeMainFunction(() => console.log(1));");
+    const blob = ['--snapshot-blob', 'main.blob'];
+    execFileSync(process.execPath, [...blob, '--build-snapshot', 'main.js'], { cwd: built.dir });
+    const notices =
+      parseInt(process.versions.node) > 20 ? [/is not debugged: it starts from a snapshot/] : [];
+    return assertUnchanged(built, blob, { notices });
+  });
 
   it('if four children log long lines at once', () =>
     assertUnchanged(

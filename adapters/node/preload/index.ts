@@ -20,6 +20,12 @@ function mayLookAround(): boolean {
   );
 }
 
+/** After Node 20, such a process aborts if a preload opens a thread or a stream before the snapshot's own code. */
+function isFromSnapshot(): boolean {
+  const has = (flag: string): boolean => process.execArgv.some((each) => each.startsWith(flag));
+  return parseInt(process.versions.node, 10) > 20 && has('--snapshot-blob') && !has('--build-snapshot');
+}
+
 function main(): void {
   let options: PreloadOptions | null = null;
   try {
@@ -32,6 +38,8 @@ function main(): void {
     if (other) throw new Error(OBSTACLES[other]);
     if (parseInt(process.versions.node, 10) < OLDEST_NODE)
       throw new Error(`Node ${process.versions.node} is older than ${OLDEST_NODE}`);
+    if (isFromSnapshot())
+      throw new Error('it starts from a snapshot, whose streams the debugger would disturb');
     // eslint-disable-next-line @typescript-eslint/no-require-imports -- only now is it safe to load, and at once
     (require('./join') as typeof import('./join')).joinSession(options, __filename);
   } catch (error) {

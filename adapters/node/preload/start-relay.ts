@@ -1,9 +1,11 @@
 // The main thread's side of the relay in `relay.ts`.
 import { Session } from 'node:inspector';
 import { join } from 'node:path';
+import type { Readable } from 'node:stream';
 import { Worker } from 'node:worker_threads';
 import { RELAY_STATES, type RelayData, type SessionAddress } from './contract';
 import { note, noteUndebugged } from './notes';
+import { isEmptyInput } from './streams';
 
 /** A relay that takes longer than this to start has failed in a way that it could not tell. */
 const START_MS = 20_000;
@@ -65,9 +67,14 @@ export function startRelay(session: SessionAddress, streams: number[]): void {
     throw new Error('its relay thread did not start');
   wait(state, 0, RELAY_STATES.connected);
   if (load(state, 0) === RELAY_STATES.gone) return;
+  // Taken now, because the program may stub it.
+  const stdin = Reflect.getOwnPropertyDescriptor(process, 'stdin');
+  const hasNoInput = streams.includes(0) && isEmptyInput();
+  const hasReadEmptyInput = (): boolean =>
+    hasNoInput && !!(stdin?.get?.call(process) as Readable | undefined)?.readableEnded;
   // The last console calls must get out. And with a session still open, Node would say so on stderr.
   afterExitListeners(() => {
-    if (streams.includes(0) && process.stdin.readableEnded) note(session, NO_INPUT);
+    if (hasReadEmptyInput()) note(session, NO_INPUT);
     relay.postMessage('leave');
     wait(state, 0, RELAY_STATES.released, FLUSH_MS);
     serveInterrupts();

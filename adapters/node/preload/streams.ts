@@ -1,8 +1,24 @@
+import { fstatSync, type Stats } from 'node:fs';
 import { nativeBinding } from './binding';
 
 interface Pipe {
   open: (this: Pipe, descriptor: number) => number;
   setBlocking(blocking: boolean): number;
+}
+
+/** A shell between the adapter and this process may have put a pipe or a file in the place of ours. */
+function kindOf(descriptor: number): Stats | undefined {
+  try {
+    return fstatSync(descriptor);
+  } catch {
+    // The program has closed it.
+    return undefined;
+  }
+}
+
+/** Whether the standard input is the null device that the adapter gives. */
+export function isEmptyInput(): boolean {
+  return kindOf(0)?.isCharacterDevice() ?? false;
 }
 
 /**
@@ -11,7 +27,7 @@ interface Pipe {
  * use, and so must we, or they would show among the program's active resources.
  */
 export function blockWhenOpened(descriptors: number[]): void {
-  const unopened = new Set(descriptors);
+  const unopened = new Set(descriptors.filter((descriptor) => kindOf(descriptor)?.isSocket()));
   // There, Node does it by itself.
   if (unopened.size === 0 || process.platform === 'win32') return;
   const { prototype } = (nativeBinding('pipe_wrap') as { Pipe: { prototype: Pipe } }).Pipe;
