@@ -38,7 +38,7 @@ export class EvalBundles {
   /** How the URLs of modules begin that are known to stand in a bundle's text. */
   private readonly schemes = new Set<string>();
   /** For each module whose map has a source that is not named like itself, the names of its sources. */
-  private readonly otherSources = new Map<string, string[]>();
+  private readonly otherSources = new Map<string, Set<string>>();
 
   constructor(private readonly session: CdpSession) {
     session.on('Debugger.scriptParsed', (script) => this.add(script));
@@ -67,7 +67,7 @@ export class EvalBundles {
         /^[\w.-]+$/.test(stem) ? `.*/${anyCase(stem)}(\\.[^/]*|\\?.*)?$` : '.*[^\\w./:?-]',
       ),
       ...[...this.otherSources].flatMap(([url, names]) =>
-        names.some((name) => stems.includes(name)) ? `${escapeRegExp(url)}$` : [],
+        stems.some((stem) => names.has(stem)) ? `${escapeRegExp(url)}$` : [],
       ),
     ];
     return [`^(?!${wanted.join('|') || '$'})(${[...this.schemes].map(escapeRegExp).join('|')})`];
@@ -75,7 +75,9 @@ export class EvalBundles {
 
   private add(script: Cdp.Debugger.ScriptParsedEvent): void {
     const { scriptId, url, hash, length = 0, sourceMapURL, hasSourceURL, stackTrace } = script;
-    if (url !== '' && !hasSourceURL && !sourceMapURL) {
+    // Some loaders fetch a bundle and evaluate it. Other evaluated code is too plentiful to be searched.
+    const isFetched = hasSourceURL ? /^https?:/.test(url) : url !== '';
+    if (!sourceMapURL && (isFetched || length >= LENGTH_WORTH_EXEMPTING)) {
       const searched = remember(this.searchedByHash, hash, () => new Set());
       keepNewest(this.searchedByHash, BUNDLES_KEPT);
       return keepNewest(this.bundles.set(scriptId, { scriptId, length, searched }), BUNDLES_KEPT);
@@ -116,7 +118,9 @@ export class EvalBundles {
       const names = [...list.matchAll(/"([^"?]*)[^"]*"/g)].map(([, name = '']) => stemOf(name));
       const url = scheme + path;
       this.schemes.add(scheme);
-      if (names.some((name) => name !== stemOf(url))) this.otherSources.set(url, names);
+      // Two builds on one page may use the same URL.
+      for (const name of names)
+        if (name !== stemOf(url)) remember(this.otherSources, url, () => new Set()).add(name);
     }
   }
 }

@@ -15,7 +15,7 @@ const MAP_LOADER = `module.exports = function (text) {
 /** Sources that reach the bundle through a built file with another name. */
 const BUILT_FROM = { lib: 'written.ts', 'lazy-lib': 'Größe [id].ts', 'later-lib': 'App.ts' };
 
-async function bundled() {
+async function bundled(otherNames, otherFiles) {
   const app = project({
     ...Object.fromEntries(FILLERS.map((name) => [`src/${name}`, 'export default 1;'])),
     'src/main.js': `${[...FILLERS, 'Wanted.js', 'pauses.js', '../lib/index.js', '../later-lib/index.js'].map((name) => `import './${name}';\n`).join('')}import('./lazy.js');`,
@@ -26,8 +26,9 @@ async function bundled() {
       "import '../lazy-lib/index.js';\nglobalThis.lazy = 1; // @first\nthrow new Error('late'); // @throw",
     'map-loader.js': MAP_LOADER,
     'dist/index.html': '<script src="main.js"></script>',
+    ...otherFiles,
   });
-  for (const [folder, name] of Object.entries(BUILT_FROM)) {
+  for (const [folder, name] of Object.entries({ ...BUILT_FROM, ...otherNames })) {
     const source = 'globalThis.before = 1;\nglobalThis.written = 1 as number; // @first';
     const sourcefile = app.path(`${folder}/${name}`);
     const { code, map } = esbuild.transformSync(source, { loader: 'ts', sourcemap: true, sourcefile });
@@ -82,6 +83,36 @@ throughBothHeads('A bundle of evaluated modules in Chrome', (Driver) => {
     for (const next of [app.at('src/pauses.js', 'debugger'), later, inChunk]) {
       await driver.resume();
       await stopsAt(driver, next);
+    }
+  });
+
+  it('stops in a second build that has the same module names, and that a loader evaluates', async () => {
+    const harmless = { 'src/lazy.js': '' };
+    const [host, guest] = [await bundled({}, harmless), await bundled({ lib: 'guest.ts' }, harmless)];
+    host.write({
+      'lib/guest.ts': guest.read('lib/guest.ts'),
+      'dist/guest.js': guest.read('dist/main.js'),
+      'dist/index.html': `<script src="main.js"></script><script>
+        fetch('guest.js').then(async (reply) => (0, eval)(await reply.text() + '\\n//# sourceURL=' + reply.url));
+      </script>`,
+    });
+    const [own, guests, pauses] = [
+      host.at('lib/written.ts', 'first'),
+      host.at('lib/guest.ts', 'first'),
+      host.at('src/pauses.js', 'debugger'),
+    ];
+    const driver = await new Driver().browse(host, `${await serve(host)}dist/`, {
+      breakpoints: [own, guests],
+    });
+    for (const round of [
+      [pauses, own, pauses, guests],
+      [pauses, own, pauses, guests],
+    ]) {
+      for (const [index, next] of round.entries()) {
+        if (index > 0) await driver.resume();
+        await stopsAt(driver, next);
+      }
+      await driver.repl('.reload');
     }
   });
 });
