@@ -66,6 +66,23 @@ throughBothHeads('The page', (Driver) => {
     assert.match(await driver.repl('.styles #host'), /No rule/);
   });
 
+  it('.styles reverses the layers for important declarations, and names a sheet without a map', async () => {
+    const app = project({
+      'index.html': '<link rel="stylesheet" href="all.css"><p>text</p><script>console.log("ready")</script>',
+      'all.css':
+        '@layer base { p { top: 1px !important; left: 1px } }\n@layer { p { top: 2px !important; left: 2px } }',
+    });
+    const driver = await new Driver().browse(app, await serve(app));
+    await driver.logged(/ready/);
+    assert.deepEqual((await driver.repl('.styles p')).split('\n'), [
+      `p { top: 2px !important (overridden); left: 2px } ${app.path('all.css')}:2:10`,
+      `p { top: 1px !important; left: 1px (overridden) } ${app.path('all.css')}:1:15`,
+    ]);
+    const computed =
+      "['top', 'left'].map((name) => getComputedStyle(document.querySelector('p'))[name]).join()";
+    assert.equal(await driver.repl(computed), '"1px,2px"');
+  });
+
   it('.styles and .storage work at a stop', async () => {
     const { driver, descend } = await open(Driver);
     await driver.repl('setTimeout(() => { debugger; })');
@@ -98,8 +115,15 @@ throughBothHeads('The page', (Driver) => {
       await driver.repl(`.click #${id}`);
       await driver.logged(new RegExp(`${id} true`));
     }
+    await driver.repl(
+      "void (document.querySelector('iframe').style.scale = 0.4, frames[0].framed.id = 'scaled')",
+    );
+    await driver.repl("void (frames[0].scaled.style.margin = '90px')");
+    await driver.repl('.click #scaled');
+    await driver.logged(/scaled true/);
     await driver.repl('.type #shaded hi');
-    assert.equal(await driver.repl('host.shadowRoot.firstChild.value'), '"hi"');
+    await driver.repl('.key Shift+b');
+    assert.equal(await driver.repl('host.shadowRoot.firstChild.value'), '"hiB"');
     await driver.repl('.drag #note #bin');
     await driver.logged(/dropped note/);
     await driver.repl('.upload [type=file] letter.txt');

@@ -8,14 +8,24 @@ export function writtenDeclarations({ cssProperties }: Cdp.CSS.CSSStyle): Declar
   return cssProperties.filter(({ range, disabled }) => range && !disabled);
 }
 
+export interface LayeredStyle {
+  style: Cdp.CSS.CSSStyle;
+  /** Tells its cascade layer from the others. Undefined for an element's own style. */
+  layer: string | undefined;
+}
+
 /** `styles` come strongest first. A shorthand is overridden once all that it sets is. */
-export function overriddenIn(styles: Cdp.CSS.CSSStyle[]): Set<Declaration> {
-  const valid = styles
-    .flatMap((style) => writtenDeclarations(style).reverse())
-    .filter(({ parsedOk }) => parsedOk !== false);
+export function overriddenIn(styles: LayeredStyle[]): Set<Declaration> {
+  const declarationsIn = (list: LayeredStyle[], areImportant: boolean): Declaration[] =>
+    list
+      .flatMap(({ style }) => writtenDeclarations(style).reverse())
+      .filter(({ parsedOk, important = false }) => parsedOk !== false && important === areImportant);
+  // For `!important`, the layers count in reverse.
+  const layers = [...new Set(styles.flatMap(({ layer }) => layer ?? []))].reverse();
+  const reversed = [undefined, ...layers].flatMap((layer) => styles.filter((each) => each.layer === layer));
   const decided = new Set<string>();
   const overridden = new Set<Declaration>();
-  for (const declaration of valid.toSorted((a, b) => Number(!!b.important) - Number(!!a.important))) {
+  for (const declaration of [...declarationsIn(reversed, true), ...declarationsIn(styles, false)]) {
     const parts = declaration.longhandProperties?.length ? declaration.longhandProperties : [declaration];
     if (parts.every(({ name }) => decided.has(name))) overridden.add(declaration);
     for (const { name } of parts) decided.add(name);

@@ -34,11 +34,13 @@ function measure(this: Element, inside: Point | null): Measures {
     const { left, top, width, height } = element.getClientRects()[0] ?? element.getBoundingClientRect();
     const { paddingLeft, paddingTop, visibility } = getComputedStyle(element);
     const view = element.ownerDocument.defaultView ?? window;
+    // A transform may have scaled a frame.
+    const { offsetWidth, offsetHeight } = element as HTMLElement;
     const x = point
-      ? point.x + left + element.clientLeft + parseFloat(paddingLeft)
+      ? left + (point.x + element.clientLeft + parseFloat(paddingLeft)) * (width / (offsetWidth || 1))
       : middleOf(left, width, view.innerWidth);
     const y = point
-      ? point.y + top + element.clientTop + parseFloat(paddingTop)
+      ? top + (point.y + element.clientTop + parseFloat(paddingTop)) * (height / (offsetHeight || 1))
       : middleOf(top, height, view.innerHeight);
     const hit = (element.getRootNode() as Document).elementFromPoint(x, y);
     const isCovered = hit && !isWithin(hit, element) && !isWithin(element, hit);

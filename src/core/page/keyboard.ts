@@ -44,13 +44,15 @@ function focusAtEnd(this: HTMLInputElement): boolean {
 /** `chord` is a key such as `Enter` or `a`, after any of `Control+`, `Shift+`, `Alt+` and `Meta+`. */
 export async function pressKey({ realm: { session } }: Page, chord: string): Promise<void> {
   const parts = chord.split(/\+(?=.)/);
-  const key = keyNamed(parts.pop() ?? '');
+  const name = parts.pop() ?? '';
   const modifiers = parts.reduce((bits, part) => {
     const bit = MODIFIERS[part.toLowerCase()];
     if (!bit) throw new Error(`${part} is no modifier. Use Control, Shift, Alt or Meta.`);
     return bits | bit;
   }, 0);
-  await press(session, key, modifiers);
+  // What Shift makes of other keys depends on the keyboard's layout.
+  const isCapital = (modifiers & (MODIFIERS.shift ?? 0)) !== 0 && /^[a-z]$/.test(name);
+  await press(session, keyNamed(isCapital ? name.toUpperCase() : name), modifiers);
 }
 
 type Key = Pick<Cdp.Input.DispatchKeyEventRequest, 'key' | 'code' | 'text' | 'windowsVirtualKeyCode'>;

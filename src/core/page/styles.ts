@@ -6,12 +6,11 @@ import { once } from '../support/collections';
 import type { Realm } from '../values/realm';
 import type { Remote } from '../values/remote';
 import { groupValue, textValue, type Value, type Variable } from '../values/value';
-import { overriddenIn, writtenDeclarations } from './cascade';
+import { overriddenIn, writtenDeclarations, type LayeredStyle } from './cascade';
 import { textFrom } from './texts';
 
-interface Rule {
+interface Rule extends LayeredStyle {
   selector: string;
-  style: Cdp.CSS.CSSStyle;
   /** Where its selector starts. An element's own style has none. */
   start?: Cdp.CSS.SourceRange;
 }
@@ -57,7 +56,7 @@ export class Styles {
         'A paused page cannot read its style sheets for the first time. Use .styles once while it runs.',
       );
     const rules = await this.matching(element);
-    const overridden = overriddenIn(rules.map(({ style }) => style));
+    const overridden = overriddenIn(rules);
     const shown = (declaration: Cdp.CSS.CSSProperty): Variable => {
       const { name, value, parsedOk } = declaration;
       const remark = parsedOk === false ? ' (invalid)' : overridden.has(declaration) ? ' (overridden)' : '';
@@ -102,14 +101,19 @@ export class Styles {
     });
     const rules = matchedCSSRules
       .filter(({ rule }) => rule.origin === 'regular')
-      .map(({ rule: { selectorList, style } }) => ({
+      .map(({ rule: { selectorList, style, layers = [] } }) => ({
+        // A layer without a name is known by its place.
+        layer: layers
+          .map((layer) => layer.text || JSON.stringify(layer))
+          .reverse()
+          .join('.'),
         selector: selectorList.text,
         style,
         start: selectorList.selectors[0]?.range,
       }));
     const own =
       inlineStyle && writtenDeclarations(inlineStyle).length > 0
-        ? [{ selector: 'element.style', style: inlineStyle }]
+        ? [{ selector: 'element.style', style: inlineStyle, layer: undefined }]
         : [];
     return [...own, ...rules.reverse()];
   }

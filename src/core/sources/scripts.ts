@@ -88,7 +88,12 @@ export class Scripts extends EventEmitter<Events> {
 
   /** For text that is no JavaScript but has a file and a map in the same way, such as a style sheet. */
   unlisted(facts: ScriptFacts): Script {
-    return new Script(facts, this.environment);
+    const sheet = new Script(facts, this.environment);
+    // A script with such a URL is only made from the file, but a sheet is the file.
+    const isCss = withoutQuery(facts.url).endsWith('.css');
+    const file = isCss && this.environment.resolver.mapSource(facts.url, facts.url, undefined).file;
+    if (file) sheet.source = file;
+    return sheet;
   }
 
   /** What a location of the runtime's is to the user. */
