@@ -154,6 +154,25 @@ for (const [runtime, run] of Object.entries(LAUNCHERS)) {
       );
     });
 
+    it('copies what an object keeps out of its own fields', async () => {
+      const { driver } = await stopIn(new DapDriver(), project({ 'main.js': 'debugger;' }));
+      const copy = async (input) => JSON.parse(await driver.evaluate(input, undefined, 'clipboard'));
+      assert.deepEqual(await copy('[new (class { #n = 1; toJSON() { return this.#n; } })()]'), [1]);
+      const { href, n } = await copy("new (class extends URL { n = 1; })('https://example.com/')");
+      assert.deepEqual([href, n], ['https://example.com/', 1]);
+      assert.deepEqual(
+        await copy(
+          '[new ArrayBuffer(1)].map((bytes) => (structuredClone(bytes, { transfer: [bytes] }), bytes))',
+        ),
+        [[]],
+      );
+      if (runtime !== 'Chrome') return;
+      assert.deepEqual(await copy("new DOMParser().parseFromString('<p>a</p>', 'text/html').body.children"), [
+        '<p>a</p>',
+      ]);
+      assert.match(await driver.evaluate('location', undefined, 'clipboard'), /"protocol": "http:"/);
+    });
+
     for (const compiled of [false, true]) {
       it(`hovers and copies the variable that is meant, and gives scopes their ranges${compiled ? ', in minified code' : ''}`, async () => {
         const file = compiled ? 'src/main.ts' : 'main.js';

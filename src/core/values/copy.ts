@@ -1,5 +1,5 @@
 // A whole value as text, for the clipboard.
-import { platformReader } from '../runtime/platform-classes';
+import { platformReader, type PlatformView } from '../runtime/platform-classes';
 import { holdsBytes } from './bytes';
 import { printed } from './layout';
 import { proxyTarget } from './properties';
@@ -14,6 +14,8 @@ function serialize(root: object, readerOf: typeof platformReader): string | unde
     Object.prototype.toString.call(value) === `[object ${name}]`;
   const block = (open: string, lines: string[], close: string): string =>
     lines.length === 0 ? open + close : `${open}\n  ${lines.join(',\n').replaceAll('\n', '\n  ')}\n${close}`;
+  const viewOf = (value: object, holder: object | null): PlatformView | undefined =>
+    holder ? (readerOf(holder)?.(value) ?? viewOf(value, Reflect.getPrototypeOf(holder))) : undefined;
   const write = (value: unknown, above: unknown[]): string => {
     if (typeof value === 'string') return JSON.stringify(value);
     if (typeof value === 'bigint') return `${value}n`;
@@ -22,7 +24,11 @@ function serialize(root: object, readerOf: typeof platformReader): string | unde
     const inner = (child: unknown): string => write(child, [...above, value]);
     if (isA(value, 'Date')) return JSON.stringify(value);
     if (isA(value, 'RegExp')) return RegExp.prototype.toString.call(value);
-    if (isA(value, 'ArrayBuffer')) return inner(new Uint8Array(value as ArrayBuffer));
+    // A buffer that has been transferred has no length, and refuses a view.
+    if (isA(value, 'ArrayBuffer'))
+      return inner((value as ArrayBuffer).byteLength ? new Uint8Array(value as ArrayBuffer) : []);
+    if (globalThis.Node && value instanceof globalThis.Node)
+      return inner((value as Partial<Element>).outerHTML ?? value.nodeValue ?? value.nodeName);
     if (value instanceof DataView)
       return inner(new Uint8Array(value.buffer, value.byteOffset, value.byteLength));
     for (const name of ['Map', 'Set'])
@@ -30,22 +36,39 @@ function serialize(root: object, readerOf: typeof platformReader): string | unde
     const own = (key: PropertyKey): string => {
       const property = Object.getOwnPropertyDescriptor(value, key);
       if (key === 'stack' && isA(value, 'Error')) return inner((value as Error).stack);
-      return property?.get ? '"[Getter]"' : inner(property?.value);
+      const { get } = (property ?? {}) as { get?: () => unknown };
+      if (!get) return inner(property?.value);
+      // The program's own getters may change it.
+      const isRuntimes =
+        /^function[^{]*{ \[native code\] }$/.test(String(get)) && !get.name.startsWith('bound ');
+      return isRuntimes ? inner(Reflect.get(value, key)) : '"[Getter]"';
     };
-    if (Array.isArray(value) || ArrayBuffer.isView(value))
+    if (
+      Array.isArray(value) ||
+      ArrayBuffer.isView(value) ||
+      isA(value, 'NodeList') ||
+      isA(value, 'HTMLCollection')
+    )
       return block(
         '[',
         Array.from({ length: (value as unknown[]).length }, (_, index) => own(index)),
         ']',
       );
-    const prototype = Object.getPrototypeOf(value) as object | null;
-    const view = prototype ? readerOf(prototype)?.(value) : undefined;
-    if (view?.text !== undefined) return above.length === 0 ? view.text : inner(view.text);
-    if (view) return inner(view.hasEntries ? view.pairs : Object.fromEntries(view.pairs));
     const keys = isA(value, 'Error') ? Object.getOwnPropertyNames(value) : Object.keys(value);
+    const view = viewOf(value, Reflect.getPrototypeOf(value));
+    const pairs = view?.pairs ?? [];
+    if (view?.text !== undefined && keys.length === 0)
+      return above.length === 0 ? view.text : inner(view.text);
+    if (view?.hasEntries) return inner(pairs);
+    const { toJSON } = (keys.length + pairs.length === 0 ? value : {}) as { toJSON?: unknown };
+    if (typeof toJSON === 'function') return inner(Reflect.apply(toJSON, value, []));
+    const fields = new Map([
+      ...pairs.map(([key, part]) => [key, inner(part)] as const),
+      ...keys.map((key) => [key, own(key)] as const),
+    ]);
     return block(
       '{',
-      keys.map((key) => `${JSON.stringify(key)}: ${own(key)}`),
+      [...fields].map(([key, text]) => `${JSON.stringify(key)}: ${text}`),
       '}',
     );
   };
