@@ -119,6 +119,8 @@ export class ClassMembers {
       const found =
         candidates.find((each) => this.forms.textOf(each) === text) ??
         candidates.find((each) => text === 'this' && /^_this\d*$/.test(this.forms.textOf(each))) ??
+        // A compiler may put an underscore before the name of a class.
+        candidates.find((each) => this.forms.textOf(each) === `_${text}`) ??
         candidates.find((each) => tokens.some(([node]) => node === each));
       if (found) return { call, object: found };
     }

@@ -3,6 +3,7 @@ import type { Cdp } from '../runtime/session';
 import { fromCdp, toCdp, type Position } from '../sources/position';
 import type { Script } from '../sources/script';
 import { once, remember } from '../support/collections';
+import { walk, type AnyNode } from '../support/syntax';
 import { literal } from '../support/text';
 import { alignmentOf, type Alignment } from '../written/alignment';
 import { writtenFrame } from '../written/frames';
@@ -61,6 +62,12 @@ async function formsOf(alignment: Alignment): Promise<Forms> {
 
 function specifierOf({ declaration }: Binding): unknown {
   return declaration.find((node) => node.type === 'ImportDeclaration')?.source.value;
+}
+
+function mentions(code: AnyNode, name: string): boolean {
+  let isFound = false;
+  walk(code, (node) => !(isFound ||= node.type === 'Identifier' && node.name === name));
+  return isFound;
 }
 
 function throwing(message: string): string {
@@ -141,11 +148,9 @@ class NamesInFrame implements WrittenNames {
     if (binding.declaration[1]?.type !== 'ClassDeclaration') return inReach[0];
     // Inside a class its name may be a second variable, and V8 keeps only the one that is used there.
     const here = forms.alignment.code.outline.routineAt(this.generated);
-    return (
-      inReach.find(
-        ({ usedAt }) => here.kind !== 'program' && usedAt.some((offset) => covers(here, offset)),
-      ) ?? inReach[0]
-    );
+    if (here.kind === 'program') return inReach[0];
+    const isMappedHere = ({ usedAt }: Form): boolean => usedAt.some((offset) => covers(here, offset));
+    return inReach.find(isMappedHere) ?? inReach.find(({ root }) => mentions(here.node, root)) ?? inReach[0];
   }
 
   private async replacementOf(name: string): Promise<Replacement | undefined> {
