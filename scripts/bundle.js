@@ -48,7 +48,10 @@ function finishMain(outdir) {
     fs.readFileSync(file, 'utf8'),
   );
   // A single other character would double the size of the text in memory, and the time to read it.
-  const ascii = code.replace(/[^\0-\x7f]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
+  const ascii = code.replace(
+    /[^\0-\x7f]/g,
+    (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
   const source = `(function (require, __dirname) {${ascii}\n})`;
   fs.writeFileSync(file, source);
   v8.setFlagsFromString('--no-lazy');

@@ -1,6 +1,7 @@
 // Compiled code against what its source does. `npm run fidelity` measures the same on thousands of statements.
 const assert = require('node:assert/strict');
 const fs = require('node:fs');
+const path = require('node:path');
 const ts = require('typescript');
 const { assertTexts, DapDriver, project, stopsAt, throughBothHeads, variablesOf } = require('../support');
 
@@ -151,6 +152,22 @@ describe('Written code', () => {
       assert.equal(await driver.evaluate(`this.${field} += 4, this.${field}`), '7');
       assert.match((await variablesOf(driver)).this.text, /^\w+ \{/);
       assertTexts(await driver.children((await driver.scopes())[0]), { step: '2' });
+    }
+  });
+
+  it('evaluates a static private field that a build has moved out of its class', async () => {
+    const source = `
+      class Counter {
+        static #max = 3;
+        static left() {
+          return Counter.#max - 1; // @inside
+        }
+      }
+      console.log(Counter.left());
+    `;
+    for (const build of [tsc('es2020'), esbuild({ target: 'es2020' })]) {
+      const driver = await stopAt(build({ 'src/main.ts': source }), 'inside');
+      assert.equal(await driver.evaluate('[Counter.#max, this.#max]'), '[ 3, 3 ]');
     }
   });
 
@@ -433,6 +450,50 @@ for (const kind of ['over', 'into', 'out'])
     marks: 'push after',
   };
 
+const WAITING_LOOP = `
+  async function find(later) {
+    later.pop(); // @start
+    for (const id of [1, 2]) { // @loop
+      later.push(() => id); // @push
+      const got = await id; // @wait
+      if (got === 2) // @test
+        return got; // @return
+      later.pop(); // @pop
+    }
+  }
+  async function main() {
+    const found = await find([]);
+    console.log(found, find); // @after
+  }
+  main();
+`;
+Object.assign(WALKS, {
+  'enters a loop body that has a closure and waits, and returns from it to the awaiting caller': {
+    source: WAITING_LOOP,
+    kinds: 'over '.repeat(11).trim(),
+    marks: 'loop push wait test pop loop push wait test return after',
+  },
+  'out of such a loop body reaches the awaiting caller': {
+    source: WAITING_LOOP,
+    kinds: 'over over out',
+    marks: 'loop push after',
+  },
+  'leaves nested loops that have closures by a label': {
+    source: `
+      const later = [];
+      outer: for (const row of [1, 2]) {
+        for (const cell of [1]) {
+          later.push(() => row + cell); // @start
+          if (later.pop()) break outer; // @break
+        }
+      }
+      console.log(later); // @after
+    `,
+    kinds: 'over over',
+    marks: 'break after',
+  },
+});
+
 describe('A step', () => {
   for (const [title, { source, kinds, marks }] of Object.entries(WALKS)) {
     it(title, async () => {
@@ -483,4 +544,33 @@ describe('A step', () => {
         await driver.startStep(kind);
         assert.equal(await driver.finished(), 0);
       });
+
+  it('past the end of an async function that nobody awaits ends a program under tsx', async () => {
+    const app = project({
+      'main.ts': 'async function main() {\n  await 0;\n  globalThis.seen = 1; // @last\n} // @end\nmain();',
+    }).withPackages();
+    const driver = await new DapDriver().debug(app, ['--import', 'tsx', 'main.ts'], {
+      breakpoints: [app.at('main.ts', 'last')],
+    });
+    await driver.stopped();
+    assert.equal((await driver.step('over')).line, app.at('main.ts', 'end').line);
+    await driver.startStep('over');
+    assert.equal(await driver.finished(), 0);
+  });
+
+  for (const devtool of ['source-map', 'eval-source-map'])
+    it(`passes through the runtime of webpack with ${devtool}`, async () => {
+      const app = await project({
+        'src/main.js':
+          "const { size } = require('./lib.js'); // @start\nglobalThis.seen = size;\nglobalThis.end = 1;",
+        'src/lib.js': 'exports.size = 1;\nexports.more = 2;',
+      }).webpack({ devtool });
+      const driver = await stopAt(app, 'start', DapDriver, 'src/main.js');
+      const places = new Set(['main.js:1']);
+      while (!places.has('main.js:3')) {
+        const { file, line } = await driver.step('into');
+        places.add(`${path.relative(app.path('src'), file ?? '')}:${line}`);
+      }
+      assert.deepEqual([...places], ['main.js:1', 'lib.js:1', 'lib.js:2', 'main.js:2', 'main.js:3']);
+    });
 });

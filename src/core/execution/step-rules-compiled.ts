@@ -2,27 +2,35 @@
 import type { CallFrame } from '../runtime/session';
 import { isDependency } from '../sources/paths';
 import { locationKey } from '../sources/position';
+import type { Script } from '../sources/script';
 import { writtenFrame } from '../written/frames';
 import type { Statement } from '../written/outline';
 import { sameFrameIn, type Standing } from './standing';
 import { pointOnArrival } from './step-points';
-import { sitesOfCalls, sitesOfReentry } from './step-sites';
+import { sitesInCaller, sitesInOtherParts, sitesOfCalls, sitesOfReentry } from './step-sites';
 import { MOVES, type Landing, type Move, type StepRule, type StepState } from './step-state';
-import { standsAtYield } from './step-syntax';
+import { mayReturnUnseen, standsAtYield } from './step-syntax';
 
 /** A helper that has come by the same place this often is left. */
 const HELPER_ROUNDS = 20;
+const PACKAGE_FOLDER = /^.*[\\/]node_modules[\\/](@[^\\/]+[\\/])?[^\\/]+/;
 
-/** The hook that has compiled a module is next to run when the module ends. */
-export const passLoader: StepRule = ({ start, place, code, frames }, step) => {
-  const moduleHasEnded = start.written?.routine.kind === 'program' && frames.length < step.depth;
-  return moduleHasEnded && code === 'plain' && isDependency(place.source.path) ? MOVES.out : undefined;
+/** The hook that has compiled a module is next to run when the module ends, and may tidy up after the program. */
+export const passLoader: StepRule = ({ start, top, place, code, frames, aboveOrigin }, step) => {
+  if (!start.written || code !== 'plain' || !isDependency(place.source.path)) return undefined;
+  const moduleHasEnded = start.written.routine.kind === 'program' && frames.length < step.depth;
+  const isAfterwards =
+    aboveOrigin === undefined &&
+    frames.every((frame) => isLoadedAhead(step, frame)) &&
+    !isInScriptOfAnyCaller(step, top);
+  return moduleHasEnded || isAfterwards ? MOVES.out : undefined;
 };
 
 /** A helper may call the user's code, or go on to resume it. */
 export const passHelper: StepRule = ({ top, frames, code, place, start }, step) => {
   const drivesOrigin = start.written?.isSimulated && code === 'plain' && isInScriptOfCaller(step, top);
-  if ((code !== 'helper' && !drivesOrigin) || start.code === 'helper') return undefined;
+  const isBundle = code === 'plain' && evaluatesModules(step, top);
+  if ((code !== 'helper' && !drivesOrigin && !isBundle) || start.code === 'helper') return undefined;
   if (!step.request.smart && !place.entry) return 'stop';
   step.seeksAwaiter ||=
     step.kind !== 'out' && start.written?.isSimulatingAsync === true && frames.length < step.depth;
@@ -61,11 +69,37 @@ export async function waitIfSuspending(standing: Standing, step: StepState): Pro
   const atYield = await standsAtYield(step.scripts, standing);
   if (written.routine.generator && !written.routine.async && step.kind === 'out') return MOVES.out;
   if (atYield && step.kind === 'into') return MOVES.into;
-  step.reentries = await sitesOfReentry(step.origin.realm.session, top, written);
+  // Without a written wait, the machine may be handing over to that of a loop body.
+  const handsOver = step.kind !== 'out' && !written.claimed?.suspensions.length;
+  step.reentries = [
+    ...(await sitesOfReentry(step.origin.realm.session, top, written)),
+    ...(handsOver ? await sitesInOtherParts(written) : []),
+  ];
   await step.setSites(step.reentries);
   step.phase = 'waiting';
   return 'Debugger.resume';
 }
+
+/** A compiler's `return` may leave through a `finally` of its own, as from a loop that must close its iterator. */
+export const watchCallerOfAddedReturn: StepRule = async (landing, step) => {
+  const { written, point, frames } = landing;
+  if (written?.statement?.role !== 'return' || point) return undefined;
+  if (!(await mayReturnUnseen(step.scripts, landing, 'statement'))) return undefined;
+  step.lastingSites.push(...(await sitesInCaller(step.scripts, frames)));
+  await step.setSites([]);
+  return undefined;
+};
+
+/** A `return` in a loop body that has become a function is repeated by the function around it. */
+export const passRepeatedReturn: StepRule = ({ written, point, start }, step) => {
+  const hasReturned = start.written?.part.main === false && step.statementOf(start)?.role === 'return';
+  const isAround =
+    written?.routine === start.written?.routine && written?.generated !== start.written?.generated;
+  const isRepeated = written?.statement?.role === 'return' && (!point || point.kind === 'return');
+  return step.kind !== 'out' && hasReturned && isAround && (isRepeated || point?.kind === 'return')
+    ? MOVES.into
+    : undefined;
+};
 
 export const passCompilersCode: StepRule = async ({ written, point, place, start, aboveOrigin }, step) => {
   if (!written || (start.code === 'helper' && !point)) return undefined;
@@ -108,4 +142,24 @@ async function statementLeftBy(step: StepState, { frames, start }: Landing): Pro
 /** What runs a simulated function is a helper, also if it comes from a package. */
 function isInScriptOfCaller(step: StepState, { location }: CallFrame): boolean {
   return location.scriptId === step.callFrames[1]?.location.scriptId;
+}
+
+function isInScriptOfAnyCaller({ callFrames }: StepState, { location }: CallFrame): boolean {
+  return callFrames.some((frame) => frame.location.scriptId === location.scriptId);
+}
+
+/** In a package that was loaded before any of the user's own code, as a hook is. */
+function isLoadedAhead({ scripts }: StepState, { location }: CallFrame): boolean {
+  const packageOf = ({ source }: Script): string | undefined => PACKAGE_FOLDER.exec(source.path)?.[0];
+  const own = packageOf(scripts.get(location.scriptId));
+  const first = scripts.find((script) => packageOf(script) === own || !isDependency(script.source.path));
+  return scripts.isInternal(location) || (own !== undefined && !!first && packageOf(first) === own);
+}
+
+/** A development bundle runs each module through `eval`. To a step from one of them, the rest of the bundle is a helper. */
+function evaluatesModules({ scripts, origin }: StepState, { location }: CallFrame): boolean {
+  const isEvaluatedThere = ({ evaluatorId }: Script): boolean => evaluatorId === location.scriptId;
+  const { evaluatorId } = origin.script;
+  if (evaluatorId === undefined || scripts.isInternal({ scriptId: evaluatorId })) return false;
+  return isEvaluatedThere(origin.script) || scripts.list().some(isEvaluatedThere);
 }

@@ -8,8 +8,10 @@ const PATIENCE = 200;
 
 /** V8 tells a return value only at the return itself, so a step out halts there on its way. */
 export const noteReturnValue: StepRule = async (landing, step) => {
-  const { top, frames } = landing;
-  if (step.kind !== 'out' || !top.returnValue || !step.isOriginFunction(top)) return undefined;
+  const { top, frames, written, start } = landing;
+  const isOwnMachine = written?.isSimulatingAsync && written.routine === start.written?.routine;
+  if (step.kind !== 'out' || !top.returnValue || !(step.isOriginFunction(top) || isOwnMachine))
+    return undefined;
   // Deeper down, it is the return of a recursive call.
   step.phase = frames.length > step.depth ? 'climbing' : 'advancing';
   if (step.phase === 'climbing') return undefined;
@@ -24,7 +26,7 @@ export const recoverFromDetour: StepRule = async ({ detour, aboveOrigin }, step)
   step.phase = mustClimb ? 'climbing' : 'advancing';
   // An origin that is not on the stack waits at an `await`. The fallback stops it when it goes on.
   if (aboveOrigin === undefined) return 'Debugger.resume';
-  return mustClimb ? MOVES.out : step.rejects ? MOVES.into : MOVES.over;
+  return mustClimb ? MOVES.out : step.endsAsync ? MOVES.into : MOVES.over;
 };
 
 export const climbToOrigin: StepRule = ({ top, point, place, start, aboveOrigin }, step) => {
@@ -48,9 +50,9 @@ export const headForChosenCall: StepRule = ({ frames, top, place, aboveOrigin, s
   return missed ? undefined : MOVES.into;
 };
 
-/** V8 loses a step over such a `throw`, and stops in the next call of the function. A step into finds who catches it. */
-export const finishRejection: StepRule = async (landing, step) => {
-  if (!step.rejects || landing.aboveOrigin === undefined) return undefined;
+/** V8 loses a step over such a statement, or stops in the next call of the function. A step into finds who awaits it. */
+export const finishAsyncFunction: StepRule = async (landing, step) => {
+  if (!step.endsAsync || landing.aboveOrigin === undefined) return undefined;
   if (landing.aboveOrigin > 0) return MOVES.out;
   return (await isSameStatement(step.scripts, landing, landing.start)) ? MOVES.into : undefined;
 };

@@ -39,14 +39,17 @@ export async function sitesInCaller(scripts: Scripts, frames: CallFrame[]): Prom
   return [];
 }
 
+/** Where a state machine ends its written function. */
+export async function sitesOfExits(written: WrittenFrame): Promise<StepSite[]> {
+  const { code } = written.alignment;
+  const offsets = await Promise.all(
+    written.exits().map((exit) => code.placeOfReturn(written.generated, exit)),
+  );
+  return offsets.flatMap((offset) => siteAt(code, offset));
+}
+
 export async function sitesOfReturns(scripts: Scripts, { top, written }: Standing): Promise<StepSite[]> {
-  if (written?.part.stateMachine) {
-    const { code } = written.alignment;
-    const offsets = await Promise.all(
-      written.exits().map((exit) => code.placeOfReturn(written.generated, exit)),
-    );
-    return offsets.flatMap((offset) => siteAt(code, offset));
-  }
+  if (written?.part.stateMachine) return sitesOfExits(written);
   const start = top.functionLocation;
   // Top-level code returns nothing, and has no start of its own to search from.
   if (!start || (start.lineNumber === 0 && !start.columnNumber)) return [];

@@ -66,8 +66,8 @@ export class StepState {
   stepsInSkippedCode = 0;
   /** A simulated async function has ended. Whatever awaited it is resumed later, by a helper. */
   seeksAwaiter = false;
-  /** It is a step over a `throw` that ends an async function. */
-  rejects = false;
+  /** It is a step over a statement that may end an async function without a pause. */
+  endsAsync = false;
   /** The origin may return without a pause, so its caller has sites. */
   watchesCaller = false;
   private fallbackFrom: string | undefined;

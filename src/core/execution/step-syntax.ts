@@ -23,12 +23,21 @@ export async function standsAtYield(scripts: Scripts, standing: Standing): Promi
   return statement !== undefined && !statement.routine.async && statement.suspensions.length > 0;
 }
 
-/** Whether the frame stands at a `throw` that ends its async function. */
-export async function standsAtRejection(scripts: Scripts, standing: Standing): Promise<boolean> {
-  const statement = await resumableStatement(scripts, standing);
-  if (statement?.node.type !== 'ThrowStatement' || !statement.routine.async) return false;
+/** Whether it is a `throw` that ends its function. */
+function isRejection(statement: Statement): boolean {
+  if (statement.node.type !== 'ThrowStatement') return false;
   return !ownAncestors(statement).some(
     (node) => node.type === 'TryStatement' && (node.finalizer || covers(node.block, statement.start)),
+  );
+}
+
+/** Whether the frame's async function may end in its present statement, with no pause and no wait before that. */
+export async function mayEndAsyncUnseen(scripts: Scripts, standing: Standing): Promise<boolean> {
+  const statement = await resumableStatement(scripts, standing);
+  if (!statement || !(statement.routine.async || standing.written?.isSimulatingAsync)) return false;
+  return (
+    (statement.routine.async && isRejection(statement)) ||
+    (statement.suspensions.length === 0 && mayReturnUnseen(scripts, standing, 'statement'))
   );
 }
 

@@ -8,7 +8,7 @@ import {
   climbToOrigin,
   finishLineOfWasm,
   finishPlainStatement,
-  finishRejection,
+  finishAsyncFunction,
   headForChosenCall,
   leaveOtherCall,
   noteReturnValue,
@@ -23,24 +23,28 @@ import {
   passCompilersCode,
   passHelper,
   passLoader,
+  passRepeatedReturn,
   waitIfSuspending,
+  watchCallerOfAddedReturn,
 } from './step-rules-compiled';
-import { sitesInCaller, sitesInOtherParts, sitesOfMerged, sitesOfReturns } from './step-sites';
+import { sitesInCaller, sitesInOtherParts, sitesOfExits, sitesOfMerged, sitesOfReturns } from './step-sites';
 import { MOVES, StepState, type Next, type StepRule } from './step-state';
-import { isInAsyncFunction, mayReturnUnseen, standsAtRejection, standsAtYield } from './step-syntax';
+import { isInAsyncFunction, mayReturnUnseen, mayEndAsyncUnseen, standsAtYield } from './step-syntax';
 
 const RULES: StepRule[] = [
   noteReturnValue,
   recoverFromDetour,
   climbToOrigin,
   headForChosenCall,
-  finishRejection,
+  finishAsyncFunction,
   leaveOtherCall,
   passSkippedCode,
   passLoader,
   passHelper,
   leaveWrittenFunction,
   passCallOfOwnFunction,
+  watchCallerOfAddedReturn,
+  passRepeatedReturn,
   waitIfSuspending,
   passCompilersCode,
   finishStatement,
@@ -59,6 +63,7 @@ export class Step extends StepState {
     if (this.kind !== 'out' && from)
       this.shown = await pointWithoutRunning(this.origin.realm, start, from, this.kind === 'into');
     if (this.shown) return 'stop';
+    if (this.kind === 'out' && (await this.waitForOuterMachine(start))) return 'Debugger.resume';
     if (this.kind === 'out') await this.keepReturned(start);
     this.watchesCaller = await mayReturnUnseen(
       this.scripts,
@@ -69,8 +74,8 @@ export class Step extends StepState {
     await this.setSites([]);
     // From inside skipped code V8 would lose a step into.
     if (this.phase === 'climbing' || start.place.skipped) return MOVES.out;
-    this.rejects = this.kind === 'over' && (await standsAtRejection(this.scripts, start));
-    if (this.rejects) return MOVES.into;
+    this.endsAsync = this.kind === 'over' && (await mayEndAsyncUnseen(this.scripts, start));
+    if (this.endsAsync) return MOVES.into;
     if (this.kind === 'out' && (await this.hasNobodyToSuspendTo(start))) return 'Debugger.resume';
     return (await waitIfSuspending(start, this)) ?? MOVES[this.kind];
   }
@@ -106,6 +111,15 @@ export class Step extends StepState {
       if (next) return next;
     }
     return 'stop';
+  }
+
+  /** A loop body of a simulated async function is not called by that function, so V8 cannot step out through it. */
+  private async waitForOuterMachine({ written }: Standing): Promise<boolean> {
+    if (!written?.part.stateMachine || written.part.main || !written.routine.async) return false;
+    this.reentries = await sitesOfExits(written.mainPart());
+    await this.setSites(this.reentries);
+    this.phase = 'waiting';
+    return true;
   }
 
   /** At the next `await` of such an async function, V8 would end a step out in whatever happens to run next. */
@@ -144,7 +158,7 @@ export class Step extends StepState {
   /** Whether this pause is the one that the phase of `waiting` is for. The machine then has other callers. */
   private async reenter(top: CallFrame, frames: CallFrame[]): Promise<boolean> {
     if (!this.reentries.some((site) => locationKey(site) === locationKey(top.location))) return false;
-    if (this.isOriginFunction(top)) this.depth = frames.length;
+    if (this.isOriginFunction(top) || this.kind === 'out') this.depth = frames.length;
     this.phase = 'advancing';
     await this.setSites([]);
     return true;

@@ -4,7 +4,7 @@ import { messageOf } from '../support/errors';
 import { LIMITS, megabytes } from '../support/limits';
 import { fileStats, isFile, readIfThere } from './disk';
 import { decodeDataUrl, mapCommentOf, parseMap, type RawSource, type Section } from './map-format';
-import { hasScheme, isDependency, pathOfUrl, pathToFileUrl } from './paths';
+import { hasScheme, isDependency, nameOf, pathOfUrl, pathToFileUrl } from './paths';
 import { baseUrlOf, type Resolver } from './resolver';
 import { virtualSource } from './source';
 import { SourceMap, type MapEntry } from './source-map';
@@ -93,5 +93,8 @@ async function resolveSource(
       new Error(`${address} is not on disk, and its source map does not include its text.`),
     );
   };
-  return { ...raw, source: file ?? virtualSource(address, text) };
+  // A bundler lists its own runtime among the sources, under names that are no file's.
+  const isBundlers =
+    !file && hasScheme(raw.name) && !/^(file|https?):/.test(raw.name) && !nameOf(raw.name).includes('.');
+  return { ...raw, ignored: raw.ignored || isBundlers, source: file ?? virtualSource(address, text) };
 }

@@ -68,6 +68,8 @@ export class Script {
   readonly isWasm: boolean;
   /** Unknown for a script that the runtime has not announced. */
   readonly length: number | undefined;
+  /** The id of the script whose `eval` has compiled it, if it has a map. */
+  readonly evaluatorId: string | undefined;
   /** The runtime's own, or ours. For WebAssembly this is known a little later. */
   internal: boolean;
   /** Whether its positions are shown in its formatted text. */
@@ -95,6 +97,7 @@ export class Script {
     this.hash = facts.hash;
     this.length = facts.length;
     this.contextId = facts.executionContextId;
+    this.evaluatorId = facts.sourceMapURL ? facts.stackTrace?.callFrames[0]?.scriptId : undefined;
     this.isModule = facts.isModule ?? false;
     this.isWasm = facts.scriptLanguage === 'WebAssembly';
     this.internal = environment.isInternal(facts.url);

@@ -244,9 +244,18 @@ export class Alignment {
       if (!written) continue;
       const main = placedIn(written).every((other) => outermost && depthOf(other) >= depthOf(outermost));
       const stateMachine =
-        main && (written.async || written.generator) && !routine.async && !routine.generator;
+        (main || this.isArgument(routine)) &&
+        (written.async || written.generator) &&
+        !routine.async &&
+        !routine.generator;
       this.parts.set(routine, { written, main, stateMachine });
     }
+  }
+
+  /** A loop body that waits is a state machine of its own, which is handed to a helper. Any other is just called. */
+  private isArgument({ start }: Routine): boolean {
+    const calls = this.code.outline.statementAt(start - 1)?.calls ?? [];
+    return calls.some((call) => call.arguments < start && start < call.end);
   }
 
   /** A compiler spells out a default constructor if it has fields to put there, or if the target has no classes. */

@@ -4,6 +4,7 @@ import { fromCdp } from '../sources/position';
 import type { Script } from '../sources/script';
 import type { Location } from '../sources/source';
 import { remember } from '../support/collections';
+import { walk } from '../support/syntax';
 import { alignmentOf, entriesAround, type Alignment, type Part } from './alignment';
 import { guestsIn, soleReturnIn, type Guest } from './merged';
 import { covers, type Call, type Outline, type Routine, type Statement } from './outline';
@@ -54,6 +55,19 @@ function routineOfFrame(
     );
   // The place of a return can lie just past its function, so there only the function's start tells.
   return returns ? (start === 0 ? outline.program : started) : around;
+}
+
+/** Whether it is the `return state.value` with which a compiler repeats a `return` in a loop body. */
+function passesOnResult({ node }: Statement): boolean {
+  let isFound = false;
+  walk(node, (each) => {
+    isFound ||=
+      each.type === 'MemberExpression' &&
+      each.property.type === 'Identifier' &&
+      /^(value|v)$/.test(each.property.name);
+    return !isFound;
+  });
+  return isFound;
 }
 
 const otherParts = new WeakMap<Routine, Statement[]>();
@@ -131,7 +145,9 @@ export class WrittenFrame {
 
   /** A state machine is returning, but only to be entered again. */
   get isSuspending(): boolean {
-    return this.returns && this.part.stateMachine && !this.finishes(this.statement);
+    // That of a loop body ends at any `continue`, so only its written waits count.
+    const mayGoOn = this.part.main || !!this.claimed?.suspensions.length;
+    return this.returns && this.part.stateMachine && mayGoOn && !this.finishes(this.statement);
   }
 
   /** The frame is at a call that the user did not write, so the callee is a helper. */
@@ -181,6 +197,15 @@ export class WrittenFrame {
   /** The generated `return` statements that end the written function. */
   exits(): Statement[] {
     return this.generated.statements.filter((each) => each.role === 'return' && this.finishes(each));
+  }
+
+  /** The start of the generated function whose return is the written one's. */
+  mainPart(): WrittenFrame {
+    const isMain = ([, { main, written }]: [Routine, Part]): boolean => main && written === this.part.written;
+    const [routine, part] = [...this.alignment.parts]
+      .filter(isMain)
+      .findLast(([each]) => covers(each, this.offset)) ?? [this.generated, this.part];
+    return new WrittenFrame(this.alignment, routine, part, routine.start, false);
   }
 
   /** The first statement of each other generated function that the written one was split into. */
@@ -267,7 +292,8 @@ export class WrittenFrame {
     const { claims } = this.alignment;
     const returns = this.generated.statements.filter(({ role }) => role === 'return');
     const claimed = claims.get(statement);
-    if (claimed?.role !== 'return') return statement === returns.at(-1);
+    if (claimed?.role !== 'return')
+      return statement === returns.at(-1) || (!claimed?.suspensions.length && passesOnResult(statement));
     const own = returns.filter((each) => claims.get(each) === claimed);
     return statement === own.at(-1) && own.length > Math.min(claimed.suspensions.length, 1);
   }
