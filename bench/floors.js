@@ -1,7 +1,9 @@
 // What the runtime itself takes for a row's work, under the barest client that could stop where we do.
+const assert = require('node:assert/strict');
 const { spawn } = require('node:child_process');
 const { once } = require('node:events');
 const path = require('node:path');
+const { text } = require('node:stream/consumers');
 const connect = require('chrome-remote-interface');
 const { freePort } = require('../dist/adapters/node/sockets');
 const { discover } = require('../dist/adapters/cdp/discovery');
@@ -17,8 +19,7 @@ if (isMainThread) {
   const ready = new Int32Array(new SharedArrayBuffer(4));
   new Worker(__filename, { workerData: ready, execArgv: [] });
   Atomics.wait(ready, 0, 0);
-  // Unlike process.kill, this does not announce that it waits for the debugger.
-  process.nextTick(() => process._kill(process.pid, 9));
+  process.nextTick(() => process.kill(process.pid, 'SIGKILL'));
 } else {
   const session = new (require('node:inspector').Session)();
   session.connectToMainThread();
@@ -34,8 +35,10 @@ async function nodeFloor(program = 'empty.js') {
   const cwd = folder(BARE_FILES);
   const start = performance.now();
   const args = ['starter.js', '--require', './preload.js', program];
-  const { stdout } = spawn(process.execPath, args, { cwd, stdio: ['ignore', 'pipe', 'inherit'] });
-  await once(stdout.resume(), 'end');
+  const { stdout, stderr } = spawn(process.execPath, args, { cwd });
+  stdout.resume();
+  // Node says this when the preload ends it. Anything else is a failure, whose time would be no floor.
+  assert.match(await text(stderr), /^Waiting for the debugger to disconnect\.+\s*$/);
   return performance.now() - start;
 }
 
