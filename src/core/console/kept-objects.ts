@@ -3,7 +3,7 @@ import type { CdpSession } from '../runtime/session';
 import { coalesced } from '../support/async';
 import { unlessRefused } from '../support/errors';
 import type { Reporter } from '../support/reporter';
-import { retain, type Remote } from '../values/remote';
+import { callOn, IDENTITY, type Remote } from '../values/remote';
 
 /** Few, so that a request to pause never waits behind them. */
 const RELEASES_AT_ONCE = 16;
@@ -77,7 +77,7 @@ export class KeptObjects {
     const moves = spared.flatMap(({ args }) =>
       args.map(async (arg) =>
         Object.assign(arg, {
-          objectId: (await retain(session, arg, objectGroup).catch(unlessRefused))?.objectId ?? arg.objectId,
+          objectId: (await this.copyInto(objectGroup, arg))?.objectId ?? arg.objectId,
         }),
       ),
     );
@@ -87,6 +87,14 @@ export class KeptObjects {
       session.send('Runtime.discardConsoleEntries'),
       session.send('Runtime.releaseObjectGroup', { objectGroup: old }),
     ]);
+  }
+
+  /** A call that could pause goes to Node alone, and the user's own pause would wait behind a hundred of them. */
+  private async copyInto(objectGroup: string, arg: Remote): Promise<Remote | undefined> {
+    if (!arg.objectId) return undefined;
+    return callOn(this.session, arg, IDENTITY, [], { objectGroup, throwOnSideEffect: true }).catch(
+      unlessRefused,
+    );
   }
 
   /** Only between calls: one request for each object would slow a flood down, and never catch up with it. */

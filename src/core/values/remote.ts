@@ -32,7 +32,7 @@ type Argument = string | number | boolean | Partial<Remote>;
 
 type CallOptions = Pick<
   Cdp.Runtime.CallFunctionOnRequest,
-  'objectGroup' | 'generatePreview' | 'returnByValue'
+  'objectGroup' | 'generatePreview' | 'returnByValue' | 'throwOnSideEffect'
 >;
 
 /** Calls `fn` with the object as `this`. What it throws becomes an error here. */
