@@ -118,9 +118,15 @@ export class PrintedCalls {
       this.straggling = undefined;
     }
     if (!isWaiting) return;
-    this.straggling ??= setTimeout(() => {
-      this.isOverdue = true;
-      this.schedule();
-    }, STRAGGLER_MS).unref();
+    this.straggling ??= setTimeout(() => this.reporter.background(this.stopWaiting()), STRAGGLER_MS).unref();
+  }
+
+  /** Unless one more round makes progress: the time may have gone into our own catching up. */
+  private async stopWaiting(): Promise<void> {
+    const { straggling } = this;
+    await this.round();
+    if (this.straggling !== straggling) return;
+    this.isOverdue = true;
+    this.schedule();
   }
 }
