@@ -152,9 +152,9 @@ export class LaunchedNode implements Runtime {
       if (process.platform === 'win32') await Promise.all(debugged.map((member) => member.askToEnd()));
       else this.tree.askToEnd(debugged.map(({ link }) => link.pid));
       await this.familyEnded.promise;
+      // Most of the rest ends by itself now, once it has passed on the last output.
+      await atMost(GRACE_MS, this.exited);
     }
-    // Most of the rest ends by itself now, once it has passed on the last output.
-    if (debugged.length > 0) await atMost(GRACE_MS, this.exited);
     const rootHasHeard = debugged.some(({ link }) => link.pid === this.rootPid);
     if (!rootHasHeard) this.tree.askToEnd();
     await Promise.all([this.exited, this.drained]);

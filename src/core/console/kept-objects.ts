@@ -3,7 +3,7 @@ import type { CdpSession } from '../runtime/session';
 import { coalesced } from '../support/async';
 import { unlessRefused } from '../support/errors';
 import type { Reporter } from '../support/reporter';
-import { callOn, IDENTITY, type Remote } from '../values/remote';
+import { retain, type Remote } from '../values/remote';
 
 /** Few, so that a request to pause never waits behind them. */
 const RELEASES_AT_ONCE = 16;
@@ -12,6 +12,8 @@ const MOST_OWED = 20_000;
 /** How far a program's memory may grow while we keep what it logs. */
 const BUDGET_BYTES = 64 * 1024 * 1024;
 const MOST_SPARED = 100;
+/** A call that could pause goes to Node alone, and the user's own pause would wait behind a hundred of them. */
+const CANNOT_PAUSE = { throwOnSideEffect: true };
 
 /**
  * The objects that a runtime keeps for us because the program has logged them. Their size cannot be
@@ -77,7 +79,9 @@ export class KeptObjects {
     const moves = spared.flatMap(({ args }) =>
       args.map(async (arg) =>
         Object.assign(arg, {
-          objectId: (await this.copyInto(objectGroup, arg))?.objectId ?? arg.objectId,
+          objectId:
+            (await retain(session, arg, objectGroup, CANNOT_PAUSE).catch(unlessRefused))?.objectId ??
+            arg.objectId,
         }),
       ),
     );
@@ -87,14 +91,6 @@ export class KeptObjects {
       session.send('Runtime.discardConsoleEntries'),
       session.send('Runtime.releaseObjectGroup', { objectGroup: old }),
     ]);
-  }
-
-  /** A call that could pause goes to Node alone, and the user's own pause would wait behind a hundred of them. */
-  private async copyInto(objectGroup: string, arg: Remote): Promise<Remote | undefined> {
-    if (!arg.objectId) return undefined;
-    return callOn(this.session, arg, IDENTITY, [], { objectGroup, throwOnSideEffect: true }).catch(
-      unlessRefused,
-    );
   }
 
   /** Only between calls: one request for each object would slow a flood down, and never catch up with it. */

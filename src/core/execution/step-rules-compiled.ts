@@ -95,10 +95,8 @@ export const passRepeatedReturn: StepRule = ({ written, point, start }, step) =>
   const hasReturned = start.written?.part.main === false && step.statementOf(start)?.role === 'return';
   const isAround =
     written?.routine === start.written?.routine && written?.generated !== start.written?.generated;
-  const isRepeated = written?.statement?.role === 'return' && (!point || point.kind === 'return');
-  return step.kind !== 'out' && hasReturned && isAround && (isRepeated || point?.kind === 'return')
-    ? MOVES.into
-    : undefined;
+  const isRepeated = point ? point.kind === 'return' : written?.statement?.role === 'return';
+  return step.kind !== 'out' && hasReturned && isAround && isRepeated ? MOVES.into : undefined;
 };
 
 export const passCompilersCode: StepRule = async ({ written, point, place, start, aboveOrigin }, step) => {

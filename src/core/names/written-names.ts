@@ -3,7 +3,7 @@ import type { Cdp } from '../runtime/session';
 import { fromCdp, toCdp, type Position } from '../sources/position';
 import type { Script } from '../sources/script';
 import { once, remember } from '../support/collections';
-import { walk, type AnyNode } from '../support/syntax';
+import { hasNode } from '../support/syntax';
 import { literal } from '../support/text';
 import { alignmentOf, type Alignment } from '../written/alignment';
 import { writtenFrame } from '../written/frames';
@@ -62,12 +62,6 @@ async function formsOf(alignment: Alignment): Promise<Forms> {
 
 function specifierOf({ declaration }: Binding): unknown {
   return declaration.find((node) => node.type === 'ImportDeclaration')?.source.value;
-}
-
-function mentions(code: AnyNode, name: string): boolean {
-  let isFound = false;
-  walk(code, (node) => !(isFound ||= node.type === 'Identifier' && node.name === name));
-  return isFound;
 }
 
 function throwing(message: string): string {
@@ -150,7 +144,9 @@ class NamesInFrame implements WrittenNames {
     const here = forms.alignment.code.outline.routineAt(this.generated);
     if (here.kind === 'program') return inReach[0];
     const isMappedHere = ({ usedAt }: Form): boolean => usedAt.some((offset) => covers(here, offset));
-    return inReach.find(isMappedHere) ?? inReach.find(({ root }) => mentions(here.node, root)) ?? inReach[0];
+    const isNamedHere = ({ root }: Form): boolean =>
+      hasNode(here.node, (node) => node.type === 'Identifier' && node.name === root);
+    return inReach.find(isMappedHere) ?? inReach.find(isNamedHere) ?? inReach[0];
   }
 
   private async replacementOf(name: string): Promise<Replacement | undefined> {

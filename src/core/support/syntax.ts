@@ -100,6 +100,11 @@ export function walk(
   enter(root);
 }
 
+/** Whether `root`, or any node in it, passes `test`. */
+export function hasNode(root: AnyNode, test: (node: AnyNode) => boolean): boolean {
+  return test(root) || childrenOf(root).some((child) => hasNode(child, test));
+}
+
 /** The nodes around `offset`, innermost first. */
 export function nodesAt(root: AnyNode, offset: number): AnyNode[] {
   const inner = childrenOf(root).find((node) => node.start <= offset && offset < node.end);

@@ -85,8 +85,15 @@ export async function readInFrame(
 export const IDENTITY = 'function () { "use strict"; return this; }';
 
 /** The same value, kept until `objectGroup` is released. */
-export function retain(session: CdpSession, remote: Remote, objectGroup: string): Promise<Remote> {
-  return remote.objectId ? callOn(session, remote, IDENTITY, [], { objectGroup }) : Promise.resolve(remote);
+export function retain(
+  session: CdpSession,
+  remote: Remote,
+  objectGroup: string,
+  options?: CallOptions,
+): Promise<Remote> {
+  return remote.objectId
+    ? callOn(session, remote, IDENTITY, [], { ...options, objectGroup })
+    : Promise.resolve(remote);
 }
 
 /** The number of elements or entries of a collection, which V8 states in its description. */

@@ -4,7 +4,7 @@ import { fromCdp } from '../sources/position';
 import type { Script } from '../sources/script';
 import type { Location } from '../sources/source';
 import { remember } from '../support/collections';
-import { walk } from '../support/syntax';
+import { hasNode } from '../support/syntax';
 import { alignmentOf, entriesAround, type Alignment, type Part } from './alignment';
 import { guestsIn, soleReturnIn, type Guest } from './merged';
 import { covers, type Call, type Outline, type Routine, type Statement } from './outline';
@@ -59,15 +59,13 @@ function routineOfFrame(
 
 /** Whether it is the `return state.value` with which a compiler repeats a `return` in a loop body. */
 function passesOnResult({ node }: Statement): boolean {
-  let isFound = false;
-  walk(node, (each) => {
-    isFound ||=
+  return hasNode(
+    node,
+    (each) =>
       each.type === 'MemberExpression' &&
       each.property.type === 'Identifier' &&
-      /^(value|v)$/.test(each.property.name);
-    return !isFound;
-  });
-  return isFound;
+      /^(value|v)$/.test(each.property.name),
+  );
 }
 
 const otherParts = new WeakMap<Routine, Statement[]>();
