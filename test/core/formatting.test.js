@@ -7,7 +7,7 @@ const { ScriptText } = require('../../dist/src/core/sources/position');
 const {
   DapDriver,
   assertAt,
-  launchedOnBothRuntimes,
+  debuggedOnBothRuntimes,
   project,
   stopsAt,
   throughBothHeads,
@@ -28,7 +28,7 @@ async function placeOf(driver, text) {
 }
 
 throughBothHeads('Minified code without a map', (Driver) => {
-  launchedOnBothRuntimes(Driver, (run) => {
+  debuggedOnBothRuntimes(Driver, (run) => {
     it('is shown formatted, with its steps and frames', async () => {
       const driver = await run(project({ 'main.js': PADDING + CODE }));
       const visited = [await lineAt(driver, await driver.stopped())];

@@ -9,7 +9,7 @@ const {
   textsOf,
   throughBothHeads,
   variablesOf,
-  LAUNCHERS,
+  STARTERS,
 } = require('../support');
 
 const ORDER = {
@@ -58,7 +58,7 @@ const SHADOWS = `
   console.log('got', caller('!'), idle.length);
 `;
 
-for (const [runtime, run] of Object.entries(LAUNCHERS)) {
+for (const [runtime, run] of Object.entries(STARTERS)) {
   const stopIn = async (driver, app) => {
     await (await run(driver, app)).stopped();
     return { app, driver, variables: await variablesOf(driver) };

@@ -1,6 +1,6 @@
 const assert = require('node:assert/strict');
 const esbuild = require('esbuild');
-const { DapDriver, needsBrowser, project, serve, textsOf, throughBothHeads } = require('../support');
+const { DapDriver, needsBrowser, project, serve, textsOf, throughBothHeads, visit } = require('../support');
 
 const FILES = {
   'index.html': `<!doctype html>
@@ -36,7 +36,7 @@ async function open(Driver) {
   const app = project(FILES);
   const build = { entryPoints: ['src/all.css'], outdir: 'dist', bundle: true, minify: true, sourcemap: true };
   esbuild.buildSync({ absWorkingDir: app.dir, ...build });
-  const driver = await new Driver().browse(app, await serve(app));
+  const driver = await visit(new Driver(), app, await serve(app));
   await driver.logged(/ready/);
   const descend = async (value, ...names) => {
     const children = await driver.children(value);
@@ -72,7 +72,7 @@ throughBothHeads('The page', (Driver) => {
       'all.css':
         '@layer base { p { top: 1px !important; left: 1px } }\n@layer { p { top: 2px !important; left: 2px } }',
     });
-    const driver = await new Driver().browse(app, await serve(app));
+    const driver = await visit(new Driver(), app, await serve(app));
     await driver.logged(/ready/);
     assert.deepEqual((await driver.repl('.styles p')).split('\n'), [
       `p { top: 2px !important (overridden); left: 2px } ${app.path('all.css')}:2:10`,
@@ -150,7 +150,7 @@ throughBothHeads('The page', (Driver) => {
         'index.html': `<p style="height: 2000px">outer</p>
           <iframe style="margin: 30px; padding: 20px" src="${url}" onload="console.log('ready')"></iframe>`,
       });
-      const driver = await new Driver().browse(app, await serve(app));
+      const driver = await visit(new Driver(), app, await serve(app));
       await driver.logged(/ready/);
       assert.match(await driver.repl('.dom p'), /^2 matches: <p [^,]*outer<\/p>, <p [^,]*inner<\/p>$/);
       assert.match(await driver.repl('.styles #far'), /^#far { color: red } \S+:1:8$/);

@@ -8,6 +8,7 @@ const {
   serve,
   stopsAt,
   throughBothHeads,
+  visit,
 } = require('../support');
 
 const FILES = {
@@ -40,7 +41,7 @@ const FILES = {
 
 async function open(Driver) {
   const app = project(FILES);
-  const driver = await new Driver().browse(app, await serve(app));
+  const driver = await visit(new Driver(), app, await serve(app));
   await driver.logged(/ready/);
   return {
     app,

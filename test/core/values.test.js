@@ -8,7 +8,7 @@ const {
   stopsAt,
   throughBothHeads,
   variablesOf,
-  LAUNCHERS,
+  STARTERS,
 } = require('../support');
 
 const VALUES = `
@@ -38,7 +38,7 @@ const HUGE = `
   })();
 `;
 
-for (const [runtime, run] of Object.entries(LAUNCHERS)) {
+for (const [runtime, run] of Object.entries(STARTERS)) {
   const stopIn = async (driver, code) => {
     const app = project({ 'main.js': code });
     await (await run(driver, app)).stopped();

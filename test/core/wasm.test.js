@@ -2,7 +2,7 @@ const assert = require('node:assert/strict');
 const {
   DapDriver,
   assertAt,
-  launchedOnBothRuntimes,
+  debuggedOnBothRuntimes,
   project,
   stopsAt,
   textsOf,
@@ -57,7 +57,7 @@ async function instructionAt(driver, stop) {
 }
 
 throughBothHeads('WebAssembly', (Driver) => {
-  launchedOnBothRuntimes(Driver, (run) => {
+  debuggedOnBothRuntimes(Driver, (run) => {
     async function inAdd() {
       const app = await calculator(TWO_SUMS);
       const driver = await run(app, { breakpoints: [app.at('main.js', 'first')] });

@@ -3,6 +3,7 @@ const { createHash } = require('node:crypto');
 const http = require('node:http');
 const net = require('node:net');
 const {
+  afterTest,
   DapDriver,
   deafPort,
   freePort,
@@ -36,6 +37,7 @@ throughBothHeads('Connecting when', (Driver) => {
       const app = project({ 'main.js': PROGRAM });
       const program = await startRuntime(app);
       process.kill(-program.pid, 'SIGSTOP');
+      afterTest(() => process.kill(-program.pid, 'SIGCONT'));
       await assert.rejects(
         new Driver().attach(app, program.port, { config: { ...program.config, ...soon.config } }),
         /did not answer/,

@@ -2,7 +2,7 @@
 const assert = require('node:assert/strict');
 const { execFileSync } = require('node:child_process');
 const path = require('node:path');
-const { assertAt, launchedOnBothRuntimes, project, throughBothHeads } = require('../support');
+const { assertAt, debuggedOnBothRuntimes, project, throughBothHeads } = require('../support');
 
 const SUM = `
   function square(n: i32): i32 {
@@ -48,7 +48,7 @@ function compiled(load) {
 }
 
 throughBothHeads('AssemblyScript', (Driver) => {
-  launchedOnBothRuntimes(Driver, (run, runtime) => {
+  debuggedOnBothRuntimes(Driver, (run, runtime) => {
     for (const [how, load] of Object.entries(LOADERS[runtime])) {
       it(`stops each time that a line runs, when compiled ${how}`, async () => {
         const app = compiled(load);

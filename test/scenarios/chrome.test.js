@@ -13,6 +13,7 @@ const {
   serve,
   stopsAt,
   throughBothHeads,
+  visit,
 } = require('../support');
 const { sharedScenarios } = require('./shared');
 
@@ -37,9 +38,10 @@ throughBothHeads('Chrome', (Driver) => {
 
   const open = async (app, options) => new Driver().browse(app, await serve(app), options);
 
-  sharedScenarios((app, options) =>
-    open(app.write({ 'index.html': '<script src="main.js?v=1"></script>' }), options),
-  );
+  sharedScenarios(async (app, options) => {
+    app.write({ 'index.html': '<script src="main.js?v=1"></script>' });
+    return visit(new Driver(), app, await serve(app), options);
+  });
 
   it('stops in load-time code on the first load, a reload and a navigation', async () => {
     const app = project(mapped('main.js.map'));
@@ -87,7 +89,7 @@ throughBothHeads('Chrome', (Driver) => {
         'child.js': 'globalThis.n = 1; // @first\nconsole.log("child ran");',
       });
       const driver = await open(app, {
-        flags: ['--disable-popup-blocking'],
+        flags: name.includes('popup') ? ['--disable-popup-blocking'] : undefined,
         breakpoints: [app.at('child.js', 'first')],
       });
       await stopsAt(driver, app.at('child.js', 'first'));

@@ -2,7 +2,7 @@ const fs = require('node:fs');
 const http = require('node:http');
 const path = require('node:path');
 const { findBrowser } = require('../../dist/adapters/chrome/find-browser');
-const { listen, start } = require('./processes');
+const { killedAfterTest, listen, spawnWatched } = require('./processes');
 const { project } = require('./project');
 
 const TYPES = {
@@ -28,29 +28,36 @@ function needsBrowser() {
   }
 }
 
-/** A browser as the user, or Emacs, starts it. */
-async function startBrowser(url, flags = []) {
-  const { dir } = project();
+/** A browser with its profile in `dir`. `listening` resolves with its address. */
+function spawnBrowser(dir, args) {
   const quiet = [
     '--no-first-run',
     '--disable-background-networking',
     '--disable-component-update',
     '--disable-sync',
-    // These pages of the browser's own take a third of its start. `flags` can bring them back.
-    '--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup',
+    // The browser's own pages and its spare process take a third of its start. `args` can bring them back.
+    '--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,SpareRendererForSitePerProcess',
   ];
   const own = [
     '--remote-debugging-port=0',
     `--user-data-dir=${dir}`,
     ...(process.getuid?.() === 0 ? ['--no-sandbox'] : []),
   ];
-  const child = start(
+  const child = spawnWatched(
     findBrowser('chrome', undefined, '.'),
-    [...browserArguments(), ...quiet, ...own, ...flags, url],
+    [...browserArguments(), ...quiet, ...own, ...args],
     { env: { ...process.env, TMPDIR: dir } },
   );
-  const [, port] = await child.printed(/DevTools listening on ws:\S+:(\d+)\//);
-  return Object.assign(child, { port: Number(port) });
+  child.listening = child
+    .printed(/DevTools listening on (ws:\S+:(\d+)\/\S+)\s/)
+    .then(([, url, port]) => ({ url, port: Number(port) }));
+  return child;
+}
+
+/** A browser for one test, as the user, or Emacs, starts it. */
+async function startBrowser(url, flags = []) {
+  const child = killedAfterTest(spawnBrowser(project().dir, [...flags, url]));
+  return Object.assign(child, await child.listening);
 }
 
 /** Serves a project's files. `intercept` returns true if it has answered. */
@@ -74,4 +81,4 @@ async function serve(site, intercept) {
   return `http://127.0.0.1:${await listen(http.createServer(fileServer(site, intercept)))}/`;
 }
 
-module.exports = { browserArguments, fileServer, needsBrowser, serve, startBrowser };
+module.exports = { browserArguments, fileServer, needsBrowser, serve, spawnBrowser, startBrowser };

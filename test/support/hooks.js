@@ -1,5 +1,6 @@
 const { runCleanups } = require('./cleanup');
 const { followTest } = require('./platform');
+const { closeSharedBrowser } = require('./shared-browser');
 
 exports.mochaHooks = {
   beforeEach() {
@@ -9,4 +10,5 @@ exports.mochaHooks = {
   afterEach() {
     return runCleanups().catch((error) => this.test.error(error));
   },
+  afterAll: closeSharedBrowser,
 };

@@ -43,6 +43,7 @@ module.exports = {
   ...require('./processes'),
   ...require('./project'),
   ...require('./runtimes'),
+  ...require('./shared-browser'),
   ...require('./unchanged'),
   DapDriver,
   IndiumDriver,

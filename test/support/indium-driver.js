@@ -1,11 +1,11 @@
 const assert = require('node:assert/strict');
 const { once } = require('node:events');
 const net = require('node:net');
-const { startBrowser } = require('./browser');
 const { afterTest } = require('./cleanup');
 const { Inbox } = require('./inbox');
 const { start, startNode } = require('./processes');
 const { CLI, LOGGING } = require('./project');
+const { visit } = require('./shared-browser');
 
 const REASONS = {
   'Breakpoint hit': 'breakpoint',
@@ -121,11 +121,8 @@ class IndiumDriver {
     return this;
   }
 
-  async browse(project, url, { config, flags, breakpoints } = {}) {
-    this.program = await startBrowser('about:blank', flags);
-    await this.attach(project, this.program.port, { breakpoints, config: { type: 'chrome', ...config } });
-    await this.repl(`.goto ${url}`);
-    return this;
+  browse(project, url, options) {
+    return visit(this, project, url, options);
   }
 
   async addBreakpoint({ file, line, column = 1, condition = null }) {

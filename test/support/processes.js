@@ -8,6 +8,7 @@ const { Inbox } = require('./inbox');
 const { IS_WINDOWS } = require('./platform');
 
 function killTree(child) {
+  child.wasKilled = true;
   // There, the children of a Node process end with it.
   if (IS_WINDOWS) return child.kill();
   try {
@@ -17,8 +18,8 @@ function killTree(child) {
   }
 }
 
-/** Starts a process that is killed, with its group, after the test. */
-function start(command, args, options = {}) {
+/** Starts a process in a group of its own, and collects what it prints. */
+function spawnWatched(command, args, options = {}) {
   const child = spawn(command, args, { detached: !IS_WINDOWS, ...options });
   const inbox = new Inbox();
   child.text = '';
@@ -31,11 +32,20 @@ function start(command, args, options = {}) {
   child.on('close', () => inbox.end(`${command} ended, after printing: ${child.text}`));
   /** Resolves with the match, once the process has printed it. */
   child.printed = (pattern) => inbox.until(() => pattern.exec(child.text));
+  return child;
+}
+
+function killedAfterTest(child) {
   afterTest(async () => {
     killTree(child);
     await child.exited;
   });
   return child;
+}
+
+/** Starts a process that is killed, with its group, after the test. */
+function start(command, args, options) {
+  return killedAfterTest(spawnWatched(command, args, options));
 }
 
 /** Starts Node with an inspector on a free port. */
@@ -112,4 +122,16 @@ async function beacon() {
   };
 }
 
-module.exports = { deafPort, beacon, freePort, isAlive, killTree, lifeline, listen, start, startNode };
+module.exports = {
+  deafPort,
+  beacon,
+  freePort,
+  isAlive,
+  killedAfterTest,
+  killTree,
+  lifeline,
+  listen,
+  spawnWatched,
+  start,
+  startNode,
+};

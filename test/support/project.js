@@ -1,4 +1,4 @@
-const { execFileSync } = require('node:child_process');
+const assert = require('node:assert/strict');
 const fs = require('node:fs');
 const os = require('node:os');
 const path = require('node:path');
@@ -83,7 +83,15 @@ class Project {
       ...options,
     };
     this.write({ 'tsconfig.json': { compilerOptions, include: ['src'] } });
-    execFileSync(process.execPath, [require.resolve('typescript/bin/tsc'), '-p', this.dir]);
+    // In this process, and without the declarations that only a check needs: both take far longer than the build.
+    const ts = require('typescript');
+    const config = ts.parseJsonConfigFileContent(JSON.parse(this.read('tsconfig.json')), ts.sys, this.dir);
+    const program = ts.createProgram(config.fileNames, { ...config.options, noLib: true });
+    const problems = [...config.errors, ...program.getSyntacticDiagnostics(), ...program.emit().diagnostics];
+    assert.deepEqual(
+      problems.map(({ messageText }) => messageText),
+      [],
+    );
     return this;
   }
 

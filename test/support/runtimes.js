@@ -1,6 +1,7 @@
-const { needsBrowser, serve, startBrowser } = require('./browser');
+const { needsBrowser, serve } = require('./browser');
 const { Inbox } = require('./inbox');
 const { startNode } = require('./processes');
+const { openTab, visit } = require('./shared-browser');
 
 /** Each starts `main.js` of a project as a user would, and returns the process with the settings to attach to it. */
 const RUNTIMES = {
@@ -11,7 +12,7 @@ const RUNTIMES = {
     const requests = new Inbox();
     app.write({ 'index.html': '<script src="main.js"></script>' });
     const url = await serve(app, (request) => requests.add(request.url));
-    const browser = await startBrowser(url);
+    const browser = await openTab(url);
     await requests.next((path) => path === '/main.js');
     return Object.assign(browser, { config: { type: 'chrome', url } });
   },
@@ -30,14 +31,14 @@ function onBothRuntimes(define) {
 const PAGE = { 'index.html': '<meta charset="utf-8"><script src="main.js"></script>' };
 
 /** Each has a driver start the `main.js` of a project. */
-const LAUNCHERS = {
+const STARTERS = {
   Node: (driver, app, options) => driver.debug(app, 'main.js', options),
-  Chrome: async (driver, app, options) => driver.browse(app.write(PAGE), await serve(app), options),
+  Chrome: async (driver, app, options) => visit(driver, app.write(PAGE), await serve(app), options),
 };
 
-/** As `onBothRuntimes`, with a function that launches a project under a new debugger. */
-function launchedOnBothRuntimes(Driver, define) {
-  onBothRuntimes((_, name) => define((app, options) => LAUNCHERS[name](new Driver(), app, options), name));
+/** As `onBothRuntimes`, with a function that runs a project under a new debugger. */
+function debuggedOnBothRuntimes(Driver, define) {
+  onBothRuntimes((_, name) => define((app, options) => STARTERS[name](new Driver(), app, options), name));
 }
 
-module.exports = { LAUNCHERS, launchedOnBothRuntimes, onBothRuntimes };
+module.exports = { STARTERS, debuggedOnBothRuntimes, onBothRuntimes };
