@@ -17,6 +17,8 @@ interface InspectorBinding {
 
 /** These come by the thousand, and waking the adapter for each takes time from the program. Any other message takes them along. */
 const MAY_WAIT = /^{"method":"(Debugger\.scriptParsed|Runtime\.consoleAPICalled)"/;
+/** A logpoint speaks through a named console. It prints no text, so a kill during the wait would lose its message. */
+const NAMED_CONSOLE = '"context":"';
 const BATCH_MS = 10;
 
 const { session: address, greeting, state } = workerData as RelayData;
@@ -44,7 +46,7 @@ function send(json: string): void {
   const isFirst = unsent === '';
   unsent += `${json}\n`;
   if (isFlushDue) return;
-  isFlushDue = !MAY_WAIT.test(json);
+  isFlushDue = !MAY_WAIT.test(json) || json.includes(NAMED_CONSOLE);
   if (isFlushDue) setImmediate(flush);
   else if (isFirst) setImmediate(() => setTimeout(flush, BATCH_MS));
 }
