@@ -3,7 +3,7 @@ const assert = require('node:assert/strict');
 const esbuild = require('esbuild');
 const fc = require('fast-check');
 const { stemInBase64 } = require('../../dist/adapters/chrome/base64-pattern');
-const { assertAt, needsBrowser, project, serve, stopsAt, throughBothHeads } = require('../support');
+const { assertAt, needsBrowser, project, serve, stopsAt, throughBothHeads, visit } = require('../support');
 
 const FILLERS = Array.from({ length: 200 }, (_, index) => `filler${index}.js`);
 
@@ -55,7 +55,7 @@ throughBothHeads('A bundle of evaluated modules in Chrome', (Driver) => {
       app.at(file, 'first'),
     );
     const driver = new Driver({ args: ['--log', app.path('log')] });
-    await driver.browse(app, `${await serve(app)}dist/`, { breakpoints: [wanted, written] });
+    await visit(driver, app, `${await serve(app)}dist/`, { breakpoints: [wanted, written] });
     for (const round of ['load', 'reload']) {
       await stopsAt(driver, wanted);
       if (round === 'load') await Promise.all([driver.addBreakpoint(lazy), driver.repl('.catch all')]);
@@ -77,7 +77,7 @@ throughBothHeads('A bundle of evaluated modules in Chrome', (Driver) => {
       (file) => app.at(file, 'first'),
     );
     const driver = new Driver();
-    await driver.browse(app, `${await serve(app)}dist/`, { breakpoints: [first, inChunk] });
+    await visit(driver, app, `${await serve(app)}dist/`, { breakpoints: [first, inChunk] });
     await stopsAt(driver, first);
     await driver.addBreakpoint(later);
     for (const next of [app.at('src/pauses.js', 'debugger'), later, inChunk]) {
@@ -101,7 +101,7 @@ throughBothHeads('A bundle of evaluated modules in Chrome', (Driver) => {
       host.at('lib/guest.ts', 'first'),
       host.at('src/pauses.js', 'debugger'),
     ];
-    const driver = await new Driver().browse(host, `${await serve(host)}dist/`, {
+    const driver = await visit(new Driver(), host, `${await serve(host)}dist/`, {
       breakpoints: [own, guests],
     });
     for (const round of [

@@ -1,5 +1,5 @@
 const assert = require('node:assert/strict');
-const { freePort, needsBrowser, project, start, stopsAt, throughBothHeads } = require('../support');
+const { freePort, needsBrowser, project, start, stopsAt, throughBothHeads, visit } = require('../support');
 
 const COUNTER = (hot) =>
   `const start = 1; // @first\nconsole.log('version', start); // @log\n${hot}.accept();\nexport {};\n`;
@@ -52,7 +52,7 @@ throughBothHeads('Dev servers', (Driver) => {
   for (const [name, startServer] of Object.entries(SERVERS)) {
     it(`${name}: stops on load, and once on the new line after each hot update`, async () => {
       const { app, file, url, connected } = await startServer();
-      const driver = await new Driver().browse(app, url, { breakpoints: [app.at(file, 'first')] });
+      const driver = await visit(new Driver(), app, url, { breakpoints: [app.at(file, 'first')] });
       await stopsAt(driver, app.at(file, 'first'));
       await driver.removeBreakpoint(app.at(file, 'first'));
       await driver.resume();
@@ -94,7 +94,7 @@ throughBothHeads('Dev servers', (Driver) => {
       `,
     }).withPackages();
     const breakpoints = [app.at('src/App.vue', 'setup'), app.at('src/App.vue', 'handler')];
-    const driver = await new Driver().browse(app, await vite(app), { breakpoints });
+    const driver = await visit(new Driver(), app, await vite(app), { breakpoints });
     await stopsAt(driver, breakpoints[0]);
     await driver.resume();
     await driver.logged(/mounted/);

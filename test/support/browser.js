@@ -29,7 +29,7 @@ function needsBrowser() {
 }
 
 /** A browser with its profile in `dir`. `listening` resolves with its address. */
-function spawnBrowser(dir, args) {
+function spawnBrowser(dir, args, stdio) {
   const quiet = [
     '--no-first-run',
     '--disable-background-networking',
@@ -46,7 +46,7 @@ function spawnBrowser(dir, args) {
   const child = spawnWatched(
     findBrowser('chrome', undefined, '.'),
     [...browserArguments(), ...quiet, ...own, ...args],
-    { env: { ...process.env, TMPDIR: dir } },
+    { env: { ...process.env, TMPDIR: dir }, stdio },
   );
   child.listening = child
     .printed(/DevTools listening on (ws:\S+:(\d+)\/\S+)\s/)

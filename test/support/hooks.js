@@ -1,6 +1,5 @@
 const { runCleanups } = require('./cleanup');
 const { followTest } = require('./platform');
-const { closeSharedBrowser } = require('./shared-browser');
 
 exports.mochaHooks = {
   beforeEach() {
@@ -10,5 +9,4 @@ exports.mochaHooks = {
   afterEach() {
     return runCleanups().catch((error) => this.test.error(error));
   },
-  afterAll: closeSharedBrowser,
 };

@@ -1,4 +1,4 @@
-// Starting Chromium costs more than most tests do. So the tests of a file share one browser, and each gets a tab
+// Starting Chromium costs more than most tests do. So the tests of a process share one browser, and each gets a tab
 // in a context of its own, which shares no cookies, storage or workers with the others.
 const fs = require('node:fs');
 const os = require('node:os');
@@ -9,40 +9,42 @@ const { afterTest } = require('./cleanup');
 const { killTree } = require('./processes');
 
 let shared;
+const profiles = [];
 
-async function startShared() {
+process.once('exit', () => {
+  if (shared && !shared.wasKilled) killTree(shared);
+  for (const dir of profiles) fs.rmSync(dir, { recursive: true, force: true, maxRetries: 10 });
+});
+
+function startShared() {
   const dir = fs.mkdtempSync(path.join(os.tmpdir(), 'browser-'));
-  const browser = spawnBrowser(dir, ['--no-startup-window']);
-  shared = { browser, dir };
-  const { url, port } = await browser.listening;
-  shared.control = await CDP({ target: url, local: true });
-  browser.port = port;
-  return shared;
-}
-
-async function closeSharedBrowser() {
-  if (!shared) return;
-  const { browser, dir } = shared;
-  shared = undefined;
-  killTree(browser);
-  await browser.exited;
-  await fs.promises.rm(dir, { recursive: true, force: true, maxRetries: 10 });
+  profiles.push(dir);
+  // The browser ends when this pipe closes, and so with an interrupted run too.
+  const browser = spawnBrowser(
+    dir,
+    ['--no-startup-window', '--remote-debugging-pipe'],
+    Array(5).fill('pipe'),
+  );
+  for (const handle of [browser, ...browser.stdio]) handle.unref();
+  return browser;
 }
 
 /** Opens the only tab of a browser, and returns that browser. A test may kill it: the next gets a new one. */
 async function openTab(url) {
-  if (shared?.browser.wasKilled) await closeSharedBrowser();
-  if (shared?.hasTab) return startBrowser(url);
-  const current = shared ?? (await startShared());
-  const { Target } = current.control;
-  const context = await Target.createBrowserContext();
-  current.hasTab = true;
+  if (!shared || shared.wasKilled) shared = startShared();
+  if (shared.hasTab) return startBrowser(url);
+  const browser = Object.assign(shared, await shared.listening);
+  const control = await CDP({ target: browser.url, local: true });
+  const context = await control.Target.createBrowserContext();
+  browser.hasTab = true;
   afterTest(async () => {
-    current.hasTab = false;
-    if (!current.browser.wasKilled) await Target.disposeBrowserContext(context);
+    browser.hasTab = false;
+    if (browser.wasKilled) return;
+    await control.Target.disposeBrowserContext(context);
+    await control.close();
   });
-  await Target.createTarget({ url, ...context });
-  return current.browser;
+  await control.Target.createTarget({ url, ...context });
+  return browser;
 }
 
 /** Attaches a driver to an empty tab, and opens `url` in it. Only `flags` need a browser of its own. */
@@ -53,4 +55,4 @@ async function visit(driver, project, url, { config, flags, ...setup } = {}) {
   return driver;
 }
 
-module.exports = { closeSharedBrowser, openTab, visit };
+module.exports = { openTab, visit };
