@@ -25,7 +25,7 @@ export interface FamilyOptions extends ProcessOptions {
 }
 
 export interface FamilyListener {
-  joined?(pid: number): void;
+  joined?(link: Link): void;
   left?(pid: number | undefined): void;
 }
 
@@ -101,7 +101,7 @@ export class Family {
     if (this.disbanded) return link.hangUp();
     const member = new NodeProcess(link, this.options);
     this.members.add(member);
-    if (link.isLocal) this.listener.joined?.(link.pid);
+    if (link.isLocal) this.listener.joined?.(link);
     void link.session.closed.then(() => {
       this.members.delete(member);
       this.listener.left?.(link.pid);

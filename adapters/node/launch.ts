@@ -1,6 +1,5 @@
 import type { ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
-import type { Server } from 'node:net';
 import { join } from 'node:path';
 import { setTimeout as pause } from 'node:timers/promises';
 import type { NodeLaunch } from '../../src/config/configuration';
@@ -20,7 +19,7 @@ import { ProcessTree } from '../process/process-tree';
 import { commandFor, commandLineOf, environmentOf, type Command } from './command';
 import { Family } from './family';
 import { withoutChatter } from './inspector-chatter';
-import { listenForLaunchers } from './launchers';
+import { Launchers } from './launchers';
 import { OBSTACLES, obstacleTo } from './preload/contract';
 import { freePort } from './sockets';
 
@@ -48,7 +47,10 @@ export class LaunchedNode implements Runtime {
   private restarts = 0;
   private readonly stopped = new AbortController();
   private rootPid: number | undefined;
-  private launcherServer: Server | undefined;
+  private readonly launchers =
+    process.platform === 'win32'
+      ? new Launchers({ started: (pid) => this.tree.add(pid), ended: (pid) => this.forget(pid) })
+      : undefined;
 
   constructor(
     private readonly launch: NodeLaunch,
@@ -69,7 +71,10 @@ export class LaunchedNode implements Runtime {
         output: this.inTerminal ? undefined : launch.richConsole ? 'rich' : 'plain',
       },
       {
-        joined: (pid) => this.tree.add(pid),
+        joined: (link) => {
+          this.tree.add(link.pid);
+          this.launchers?.joined(link);
+        },
         left: (pid) => {
           if (pid !== undefined) this.forget(pid);
           this.endIfOver();
@@ -118,19 +123,9 @@ export class LaunchedNode implements Runtime {
     const { requireOption, variables } = await this.family.open(
       this.launch.childProcesses,
       obstacle !== undefined,
-      process.platform === 'win32' ? await this.followLaunchers() : undefined,
+      await this.launchers?.listen(this.tree.folder),
     );
     return { ...command, env: { ...command.env, ...variables }, nodeOption: requireOption };
-  }
-
-  /** Returns the socket at which they announce themselves. */
-  private async followLaunchers(): Promise<string> {
-    const { server, path } = await listenForLaunchers(this.tree.folder, {
-      started: (pid) => this.tree.add(pid),
-      ended: (pid) => this.forget(pid),
-    });
-    this.launcherServer = server;
-    return path;
   }
 
   /** The tree watches the process that it has started itself. */
@@ -166,7 +161,7 @@ export class LaunchedNode implements Runtime {
     if (!this.inTerminal) await Promise.allSettled([this.starting]);
     // Killed before we disconnect, or a paused program would run on for a moment.
     if (kill) await this.tree.kill(this.exited, this.terminating ? 0 : GRACE_MS);
-    this.launcherServer?.close();
+    this.launchers?.close();
     await this.family.disband();
     if (kill) await atMost(LAST_OUTPUT_MS, this.drained);
     else this.tree.abandonStreams();
@@ -194,6 +189,7 @@ export class LaunchedNode implements Runtime {
     if (this.port) host.background(this.attachTo(this.port, exited));
     this.exited = exited.then((code) => {
       this.exit = { code };
+      this.launchers?.commandEnded();
       this.endIfOver();
     });
   }

@@ -1,8 +1,18 @@
 // What is peculiar to Windows. `npm run test:windows` runs it under Wine.
 const assert = require('node:assert/strict');
+const { once } = require('node:events');
 const net = require('node:net');
+const path = require('node:path');
 const { text } = require('node:stream/consumers');
-const { assertAt, DapDriver, lifeline, project, stopsAt, throughBothHeads } = require('../support');
+const {
+  afterTest,
+  assertAt,
+  DapDriver,
+  lifeline,
+  project,
+  stopsAt,
+  throughBothHeads,
+} = require('../support');
 
 const SHIM = '@node "%~dp0\\main.js" %*\r\n';
 const ENDINGS = {
@@ -111,6 +121,23 @@ describe('A launch on Windows', () => {
       assert.equal((await driver.request('threads')).threads.length, 1);
       await end(driver);
       await watcher.closed;
+    });
+
+  for (const [name, end] of Object.entries(ENDINGS))
+    it(`of node --watch, which waits behind a shell, ends it on ${name}`, async () => {
+      const app = project({ 'main.js': 'debugger;' });
+      // It runs no code of ours, but holds its output open for as long as it lives.
+      const pipe = `\\\\.\\pipe\\${path.basename(app.dir)}`;
+      const server = net.createServer().listen(pipe);
+      afterTest(() => server.close());
+      const connected = once(server, 'connection');
+      const driver = await new DapDriver().command(app, { command: `node --watch main.js > ${pipe}` });
+      const [[output]] = await Promise.all([connected, driver.stopped()]);
+      const closed = once(output.resume(), 'close');
+      await driver.resume();
+      await driver.event('thread', ({ reason }) => reason === 'exited');
+      await end(driver);
+      await closed;
     });
 
   for (const executable of ['tool.cmd', 'node']) {

@@ -41,6 +41,8 @@ export interface Greeting {
   pid: number;
   script: string | undefined;
   streams: number[];
+  /** The parent's id, in a process under `node --watch`. */
+  watcherPid: number | undefined;
   relayThreadId: number;
 }
 
