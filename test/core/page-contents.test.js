@@ -83,16 +83,52 @@ throughBothHeads('The page', (Driver) => {
     assert.equal(await driver.repl(computed), '"1px,2px"');
   });
 
+  it('.styles marks exactly the declarations that the page can do without', async () => {
+    const app = project({
+      'index.html': `<link rel="stylesheet" href="all.css"><p id="note" class="warm">text</p><script>
+        note.attachShadow({ mode: 'open' }).innerHTML = '<style>:host { top: 1px !important; left: 1px }</style>';
+        document.styleSheets[0].insertRule('#note#note { margin: 5px }');
+        console.log('ready');
+      </script>`,
+      'all.css': `
+        #note { --gap: 8px; padding: var(--gap); word-wrap: anywhere; COLOR: blue; top: 2px !important; left: 2px }
+        .warm { padding-top: 4px; overflow-wrap: break-word; color: red; margin-top: 1px; right: 3px }
+      `,
+    });
+    const driver = await visit(new Driver(), app, await serve(app));
+    await driver.logged(/ready/);
+    const shown = await driver.repl('.styles #note');
+    const needless = await driver.repl(`{
+      const computed = () => [...note.computedStyleMap()].join();
+      const rules = [...document.styleSheets[0].cssRules, ...note.shadowRoot.styleSheets[0].cssRules];
+      rules.flatMap(({ style }) => [...style].filter((name) => {
+        const [before, text] = [computed(), style.cssText];
+        style.removeProperty(name);
+        const isSame = computed() === before;
+        style.cssText = text;
+        return isSame;
+      })).join(' ');
+    }`);
+    assert.equal(
+      JSON.parse(needless),
+      [...shown.matchAll(/([\w-]+): [^;{]*\(overridden\)/g)].map(([, name]) => name).join(' '),
+    );
+    assert.match(shown, /^#note#note { margin: 5px }\n/);
+    assert.match(shown, /\n:host { [^}]* }$/, 'a sheet from innerHTML has no place');
+  });
+
   it('.styles and .storage work at a stop', async () => {
     const { driver, descend } = await open(Driver);
+    const { shop } = await descend(await driver.value('.storage'), 'indexedDB');
     await driver.repl('setTimeout(() => { debugger; })');
     await driver.stopped();
+    await assert.rejects(driver.children(shop), /paused/);
     await assert.rejects(driver.evaluate('.styles #note'), /once while it runs/);
     await driver.resume();
     await driver.repl('.styles #bin');
     await driver.repl('setTimeout(() => { debugger; })');
     await driver.stopped();
-    assert.match(await driver.evaluate('.styles #note'), /^#note /m);
+    assert.match(await driver.evaluate('.styles #note'), /^#note [^]*index\.html:4:7$/m);
     const storage = await driver.value('.storage');
     assert.deepEqual(textsOf(await descend(storage, 'cookies')), { user: '"ada"' });
     await assert.rejects(descend(storage, 'indexedDB'), /paused/);
@@ -153,7 +189,7 @@ throughBothHeads('The page', (Driver) => {
       const driver = await visit(new Driver(), app, await serve(app));
       await driver.logged(/ready/);
       assert.match(await driver.repl('.dom p'), /^2 matches: <p [^,]*outer<\/p>, <p [^,]*inner<\/p>$/);
-      assert.match(await driver.repl('.styles #far'), /^#far { color: red } \S+:1:8$/);
+      assert.equal(await driver.repl('.styles #far'), `#far { color: red } ${url}:1:8`);
       await driver.repl('.click #far');
       await driver.logged(/far true/);
       await driver.repl('.type #far hi');
@@ -186,5 +222,21 @@ describe('The page, edited', () => {
     const read =
       "[getComputedStyle(note).top, getComputedStyle(note).color, document.cookie, localStorage.getItem('length'), sessionStorage.step].join('|')";
     assert.equal(await driver.repl(read), '"20px|rgb(0, 128, 0)|user=bob|a b|3"');
+  });
+
+  it("takes a value as CSS, refuses an invalid one, and keeps the other rules' places", async () => {
+    const { driver, descend } = await open(DapDriver);
+    await driver.repl(`note.style.fontFamily = 'serif'`);
+    const places = async () => (await driver.repl('.styles #note')).match(/\S+:\d+:\d+$/gm);
+    const [before, rules] = [await places(), await descend(await driver.value('.dom #note'), '[[Styles]]')];
+    const set = (rule, name, value) =>
+      driver.request('setVariable', { variablesReference: rules[rule].reference, name, value });
+    await set('element.style', 'font-family', '"Font 3D"');
+    await set('.warm', 'color', `rgb(1,${' '.repeat(40)}2, 3) (overridden)`);
+    await set('.warm', 'top', '"4px"');
+    await assert.rejects(set('.warm', 'top', 'high'), /high is not a valid value of top/);
+    assert.equal((await driver.children(rules['.warm'])).top.text, '4px');
+    assert.equal(await driver.repl(`getComputedStyle(note).fontFamily === '"Font 3D"'`), 'true');
+    assert.deepEqual(await places(), before);
   });
 });

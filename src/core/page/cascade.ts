@@ -1,34 +1,47 @@
 // Which declarations of an element's rules have no effect.
-import type { Cdp } from '../runtime/session';
 
-type Declaration = Cdp.CSS.CSSProperty;
-
-/** The protocol lists each longhand again, without a place in the text. */
-export function writtenDeclarations({ cssProperties }: Cdp.CSS.CSSStyle): Declaration[] {
-  return cssProperties.filter(({ range, disabled }) => range && !disabled);
+export interface Declaration {
+  name: string;
+  value: string;
+  isImportant: boolean;
+  isValid: boolean;
+  /** The properties that it sets, under their standard names. */
+  longhands: string[];
 }
 
-export interface LayeredStyle {
-  style: Cdp.CSS.CSSStyle;
+export interface Block {
+  declarations: Declaration[];
   /** Tells its cascade layer from the others. Undefined for an element's own style. */
   layer: string | undefined;
+  /** The document or shadow root that it comes from. */
+  tree: number;
 }
 
-/** `styles` come strongest first. A shorthand is overridden once all that it sets is. */
-export function overriddenIn(styles: LayeredStyle[]): Set<Declaration> {
-  const declarationsIn = (list: LayeredStyle[], areImportant: boolean): Declaration[] =>
+const NOT_SET_BY_ALL = /^(--.*|direction|unicode-bidi)$/;
+
+/** For `!important`, trees and layers count in reverse. An element's own style stays first within its tree. */
+function inImportantOrder(blocks: Block[]): Block[] {
+  const reversed = <T>(keys: T[]): T[] => [...new Set(keys.reverse())];
+  return reversed(blocks.map(({ tree }) => tree)).flatMap((tree) => {
+    const own = blocks.filter((block) => block.tree === tree);
+    const layers = [undefined, ...reversed(own.flatMap(({ layer }) => layer ?? []))];
+    return layers.flatMap((layer) => own.filter((block) => block.layer === layer));
+  });
+}
+
+/** `blocks` come strongest first. A shorthand is overridden once all that it sets is. */
+export function overriddenIn(blocks: Block[]): Set<Declaration> {
+  const declarationsIn = (list: Block[], areImportant: boolean): Declaration[] =>
     list
-      .flatMap(({ style }) => writtenDeclarations(style).reverse())
-      .filter(({ parsedOk, important = false }) => parsedOk !== false && important === areImportant);
-  // For `!important`, the layers count in reverse.
-  const layers = [...new Set(styles.flatMap(({ layer }) => layer ?? []))].reverse();
-  const reversed = [undefined, ...layers].flatMap((layer) => styles.filter((each) => each.layer === layer));
+      .flatMap(({ declarations }) => [...declarations].reverse())
+      .filter(({ isValid, isImportant }) => isValid && isImportant === areImportant);
   const decided = new Set<string>();
+  const isDecided = (name: string): boolean =>
+    decided.has(name) || (decided.has('all') && !NOT_SET_BY_ALL.test(name));
   const overridden = new Set<Declaration>();
-  for (const declaration of [...declarationsIn(reversed, true), ...declarationsIn(styles, false)]) {
-    const parts = declaration.longhandProperties?.length ? declaration.longhandProperties : [declaration];
-    if (parts.every(({ name }) => decided.has(name))) overridden.add(declaration);
-    for (const { name } of parts) decided.add(name);
+  for (const each of [...declarationsIn(inImportantOrder(blocks), true), ...declarationsIn(blocks, false)]) {
+    if (each.longhands.every(isDecided)) overridden.add(each);
+    for (const name of each.longhands) decided.add(name);
   }
   return overridden;
 }

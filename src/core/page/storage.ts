@@ -96,6 +96,7 @@ async function databases(realm: Realm): Promise<Variable[]> {
   const { session, lifetime } = realm;
   const securityOrigin = String((await globalNamed(realm, 'location.origin')).value);
   const stores = async (databaseName: string): Promise<Variable[]> => {
+    assertRunning(realm);
     const reply = await session.send('IndexedDB.requestDatabase', { securityOrigin, databaseName });
     return reply.databaseWithObjectStores.objectStores.map(({ name }) => ({
       name,
@@ -112,8 +113,10 @@ async function databases(realm: Realm): Promise<Variable[]> {
 
 async function records(realm: Realm, store: Cdp.IndexedDB.GetMetadataRequest): Promise<Variable[]> {
   const { session, lifetime } = realm;
+  assertRunning(realm);
   const { entriesCount: count } = await session.send('IndexedDB.getMetadata', store);
   const slice = async (skipCount: number, pageSize: number): Promise<Variable[]> => {
+    assertRunning(realm);
     const request = { ...store, skipCount, pageSize } as Cdp.IndexedDB.RequestDataRequest;
     const { objectStoreDataEntries } = await session.send('IndexedDB.requestData', request);
     return Promise.all(
@@ -126,6 +129,6 @@ async function records(realm: Realm, store: Cdp.IndexedDB.GetMetadataRequest): P
   return inRanges({ count, slice }, 0, count, lifetime);
 }
 
-function assertRunning({ pause }: Realm): void {
-  if (pause) throw new Error('A paused page cannot read IndexedDB. Continue first.');
+function assertRunning(realm: Realm): void {
+  if (realm.outermostFrame()) throw new Error('A paused page cannot read IndexedDB. Continue first.');
 }

@@ -1,23 +1,35 @@
 import type { Cdp, CdpSession } from '../runtime/session';
+import type { Position } from '../sources/position';
 import type { Script } from '../sources/script';
 import type { Scripts } from '../sources/scripts';
-import { describeLocation, type Location } from '../sources/source';
+import { describeLocation, virtualSource, type Location } from '../sources/source';
 import { once } from '../support/collections';
+import { splitLines } from '../support/text';
 import type { Realm } from '../values/realm';
-import type { Remote } from '../values/remote';
+import { callOnForJson, type Remote } from '../values/remote';
 import { groupValue, textValue, type Value, type Variable } from '../values/value';
-import { overriddenIn, writtenDeclarations, type LayeredStyle } from './cascade';
+import { overriddenIn } from './cascade';
+import { matchedRules, type Rule } from './matched-rules';
 import { textFrom } from './texts';
 
-interface Rule extends LayeredStyle {
-  selector: string;
-  /** Where its selector starts. An element's own style has none. */
-  start?: Cdp.CSS.SourceRange;
+interface Sheet {
+  script: Script;
+  isInline: boolean;
+  /** Where each of our edits ends, newest first, and how far it has moved the rest of that line. */
+  shifts: (Position & { columns: number })[];
+}
+
+/** An editor offers the text that it shows for editing, with our remark. */
+const REMARK = / \((overridden|invalid)\)$/;
+
+// Runs in the page.
+function isValid(this: Element, name: string, value: string): boolean {
+  return CSS.supports(name, value.replace(/!\s*important\s*$/i, ''));
 }
 
 /** The style rules of one page, from when they are first asked for. */
 export class Styles {
-  private readonly sheets = new Map<string, Script>();
+  private readonly sheets = new Map<string, Sheet>();
   private isEnabled = false;
 
   constructor(
@@ -28,20 +40,12 @@ export class Styles {
   private readonly enable = once(async () => {
     const { session, sheets } = this;
     session.on('CSS.styleSheetAdded', ({ header }) => {
-      const { styleSheetId: scriptId, sourceURL, sourceMapURL, startLine, startColumn } = header;
-      sheets.set(
-        scriptId,
-        this.scripts.unlisted({
-          scriptId,
-          url: sourceURL || '<style>',
-          sourceMapURL,
-          startLine,
-          startColumn,
-        }),
-      );
+      const { styleSheetId: scriptId, sourceURL, sourceMapURL, startLine, startColumn, isInline } = header;
+      const facts = { scriptId, url: sourceURL || '<style>', sourceMapURL, startLine, startColumn };
+      sheets.set(scriptId, { script: this.scripts.unlisted(facts), isInline, shifts: [] });
     });
     session.on('CSS.styleSheetRemoved', ({ styleSheetId }) => {
-      void sheets.get(styleSheetId)?.map?.destroy();
+      void sheets.get(styleSheetId)?.script.map?.destroy();
       sheets.delete(styleSheetId);
     });
     await session.send('CSS.enable');
@@ -50,35 +54,22 @@ export class Styles {
 
   /** The page's own rules that match `element`, the strongest first. */
   async rulesOf(realm: Realm, element: Remote): Promise<Variable[]> {
-    // Chrome would answer only after the pause.
-    if (realm.pause && !this.isEnabled)
-      throw new Error(
-        'A paused page cannot read its style sheets for the first time. Use .styles once while it runs.',
-      );
-    const rules = await this.matching(element);
-    const overridden = overriddenIn(rules);
-    const shown = (declaration: Cdp.CSS.CSSProperty): Variable => {
-      const { name, value, parsedOk } = declaration;
-      const remark = parsedOk === false ? ' (invalid)' : overridden.has(declaration) ? ' (overridden)' : '';
-      return { name, value: textValue(value + remark) };
-    };
+    const { lifetime } = realm;
     return Promise.all(
-      rules.map(async (rule, index) => {
-        const { lifetime } = realm;
+      (await this.read(realm, element)).map(async ({ rule, shown }, index) => {
         const location = await this.locationOf(rule);
-        const declarations = writtenDeclarations(rule.style).map(shown);
-        const body = declarations.map(({ name, value }) => `${name}: ${value.text}`).join('; ');
+        const body = shown.map(({ name, value }) => `${name}: ${value.text}`).join('; ');
         const text = `{ ${body} }${location ? ` ${describeLocation(location)}` : ''}`;
-        // Both read the rule anew, since an edit moves what follows it.
-        const current = async (): Promise<Rule> => {
-          const now = (await this.matching(element))[index];
-          if (now?.selector !== rule.selector)
+        // An edit changes the rule, and moves what follows it.
+        const current = async (): Promise<{ rule: Rule; shown: Variable[] }> => {
+          const now = (await this.read(realm, element))[index];
+          if (now?.rule.selector !== rule.selector)
             throw new Error('The rules of this element have changed. Expand it again.');
           return now;
         };
         const assign = async (name: string, input: string): Promise<Value> =>
-          this.set(await current(), name, await textFrom(realm, input));
-        const value = groupValue(text, lifetime, () => Promise.resolve(declarations), { assign });
+          this.set((await current()).rule, name, await valueFrom(realm, element, name, input));
+        const value = groupValue(text, lifetime, async () => (await current()).shown, { assign });
         return {
           name: rule.selector,
           value: { ...value, location: { lifetime, find: () => Promise.resolve(location) } },
@@ -87,55 +78,79 @@ export class Styles {
     );
   }
 
-  private async matching({ objectId = '' }: Remote): Promise<Rule[]> {
-    const { session } = this;
+  private async read(realm: Realm, element: Remote): Promise<{ rule: Rule; shown: Variable[] }[]> {
+    // Chrome would answer only after the pause.
+    if (realm.outermostFrame() && !this.isEnabled)
+      throw new Error(
+        'A paused page cannot read its style sheets for the first time. Use .styles once while it runs.',
+      );
     await this.enable();
-    // Nodes get their numbers only once the document has been asked for.
-    let { nodeId } = await session.send('DOM.requestNode', { objectId });
-    if (!nodeId) {
-      await session.send('DOM.getDocument', { depth: 0 });
-      ({ nodeId } = await session.send('DOM.requestNode', { objectId }));
-    }
-    const { inlineStyle, matchedCSSRules = [] } = await session.send('CSS.getMatchedStylesForNode', {
-      nodeId,
-    });
-    const rules = matchedCSSRules
-      .filter(({ rule }) => rule.origin === 'regular')
-      .map(({ rule: { selectorList, style, layers = [] } }) => ({
-        // A layer without a name is known by its place.
-        layer: layers
-          .map((layer) => layer.text || JSON.stringify(layer))
-          .reverse()
-          .join('.'),
-        selector: selectorList.text,
-        style,
-        start: selectorList.selectors[0]?.range,
-      }));
-    const own =
-      inlineStyle && writtenDeclarations(inlineStyle).length > 0
-        ? [{ selector: 'element.style', style: inlineStyle, layer: undefined }]
-        : [];
-    return [...own, ...rules.reverse()];
+    const rules = await matchedRules(this.session, element);
+    const overridden = overriddenIn(rules);
+    return rules.map((rule) => ({
+      rule,
+      shown: rule.declarations.map((each) => {
+        const remark = each.isValid ? (overridden.has(each) ? ' (overridden)' : '') : ' (invalid)';
+        return { name: each.name, value: textValue(each.value + remark) };
+      }),
+    }));
   }
 
-  private async locationOf({ style, start }: Rule): Promise<Location | undefined> {
+  private async locationOf({ style, head, isOfShadowRoot }: Rule): Promise<Location | undefined> {
     const sheet = this.sheets.get(style.styleSheetId ?? '');
-    if (!sheet || !start) return undefined;
-    const column0 = start.startColumn + (start.startLine === 0 ? sheet.start.column0 : 0);
-    return sheet.place({ line0: sheet.start.line0 + start.startLine, column0 });
+    const range = head?.range ?? style.range;
+    if (!sheet || !range) return undefined;
+    const { script, shifts, isInline } = sheet;
+    const column0 = shifts.reduce(
+      (column, end) =>
+        end.line0 === range.startLine && column >= end.column0 ? column - end.columns : column,
+      range.startColumn,
+    );
+    const place = await script.place({
+      line0: script.start.line0 + range.startLine,
+      column0: column0 + (range.startLine === 0 ? script.start.column0 : 0),
+    });
+    const { source, entry } = place;
+    if (!isInline || !head || entry || (source.onDisk && (await startsAt(place, head)))) return place;
+    // Chrome places a `<style>` from `innerHTML`, which is how shadow roots get theirs, wherever it was in the document.
+    if (isOfShadowRoot) return undefined;
+    // The server has changed the file, or sent another.
+    return source.onDisk ? { ...place, source: virtualSource(script.url, notKept) } : place;
   }
 
-  private async set({ style }: Rule, name: string, value: string): Promise<Value> {
+  private async set({ style, declarations }: Rule, name: string, value: string): Promise<Value> {
     const { styleSheetId, range } = style;
-    const declarations = writtenDeclarations(style);
     const changed = declarations.findLast((each) => each.name === name);
     if (!styleSheetId || !range || !changed) throw new Error(`${name} cannot be changed in this rule.`);
     const text = declarations
       .map((each) => `${each.name}: ${each === changed ? value : each.value};`)
-      .join(' ');
+      .join(' ')
+      .replace(/\s*\n\s*/g, ' ');
     // As many lines as before, so that later rules keep theirs.
-    const edit = { styleSheetId, range, text: text + '\n'.repeat(range.endLine - range.startLine) };
+    const lines = range.endLine - range.startLine;
+    const edit = { styleSheetId, range, text: text + '\n'.repeat(lines) };
     await this.session.send('CSS.setStyleTexts', { edits: [edit] });
+    const column0 = lines > 0 ? 0 : range.startColumn + text.length;
+    this.sheets
+      .get(styleSheetId)
+      ?.shifts.unshift({ line0: range.endLine, column0, columns: column0 - range.endColumn });
     return textValue(value);
   }
+}
+
+function notKept(): Promise<string> {
+  return Promise.reject(new Error('The browser does not keep the text of this document.'));
+}
+
+async function startsAt({ source, line0, column0 }: Location, { text }: Cdp.CSS.Value): Promise<boolean> {
+  const line = splitLines(await source.text())[line0] ?? '';
+  return line.startsWith(text.split(/\s/, 1)[0] ?? '', column0);
+}
+
+/** Quotes belong to the value where CSS allows them, as in `content`. Elsewhere they are only the user's habit. */
+async function valueFrom(realm: Realm, element: Remote, name: string, input: string): Promise<string> {
+  const typed = input.trim().replace(REMARK, '');
+  for (const value of new Set([typed, await textFrom(realm, typed)]))
+    if (await callOnForJson(realm.session, element, isValid, name, value)) return value;
+  throw new Error(`${typed} is not a valid value of ${name}.`);
 }
