@@ -82,6 +82,9 @@ export function refusalOf({ message }: { message: string }): Error {
     return new RuntimeRefusal(
       'This value is no longer available: it is too old, or was let go to save memory.',
     );
+  // Chrome has no debugger for a frame whose sandbox forbids scripts, and the second follows from the first.
+  if (/^(Script execution is prohibited|Debugger agent is not enabled)/.test(message))
+    return new TargetGone('This document may run no scripts, so it has no debugger.');
   return /^Session with given id not found|^Target (closed|crashed)/.test(message)
     ? new TargetGone()
     : new RuntimeRefusal(message);

@@ -119,7 +119,7 @@ export class BrowserTargets {
     const sifting = new SiftingSession(session, () => this.attachAgain(info));
     const ready = Promise.all([
       host.addTarget({
-        name: targetName(isFirst ? { ...info, url: this.scope.firstUrl ?? info.url } : info),
+        name: isFirst ? (this.scope.firstUrl ?? info.url) || 'about:blank' : targetName(info),
         traits: { ...TRAITS, document: isPage ? (info.type === 'page' ? 'tab' : 'frame') : undefined },
         frameId: info.type === 'iframe' ? info.targetId : undefined,
         session: sifting,

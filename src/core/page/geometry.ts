@@ -1,6 +1,6 @@
 // Where an element is in the viewport of its tab.
 import { atMost } from '../support/async';
-import { callOnForJson } from '../values/remote';
+import { callOn, callOnForJson } from '../values/remote';
 import { queryOne, type Found, type Page } from './elements';
 
 /** A tab in the background draws nothing. */
@@ -20,28 +20,49 @@ interface Measures extends Point {
 // Runs in the page. It gives the element's middle, or for a frame the point `inside` its content, as seen
 // from the outermost frame of its origin.
 function measure(this: Element, inside: Point | null): Measures {
-  const middleOf = (start: number, size: number, viewport: number): number => {
-    const [from, to] = [Math.max(start, 0), Math.min(start + size, viewport)];
-    return from < to ? (from + to) / 2 : start + size / 2;
+  type Placed = (Node & Partial<Slottable> & { host?: Element }) | null | undefined;
+  // Unlike `parentNode`, this follows slots and shadow roots.
+  const parentOf = (node: Placed): Placed => node?.assignedSlot ?? node?.parentNode ?? node?.host;
+  const isWithin = (node: Placed, outer: Node): boolean =>
+    !!node && (node === outer || isWithin(parentOf(node), outer));
+  const boxOf = (element: Element): DOMRect => {
+    const range = element.ownerDocument.createRange();
+    range.selectNodeContents(element);
+    const boxed = getComputedStyle(element).display === 'contents' ? range : element;
+    return boxed.getClientRects()[0] ?? boxed.getBoundingClientRect();
   };
-  // Unlike `contains`, this follows slots and shadow roots.
-  const isWithin = (
-    node: (Node & Partial<Slottable> & { host?: Element }) | null | undefined,
-    outer: Node,
-  ): boolean =>
-    !!node && (node === outer || isWithin(node.assignedSlot ?? node.parentNode ?? node.host, outer));
+  // The middle of the part that its scrollers and the viewport show.
+  const middleOf = (
+    element: Element,
+    start: 'left' | 'top',
+    end: 'right' | 'bottom',
+    viewport: number,
+  ): number => {
+    const box = boxOf(element);
+    let [from, to] = [box[start], box[end]];
+    const clip = (low: number, high: number): void => {
+      if (low < to && high > from) [from, to] = [Math.max(from, low), Math.min(to, high)];
+    };
+    clip(0, viewport);
+    for (let node = parentOf(element); node; node = parentOf(node)) {
+      const outer = node.nodeType === Node.ELEMENT_NODE ? (node as Element) : undefined;
+      if (outer && getComputedStyle(outer).overflow !== 'visible')
+        clip(boxOf(outer)[start], boxOf(outer)[end]);
+    }
+    return (from + to) / 2;
+  };
   const from = (element: Element, point: Point | null): Measures => {
-    const { left, top, width, height } = element.getClientRects()[0] ?? element.getBoundingClientRect();
+    const { left, top, width, height } = boxOf(element);
     const { paddingLeft, paddingTop, visibility } = getComputedStyle(element);
     const view = element.ownerDocument.defaultView ?? window;
     // A transform may have scaled a frame.
     const { offsetWidth, offsetHeight } = element as HTMLElement;
     const x = point
       ? left + (point.x + element.clientLeft + parseFloat(paddingLeft)) * (width / (offsetWidth || 1))
-      : middleOf(left, width, view.innerWidth);
+      : middleOf(element, 'left', 'right', view.innerWidth);
     const y = point
       ? top + (point.y + element.clientTop + parseFloat(paddingTop)) * (height / (offsetHeight || 1))
-      : middleOf(top, height, view.innerHeight);
+      : middleOf(element, 'top', 'bottom', view.innerHeight);
     const hit = (element.getRootNode() as Document).elementFromPoint(x, y);
     const isCovered = hit && !isWithin(hit, element) && !isWithin(element, hit);
     const outer = view.frameElement
@@ -66,23 +87,37 @@ export async function measuresOf(
   return { ...outer, visible: outer.visible && own.visible, cover: own.cover ?? outer.cover };
 }
 
+export function assertTakesInput({ realm }: Pick<Found, 'realm'>): void {
+  if (realm.pause) throw new Error('The page is paused and takes no input. Continue first.');
+}
+
 export async function visibleElement(page: Page, selector: string): Promise<Found> {
   const element = await queryOne(page, selector);
+  assertTakesInput(element);
   if (!(await measuresOf(element)).visible)
     throw new Error(`${selector} is hidden, so it cannot take input.`);
   return element;
 }
 
-export async function bringIntoView(element: Found): Promise<void> {
+// Runs in the page.
+function centre(this: Element): void {
+  this.scrollIntoView({ block: 'center', inline: 'nearest', behavior: 'instant' });
+}
+
+/** Scrolls as far as it takes to reach the element, and returns where it then is. */
+export async function bringIntoView(element: Found): Promise<Measures> {
   const { realm, remote, frame } = element;
   if (frame) await bringIntoView(frame);
   await realm.session.send('DOM.scrollIntoViewIfNeeded', { objectId: remote.objectId });
+  // It may lie under a fixed header.
+  if ((await measuresOf(element)).cover) await callOn(realm.session, remote, centre);
   // Chrome hands input to the thread that it last drew at that point.
   if (frame && frame.target !== element.target)
     await atMost(
       DRAWING_MS,
       drawn(element).then(() => drawn(frame)),
     );
+  return measuresOf(element);
 }
 
 async function drawn({ realm: { session } }: Found): Promise<void> {

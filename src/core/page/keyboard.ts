@@ -36,7 +36,7 @@ export async function typeText(page: Page, selector: string, text: string): Prom
 function focusAtEnd(this: HTMLInputElement): boolean {
   if (!this.matches(':focus-within')) {
     this.focus();
-    if (typeof this.selectionStart === 'number') this.setSelectionRange(this.value.length, this.value.length);
+    this.ownerDocument.getSelection()?.modify('move', 'forward', 'documentboundary');
   }
   return this.contains((this.getRootNode() as Document).activeElement);
 }

@@ -1,8 +1,9 @@
 import { deferred } from '../support/async';
 import { unlessGone } from '../support/errors';
+import { callSource } from '../support/text';
 import type { Target } from '../target';
 import { inspect } from '../values/inspect';
-import { callOn } from '../values/remote';
+import { callOn, callOnForJson } from '../values/remote';
 
 export const HIGHLIGHT = {
   showInfo: true,
@@ -15,15 +16,26 @@ export const HIGHLIGHT = {
 /** How to stop listening for the click of the latest pick, which a new one replaces. */
 const listeners = new WeakMap<Target, () => void>();
 
-// Runs in the page.
-function becomeLastPicked(this: Element): void {
+// The next three functions run in the page.
+
+/** A click on `::before` picks a pseudo-element. */
+function elementOf(this: Element & { element?: Element }): Element | undefined {
+  return this.nodeType ? this : this.element;
+}
+
+function forgetLastPicked(): void {
+  Reflect.deleteProperty(window, '$0');
+}
+
+/** Returns whether the tab's own document can see it. */
+function becomeLastPicked(this: Element): boolean {
   for (let view: Window = window; ; view = view.parent) {
     Object.defineProperty(view, '$0', { value: this, configurable: true, writable: true });
-    if (!view.frameElement) return;
+    if (!view.frameElement) return view === view.top;
   }
 }
 
-/** Resolves once the browser waits for a click in any of `documents`. `picked` then gives the element's text. */
+/** Resolves once the browser waits for a click in any of `documents`. `picked` then says what `$0` is. */
 export async function startPicking(documents: Target[]): Promise<{ picked: Promise<string> }> {
   const setMode = (mode: 'searchForNode' | 'none'): Promise<unknown> =>
     Promise.all(
@@ -38,8 +50,14 @@ export async function startPicking(documents: Target[]): Promise<{ picked: Promi
       backendNodeId,
       objectGroup: realm.lifetime.group,
     });
-    await callOn(session, object, becomeLastPicked);
-    return (await inspect(realm, object)).text;
+    const expression = callSource(forgetLastPicked);
+    await Promise.all(
+      documents.map((each) => each.session.send('Runtime.evaluate', { expression }).catch(unlessGone)),
+    );
+    const element = await callOn(session, object, elementOf);
+    const isInTab = await callOnForJson(session, element, becomeLastPicked);
+    const { text } = await inspect(realm, element);
+    return isInTab ? text : `${text}, within its frame only, which is of another origin`;
   };
   const clicked = deferred<[Target, number]>();
   for (const target of documents) {

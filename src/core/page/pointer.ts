@@ -1,16 +1,14 @@
 // The mouse and touches as a user makes them: through the browser, so that the page sees trusted events.
-import { isFile } from '../sources/disk';
-import { callOn } from '../values/remote';
-import { queryOne, type Page } from './elements';
-import { bringIntoView, measuresOf, visibleElement, type Point } from './geometry';
+import { isFile, isFolder } from '../sources/disk';
+import { callOnForJson } from '../values/remote';
+import { queryOne, type Found, type Page } from './elements';
+import { assertTakesInput, bringIntoView, measuresOf, visibleElement, type Point } from './geometry';
 
 const SCROLL_PIXELS_PER_SECOND = 50_000;
 const DRAG_START_PIXELS = 8;
 
 async function pointAt(page: Page, selector: string): Promise<Point> {
-  const element = await visibleElement(page, selector);
-  await bringIntoView(element);
-  const { x, y, cover } = await measuresOf(element);
+  const { x, y, cover } = await bringIntoView(await visibleElement(page, selector));
   if (cover) throw new Error(`${selector} is covered by ${cover}, which would take the input.`);
   return { x, y };
 }
@@ -36,34 +34,50 @@ export async function drag(page: Page, from: string, to: string): Promise<void> 
       buttons: type === 'mouseReleased' ? 0 : 1,
       clickCount: 1,
     });
-  await visibleElement(page, to);
+  const [source, target] = [await visibleElement(page, from), await visibleElement(page, to)];
   let point = await hover(page, from);
   await mouse('mousePressed', point);
   try {
     // The first move starts the drag, the second enters the target, and the third is over it.
     await mouse('mouseMoved', { x: point.x + DRAG_START_PIXELS, y: point.y });
-    const element = await visibleElement(page, to);
-    await bringIntoView(element);
     // What is being dragged may well cover the target.
-    const { x, y } = await measuresOf(element);
+    const { x, y } = await bringIntoView(await visibleElement(page, to));
     point = { x, y };
     await mouse('mouseMoved', point);
     await mouse('mouseMoved', point);
   } finally {
     await mouse('mouseReleased', point);
   }
+  if (source.target !== target.target) await endDragAt(page, source);
+}
+
+/** Chrome ends a drag only in the thread that took the drop. The other would ignore the mouse from then on. */
+async function endDragAt({ realm: { session } }: Page, source: Found): Promise<void> {
+  const { x, y } = await bringIntoView(source);
+  await session.send('Input.dispatchDragEvent', {
+    type: 'drop',
+    x,
+    y,
+    data: { items: [], dragOperationsMask: 0 },
+  });
+}
+
+// Runs in the page.
+function kindOfInput(this: HTMLInputElement): 'other' | 'disabled' | 'folder' | 'file' {
+  if (!this.matches('input[type=file]')) return 'other';
+  if (this.matches(':disabled')) return 'disabled';
+  return this.webkitdirectory ? 'folder' : 'file';
 }
 
 /** The input may be hidden, as it often is behind a button of the page's own. */
 export async function upload(page: Page, selector: string, path: string): Promise<void> {
-  if (!isFile(path)) throw new Error(`${path} is no file.`);
-  const { realm, remote } = await queryOne(page, selector);
-  const takesFiles = await callOn(
-    realm.session,
-    remote,
-    "function () { return this.matches('input[type=file]'); }",
-  );
-  if (takesFiles.value !== true) throw new Error(`${selector} is no file input.`);
+  const element = await queryOne(page, selector);
+  assertTakesInput(element);
+  const { realm, remote } = element;
+  const kind = await callOnForJson(realm.session, remote, kindOfInput);
+  if (kind === 'other') throw new Error(`${selector} is no file input.`);
+  if (kind === 'disabled') throw new Error(`${selector} is disabled.`);
+  if (!(kind === 'folder' ? isFolder : isFile)(path)) throw new Error(`${path} is no ${kind}.`);
   await realm.session.send('DOM.setFileInputFiles', { objectId: remote.objectId, files: [path] });
 }
 

@@ -1,5 +1,6 @@
 import { writeFile } from 'node:fs/promises';
 import { queryAll, queryOne, type Page } from '../page/elements';
+import { assertTakesInput } from '../page/geometry';
 import { pressKey, typeText } from '../page/keyboard';
 import { BREAK_KINDS } from '../page/page-breaks';
 import { HIGHLIGHT, startPicking } from '../page/picker';
@@ -8,6 +9,7 @@ import { storageValue } from '../page/storage';
 import type { CdpSession } from '../runtime/session';
 import { hasScheme } from '../sources/paths';
 import { atMost, deferred, orFail } from '../support/async';
+import { unlessRefused } from '../support/errors';
 import type { Target } from '../target';
 import { inspect } from '../values/inspect';
 import { childrenOf } from '../values/paging';
@@ -87,11 +89,10 @@ function inputCommand(
     summary,
     run(context, subject, text = '') {
       const page = pageOf(context);
-      const { realm } = page;
-      if (realm.pause) throw new Error('The page is paused and takes no input. Continue first.');
+      assertTakesInput(page);
       return untilDoneOrStopped(
         context,
-        realm.session,
+        page.realm.session,
         act(page, subject, text, context.run),
         `${verb} ${subject}`,
       );
@@ -164,7 +165,7 @@ export const PAGE_COMMANDS: Command[] = [
     async run(context) {
       const { reporter } = context.run;
       const { picked } = await startPicking(documentsOf(context));
-      reporter.background(picked.then((text) => reporter.notice(`$0 is ${text}`)));
+      reporter.background(picked.then((text) => reporter.notice(`$0 is ${text}`), unlessRefused));
       return 'Click an element in the browser.';
     },
   },

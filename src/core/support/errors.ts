@@ -1,7 +1,7 @@
 /** The process, worker or page that a call was meant for no longer exists. */
 export class TargetGone extends Error {
-  constructor() {
-    super('The program ended, or the connection to it was lost.');
+  constructor(message = 'The program ended, or the connection to it was lost.') {
+    super(message);
   }
 }
 
