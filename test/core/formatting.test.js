@@ -8,9 +8,12 @@ const {
   DapDriver,
   assertAt,
   debuggedOnBothRuntimes,
+  needsBrowser,
   project,
+  serve,
   stopsAt,
   throughBothHeads,
+  visit,
 } = require('../support');
 
 const PADDING = `var padding="${'x'.repeat(1000)}";`;
@@ -97,6 +100,26 @@ throughBothHeads('Minified code without a map', (Driver) => {
     await driver.addBreakpoint(place);
     await driver.resume();
     await stopsAt(driver, place);
+  });
+
+  it('keeps its breakpoints in Chrome, in a page whose length varies', async function () {
+    needsBrowser.call(this);
+    const page = (token) => ({ 'index.html': `<meta content="${token}"><script>${PADDING + CODE}</script>` });
+    const app = project(page('a'));
+    const driver = await visit(new Driver(), app, await serve(app));
+    await driver.stopped();
+    const place = await placeOf(driver, 'let e = 0;');
+    await driver.addBreakpoint(place);
+    for (const round of ['load', 'reload']) {
+      await driver.resume();
+      await stopsAt(driver, place);
+      await driver.resume();
+      await driver.logged(/sum 3/);
+      if (round === 'reload') break;
+      app.write(page('longer'));
+      await driver.repl('.reload');
+      await driver.stopped();
+    }
   });
 
   it('is left alone if its lines are short', async () => {

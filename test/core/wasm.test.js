@@ -34,13 +34,16 @@ const CALC = `(module
     call $report
     (loop $again br $again)))`;
 
+async function bytesOf(text) {
+  const module = (await require('wabt')()).parseWat('module.wat', text, { exceptions: true });
+  return `new Uint8Array([${module.toBinary({ write_debug_names: true }).buffer}])`;
+}
+
 async function calculator(calls) {
-  const wabt = await require('wabt')();
-  const { buffer } = wabt.parseWat('calc.wat', CALC).toBinary({ write_debug_names: true });
   return project({
     'main.js': `
       const imports = { env: { report: (n) => console.log('spinning', n) } };
-      WebAssembly.instantiate(new Uint8Array([${buffer}]), imports).then(({ instance }) => {
+      WebAssembly.instantiate(${await bytesOf(CALC)}, imports).then(({ instance }) => {
         const { add, divide, spin } = instance.exports;
         ${calls}
       });
@@ -127,6 +130,46 @@ throughBothHeads('WebAssembly', (Driver) => {
       assert.equal(await instructionAt(driver, await driver.stopped()), '$divide: i32.div_s');
       await driver.logged(/caught/);
       assert.equal(await driver.evaluate('$by'), '0');
+    });
+
+    it('stops in a module that is called in the task that compiles it, and takes .until', async () => {
+      const app = project({
+        'main.js': `
+          const compiled = new WebAssembly.Module(${await bytesOf(CALC)});
+          const { add } = new WebAssembly.Instance(compiled, { env: { report() {} } }).exports;
+          add(1, 2); // @call
+        `,
+      });
+      const driver = await run(app, { breakpoints: [app.at('main.js', 'call')] });
+      await driver.stopped();
+      const stop = await driver.step('into');
+      const line = (await driver.sourceText(stop)).split('\n').indexOf('    i32.mul') + 1;
+      const place = { file: stop.file, line };
+      await driver.continueTo(place);
+      await stopsAt(driver, place);
+      await stopsAt(await run(app, { breakpoints: [place] }), place);
+    });
+
+    it('does not take what it catches for uncaught', async () => {
+      const bytes = await bytesOf(`(module
+        (import "env" "fail" (func $fail))
+        (tag $oops)
+        (func $raise throw $oops)
+        (func (export "guarded") try call $raise catch $oops end try (block call $fail) catch_all end)
+        (func (export "bare") try nop catch_all end call $fail))`);
+      const app = project({
+        'main.js': `
+          let failures = 0;
+          function fail() {
+            throw new Error('failure ' + ++failures); // @throw
+          }
+          WebAssembly.instantiate(${bytes}, { env: { fail } }).then(({ instance: { exports } }) =>
+            setTimeout(() => (exports.guarded(), exports.bare())));
+        `,
+      });
+      const driver = await run(app, { exceptions: 'uncaught' });
+      await stopsAt(driver, app.at('main.js', 'throw'));
+      assert.equal(await driver.evaluate('failures'), '2');
     });
 
     it('is paused in', async () => {

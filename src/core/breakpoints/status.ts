@@ -102,6 +102,8 @@ function whyNotFound(source: Source, targets: Findings[]): string | undefined {
 }
 
 function whyNoMap(source: Source, namesakes: Origin[], targets: Findings[]): string | undefined {
+  // No build leads to a text that we have made ourselves.
+  if (/^(wasm|formatted):/.test(source.path)) return undefined;
   const compiled = !/\.([cm]?js|html?)$/.test(source.name);
   if (compiled && targets.some(({ readsMaps }) => !readsMaps)) {
     return `No source map is read, because "sourceMaps" is false. Remove that setting to stop in ${source.name}.`;

@@ -67,6 +67,7 @@ export class Propagation {
   async fates(): Promise<Fate[]> {
     const [top] = this.frames;
     if (!top) return OPEN;
+    if (!this.toUser && (await this.mayBeCaughtInWasm())) return ['kept'];
     const path = await this.pathAt(top.location);
     const call = this.event.reason === 'exception' ? undefined : callAt(path);
     const creation = call && rejectedAt(call);
@@ -84,6 +85,16 @@ export class Propagation {
     return script.internal
       ? OPEN
       : this.throughUses(script, this.flow.from(creation), { isOnly: false, seen: new Set() });
+  }
+
+  /** V8 predicts as if WebAssembly had no handlers. Which errors a `catch` there takes is not followed. */
+  private async mayBeCaughtInWasm(): Promise<boolean> {
+    for (const { location } of this.frames) {
+      const script = this.scriptAt(location);
+      if (script.isWasm && !script.internal && (await script.listing())?.isInTry?.(fromCdp(location)))
+        return true;
+    }
+    return false;
   }
 
   /** Undefined if the call has thrown, and not rejected a promise. */

@@ -6,6 +6,7 @@ import { callsAhead } from '../execution/calls';
 import { exceptionDetails, type ExceptionDetails } from '../execution/exception-details';
 import type { Frame } from '../execution/frame';
 import type { Run } from '../run';
+import { hasScheme } from '../sources/paths';
 import { describeLocation } from '../sources/source';
 import { remember } from '../support/collections';
 import { watchableAt, type Access, type WatchRequest } from '../watches/watches';
@@ -24,7 +25,11 @@ function frameOf({ target, frame = target().execution.shownStop().frames[0] }: C
 function spotOf({ run, sources }: CommandContext, where: string): Spot {
   const [, file, line] = /^(.+):([1-9]\d*)$/.exec(where) ?? [];
   if (file === undefined) return { kind: 'function', name: where };
-  return { kind: 'line', source: sources.at(pathOf(run, file)), line0: Number(line) - 1 };
+  return {
+    kind: 'line',
+    source: sources.at(hasScheme(file) ? file : pathOf(run, file)),
+    line0: Number(line) - 1,
+  };
 }
 
 async function addBreakpoint(context: CommandContext, where: string, rules: string): Promise<string> {

@@ -129,7 +129,7 @@ export class Script {
     const text = async (): Promise<string> => (await this.listing())?.text ?? source.text();
     return (this.ownListed ??= {
       script: this,
-      source: isWasm ? source : virtualSource(formattedPath(source.path, start), text),
+      source: isWasm ? source : virtualSource(formattedPath(source.path, start, this.hash), text),
       isListed: true,
     });
   }

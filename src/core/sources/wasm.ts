@@ -7,6 +7,7 @@ import type { Listing } from './listing';
 
 /** Enough of a module's start to tell it from any other, in base64. */
 const SAMPLE_LENGTH = 400;
+const FUNCTION_INDENT = 2;
 
 async function base64Of(session: CdpSession, scriptId: string): Promise<string> {
   return (await session.send('Debugger.getScriptSource', { scriptId })).bytecode ?? '';
@@ -34,12 +35,24 @@ export async function disassemble(bytes: ArrayBuffer): Promise<Listing> {
   });
   disassembler.disassembleChunk(await readerOf(bytes));
   const { lines, offsets = [] } = disassembler.getResult();
+  const lineAt = (offset: number): number => Math.max(lastAtMost(offsets, offset), 0);
+  const indentOf = (line0: number): number => Math.max(lines[line0]?.search(/\S/) ?? 0, 0);
   return {
     text: `${lines.join('\n')}\n`,
     lineCount: lines.length,
-    fromScript({ column0 }) {
-      const line0 = Math.max(lastAtMost(offsets, column0), 0);
-      return { line0, column0: Math.max(lines[line0]?.search(/\S/) ?? 0, 0) };
+    fromScript: ({ column0 }) => ({ line0: lineAt(column0), column0: indentOf(lineAt(column0)) }),
+    isInTry({ column0 }) {
+      // Each block that holds the line starts further to the left.
+      for (
+        let line0 = lineAt(column0), indent = indentOf(line0);
+        line0 > 0 && indent > FUNCTION_INDENT;
+        line0--
+      ) {
+        if (indentOf(line0) >= indent) continue;
+        if (lines[line0]?.startsWith('try', indentOf(line0))) return true;
+        indent = indentOf(line0);
+      }
+      return false;
     },
     toScript: ({ line0 }) => ({ line0: 0, column0: offsets[line0] ?? bytes.byteLength }),
   };
