@@ -1,7 +1,10 @@
 import {
   AGENT_KEY,
+  once,
   OWN_SCHEME,
+  type Cdp,
   type CdpSession,
+  type Hold,
   type LoadGate,
   type WantedScripts,
 } from '../../src/core/adapter-kit';
@@ -17,6 +20,7 @@ export class NodeGate implements LoadGate {
   private readonly announced: string[] = [];
   private sent = '';
   private updating: Promise<void> | undefined;
+  private instantiation: string | undefined;
 
   constructor(
     private readonly session: CdpSession,
@@ -41,12 +45,26 @@ export class NodeGate implements LoadGate {
         nativeBinding,
       );
     }
-    await this.updating;
+    const mayWantWasm = wanted.files.some((file) => !/\.[cm]?jsx?$/.test(file));
+    await Promise.all([this.updating, mayWantWasm && this.holdInstantiations()]);
   }
 
-  claim(): { scriptIds: string[] } | undefined {
-    return this.announced.length > 0 ? { scriptIds: this.announced.splice(0) } : undefined;
+  claim({ hitBreakpoints }: Cdp.Debugger.PausedEvent): Hold | undefined {
+    const scriptIds = this.announced.splice(0);
+    if (this.instantiation && hitBreakpoints?.includes(this.instantiation)) return {};
+    return scriptIds.length > 0 ? { scriptIds } : undefined;
   }
+
+  /** The gate's pause waits for a call of JavaScript, but a program may compile a module and call it at once. */
+  private readonly holdInstantiations = once(async () => {
+    const { session } = this;
+    const expression = 'globalThis.WebAssembly?.Instance';
+    const { objectId } = (await session.send('Runtime.evaluate', { expression, disableBreaks: true })).result;
+    if (objectId)
+      this.instantiation = (
+        await session.send('Debugger.setBreakpointOnFunctionCall', { objectId })
+      ).breakpointId;
+  });
 
   release(): Promise<void> {
     return Promise.resolve();

@@ -5,7 +5,7 @@
 // compiling and its first statement, whoever compiled it. Only for a wanted one does it ask for a
 // pause. That session takes no pauses itself, so without the adapter the program simply runs.
 import type { Debugger, Session } from 'node:inspector';
-import type { Cdp, WantedScripts } from '../../src/core/adapter-kit';
+import type { WantedScripts } from '../../src/core/adapter-kit';
 import type { wantedFileTest } from './in-runtime-maps';
 import type { nativeBinding } from './preload/binding';
 
@@ -75,8 +75,7 @@ export function updateGate(
 
   // What `--inspect-brk` uses: a pause that stays due until it happens. `Debugger.pause` is an interrupt,
   // which is lost if an evaluation without breaks gets in first, so it is only the fallback.
-  const interrupt = (): void => gate.session.post('Debugger.pause');
-  let schedulePause = interrupt;
+  let schedulePause = (): void => gate.session.post('Debugger.pause');
   try {
     type Binding = { callAndPauseOnStart?: (fn: () => void, receiver: undefined) => void };
     const { callAndPauseOnStart } = binding('inspector') as Binding;
@@ -101,10 +100,7 @@ export function updateGate(
     }
     if (!hold) return;
     signal.debug(params.scriptId);
-    // That pause waits for a call of JavaScript, but code that compiles a module may call the module first.
-    const { scriptLanguage, stackTrace } = params as Cdp.Debugger.ScriptParsedEvent;
-    if (scriptLanguage === 'WebAssembly' && stackTrace?.callFrames.length) interrupt();
-    else schedulePause();
+    schedulePause();
   });
   Object.defineProperty(process, key, { value: gate, configurable: true });
 }

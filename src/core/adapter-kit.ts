@@ -8,6 +8,6 @@ export { decodeDataUrl, mapCommentOf, parseMap } from './sources/map-format';
 export { ancestorsOf, nameOf, pathOfUrl, pathToFileUrl, stemOf, withoutQuery } from './sources/paths';
 export { atMost, coalesced, deferred, orFail, within, type Deferred } from './support/async';
 export { hasCode, messageOf, RuntimeRefusal, TargetGone, unlessGone, unlessRefused } from './support/errors';
-export { keepNewest, remember } from './support/collections';
+export { keepNewest, once, remember } from './support/collections';
 export { LIMITS, megabytes } from './support/limits';
 export { callSource, escapeRegExp, firstLine, literal, shorten } from './support/text';

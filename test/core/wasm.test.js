@@ -147,6 +147,13 @@ throughBothHeads('WebAssembly', (Driver) => {
       const place = { file: stop.file, line };
       await driver.continueTo(place);
       await stopsAt(driver, place);
+
+      const breakpoints = [app.at('main.js', 'call'), place];
+      const again = await run(app, { breakpoints });
+      for (const next of breakpoints) {
+        await stopsAt(again, next);
+        await again.resume();
+      }
       await stopsAt(await run(app, { breakpoints: [place] }), place);
     });
 
@@ -180,6 +187,23 @@ throughBothHeads('WebAssembly', (Driver) => {
       if ((await driver.stopped()).name !== '$spin') await driver.step('out');
       assert.match(await instructionAt(driver, driver.stop), /^\$spin: (loop|br) /);
     });
+  });
+
+  it('that is compiled but not yet run costs a step no line', async () => {
+    const app = project({
+      'main.js': `
+        const compiled = new WebAssembly.Module(${await bytesOf(CALC)}); // @compile
+        const instance = new WebAssembly.Instance(compiled, { env: { report() {} } }); // @instantiate
+        instance.exports.add(1, 2); // @call
+      `,
+    });
+    const first = await new Driver().debug(app, 'main.js', { breakpoints: [app.at('main.js', 'call')] });
+    await first.stopped();
+    const { file, line } = await first.step('into');
+    const breakpoints = [app.at('main.js', 'compile'), { file, line }];
+    const driver = await new Driver().debug(app, 'main.js', { breakpoints });
+    await driver.stopped();
+    for (const mark of ['instantiate', 'call']) assertAt(await driver.step('over'), app.at('main.js', mark));
   });
 
   it("of Node's own is neither listed nor stepped into", async () => {

@@ -24,7 +24,7 @@ export interface Pause {
   /** The runtime has paused on its program's first statement, as under `--inspect-brk`. */
   atStart: boolean;
   /** The user's step in progress. */
-  step: Pick<Step, 'couldHaveLedTo' | 'entersHeldScript'> | undefined;
+  step: Pick<Step, 'couldHaveLedTo' | 'isInOwnCall' | 'entersHeldScript'> | undefined;
 }
 
 /** Recognises one kind of pause, and has nothing to say of any other. */
@@ -108,7 +108,9 @@ export class PauseRules {
   private readonly leftOver: PauseRule = ({ event, hold, atStart, step }) => {
     const { hitBreakpoints = [] } = event;
     const wasRemoved = hitBreakpoints.length > 0 && this.binder.trapsHit(hitBreakpoints).length === 0;
-    return wasRemoved || atStart || (hold && !step?.entersHeldScript(event)) ? 'detour' : undefined;
+    // A step may end before the gate's pause is due, as after compiling a script that is not run.
+    const isOfStep = step?.entersHeldScript(event) || step?.isInOwnCall(event);
+    return wasRemoved || atStart || (hold && !isOfStep) ? 'detour' : undefined;
   };
 
   /** A held script may already stand on its first statement, where V8 will not look for a breakpoint again. */

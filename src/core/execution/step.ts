@@ -86,6 +86,18 @@ export class Step extends StepState {
     return this.kind === 'into' ? !this.request.call : callFrames.length <= this.depth;
   }
 
+  /** Whether a pause is in one of the calls from which the step began, and so not at the start of a new one. */
+  isInOwnCall(event: Cdp.Debugger.PausedEvent): boolean {
+    const [top] = event.callFrames;
+    const own = this.callFrames[this.callFrames.length - event.callFrames.length];
+    return (
+      !!top &&
+      !!own &&
+      this.couldHaveLedTo(event) &&
+      locationKey(top.functionLocation) === locationKey(own.functionLocation)
+    );
+  }
+
   /** Whether a script that was held at its first statement is the very place to step into. */
   entersHeldScript({ callFrames: [top] }: Cdp.Debugger.PausedEvent): boolean {
     return this.kind === 'into' && top !== undefined && !this.scripts.get(top.location.scriptId).isModule;
