@@ -37,6 +37,23 @@ throughBothHeads('The page', (Driver) => {
     assert.deepEqual(driver.output().match(/click \w*/g), ['click bare', 'click tall', 'click under']);
   });
 
+  it('clicks what a user can click, and refuses the rest', async () => {
+    const driver = await open(`
+      <a id="card"><div id="block">card</div></a><a id="framing"><b id="float" style="float: left">float</b></a>
+      <p style="clear: both; padding: 30px"><label><input id="box" type="checkbox" style="position: absolute; opacity: 0"><b
+        id="face" style="position: relative; padding: 20px"></b></label></p>
+      <p><button id="button"><i id="icon" style="pointer-events: none">icon</i></button></p>
+      <details><summary>more</summary><button id="closed">b</button></details>
+      <div style="height: 0; overflow: hidden"><button id="clipped">b</button></div>
+      <div style="position: fixed; left: 0; translate: -100%"><button id="away">b</button></div>
+      <div inert><button id="inert">b</button></div>`);
+    for (const id of ['closed', 'clipped', 'away', 'inert'])
+      await assert.rejects(driver.repl(`.click #${id}`), new RegExp(`#${id} is .*take (the )?input`));
+    for (const id of ['card', 'framing', 'box', 'icon']) await driver.repl(`.click #${id}`);
+    await driver.logged(/click button/);
+    assert.deepEqual(driver.output().match(/(?<=click )\w*/g), ['block', 'float', 'face', 'box', 'button']);
+  });
+
   it('takes text at the end of any field, a folder, and a pick of a pseudo-element', async () => {
     const driver = await open(
       `<input id="mail" type="email" value="a@b"><p id="rich" contenteditable>abc</p>

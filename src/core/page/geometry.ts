@@ -13,8 +13,8 @@ export interface Point {
 
 interface Measures extends Point {
   visible: boolean;
-  /** What lies on top of it. */
-  cover: string | undefined;
+  /** Why input at that point would not reach it. */
+  obstacle: string | undefined;
 }
 
 // Runs in the page. It gives the element's middle, or for a frame the point `inside` its content, as seen
@@ -28,8 +28,9 @@ function measure(this: Element, inside: Point | null): Measures {
   const boxOf = (element: Element): DOMRect => {
     const range = element.ownerDocument.createRange();
     range.selectNodeContents(element);
-    const boxed = getComputedStyle(element).display === 'contents' ? range : element;
-    return boxed.getClientRects()[0] ?? boxed.getBoundingClientRect();
+    // An inline element around a block or a float has no area of its own.
+    const boxes = [element, range].flatMap((each) => Array.from(each.getClientRects()));
+    return boxes.find(({ width, height }) => width > 0 && height > 0) ?? element.getBoundingClientRect();
   };
   // The middle of the part that its scrollers and the viewport show.
   const middleOf = (
@@ -51,6 +52,17 @@ function measure(this: Element, inside: Point | null): Measures {
     }
     return (from + to) / 2;
   };
+  const obstacleAt = (element: Element, x: number, y: number): string | undefined => {
+    const root = element.getRootNode() as ShadowRoot;
+    const hit = root.elementFromPoint(x, y);
+    const labels = Array.from((element as Partial<HTMLInputElement>).labels ?? []);
+    if ([element, ...labels].some((taker) => isWithin(hit, taker))) return undefined;
+    if (hit && !isWithin(element, hit))
+      return `covered by ${hit.localName}${hit.id ? `#${hit.id}` : ''}, which would take the input`;
+    // An icon leaves its input to the button around it, and slotted text counts as its host's.
+    const isPassedUp = hit && (hit === root.host || getComputedStyle(element).pointerEvents === 'none');
+    return isPassedUp ? undefined : 'clipped, inert or off the screen, so it cannot take input';
+  };
   const from = (element: Element, point: Point | null): Measures => {
     const { left, top, width, height } = boxOf(element);
     const { paddingLeft, paddingTop, visibility } = getComputedStyle(element);
@@ -63,15 +75,14 @@ function measure(this: Element, inside: Point | null): Measures {
     const y = point
       ? top + (point.y + element.clientTop + parseFloat(paddingTop)) * (height / (offsetHeight || 1))
       : middleOf(element, 'top', 'bottom', view.innerHeight);
-    const hit = (element.getRootNode() as Document).elementFromPoint(x, y);
-    const isCovered = hit && !isWithin(hit, element) && !isWithin(element, hit);
+    const obstacle = obstacleAt(element, x, y);
     const outer = view.frameElement
       ? from(view.frameElement, { x, y })
-      : { x, y, visible: true, cover: undefined };
+      : { x, y, visible: true, obstacle: undefined };
     return {
       ...outer,
-      visible: outer.visible && width > 0 && height > 0 && visibility === 'visible',
-      cover: isCovered ? hit.localName + (hit.id ? `#${hit.id}` : '') : outer.cover,
+      visible: outer.visible && width + height > 0 && visibility === 'visible',
+      obstacle: obstacle ?? outer.obstacle,
     };
   };
   return from(this, inside);
@@ -84,7 +95,7 @@ export async function measuresOf(
   const own = await callOnForJson(realm.session, remote, measure, inside);
   if (!frame) return own;
   const outer = await measuresOf(frame, own);
-  return { ...outer, visible: outer.visible && own.visible, cover: own.cover ?? outer.cover };
+  return { ...outer, visible: outer.visible && own.visible, obstacle: own.obstacle ?? outer.obstacle };
 }
 
 export function assertTakesInput({ realm }: Pick<Found, 'realm'>): void {
@@ -110,7 +121,7 @@ export async function bringIntoView(element: Found): Promise<Measures> {
   if (frame) await bringIntoView(frame);
   await realm.session.send('DOM.scrollIntoViewIfNeeded', { objectId: remote.objectId });
   // It may lie under a fixed header.
-  if ((await measuresOf(element)).cover) await callOn(realm.session, remote, centre);
+  if ((await measuresOf(element)).obstacle) await callOn(realm.session, remote, centre);
   // Chrome hands input to the thread that it last drew at that point.
   if (frame && frame.target !== element.target)
     await atMost(

@@ -8,8 +8,8 @@ const SCROLL_PIXELS_PER_SECOND = 50_000;
 const DRAG_START_PIXELS = 8;
 
 async function pointAt(page: Page, selector: string): Promise<Point> {
-  const { x, y, cover } = await bringIntoView(await visibleElement(page, selector));
-  if (cover) throw new Error(`${selector} is covered by ${cover}, which would take the input.`);
+  const { x, y, obstacle } = await bringIntoView(await visibleElement(page, selector));
+  if (obstacle) throw new Error(`${selector} is ${obstacle}.`);
   return { x, y };
 }
 

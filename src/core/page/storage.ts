@@ -45,10 +45,9 @@ async function globalNamed(realm: Realm, name: string): Promise<Remote> {
 // The next two functions run in the page.
 
 function itemsOf(this: Storage): [string, string][] {
-  return Array.from({ length: this.length }, (_, index) => this.key(index) ?? '').map((key) => [
-    key,
-    this.getItem(key) ?? '',
-  ]);
+  const items: [string, string][] = [];
+  for (let key; (key = this.key(items.length)) !== null;) items.push([key, this.getItem(key) ?? '']);
+  return items;
 }
 
 function setItem(this: Storage, key: string, text: string): void {

@@ -24,7 +24,9 @@ const REMARK = / \((overridden|invalid)\)$/;
 
 // Runs in the page.
 function isValid(this: Element, name: string, value: string): boolean {
-  return CSS.supports(name, value.replace(/!\s*important\s*$/i, ''));
+  const { style } = this.ownerDocument.createElementNS('http://www.w3.org/1999/xhtml', 'p');
+  style.setProperty(name, value.replace(/!\s*important\s*$/i, ''));
+  return style.length > 0;
 }
 
 /** The style rules of one page, from when they are first asked for. */
