@@ -14,7 +14,7 @@ import {
 } from '../../src/core/adapter-kit';
 import type { Trace } from '../../src/traffic-log';
 import { BUN_REFUSAL, discover } from '../cdp/discovery';
-import { exitCodeOf } from '../process/command-line';
+import { commandLine, exitCodeOf } from '../process/command-line';
 import { ProcessTree } from '../process/process-tree';
 import { commandFor, commandLineOf, environmentOf, type Command } from './command';
 import { Family } from './family';
@@ -169,29 +169,41 @@ export class LaunchedNode implements Runtime {
   }
 
   private async start(): Promise<void> {
-    const { command, host, launch } = this;
+    const { command, host } = this;
     if (!command) return;
-    let exited: Promise<number | undefined>;
-    if (this.inTerminal && host.runInTerminal) {
-      const { startInTerminal } = await import('./terminal');
-      ({ exited } = await startInTerminal(command, launch, host.runInTerminal, this.tree));
-    } else {
-      const env = environmentOf(command, process.env);
-      const child = await this.tree.spawn(commandLineOf(command, env, true), { cwd: command.cwd, env });
-      this.rootPid = child.pid;
-      const { program } = command;
-      if (program && !launch.noDebug) setImmediate(() => host.booting(program));
-      this.drained = Promise.allSettled([this.read(child, 'stdout'), this.read(child, 'stderr')]);
-      exited = new Promise((resolve) =>
-        child.once('exit', (code, signal) => resolve(exitCodeOf(code, signal))),
-      );
-    }
+    const { exited } = await this.startCommand(command);
     if (this.port) host.background(this.attachTo(this.port, exited));
     this.exited = exited.then((code) => {
       this.exit = { code };
       this.launchers?.commandEnded();
       this.endIfOver();
     });
+  }
+
+  private async startCommand(command: Command): Promise<{ exited: Promise<number | undefined> }> {
+    const { host, launch, tree } = this;
+    // On Windows we must know a process that outlives us, and without the preload only the runner can name one.
+    const runHere = async ({ args: [node = '', ...args] }: { args: string[] }): Promise<void> =>
+      void (await this.spawn(commandLine(node, args, { mayOutliveUs: true }), { env: process.env }));
+    const needsRunner = process.platform === 'win32' && launch.noDebug;
+    const run = this.inTerminal ? host.runInTerminal : needsRunner ? runHere : undefined;
+    if (run) return (await import('./terminal')).startInTerminal(command, launch, run, tree);
+    const env = environmentOf(command, process.env);
+    const child = await this.spawn(commandLineOf(command, env, true), { cwd: command.cwd, env });
+    const { program } = command;
+    if (program && !launch.noDebug) setImmediate(() => host.booting(program));
+    return {
+      exited: new Promise((resolve) =>
+        child.once('exit', (code, signal) => resolve(exitCodeOf(code, signal))),
+      ),
+    };
+  }
+
+  private async spawn(...how: Parameters<ProcessTree['spawn']>): Promise<ChildProcess> {
+    const child = await this.tree.spawn(...how);
+    this.rootPid = child.pid;
+    this.drained = Promise.allSettled([this.read(child, 'stdout'), this.read(child, 'stderr')]);
+    return child;
   }
 
   private endIfOver(): void {

@@ -21,14 +21,17 @@ export function shellCommand(line: string, env: NodeJS.ProcessEnv): CommandLine 
   };
 }
 
-/** The words as a line for cmd.exe, whose special characters must stay text. A batch file reads its arguments twice. */
+/** The words as a line for cmd.exe, whose special characters must stay text. A batch file that passes them on reads them twice. */
 function windowsLine(executable: string, args: string[], isBatch: boolean): string {
   const escaped = (text: string): string => text.replace(/[()[\]%!^"`<>&|;, *?]/g, '^$&');
   const quoted = (arg: string): string =>
     `"${arg.replace(/(\\*)("|$)/g, (_, slashes: string, quote: string) => slashes + slashes + (quote && '\\"'))}"`;
-  const words = args.map((arg) =>
-    /^[\w./\\:@=+-]+$/.test(arg) ? arg : isBatch ? escaped(escaped(quoted(arg))) : escaped(quoted(arg)),
-  );
+  const words = args.map((arg) => {
+    if (/^[\w./\\:@=+-]+$/.test(arg)) return arg;
+    // Plain quotes last through any number of readings.
+    if (!/["%!]/.test(arg)) return quoted(arg);
+    return isBatch ? escaped(escaped(quoted(arg))) : escaped(quoted(arg));
+  });
   return [`"${executable}"`, ...words].join(' ');
 }
 

@@ -18,12 +18,12 @@ export function findExecutable(
   cwd: string,
   searchPath = process.env.PATH ?? '',
 ): string | undefined {
+  const isWindows = process.platform === 'win32';
+  const listed = searchPath.split(delimiter).filter(Boolean);
+  const folders = isWindows ? [...listed.map((folder) => folder.replaceAll('"', '')), '.'] : listed;
   const places = /[\\/]/.test(name)
     ? [resolve(cwd, name)]
-    : searchPath
-        .split(delimiter)
-        .filter(Boolean)
-        .map((folder) => join(resolve(cwd, folder), name));
-  const extensions = process.platform === 'win32' ? ['.exe', '.cmd', '.bat', ''] : [''];
+    : folders.map((folder) => join(resolve(cwd, folder), name));
+  const extensions = isWindows ? ['.exe', '.cmd', '.bat', ''] : [''];
   return places.flatMap((place) => extensions.map((extension) => place + extension)).find(canRun);
 }

@@ -51,8 +51,11 @@ function nodeEntry(name: string, args: string): Entry {
   return { name, type: 'node', program: 'node', args, 'inspect-brk': true };
 }
 
-function shellQuoted(word: string): string {
-  return /^[\w./@-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
+function shellQuoted(path: string): string {
+  const isWindows = process.platform === 'win32';
+  const word = isWindows ? path.replaceAll('\\', '/') : path;
+  if (/^[\w./@-]+$/.test(word)) return word;
+  return isWindows ? `"${word}"` : `'${word.replaceAll("'", `'\\''`)}'`;
 }
 
 class Project {

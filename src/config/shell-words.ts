@@ -1,3 +1,5 @@
+import { windowsWords } from './windows-words';
+
 /** Whether a line has a redirection, a pipe or the like. */
 export async function needsShell(line: string): Promise<boolean> {
   return (await import('shell-quote'))
@@ -12,10 +14,9 @@ export async function shellWords(
   variables: Record<string, string | null> = {},
 ): Promise<string[]> {
   const { parse } = await import('shell-quote');
-  // On Windows a backslash separates folders.
-  return parse(line, (name) => variables[name] ?? process.env[name] ?? '', {
-    escape: process.platform === 'win32' ? '^' : '\\',
-  }).flatMap((word) => {
+  const valueOf = (name: string): string | undefined => variables[name] ?? process.env[name];
+  if (process.platform === 'win32' && !(await needsShell(line))) return windowsWords(line, valueOf);
+  return parse(line, (name) => valueOf(name) ?? '').flatMap((word) => {
     if (typeof word === 'string') return word;
     if ('pattern' in word) return word.pattern;
     if ('comment' in word) return [];

@@ -10,6 +10,7 @@ const {
   DapDriver,
   lifeline,
   project,
+  start,
   stopsAt,
   throughBothHeads,
 } = require('../support');
@@ -71,6 +72,80 @@ describe('A launch on Windows', () => {
       assertAt(message, app.at('my tools/main.js', 'log'));
       assert.equal((await driver.children(await message.value())).a.text, '1');
     });
+
+  it('of a batch file in the folder, which reads its own argument, passes it whole', async () => {
+    const app = project({ 'one.cmd': '@node main.js "%~1"\r\n', 'main.js': 'console.log(process.argv[2]);' });
+    const PATH = process.env.PATH.replace(/[^;]+/g, '"$&"');
+    const args = ['C:\\my dir (old)\\a~1 & b.txt'];
+    const driver = await new DapDriver().begin('launch', { cwd: app.dir, runtimeExecutable: 'one', args });
+    assert.deepEqual([await driver.finished(), driver.output()], [0, `${args[0]}\n`]);
+    const quoted = await new DapDriver().debug(app, ['main.js', 'found'], {
+      config: { runtimeExecutable: 'node.exe', env: { PATH } },
+    });
+    assert.deepEqual([await quoted.finished(), quoted.output()], [0, 'found\n']);
+  });
+
+  it('splits a string of arguments as the program itself would', async () => {
+    const app = project({ 'main.js': 'console.log(JSON.stringify(process.argv.slice(2)));' });
+    const args = String.raw`C:\O'Brien\a \\srv\c$\d C:\$Recycle.Bin "{\"a\":1}" "C:\my dir\\" #fff "" "it's 'so' ^"`;
+    const alone = start(process.execPath, ['main.js', args], {
+      cwd: app.dir,
+      argv0: 'node',
+      windowsVerbatimArguments: true,
+    });
+    const driver = await new DapDriver().begin('launch', {
+      cwd: app.dir,
+      program: 'main.js',
+      args: `${args} 'a b'`,
+    });
+    await Promise.all([alone.closed, driver.finished()]);
+    assert.deepEqual(JSON.parse(driver.output()), [...JSON.parse(alone.text), 'a b']);
+  });
+
+  it("skips files whatever their drive letter's case, and reads a map that has a slash before it", async () => {
+    const app = project({
+      'app (old)/lib.js': 'exports.n = () => 1;',
+      'app (old)/main.ts': "const { n } = require('./lib');\nn(); // @call\nglobalThis.end = 1; // @end",
+    });
+    const [call, end] = ['call', 'end'].map((mark) => app.at('app (old)/main.ts', mark));
+    app.write({
+      'app (old)/main.js': `${app.read(call.file)}\n//# sourceMappingURL=main.map`,
+      'app (old)/main.map': {
+        version: 3,
+        sources: [`/${call.file.replaceAll('\\', '/')}`],
+        mappings: 'AAAA;AACA;AACA',
+      },
+    });
+    const cwd = app.path('app (old)');
+    const skipFiles = [`${cwd[0].toLowerCase()}${cwd.slice(1)}\\lib.js`];
+    const driver = await new DapDriver().debug(app, 'main.js', {
+      config: { cwd, skipFiles },
+      breakpoints: [call],
+    });
+    await stopsAt(driver, call);
+    assertAt(await driver.step('into'), end);
+  });
+
+  for (const config of [{ program: 'main.js' }, { command: 'node main.js' }]) {
+    const [key] = Object.keys(config);
+    it(`of a ${key} without debugging gives its output and its exit code`, async () => {
+      const app = project({
+        'main.js': 'console.log(process.env.NODE_OPTIONS, process.env.A); process.exitCode = 3;',
+      });
+      const driver = await new DapDriver().command(app, { ...config, noDebug: true, env: { A: 'a' } });
+      assert.deepEqual([await driver.finished(), driver.output()], [3, 'undefined a\n']);
+    });
+
+    for (const [name, end] of Object.entries(ENDINGS))
+      it(`of a ${key} without debugging ends on ${name}`, async () => {
+        const { port, connected } = await lifeline();
+        const app = project({ 'main.js': `require('node:net').connect(${port}, '127.0.0.1');` });
+        const driver = await new DapDriver().command(app, { ...config, noDebug: true });
+        const { closed } = await connected();
+        await end(driver);
+        await closed;
+      });
+  }
 
   it('takes the names of variables in any case, and gives a grandchild the preload once', async () => {
     const app = project({

@@ -49,13 +49,15 @@ export function parseArguments({ usage }: Command, text: string): string[] {
   let rest = text.trim();
   for (const parameter of parameters) {
     if (!rest) break;
-    // Only a quote that starts an argument groups it, so `[name="a"]` needs none.
-    const quoted = /^(["'])((?:\\.|(?!\1).)*)\1(?=\s|$)/s.exec(rest);
+    // Only a quote that starts an argument groups it, so `[name="a"]` needs none. A file's line may follow it.
+    const quoted = /^(["'])((?:\\.|(?!\1).)*)\1(:\d+)?(?=\s|$)/s.exec(rest);
     const takesRest = parameter.includes('TEXT') && quoted?.[0] !== rest;
     if (!quoted && !takesRest && /^["']/.test(rest)) throw new Error(`The quote in ${rest} is not closed.`);
     const taken = takesRest ? rest : (quoted?.[0] ?? rest.split(/\s/, 1)[0] ?? '');
     args.push(
-      quoted && !takesRest ? (quoted[2] ?? '').replaceAll(`\\${quoted[1] ?? ''}`, quoted[1] ?? '') : taken,
+      quoted && !takesRest
+        ? (quoted[2] ?? '').replaceAll(`\\${quoted[1] ?? ''}`, quoted[1] ?? '') + (quoted[3] ?? '')
+        : taken,
     );
     rest = rest.slice(taken.length).trimStart();
   }

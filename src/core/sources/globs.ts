@@ -17,7 +17,9 @@ export async function globTest(globs: string[], roots: string[]): Promise<PathTe
 function matcher(compile: typeof picomatch, glob: string, roots: string[]): PathTest {
   const options = { dot: true, nocase: process.platform === 'win32' };
   // Editors expand ${workspaceFolder}, whose brackets and parentheses are no part of the pattern.
-  const root = roots.find((folder) => glob.startsWith(`${folder}/`));
+  const root = roots.find((folder) =>
+    new RegExp(`^${escapeRegExp(folder)}/`, options.nocase ? 'i' : '').test(glob),
+  );
   if (root !== undefined) return compile(escapeRegExp(root) + glob.slice(root.length), options);
   const anywhere = /^(\/|\*\*|[a-z]+:)/i.test(glob) ? glob : `**/${glob.replace(/^\.\//, '')}`;
   const matches = compile(anywhere, options);

@@ -52,6 +52,8 @@ export function pathToFileUrl(path: string): string {
 
 /** The path that a script's URL names, if it names one. Node reports some scripts by bare path. */
 export function pathOfUrl(url: string): string | undefined {
+  // A tool has taken the path part of a `file:` URL for a path.
+  if (/^\/[a-z]:\//i.test(url)) return win32.normalize(url.slice(1));
   return isAbsolutePath(url) ? url : fileUrlToPath(url);
 }
 
