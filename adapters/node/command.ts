@@ -58,6 +58,11 @@ function executableOf({ executable, cwd }: Command, { PATH }: NodeJS.ProcessEnv)
   throw new Error(`Cannot find the executable ${executable}. Check "runtimeExecutable" and PATH.`);
 }
 
+/** The Node for `terminal-runner.ts`. An editor's Electron will not do, since it has no console to pass on. */
+export function runnerNode(cwd: string): string | undefined {
+  return process.versions.electron ? findExecutable('node', cwd) : process.execPath;
+}
+
 export function commandLineOf(command: Command, env: NodeJS.ProcessEnv, mayOutliveUs = false): CommandLine {
   if (command.line !== undefined) return shellCommand(command.line, env);
   return commandLine(executableOf(command, env), command.args, { tail: command.shellArgs, mayOutliveUs });

@@ -25,7 +25,7 @@ export interface FamilyOptions extends ProcessOptions {
 }
 
 export interface FamilyListener {
-  joined?(link: Link): void;
+  joined?(pid: number): void;
   left?(pid: number | undefined): void;
 }
 
@@ -53,14 +53,14 @@ export class Family {
   }
 
   /** `noted` says that the first process is known not to be Node. */
-  async open(childProcesses: boolean, noted = false, launcherSocket?: string): Promise<Enlistment> {
+  async open(childProcesses: boolean, noted = false): Promise<Enlistment> {
     const { folder, trace, host, output } = this.options;
     const { server, path } = await listenIn(folder, 'relay', (socket) =>
       acceptRelay(socket, trace, (link) => host.background(this.admit(link))),
     );
     this.server = server;
     this.stopNotes = followNotes(folder, host);
-    const session = { folder, socket: path, launcherSocket, childProcesses, adapterPid: process.pid };
+    const session = { folder, socket: path, childProcesses, adapterPid: process.pid };
     const preload: PreloadOptions = { session, streams: output ? [0, 1, 2] : [], noted };
     return {
       session,
@@ -101,7 +101,7 @@ export class Family {
     if (this.disbanded) return link.hangUp();
     const member = new NodeProcess(link, this.options);
     this.members.add(member);
-    if (link.isLocal) this.listener.joined?.(link);
+    if (link.isLocal) this.listener.joined?.(link.pid);
     void link.session.closed.then(() => {
       this.members.delete(member);
       this.listener.left?.(link.pid);

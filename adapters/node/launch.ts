@@ -16,10 +16,9 @@ import type { Trace } from '../../src/traffic-log';
 import { BUN_REFUSAL, discover } from '../cdp/discovery';
 import { commandLine, exitCodeOf } from '../process/command-line';
 import { ProcessTree } from '../process/process-tree';
-import { commandFor, commandLineOf, environmentOf, type Command } from './command';
+import { commandFor, commandLineOf, environmentOf, runnerNode, type Command } from './command';
 import { Family } from './family';
 import { withoutChatter } from './inspector-chatter';
-import { Launchers } from './launchers';
 import { OBSTACLES, obstacleTo } from './preload/contract';
 import { freePort } from './sockets';
 
@@ -47,10 +46,6 @@ export class LaunchedNode implements Runtime {
   private restarts = 0;
   private readonly stopped = new AbortController();
   private rootPid: number | undefined;
-  private readonly launchers =
-    process.platform === 'win32'
-      ? new Launchers({ started: (pid) => this.tree.add(pid), ended: (pid) => this.forget(pid) })
-      : undefined;
 
   constructor(
     private readonly launch: NodeLaunch,
@@ -71,12 +66,10 @@ export class LaunchedNode implements Runtime {
         output: this.inTerminal ? undefined : launch.richConsole ? 'rich' : 'plain',
       },
       {
-        joined: (link) => {
-          this.tree.add(link.pid);
-          this.launchers?.joined(link);
-        },
+        joined: (pid) => this.tree.add(pid),
         left: (pid) => {
-          if (pid !== undefined) this.forget(pid);
+          // The tree watches the process that it has started itself.
+          if (pid !== undefined && pid !== this.rootPid) this.tree.forget(pid);
           this.endIfOver();
         },
       },
@@ -123,14 +116,8 @@ export class LaunchedNode implements Runtime {
     const { requireOption, variables } = await this.family.open(
       this.launch.childProcesses,
       obstacle !== undefined,
-      await this.launchers?.listen(this.tree.folder),
     );
     return { ...command, env: { ...command.env, ...variables }, nodeOption: requireOption };
-  }
-
-  /** The tree watches the process that it has started itself. */
-  private forget(pid: number): void {
-    if (pid !== this.rootPid) this.tree.forget(pid);
   }
 
   run(): Promise<void> {
@@ -161,7 +148,6 @@ export class LaunchedNode implements Runtime {
     if (!this.inTerminal) await Promise.allSettled([this.starting]);
     // Killed before we disconnect, or a paused program would run on for a moment.
     if (kill) await this.tree.kill(this.exited, this.terminating ? 0 : GRACE_MS);
-    this.launchers?.close();
     await this.family.disband();
     if (kill) await atMost(LAST_OUTPUT_MS, this.drained);
     else this.tree.abandonStreams();
@@ -175,35 +161,47 @@ export class LaunchedNode implements Runtime {
     if (this.port) host.background(this.attachTo(this.port, exited));
     this.exited = exited.then((code) => {
       this.exit = { code };
-      this.launchers?.commandEnded();
       this.endIfOver();
     });
   }
 
   private async startCommand(command: Command): Promise<{ exited: Promise<number | undefined> }> {
     const { host, launch, tree } = this;
-    // On Windows we must know a process that outlives us, and without the preload only the runner can name one.
-    const runHere = async ({ args: [node = '', ...args] }: { args: string[] }): Promise<void> =>
-      void (await this.spawn(commandLine(node, args, { mayOutliveUs: true }), { env: process.env }));
-    const needsRunner = process.platform === 'win32' && launch.noDebug;
-    const run = this.inTerminal ? host.runInTerminal : needsRunner ? runHere : undefined;
-    if (run) return (await import('./terminal')).startInTerminal(command, launch, run, tree);
+    if (this.inTerminal && host.runInTerminal)
+      return (await import('./terminal')).startInTerminal(command, launch, host.runInTerminal, tree);
     const env = environmentOf(command, process.env);
-    const child = await this.spawn(commandLineOf(command, env, true), { cwd: command.cwd, env });
+    const child =
+      process.platform === 'win32' && runnerNode(command.cwd)
+        ? await this.spawnRunner(command)
+        : await this.spawn(commandLineOf(command, env, true), { cwd: command.cwd, env });
     const { program } = command;
     if (program && !launch.noDebug) setImmediate(() => host.booting(program));
+    return child;
+  }
+
+  /**
+   * Windows finds a process only through parents that still live, and ends our own child with us. The runner
+   * starts the command one level further down, and tells its id. So all of it can be ended after we are killed.
+   */
+  private async spawnRunner(command: Command): Promise<{ exited: Promise<number> }> {
+    const spawned = deferred<{ exited: Promise<number> }>();
+    const run = async ({ args: [node = '', ...args] }: { args: string[] }): Promise<void> =>
+      spawned.resolve(
+        await this.spawn(commandLine(node, args, { mayOutliveUs: true }), { env: process.env }),
+      );
+    await (await import('./terminal')).startInTerminal(command, this.launch, run, this.tree);
+    return spawned.promise;
+  }
+
+  private async spawn(...how: Parameters<ProcessTree['spawn']>): Promise<{ exited: Promise<number> }> {
+    const child = await this.tree.spawn(...how);
+    this.rootPid = child.pid;
+    this.drained = Promise.allSettled([this.read(child, 'stdout'), this.read(child, 'stderr')]);
     return {
       exited: new Promise((resolve) =>
         child.once('exit', (code, signal) => resolve(exitCodeOf(code, signal))),
       ),
     };
-  }
-
-  private async spawn(...how: Parameters<ProcessTree['spawn']>): Promise<ChildProcess> {
-    const child = await this.tree.spawn(...how);
-    this.rootPid = child.pid;
-    this.drained = Promise.allSettled([this.read(child, 'stdout'), this.read(child, 'stderr')]);
-    return child;
   }
 
   private endIfOver(): void {

@@ -11,8 +11,6 @@ export interface Link {
   isLocal: boolean;
   /** The file descriptors through which it prints to us. Absent if we read none of its streams. */
   streams?: number[];
-  /** The parent's id, if it runs under `node --watch`. */
-  watcherPid?: number;
   /** Workers after this one have an id that is one higher than without the debugger. */
   relayThreadId?: number;
   /** Resolves once every event that the process has emitted so far has been heard, if the link can tell. */

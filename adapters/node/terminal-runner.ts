@@ -1,4 +1,4 @@
-// Runs in the editor's terminal: starts the program there, and reports to the adapter.
+// Runs in the editor's terminal, and on Windows also without one: starts the program there, and reports to the adapter.
 import { spawn } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { connect } from 'node:net';

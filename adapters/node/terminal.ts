@@ -3,9 +3,8 @@ import { basename, join } from 'node:path';
 import { createInterface } from 'node:readline';
 import type { NodeLaunch } from '../../src/config/configuration';
 import { deferred, orFail, type RuntimeHost } from '../../src/core/adapter-kit';
-import { findExecutable } from '../process/find-executable';
 import type { ProcessTree } from '../process/process-tree';
-import type { Command } from './command';
+import { runnerNode, type Command } from './command';
 import { listenIn } from './sockets';
 
 /** What `terminal-runner.ts` is given, and the lines that it sends back. */
@@ -37,13 +36,14 @@ export async function startInTerminal(
         if ('error' in report) return started.reject(new Error(report.error));
         if ('exitCode' in report) return exited.resolve(report.exitCode);
         tree.add(report.pid);
+        void exited.promise.then(() => tree.exited(report.pid));
         started.resolve();
       });
   });
   const jobFile = join(tree.folder, 'terminal-job');
   const job: TerminalJob = { command, env: { ...process.env, ...tree.marker }, socket: path };
   writeFileSync(jobFile, JSON.stringify(job));
-  const node = process.versions.electron ? (findExecutable('node', command.cwd) ?? 'node') : process.execPath;
+  const node = runnerNode(command.cwd) ?? 'node';
   const title =
     command.line === undefined
       ? basename(command.program ?? command.args.find((arg) => !arg.startsWith('-')) ?? command.executable)

@@ -50,8 +50,7 @@ export class ProcessTree {
     });
     const { pid } = child;
     if (pid !== undefined) this.add(pid);
-    // Elsewhere its id goes on naming its group. Windows hands it out again soon.
-    if (pid !== undefined && IS_WINDOWS) child.once('exit', () => this.forget(pid));
+    if (pid !== undefined) child.once('exit', () => this.exited(pid));
     await once(child, 'spawn');
     this.streams.push(child.stdout, child.stderr);
     return child;
@@ -61,6 +60,11 @@ export class ProcessTree {
     this.pids.add(pid);
     this.guard();
     this.tellReaper();
+  }
+
+  /** For the first process of a command. Windows hands its id out again soon; elsewhere it goes on naming its group. */
+  exited(pid: number): void {
+    if (IS_WINDOWS) this.forget(pid);
   }
 
   /** For a process that has ended, whose id another may get. */

@@ -12,8 +12,6 @@ export interface SessionAddress {
   /** Only this user can enter it. If it is gone, so is the debugger. */
   folder: string;
   socket: string;
-  /** Where a launcher says that it belongs to the run, if the adapter cannot find that out by itself. */
-  launcherSocket?: string;
   adapterPid: number;
   childProcesses: boolean;
 }
@@ -41,8 +39,6 @@ export interface Greeting {
   pid: number;
   script: string | undefined;
   streams: number[];
-  /** The parent's id, in a process under `node --watch`. */
-  watcherPid: number | undefined;
   relayThreadId: number;
 }
 

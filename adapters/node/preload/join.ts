@@ -1,6 +1,5 @@
 import { subscribe } from 'node:diagnostics_channel';
 import { isMainThread, type Worker } from 'node:worker_threads';
-import { announceLauncher } from './announce-launcher';
 import { lightenAsyncStacks } from './async-stacks';
 import { keepInChildren, leaveEnvironment } from './children';
 import { OPTIONS_VARIABLE, requireOption, WORKER_NEWS, type PreloadOptions } from './contract';
@@ -58,7 +57,6 @@ export function joinSession(options: PreloadOptions, preload: string): void {
   if (followsChildren) keepInChildren(option, options);
   if (uninvited) leaveEnvironment(option, [OPTIONS_VARIABLE, 'INDIUM_RUN']);
   else if (!followsChildren) leaveEnvironment(option, [OPTIONS_VARIABLE]);
-  if (launcher && session?.launcherSocket) announceLauncher(session.launcherSocket);
   if (launcher || !session) return;
   if (isMainThread) {
     blockWhenOpened(streams.filter((descriptor) => descriptor > 0));

@@ -58,8 +58,7 @@ function warmUpDebugger(): void {
 /** Returns when the adapter lets the program run, or is not there. The inspector is served meanwhile. */
 export function startRelay(session: SessionAddress, streams: number[]): void {
   const state = new Int32Array(new SharedArrayBuffer(4));
-  const watcherPid = process.env.WATCH_REPORT_DEPENDENCIES ? process.ppid : undefined;
-  const greeting = { pid: process.pid, script: process.argv[1], streams, watcherPid };
+  const greeting = { pid: process.pid, script: process.argv[1], streams };
   const relay = startUnannounced({ session, greeting, state });
   relay.on('error', (error) => noteUndebugged(session, `Process ${process.pid}`, error.message)).unref();
   // In the time that the relay takes to start.
