@@ -2,7 +2,7 @@ const assert = require('node:assert/strict');
 const { spawnSync } = require('node:child_process');
 const net = require('node:net');
 const { version } = require('../package.json');
-const { CLI, DapDriver, listen, project, stopsAt } = require('./support');
+const { CLI, DapDriver, IS_WINDOWS, listen, project, stopsAt } = require('./support');
 
 const indium = (args, cwd) => spawnSync(process.execPath, [CLI, ...args], { cwd, encoding: 'utf8' });
 
@@ -51,7 +51,10 @@ describe('indium init', () => {
     assert.deepEqual(entriesFor({}), ['attach: 9229']);
     assert.deepEqual(
       entriesFor({ 'package.json': { main: 'my app.js', devDependencies: { jest: '*' } }, 'my app.js': '' }),
-      ["app: 'my app.js'", 'tests: node_modules/jest/bin/jest.js --runInBand'],
+      [
+        IS_WINDOWS ? 'app: "my app.js"' : "app: 'my app.js'",
+        'tests: node_modules/jest/bin/jest.js --runInBand',
+      ],
     );
     assert.deepEqual(
       entriesFor({ 'tsconfig.json': { compilerOptions: { outDir: './out' } }, 'src/index.ts': '' }),

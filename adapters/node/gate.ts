@@ -59,8 +59,10 @@ export class NodeGate implements LoadGate {
   private readonly holdInstantiations = once(async () => {
     const { session } = this;
     const expression = 'globalThis.WebAssembly?.Instance';
-    const { objectId } = (await session.send('Runtime.evaluate', { expression, disableBreaks: true })).result;
-    if (objectId)
+    const { type, objectId = '' } = (
+      await session.send('Runtime.evaluate', { expression, disableBreaks: true })
+    ).result;
+    if (type === 'function')
       this.instantiation = (
         await session.send('Debugger.setBreakpointOnFunctionCall', { objectId })
       ).breakpointId;

@@ -23,7 +23,6 @@ const env = {
   ...process.env,
   WINEPREFIX,
   WINEDEBUG: '-all',
-  NO_COLOR: '1',
   WINEPATH: 'C:\\Program Files\\nodejs',
   npm_config_update_notifier: 'false',
   NODE_EXTRA_CA_CERTS: undefined,
@@ -52,6 +51,7 @@ try {
     '--timeout',
     '120000',
     '--exit',
+    '--no-color',
   ];
   // Node for Windows cannot write to a Unix pipe.
   const report = path.join(WINEPREFIX, 'report');
