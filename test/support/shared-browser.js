@@ -50,7 +50,10 @@ async function openTab(url) {
 /** Attaches a driver to an empty tab, and opens `url` in it. Only `flags` need a browser of its own. */
 async function visit(driver, project, url, { config, flags, ...setup } = {}) {
   const { port } = await (flags ? startBrowser('about:blank', flags) : openTab('about:blank'));
-  await driver.attach(project, port, { config: { type: 'chrome', continueOnAttach: undefined, ...config }, ...setup });
+  await driver.attach(project, port, {
+    config: { type: 'chrome', continueOnAttach: undefined, ...config },
+    ...setup,
+  });
   await driver.repl(`.goto ${url}`);
   return driver;
 }
