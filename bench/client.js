@@ -3,9 +3,9 @@ const { spawn } = require('node:child_process');
 const { EventEmitter, once } = require('node:events');
 const net = require('node:net');
 const path = require('node:path');
-const { frame, FrameReader } = require('../dist/adapters/dap/framing');
+const { frame, FrameReader } = require('../dist/adapters/heads/dap/framing');
 
-const { ProcessTree } = require('../dist/adapters/process/process-tree');
+const { ProcessTree } = require('../dist/adapters/runtimes/process/process-tree');
 const { atMost } = require('../dist/src/core/adapter-kit');
 
 const DISCONNECT_MS = 700;

@@ -5,8 +5,8 @@ const { once } = require('node:events');
 const path = require('node:path');
 const { text } = require('node:stream/consumers');
 const connect = require('chrome-remote-interface');
-const { freePort } = require('../dist/adapters/node/sockets');
-const { discover } = require('../dist/adapters/cdp/discovery');
+const { freePort } = require('../dist/adapters/runtimes/node/transport/sockets');
+const { discover } = require('../dist/adapters/runtimes/cdp/discovery');
 const { Session } = require('./client');
 const { folder } = require('./programs');
 

@@ -102,7 +102,7 @@ const awaits = (count) =>
   });
 
 function browserConfig(cwd, url) {
-  const { findBrowser } = require('../dist/adapters/chrome/find-browser');
+  const { findBrowser } = require('../dist/adapters/runtimes/chrome/find-browser');
   const runtimeArgs = [
     '--headless',
     '--disable-gpu',

@@ -40,7 +40,7 @@ function licencesOf(inputs) {
   });
 }
 
-/** Makes `main.js` the function that `src/start.ts` calls, and saves its bytecode. */
+/** Makes `main.js` the function that `src/cli/start.ts` calls, and saves its bytecode. */
 function finishMain(outdir) {
   const file = path.join(outdir, 'main.js');
   const code = LOADED_LATE.reduce(
@@ -64,16 +64,16 @@ function finishMain(outdir) {
 function bundle(outdir, moreEntries = {}) {
   fs.rmSync(outdir, { recursive: true, force: true });
   const inputs = [
-    ...build(outdir, { main: 'src/cli.ts' }, LOADED_LATE),
+    ...build(outdir, { main: 'src/cli/main.ts' }, LOADED_LATE),
     ...build(outdir, {
-      indium: 'src/start.ts',
-      'preload/relay': 'adapters/node/preload/relay.ts',
-      'terminal-runner': 'adapters/node/terminal-runner.ts',
+      indium: 'src/cli/start.ts',
+      'preload/relay': 'adapters/runtimes/node/in-program/preload/relay.ts',
+      'terminal-runner': 'adapters/runtimes/node/launch/terminal-runner.ts',
       ...Object.fromEntries(LOADED_LATE.map((name) => [`vendor/${name}`, name])),
       ...moreEntries,
     }),
     // Any Node that a program starts must be able to parse it. Without a file's URL, coverage reports leave it out.
-    ...build(outdir, { 'preload/index': 'adapters/node/preload/index.ts' }, [], {
+    ...build(outdir, { 'preload/index': 'adapters/runtimes/node/in-program/preload/index.ts' }, [], {
       target: 'node10',
       footer: { js: '//# sourceURL=indium:preload' },
     }),
@@ -84,9 +84,3 @@ function bundle(outdir, moreEntries = {}) {
 }
 
 module.exports = { bundle };
-
-if (require.main === module) {
-  bundle(path.join(ROOT, 'dist/bin'));
-  const { projectFileSchema } = require('../dist/src/config/json-schema');
-  fs.writeFileSync(path.join(ROOT, 'dist/indium.schema.json'), JSON.stringify(projectFileSchema(), null, 2));
-}

@@ -2,7 +2,7 @@
 const fs = require('node:fs');
 const path = require('node:path');
 const { createVSIX } = require('@vscode/vsce');
-const { manifest } = require('../dist/adapters/vscode/manifest');
+const { manifest } = require('../dist/adapters/editors/vscode/manifest');
 const project = require('../package.json');
 const { bundle } = require('./bundle');
 
@@ -12,8 +12,8 @@ const packagePath = path.resolve(
   process.argv[2] ?? path.join(ROOT, `${project.name}-${project.version}.vsix`),
 );
 
-bundle(path.join(cwd, 'bin'), { extension: 'adapters/vscode/extension.ts' });
-for (const file of ['LICENSE', 'adapters/vscode/README.md', 'dist/indium.schema.json'])
+bundle(path.join(cwd, 'bin'), { extension: 'adapters/editors/vscode/extension.ts' });
+for (const file of ['LICENSE', 'adapters/editors/vscode/README.md', 'dist/indium.schema.json'])
   fs.copyFileSync(path.join(ROOT, file), path.join(cwd, path.basename(file)));
 fs.writeFileSync(path.join(cwd, 'package.json'), JSON.stringify(manifest(project), null, 2));
 createVSIX({ cwd, packagePath, dependencies: false, allowMissingRepository: true });

@@ -2,7 +2,7 @@ const assert = require('node:assert/strict');
 const { execFileSync } = require('node:child_process');
 const fs = require('node:fs');
 const path = require('node:path');
-const { download } = require('../dist/adapters/cdp/http');
+const { download } = require('../dist/adapters/runtimes/cdp/http');
 const { DapDriver, freePort, needsBrowser, project, REPOSITORY, start, stopsAt } = require('./support');
 
 function sample(name) {

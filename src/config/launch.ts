@@ -11,7 +11,7 @@ import {
   browserLaunch,
   nodeAttach,
   nodeLaunch,
-  type Family,
+  type RuntimeName,
   type Keys,
   type Paths,
 } from './runtimes';
@@ -46,7 +46,7 @@ export async function fromLaunchArguments(request: Request, input: unknown): Pro
       (keys.command ?? keys.runtimeExecutable ?? keys.program) !== undefined);
   const configuration = await build(
     launches,
-    familyOf(raw.type, keys),
+    runtimeNameOf(raw.type, keys),
     keys,
     typeof raw.__workspaceFolder === 'string' ? workspace : directory,
     entry,
@@ -102,10 +102,10 @@ async function keysOf(entry: ProjectEntry, request: Request): Promise<Keys> {
   };
 }
 
-function familyOf(type: unknown, keys: Keys): Family {
+function runtimeNameOf(type: unknown, keys: Keys): RuntimeName {
   const named = typeof type === 'string' ? /^(?:pwa-)?(node|chrome|msedge)$/.exec(type)?.[1] : undefined;
   return (
-    (named as Family | undefined) ??
+    (named as RuntimeName | undefined) ??
     keys.runtime ??
     ((keys.url ?? keys.file ?? keys.webRoot ?? keys.urlFilter) === undefined ? 'node' : 'chrome')
   );
@@ -121,7 +121,7 @@ function expand(text: string, variables: Record<string, string>): string {
 
 async function runtimeOf(
   launches: boolean,
-  family: Family,
+  family: RuntimeName,
   keys: Keys,
   paths: Paths,
 ): Promise<RuntimeConfiguration> {
@@ -131,7 +131,7 @@ async function runtimeOf(
 
 async function build(
   launches: boolean,
-  family: Family,
+  family: RuntimeName,
   keys: Keys & { cwd: string },
   workspaceFolder: string,
   entry: ProjectEntry | undefined,

@@ -15,7 +15,7 @@ import { readTextFile } from './text-file';
 import type { Valid } from './validate';
 
 export type Keys = Valid<typeof LAUNCH_KEYS>;
-export type Family = 'node' | 'chrome' | 'msedge';
+export type RuntimeName = 'node' | 'chrome' | 'msedge';
 
 export interface Paths {
   cwd: string;
@@ -140,7 +140,7 @@ export function browserAttach(keys: Keys, paths: Paths): BrowserAttach {
   };
 }
 
-export async function browserLaunch(family: Family, keys: Keys, paths: Paths): Promise<BrowserLaunch> {
+export async function browserLaunch(family: RuntimeName, keys: Keys, paths: Paths): Promise<BrowserLaunch> {
   const { userDataDir } = keys;
   const executable = keys.runtimeExecutable && paths.path(keys.runtimeExecutable);
   const url = urlOf(keys, paths);

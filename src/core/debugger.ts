@@ -1,11 +1,11 @@
 import { EventEmitter } from 'node:events';
 import { Breakpoints } from './breakpoints/breakpoints';
 import { noticeMessage, type OutputMessage } from './console/output';
-import { StopQueue } from './execution/stop-queue';
+import { StopQueue } from './execution/stops/stop-queue';
 import { Repl } from './repl/repl';
 import { Run, type Plan } from './run';
 import type { RuntimeHost } from './runtime/runtime';
-import { LoadedSources } from './sources/loaded-sources';
+import { LoadedSources } from './sources/scripts/loaded-sources';
 import { deferred } from './support/async';
 import type { Progress } from './support/reporter';
 import type { Target } from './target';

@@ -1,22 +1,22 @@
 import { SLOW_TARGET_MS, type Breakpoints } from './breakpoints/breakpoints';
 import type { OutputMessage } from './console/output';
 import { ProgramConsole } from './console/program-console';
-import { Formatting } from './execution/formatting';
-import type { Stop } from './execution/stop';
-import type { StopQueue } from './execution/stop-queue';
+import { Formatting } from './execution/stops/formatting';
+import type { Stop } from './execution/stops/stop';
+import type { StopQueue } from './execution/stops/stop-queue';
 import { Pages } from './page/pages';
 import type { Runtime, RuntimeHost, TargetSpec } from './runtime/runtime';
 import type { CdpSession } from './runtime/session';
 import type { Settings } from './runtime/settings';
-import type { LoadedSources } from './sources/loaded-sources';
-import type { ReadAhead } from './sources/read-ahead';
-import { SourceRules } from './sources/source-rules';
+import type { LoadedSources } from './sources/scripts/loaded-sources';
+import type { ReadAhead } from './sources/maps/read-ahead';
+import { SourceRules } from './sources/scripts/source-rules';
 import { atMost, deferred, within } from './support/async';
 import { messageOf, unlessGone } from './support/errors';
 import { Reporter, type Progress } from './support/reporter';
-import { warmUpReaders } from './written/warm-up';
+import { warmUpReaders } from './compiled/alignment/warm-up';
 import { Target } from './target';
-import { Watches } from './watches/watches';
+import { DataBreakpoints } from './data-breakpoints/data-breakpoints';
 
 /** A process's last output is read after its inspector has closed, and still needs its maps. */
 const ENDED_TARGETS_KEPT = 4;
@@ -55,7 +55,7 @@ export class Run {
   readonly targets: Target[] = [];
   readonly settings: Settings;
   readonly reporter = new Reporter((text) => this.console.notice(text));
-  readonly watches: Watches;
+  readonly dataBreakpoints: DataBreakpoints;
   readonly pages: Pages;
   private readonly console: ProgramConsole;
   private readonly sourceRules: SourceRules;
@@ -78,7 +78,7 @@ export class Run {
       ...this.targets,
       ...this.endedTargets,
     ]);
-    this.watches = new Watches(breakpoints);
+    this.dataBreakpoints = new DataBreakpoints(breakpoints);
     this.pages = new Pages(this.targets, breakpoints, this.reporter);
   }
 
@@ -170,7 +170,7 @@ export class Run {
   }
 
   private async leaveProgram(): Promise<void> {
-    await Promise.all([this.watches.clear(), this.pages.breaks.clear()]);
+    await Promise.all([this.dataBreakpoints.clear(), this.pages.breaks.clear()]);
     await Promise.all(this.targets.map((target) => target.leave().catch(unlessGone)));
   }
 
@@ -182,7 +182,7 @@ export class Run {
     const target = new Target(++lastTargetId, spec, parts);
     sources.follow(target.scripts);
     this.console.listenTo(target);
-    this.watches.listenTo(target);
+    this.dataBreakpoints.listenTo(target);
     this.targets.push(target);
     this.parts.targetChanged(target, true);
     void spec.session.closed.then(() => this.removeTarget(target));

@@ -1,19 +1,19 @@
 import { Binder } from './breakpoints/binder';
 import type { Breakpoints } from './breakpoints/breakpoints';
 import { Evaluator } from './evaluation/evaluate';
-import { Exceptions } from './execution/exceptions';
+import { Exceptions } from './execution/exceptions/exceptions';
 import { Execution } from './execution/execution';
-import type { Formatting } from './execution/formatting';
-import { PauseRules } from './execution/pause-rules';
-import type { StopQueue } from './execution/stop-queue';
+import type { Formatting } from './execution/stops/formatting';
+import { PauseRules } from './execution/stops/pause-rules';
+import type { StopQueue } from './execution/stops/stop-queue';
 import { AGENT_KEY } from './runtime/agent';
 import type { LightStacks, TargetSpec } from './runtime/runtime';
 import type { CdpSession } from './runtime/session';
 import type { Settings } from './runtime/settings';
-import { Scripts } from './sources/scripts';
-import type { SourceRules } from './sources/source-rules';
+import { Scripts } from './sources/scripts/scripts';
+import type { SourceRules } from './sources/scripts/source-rules';
 import type { Reporter } from './support/reporter';
-import { Realms } from './values/realms';
+import { Realms } from './values/reading/realms';
 
 const ASYNC_STACK_DEPTH = 32;
 /** Room for an event emitter or two between the user's code and the console. */

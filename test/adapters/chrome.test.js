@@ -10,7 +10,7 @@ const {
   startBrowser,
   stopsAt,
 } = require('../support');
-const { download } = require('../../dist/adapters/cdp/http');
+const { download } = require('../../dist/adapters/runtimes/cdp/http');
 
 const FILES = {
   'index.html': '<script src="main.js"></script>',

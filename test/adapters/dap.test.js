@@ -1,6 +1,6 @@
 const assert = require('node:assert/strict');
 const { pathToFileURL } = require('node:url');
-const { frame } = require('../../dist/adapters/dap/framing');
+const { frame } = require('../../dist/adapters/heads/dap/framing');
 const {
   DapDriver,
   IS_WINDOWS,

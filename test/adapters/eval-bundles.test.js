@@ -2,7 +2,7 @@
 const assert = require('node:assert/strict');
 const esbuild = require('esbuild');
 const fc = require('fast-check');
-const { stemInBase64 } = require('../../dist/adapters/chrome/base64-pattern');
+const { stemInBase64 } = require('../../dist/adapters/runtimes/chrome/base64-pattern');
 const { assertAt, needsBrowser, project, serve, stopsAt, throughBothHeads, visit } = require('../support');
 
 const FILLERS = Array.from({ length: 200 }, (_, index) => `filler${index}.js`);

@@ -2,7 +2,7 @@ const assert = require('node:assert/strict');
 const fs = require('node:fs');
 const acorn = require('acorn');
 const esbuild = require('esbuild');
-const { formatScript } = require('../../dist/src/core/sources/formatter');
+const { formatScript } = require('../../dist/src/core/sources/listings/formatter');
 const { ScriptText } = require('../../dist/src/core/sources/position');
 const {
   DapDriver,

@@ -3,10 +3,10 @@ const { execFileSync } = require('node:child_process');
 const path = require('node:path');
 const esbuild = require('esbuild');
 const fc = require('fast-check');
-const { wantedFileTest } = require('../../dist/adapters/node/in-runtime-maps');
-const { loadMap } = require('../../dist/src/core/sources/map-loader');
-const { Resolver } = require('../../dist/src/core/sources/resolver');
-const { Spellings } = require('../../dist/src/core/sources/source');
+const { wantedFileTest } = require('../../dist/adapters/runtimes/node/in-program/wanted-scripts');
+const { loadMap } = require('../../dist/src/core/sources/maps/map-loader');
+const { Resolver } = require('../../dist/src/core/sources/maps/resolver');
+const { Spellings } = require('../../dist/src/core/sources/files/source');
 const { DapDriver, project, stopsAt } = require('../support');
 
 const SOURCE = 'type A = 1;\nconsole.log(1); // @first\n';

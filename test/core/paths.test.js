@@ -9,7 +9,7 @@ const {
   pathToFileUrl,
   rebase,
   stemOf,
-} = require('../../dist/src/core/sources/paths');
+} = require('../../dist/src/core/sources/files/paths');
 
 const SEEDED = { seed: 20, numRuns: 500 };
 const segment = fc

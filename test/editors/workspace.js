@@ -1,8 +1,8 @@
 // A home folder with a project in it, and the means to run an editor there.
 const fs = require('node:fs');
 const path = require('node:path');
-const { findBrowser } = require('../../dist/adapters/chrome/find-browser');
-const { findExecutable } = require('../../dist/adapters/process/find-executable');
+const { findBrowser } = require('../../dist/adapters/runtimes/chrome/find-browser');
+const { findExecutable } = require('../../dist/adapters/runtimes/process/find-executable');
 const { browserArguments, CLI, project, REPOSITORY, start } = require('../support');
 
 const PROGRAM = `function total(items) {

@@ -1,7 +1,7 @@
 const assert = require('node:assert/strict');
 const { once } = require('node:events');
 const { PassThrough, Writable } = require('node:stream');
-const { readWhileAnswerable } = require('../../dist/adapters/heads/outbox');
+const { readWhileAnswerable } = require('../../dist/adapters/heads/shared/outbox');
 const { LIMITS } = require('../../dist/src/core/support/limits');
 const { beacon, DapDriver, onBothRuntimes, project, throughBothHeads } = require('../support');
 

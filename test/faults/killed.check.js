@@ -120,7 +120,11 @@ describe('A launch that is killed', () => {
     needsPosix.call(this);
     needsBrowser.call(this);
     const [app, temporary] = [project({ 'index.html': '' }), project()];
-    const browser = require('../../dist/adapters/chrome/find-browser').findBrowser('chrome', undefined, '.');
+    const browser = require('../../dist/adapters/runtimes/chrome/find-browser').findBrowser(
+      'chrome',
+      undefined,
+      '.',
+    );
     app.write({
       browser: `#!/bin/sh\n"${browser}" "$@" 2>&1 | { grep -m 1 'DevTools listening' >&2; kill -9 0; }`,
     });

@@ -4,8 +4,8 @@ const { execFileSync } = require('node:child_process');
 const fs = require('node:fs');
 const https = require('node:https');
 const path = require('node:path');
-const { findBrowser } = require('../../dist/adapters/chrome/find-browser');
-const { nodeProcesses } = require('../../dist/adapters/vscode/node-processes');
+const { findBrowser } = require('../../dist/adapters/runtimes/chrome/find-browser');
+const { nodeProcesses } = require('../../dist/adapters/editors/vscode/node-processes');
 const {
   DapDriver,
   freePort,

@@ -1,7 +1,7 @@
 const fs = require('node:fs');
 const http = require('node:http');
 const path = require('node:path');
-const { findBrowser } = require('../../dist/adapters/chrome/find-browser');
+const { findBrowser } = require('../../dist/adapters/runtimes/chrome/find-browser');
 const { killedAfterTest, listen, spawnWatched } = require('./processes');
 const { project } = require('./project');
 

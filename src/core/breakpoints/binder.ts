@@ -1,23 +1,23 @@
 import type { Hold, TargetSpec } from '../runtime/runtime';
 import type { Cdp, CdpSession } from '../runtime/session';
 import type { Settings } from '../runtime/settings';
-import { isDependency } from '../sources/paths';
+import { isDependency } from '../sources/files/paths';
 import { fromCdp, locationKey, toCdp, type Position } from '../sources/position';
-import type { Origin, Script } from '../sources/script';
-import type { Scripts } from '../sources/scripts';
+import type { Origin, Script } from '../sources/scripts/script';
+import type { Scripts } from '../sources/scripts/scripts';
 import { coalesced } from '../support/async';
 import { remember } from '../support/collections';
 import { RuntimeRefusal } from '../support/errors';
-import { Anchor } from './anchor';
+import { PlaceholderBreakpoint } from './placeholder';
 import type { Breakpoint } from './breakpoint';
 import type { Breakpoints } from './breakpoints';
-import { entrySites } from './entry-sites';
-import { functionSites } from './function-sites';
-import { isStale, originsOf } from './origins';
-import { sitesFrom } from './placement';
+import { entrySites } from './sites/entry-sites';
+import { functionSites } from './sites/function-sites';
+import { isStale, originsOf } from './sites/origins';
+import { sitesFrom } from './sites/placement';
 import { combine, conditionAt } from './rules';
-import type { Site } from './site';
-import type { Binding, Findings, Placement } from './status';
+import type { Site } from './sites/site';
+import type { Binding, TargetBindings, Placement } from './status';
 
 /** A place at which the step in progress is to stop. */
 export interface StepSite extends Cdp.Debugger.Location {
@@ -25,7 +25,7 @@ export interface StepSite extends Cdp.Debugger.Location {
 }
 
 /** One runtime breakpoint. V8 allows one for each position, so breakpoints that meet there share it. */
-export interface Trap {
+export interface PhysicalBreakpoint {
   script: Script;
   position: Position;
   condition: string;
@@ -37,14 +37,14 @@ export interface Trap {
 }
 
 /** Keeps one target's runtime breakpoints equal to what is wanted: works that out, compares, and fixes. */
-export class Binder implements Findings {
+export class Binder implements TargetBindings {
   readonly readsMaps: boolean;
-  readonly anchor: Anchor;
+  readonly placeholder: PlaceholderBreakpoint;
   private readonly session: CdpSession;
   readonly sync = coalesced(() => this.reconcile());
   private bindings = new Map<Breakpoint, Binding>();
   private readonly placed = new WeakMap<Breakpoint, WeakMap<object, Promise<Placement>>>();
-  private traps = new Map<string, Trap>();
+  private physicals = new Map<string, PhysicalBreakpoint>();
   private stepSites: StepSite[] = [];
 
   constructor(
@@ -54,7 +54,7 @@ export class Binder implements Findings {
     private readonly settings: Pick<Settings, 'sourceMaps' | 'remote' | 'overrides'>,
   ) {
     this.session = spec.session;
-    this.anchor = new Anchor(spec.session);
+    this.placeholder = new PlaceholderBreakpoint(spec.session);
     this.readsMaps = settings.sourceMaps;
   }
 
@@ -66,7 +66,7 @@ export class Binder implements Findings {
 
   /** At a pause before new scripts run: sets their breakpoints. */
   async bindHeld(hold: Hold | undefined): Promise<void> {
-    for (const trap of this.traps.values()) trap.fresh = false;
+    for (const physical of this.physicals.values()) physical.fresh = false;
     await this.scripts.settled(hold?.scriptIds);
     await this.sync();
     if (hold) await this.spec.gate.release();
@@ -76,27 +76,27 @@ export class Binder implements Findings {
     return this.bindings.get(breakpoint);
   }
 
-  trapsHit(runtimeIds: string[]): Trap[] {
+  physicalsHit(runtimeIds: string[]): PhysicalBreakpoint[] {
     return runtimeIds.length === 0
       ? []
-      : [...this.traps.values()].filter(({ runtimeId }) => runtimeId && runtimeIds.includes(runtimeId));
+      : [...this.physicals.values()].filter(({ runtimeId }) => runtimeId && runtimeIds.includes(runtimeId));
   }
 
   /** The site of the user's breakpoint that has caused a pause, if one has. */
   siteHit(runtimeIds: string[]): Site | undefined {
-    const owners = this.trapsHit(runtimeIds).flatMap((trap) => trap.owners);
+    const owners = this.physicalsHit(runtimeIds).flatMap((physical) => physical.owners);
     const stopping = owners.filter(({ breakpoint }) => breakpoint && !breakpoint.logMessage);
     return (stopping.find(({ condition }) => !condition) ?? stopping[0])?.site;
   }
 
   /** A trap at `location` that came too late for the runtime to have checked it on arriving there. */
-  freshTrapAt(location: Cdp.Debugger.Location): Trap | undefined {
-    const trap = this.traps.get(locationKey(location));
-    return trap?.fresh ? trap : undefined;
+  freshPhysicalAt(location: Cdp.Debugger.Location): PhysicalBreakpoint | undefined {
+    const physical = this.physicals.get(locationKey(location));
+    return physical?.fresh ? physical : undefined;
   }
 
   conditionalSites(): Cdp.Debugger.Location[] {
-    return [...this.traps.values()].flatMap(({ script, position, condition }) =>
+    return [...this.physicals.values()].flatMap(({ script, position, condition }) =>
       condition ? [toCdp(script.id, position)] : [],
     );
   }
@@ -114,36 +114,38 @@ export class Binder implements Findings {
     const bindings = new Map(
       await Promise.all(breakpoints.all().map(async (one) => [one, await this.bind(one, origins)] as const)),
     );
-    const [installed, wanted] = [this.traps, this.wantedTraps(bindings)];
+    const [installed, wanted] = [this.physicals, this.wantedPhysicals(bindings)];
     const removed = [...installed].filter(([key, old]) => wanted.get(key)?.condition !== old.condition);
-    if (removed.length > 0) await this.anchor.holdIn(removed.map(([, { script }]) => script));
+    if (removed.length > 0) await this.placeholder.holdIn(removed.map(([, { script }]) => script));
     const changes: Promise<unknown>[] = [];
     for (const [key, old] of installed) {
-      const trap = wanted.get(key);
-      if (trap?.script === old.script && trap.condition === old.condition)
-        Object.assign(trap, { runtimeId: old.runtimeId, fresh: old.fresh });
+      const physical = wanted.get(key);
+      if (physical?.script === old.script && physical.condition === old.condition)
+        Object.assign(physical, { runtimeId: old.runtimeId, fresh: old.fresh });
       else if (old.runtimeId)
         changes.push(this.session.send('Debugger.removeBreakpoint', { breakpointId: old.runtimeId }));
     }
-    this.traps = wanted;
-    for (const trap of wanted.values()) if (!trap.runtimeId) changes.push(this.install(trap, bindings));
+    this.physicals = wanted;
+    for (const physical of wanted.values())
+      if (!physical.runtimeId) changes.push(this.install(physical, bindings));
     await Promise.all(changes);
     this.bindings = bindings;
     breakpoints.refreshStatuses();
   }
 
-  private wantedTraps(bindings: Map<Breakpoint, Binding>): Map<string, Trap> {
-    const traps = new Map<string, Trap>();
-    const want = (script: Script, position: Position, owner: Trap['owners'][number]): void => {
-      const trap = remember(traps, locationKey(toCdp(script.id, position)), () => ({
+  private wantedPhysicals(bindings: Map<Breakpoint, Binding>): Map<string, PhysicalBreakpoint> {
+    const physicals = new Map<string, PhysicalBreakpoint>();
+    const want = (script: Script, position: Position, owner: PhysicalBreakpoint['owners'][number]): void => {
+      const physical = remember(physicals, locationKey(toCdp(script.id, position)), () => ({
         script,
         position,
         condition: '',
         owners: [],
       }));
-      if (owner.breakpoint && trap.owners.some(({ breakpoint }) => breakpoint === owner.breakpoint)) return;
-      trap.owners.push(owner);
-      trap.condition = combine(trap.owners.map(({ condition }) => condition));
+      if (owner.breakpoint && physical.owners.some(({ breakpoint }) => breakpoint === owner.breakpoint))
+        return;
+      physical.owners.push(owner);
+      physical.condition = combine(physical.owners.map(({ condition }) => condition));
     };
     for (const [breakpoint, { placements }] of bindings) {
       if (!breakpoint.temporary && !this.breakpoints.active) continue;
@@ -152,20 +154,20 @@ export class Binder implements Findings {
     }
     for (const site of this.stepSites)
       want(this.scripts.get(site.scriptId), fromCdp(site), { condition: site.condition ?? '' });
-    return traps;
+    return physicals;
   }
 
-  private async install(trap: Trap, bindings: Map<Breakpoint, Binding>): Promise<void> {
-    const { script, position, condition } = trap;
+  private async install(physical: PhysicalBreakpoint, bindings: Map<Breakpoint, Binding>): Promise<void> {
+    const { script, position, condition } = physical;
     try {
       const { breakpointId } = await this.session.send('Debugger.setBreakpoint', {
         location: toCdp(script.id, position),
         condition,
       });
-      Object.assign(trap, { runtimeId: breakpointId, fresh: true });
+      Object.assign(physical, { runtimeId: breakpointId, fresh: true });
     } catch (error) {
       if (!(error instanceof RuntimeRefusal)) throw error;
-      const placements = trap.owners.flatMap(
+      const placements = physical.owners.flatMap(
         ({ breakpoint }) => (breakpoint && bindings.get(breakpoint)?.placements) ?? [],
       );
       for (const placement of placements)
@@ -188,25 +190,25 @@ export class Binder implements Findings {
     return { placements: await Promise.all(origins.map(placementIn)) };
   }
 
-  private async candidates({ spot }: Breakpoint, known: Map<string, Promise<Origin[]>>): Promise<Origin[]> {
-    const source = spot.kind === 'line' ? spot.source : spot.kind === 'entry' && spot.program;
+  private async candidates({ spec }: Breakpoint, known: Map<string, Promise<Origin[]>>): Promise<Origin[]> {
+    const source = spec.kind === 'line' ? spec.source : spec.kind === 'entry' && spec.program;
     if (source) return remember(known, source.key, () => originsOf(this.scripts, source));
     const scripts = this.scripts
       .list()
-      .filter(({ url, isWasm }) => !isWasm && (spot.kind === 'function' || !isDependency(url)));
+      .filter(({ url, isWasm }) => !isWasm && (spec.kind === 'function' || !isDependency(url)));
     return scripts.flatMap(({ origins }) => origins.slice(0, 1));
   }
 
   private async place(breakpoint: Breakpoint, origin: Origin): Promise<Placement> {
-    const { spot } = breakpoint;
+    const { spec } = breakpoint;
     const { script } = origin;
     try {
-      if (spot.kind === 'line' && (await isStale(origin, spot.line0)))
+      if (spec.kind === 'line' && (await isStale(origin, spec.line0)))
         return { script, sites: [], stale: true };
-      const sites = await (spot.kind === 'line'
-        ? sitesFrom(origin, { line0: spot.line0, column0: spot.column0 ?? 0 })
-        : spot.kind === 'function'
-          ? functionSites(script, spot.name)
+      const sites = await (spec.kind === 'line'
+        ? sitesFrom(origin, { line0: spec.line0, column0: spec.column0 ?? 0 })
+        : spec.kind === 'function'
+          ? functionSites(script, spec.name)
           : entrySites(origin));
       const conditions = await Promise.all(sites.map((site) => conditionAt(breakpoint, site)));
       return { script, sites: sites.map((site, index) => ({ ...site, condition: conditions[index] ?? '' })) };

@@ -1,14 +1,14 @@
-import type { Location, Source } from '../sources/source';
+import type { Location, Source } from '../sources/files/source';
 
-export interface LineSpot {
+export interface LineSpec {
   kind: 'line';
   source: Source;
   line0: number;
   column0?: number;
 }
 
-export type Spot =
-  LineSpot | { kind: 'function'; name: string } | { kind: 'entry'; program: Source | undefined };
+export type LocationSpec =
+  LineSpec | { kind: 'function'; name: string } | { kind: 'entry'; program: Source | undefined };
 
 export interface Rules {
   condition?: string;
@@ -17,7 +17,7 @@ export interface Rules {
 }
 
 export interface BreakpointRequest extends Rules {
-  spot: Spot;
+  spec: LocationSpec;
 }
 
 export interface BreakpointStatus {
@@ -40,7 +40,7 @@ export interface Breakpoint extends Readonly<BreakpointRequest> {
   status: BreakpointStatus;
 }
 
-export function describeSpot(spot: Spot): string {
-  if (spot.kind === 'line') return `${spot.source.path}:${spot.line0 + 1}`;
-  return spot.kind === 'function' ? `function ${spot.name}` : 'the first statement';
+export function describeSpec(spec: LocationSpec): string {
+  if (spec.kind === 'line') return `${spec.source.path}:${spec.line0 + 1}`;
+  return spec.kind === 'function' ? `function ${spec.name}` : 'the first statement';
 }

@@ -1,15 +1,15 @@
 import { EventEmitter } from 'node:events';
 import type { WantedScripts } from '../runtime/runtime';
-import { realPath } from '../sources/disk';
-import { unformattedPath } from '../sources/listing';
-import { stemOf } from '../sources/paths';
-import type { Script } from '../sources/script';
-import type { Source } from '../sources/source';
+import { realPath } from '../sources/files/disk';
+import { unformattedPath } from '../sources/listings/listing';
+import { stemOf } from '../sources/files/paths';
+import type { Script } from '../sources/scripts/script';
+import type { Source } from '../sources/files/source';
 import { atMost, coalesced } from '../support/async';
 import { expressionError } from '../support/syntax';
-import { describeSpot, type Breakpoint, type BreakpointRequest, type Spot } from './breakpoint';
+import { describeSpec, type Breakpoint, type BreakpointRequest, type LocationSpec } from './breakpoint';
 import { problemWith } from './rules';
-import { initialStatus, statusOf, type Findings } from './status';
+import { initialStatus, statusOf, type TargetBindings } from './status';
 
 const TEMPORARY = 'temporary';
 /** How long a request waits for all targets. One that is blocked catches up when it next listens. */
@@ -36,7 +36,7 @@ export class Breakpoints extends EventEmitter<Events> {
   /** The latest `apply`. A client may send `continue` without waiting for it. */
   applying = Promise.resolve();
   /** Each running target, with the function that brings it up to date. */
-  readonly targets = new Map<Findings, () => Promise<void>>();
+  readonly targets = new Map<TargetBindings, () => Promise<void>>();
   private readonly groups = new Map<string, Breakpoint[]>();
   private flattened: Breakpoint[] = [];
   private stems = new Set<string>();
@@ -88,13 +88,13 @@ export class Breakpoints extends EventEmitter<Events> {
       const kept = index < 0 ? undefined : earlier.splice(index, 1)[0];
       if (kept) return kept;
       const problem = problemWith(request);
-      void problem.then((text) => text && this.emit('malformed', `${describeSpot(request.spot)}: ${text}`));
+      void problem.then((text) => text && this.emit('malformed', `${describeSpec(request.spec)}: ${text}`));
       return {
         ...request,
         id: this.nextId(),
         temporary: group === TEMPORARY,
         problem,
-        status: initialStatus(request.spot),
+        status: initialStatus(request.spec),
       };
     });
     if (breakpoints.length > 0) this.groups.set(group, breakpoints);
@@ -104,8 +104,8 @@ export class Breakpoints extends EventEmitter<Events> {
     return breakpoints;
   }
 
-  setTemporary(spot: Spot): Breakpoint | undefined {
-    return this.set(TEMPORARY, [{ spot }])[0];
+  setTemporary(spec: LocationSpec): Breakpoint | undefined {
+    return this.set(TEMPORARY, [{ spec }])[0];
   }
 
   /** Returns whether there was one. */
@@ -117,7 +117,7 @@ export class Breakpoints extends EventEmitter<Events> {
 
   /** What tells the scripts that may get a breakpoint from the rest. */
   wanted(): Pick<WantedScripts, 'files' | 'words' | 'all'> {
-    const spots = this.all().map(({ spot }) => spot);
+    const specs = this.all().map(({ spec }) => spec);
     return {
       files: [
         ...new Set(
@@ -126,8 +126,8 @@ export class Breakpoints extends EventEmitter<Events> {
           ),
         ),
       ],
-      words: spots.flatMap((spot) => (spot.kind === 'function' ? spot.name.split('.').slice(-1) : [])),
-      all: spots.some((spot) => spot.kind === 'entry' && !spot.program),
+      words: specs.flatMap((spec) => (spec.kind === 'function' ? spec.name.split('.').slice(-1) : [])),
+      all: specs.some((spec) => spec.kind === 'entry' && !spec.program),
     };
   }
 
@@ -135,7 +135,7 @@ export class Breakpoints extends EventEmitter<Events> {
   concern(script: Script): boolean {
     return (
       script.origins.some(({ source }) => this.stems.has(stemOf(source.name))) ||
-      this.all().some(({ spot }) => !sourceOf(spot))
+      this.all().some(({ spec }) => !sourceOf(spec))
     );
   }
 
@@ -156,7 +156,7 @@ export class Breakpoints extends EventEmitter<Events> {
   });
 
   resetStatuses(): void {
-    for (const breakpoint of this.all()) this.update(breakpoint, initialStatus(breakpoint.spot));
+    for (const breakpoint of this.all()) this.update(breakpoint, initialStatus(breakpoint.spec));
   }
 
   private update(breakpoint: Breakpoint, status: Breakpoint['status']): void {
@@ -171,7 +171,7 @@ export class Breakpoints extends EventEmitter<Events> {
   }
 
   sources(): Source[] {
-    return this.all().flatMap(({ spot }) => sourceOf(spot) ?? []);
+    return this.all().flatMap(({ spec }) => sourceOf(spec) ?? []);
   }
 }
 
@@ -180,12 +180,12 @@ export async function problemWithFilter({ condition }: ExceptionFilter): Promise
   return error ? `The exception condition "${condition}" is not a valid expression: ${error}.` : undefined;
 }
 
-function sourceOf(spot: Spot): Source | undefined {
-  if (spot.kind === 'function') return undefined;
-  return spot.kind === 'line' ? spot.source : spot.program;
+function sourceOf(spec: LocationSpec): Source | undefined {
+  if (spec.kind === 'function') return undefined;
+  return spec.kind === 'line' ? spec.source : spec.program;
 }
 
-function signature({ spot, condition, hitCondition, logMessage }: BreakpointRequest): string {
-  const where = spot.kind === 'line' ? [spot.line0, spot.column0] : spot.kind === 'function' && spot.name;
-  return JSON.stringify([sourceOf(spot)?.key, where, condition, hitCondition, logMessage]);
+function signature({ spec, condition, hitCondition, logMessage }: BreakpointRequest): string {
+  const where = spec.kind === 'line' ? [spec.line0, spec.column0] : spec.kind === 'function' && spec.name;
+  return JSON.stringify([sourceOf(spec)?.key, where, condition, hitCondition, logMessage]);
 }

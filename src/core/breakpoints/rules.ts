@@ -1,12 +1,12 @@
 // Conditions, hit counts and log messages become one expression that the runtime
 // decides by itself: a hit that does not stop costs no round trip.
-import { preambleAt } from '../names/before-super';
-import { writtenNamesAt } from '../names/written-names';
+import { preambleAt } from '../compiled/names/before-super';
+import { writtenNamesAt } from '../compiled/names/written-names';
 import { AGENT } from '../runtime/agent';
 import { expressionError } from '../support/syntax';
 import { literal } from '../support/text';
 import type { Breakpoint, Rules } from './breakpoint';
-import type { Site } from './site';
+import type { Site } from './sites/site';
 
 type LogPart = { text: string } | { expression: string };
 

@@ -1,12 +1,18 @@
 // Says where a breakpoint is bound, or why it is not and what to do.
-import { hasScheme, isAbsolutePath, isDependency, withoutQuery } from '../sources/paths';
+import { hasScheme, isAbsolutePath, isDependency, withoutQuery } from '../sources/files/paths';
 import { comparePositions } from '../sources/position';
-import type { Origin, Script } from '../sources/script';
-import type { Scripts } from '../sources/scripts';
-import type { Source } from '../sources/source';
+import type { Origin, Script } from '../sources/scripts/script';
+import type { Scripts } from '../sources/scripts/scripts';
+import type { Source } from '../sources/files/source';
 import { remember } from '../support/collections';
-import { describeSpot, type Breakpoint, type BreakpointStatus, type LineSpot, type Spot } from './breakpoint';
-import type { Site } from './site';
+import {
+  describeSpec,
+  type Breakpoint,
+  type BreakpointStatus,
+  type LineSpec,
+  type LocationSpec,
+} from './breakpoint';
+import type { Site } from './sites/site';
 
 /** What became of one breakpoint in one script. */
 export interface Placement {
@@ -23,45 +29,45 @@ export interface Binding {
 }
 
 /** What one target can tell of the breakpoints. */
-export interface Findings {
+export interface TargetBindings {
   scripts: Scripts;
   /** False if the configuration has turned source maps off. */
   readsMaps: boolean;
   bindingOf(breakpoint: Breakpoint): Binding | undefined;
 }
 
-export function initialStatus(spot: Spot): BreakpointStatus {
+export function initialStatus(spec: LocationSpec): BreakpointStatus {
   const reason =
-    spot.kind === 'line'
-      ? `Not loaded yet: the program has not loaded ${spot.source.name}. The breakpoint binds when it does; if that should have happened, check that the file is imported.`
-      : `Not loaded yet: no script so far defines ${describeSpot(spot)}. The breakpoint binds when one does.`;
+    spec.kind === 'line'
+      ? `Not loaded yet: the program has not loaded ${spec.source.name}. The breakpoint binds when it does; if that should have happened, check that the file is imported.`
+      : `Not loaded yet: no script so far defines ${describeSpec(spec)}. The breakpoint binds when one does.`;
   return { bound: false, reason, tentative: true };
 }
 
 /** All breakpoints of a source have the same reason, as long as they are asked about with one list of targets. */
-const reasons = new WeakMap<Findings[], Map<string, BreakpointStatus['reason'][]>>();
+const reasons = new WeakMap<TargetBindings[], Map<string, BreakpointStatus['reason'][]>>();
 
 /** Undefined when the targets know nothing about the breakpoint. */
-export function statusOf(breakpoint: Breakpoint, targets: Findings[]): BreakpointStatus | undefined {
+export function statusOf(breakpoint: Breakpoint, targets: TargetBindings[]): BreakpointStatus | undefined {
   const bindings = targets.flatMap((target) => target.bindingOf(breakpoint) ?? []);
   const placements = bindings.flatMap((binding) => binding.placements);
   const [location] = placements
     .flatMap(({ sites }) => sites.map((site) => site.location))
     .sort(comparePositions);
   if (location) return { bound: true, location };
-  const { spot } = breakpoint;
+  const { spec } = breakpoint;
   const certain =
     bindings.find(({ invalid }) => invalid)?.invalid ??
-    (spot.kind === 'line' ? whyNotPlaced(spot, placements) : undefined);
+    (spec.kind === 'line' ? whyNotPlaced(spec, placements) : undefined);
   if (certain !== undefined) return { bound: false, reason: certain };
   const knowsSomething = targets.some(({ scripts }) => scripts.find(() => true));
-  if (spot.kind !== 'line' || !breakpoint.status.tentative || !knowsSomething) return undefined;
+  if (spec.kind !== 'line' || !breakpoint.status.tentative || !knowsSomething) return undefined;
   const known = remember(reasons, targets, () => new Map<string, BreakpointStatus['reason'][]>());
-  const [reason] = remember(known, spot.source.key, () => [whyNotFound(spot.source, targets)]);
-  return reason === undefined ? initialStatus(spot) : { bound: false, reason, tentative: true };
+  const [reason] = remember(known, spec.source.key, () => [whyNotFound(spec.source, targets)]);
+  return reason === undefined ? initialStatus(spec) : { bound: false, reason, tentative: true };
 }
 
-function whyNotPlaced({ source, line0 }: LineSpot, placements: Placement[]): string | undefined {
+function whyNotPlaced({ source, line0 }: LineSpec, placements: Placement[]): string | undefined {
   if (placements.length === 0) return undefined;
   const stale = placements.find((placement) => placement.stale);
   if (stale?.script.source.key === source.key)
@@ -83,7 +89,7 @@ function unusableMap(script: Source, problem: string | undefined): string {
   return `No usable source map for ${script.path}: ${problem ?? ''}. Build again with source maps, and keep the map where the script names it.`;
 }
 
-function whyNotFound(source: Source, targets: Findings[]): string | undefined {
+function whyNotFound(source: Source, targets: TargetBindings[]): string | undefined {
   const namesakes = targets.flatMap((target) => target.scripts.namesakesOf(source.name));
   // The binder has yet to reach a script that holds the very file.
   if (namesakes.some((origin) => origin.source.key === source.key)) return undefined;
@@ -101,7 +107,7 @@ function whyNotFound(source: Source, targets: Findings[]): string | undefined {
   return `Not loaded yet: the program has only loaded another ${source.name}, ${nearest.source.path}. If that is a copy of this file, set ${overrideFor(nearest, source)}.`;
 }
 
-function whyNoMap(source: Source, namesakes: Origin[], targets: Findings[]): string | undefined {
+function whyNoMap(source: Source, namesakes: Origin[], targets: TargetBindings[]): string | undefined {
   // No build leads to a text that we have made ourselves.
   if (/^(wasm|formatted):/.test(source.path)) return undefined;
   const compiled = !/\.([cm]?js|html?)$/.test(source.name);

@@ -1,12 +1,12 @@
 // From a console call, as the inspector tells of it, to the message that the user sees.
-import { describeFrame } from '../execution/frame';
+import { describeFrame } from '../execution/stops/frame';
 import type { Cdp } from '../runtime/session';
-import { describeLocation } from '../sources/source';
-import { mapStackText } from '../sources/stack-text';
+import { describeLocation } from '../sources/files/source';
+import { mapStackText } from '../sources/scripts/stack-text';
 import type { Target } from '../target';
-import { oneLine } from '../values/layout';
-import { previewOf } from '../values/preview';
-import type { Remote } from '../values/remote';
+import { oneLine } from '../values/formatting/layout';
+import { previewOf } from '../values/formatting/preview';
+import type { Remote } from '../values/reading/remote';
 import type { KeptObjects } from './kept-objects';
 import { formatArguments, formatLogpoint, formatTable, plainText } from './format';
 import { loggedShape } from './logged-shape';

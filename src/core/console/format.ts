@@ -1,8 +1,8 @@
 // Console calls that reach us as arguments, and not as text.
-import type { Group, Item, Shape } from '../runtime/shape';
-import { oneLine, printed } from '../values/layout';
-import { previewOf } from '../values/preview';
-import type { Remote } from '../values/remote';
+import type { Group, Item, Shape } from '../injected/shape';
+import { oneLine, printed } from '../values/formatting/layout';
+import { previewOf } from '../values/formatting/preview';
+import type { Remote } from '../values/reading/remote';
 
 export interface Argument {
   remote: Remote;

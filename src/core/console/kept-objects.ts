@@ -3,7 +3,7 @@ import type { CdpSession } from '../runtime/session';
 import { coalesced } from '../support/async';
 import { unlessRefused } from '../support/errors';
 import type { Reporter } from '../support/reporter';
-import { retain, type Remote } from '../values/remote';
+import { retain, type Remote } from '../values/reading/remote';
 
 /** Few, so that a request to pause never waits behind them. */
 const RELEASES_AT_ONCE = 16;

@@ -1,14 +1,14 @@
 // The runtime previews a logged object as it was at the call, so that is what is shown. Only where the
 // preview says little, as of an element, a date or a URL, is the object itself read, a moment later.
-import type { Shape } from '../runtime/shape';
+import type { Shape } from '../injected/shape';
 import { within } from '../support/async';
 import { remember } from '../support/collections';
 import { unlessGone, unlessRefused } from '../support/errors';
 import type { Target } from '../target';
-import { holdsBytes } from '../values/bytes';
-import { toldShape } from '../values/preview';
-import type { Remote } from '../values/remote';
-import { LINE, PRINT, readShape } from '../values/shape-reader';
+import { holdsBytes } from '../values/formatting/bytes';
+import { toldShape } from '../values/formatting/preview';
+import type { Remote } from '../values/reading/remote';
+import { LINE, PRINT, readShape } from '../values/reading/shape-reader';
 
 /** Output waits this long in all for such reading, in each period. A busy page or a flood gets the previews. */
 const READING_MS = 1000;
@@ -32,8 +32,8 @@ export async function loggedShape(target: Target, remote: Remote, isTable = fals
   const allowance = remember(allowances, target, () => ({ since: start, left: READING_MS }));
   if (start - allowance.since > PERIOD_MS) Object.assign(allowance, { since: start, left: READING_MS });
   if (allowance.left <= 0) return toldShape(remote);
-  const reach = isTable ? { ...PRINT, isAsked: false } : LINE;
-  const reading = readShape(target.realms.nextLasting(), remote, reach)
+  const budget = isTable ? { ...PRINT, isAsked: false } : LINE;
+  const reading = readShape(target.realms.nextLasting(), remote, budget)
     .catch(unlessRefused)
     .catch(unlessGone);
   const shape = await within(allowance.left, reading, () => undefined);

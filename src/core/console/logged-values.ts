@@ -1,9 +1,9 @@
 // The objects of a console message, as one expandable value.
 import { inspect, valueWithText } from '../values/inspect';
-import { childrenOf } from '../values/paging';
-import type { Realm } from '../values/realm';
-import type { Realms } from '../values/realms';
-import { isObject, type Remote } from '../values/remote';
+import { childrenOf } from '../values/contents/paging';
+import type { Realm } from '../values/reading/realm';
+import type { Realms } from '../values/reading/realms';
+import { isObject, type Remote } from '../values/reading/remote';
 import { groupValue, type Value, type Variable } from '../values/value';
 import type { KeptObjects } from './kept-objects';
 

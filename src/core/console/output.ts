@@ -1,4 +1,4 @@
-import type { Location } from '../sources/source';
+import type { Location } from '../sources/files/source';
 import { Backlog } from '../support/backlog';
 import { messageOf } from '../support/errors';
 import type { Value } from '../values/value';

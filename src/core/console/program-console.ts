@@ -1,7 +1,7 @@
 import type { Breakpoints } from '../breakpoints/breakpoints';
-import type { Stop } from '../execution/stop';
+import type { Stop } from '../execution/stops/stop';
 import type { StreamName } from '../runtime/runtime';
-import { mapStackText } from '../sources/stack-text';
+import { mapStackText } from '../sources/scripts/stack-text';
 import type { Reporter } from '../support/reporter';
 import type { Target } from '../target';
 import { noticeMessage, OutputQueue, type OutputMessage } from './output';

@@ -1,15 +1,15 @@
-import { describeSpot } from '../breakpoints/breakpoint';
+import { describeSpec } from '../breakpoints/breakpoint';
 import type { Breakpoints } from '../breakpoints/breakpoints';
 import { AGENT_KEY, AGENT_PREFIX } from '../runtime/agent';
 import type { Printing, StreamName } from '../runtime/runtime';
 import type { Cdp } from '../runtime/session';
-import { mapStackText } from '../sources/stack-text';
+import { mapStackText } from '../sources/scripts/stack-text';
 import { atMost } from '../support/async';
 import { once } from '../support/collections';
 import type { Reporter } from '../support/reporter';
 import type { Target } from '../target';
-import { previewOf } from '../values/preview';
-import type { Remote } from '../values/remote';
+import { previewOf } from '../values/formatting/preview';
+import type { Remote } from '../values/reading/remote';
 import { KeptObjects } from './kept-objects';
 import { consoleMessage, GROUPS, LEVELS, type ConsoleCall } from './console-message';
 import { loggedValue } from './logged-values';
@@ -161,7 +161,7 @@ export class ThreadConsole {
       if (this.printing) printed.add(this.printing, { stream: 'stdout', form: undefined, show, drop: show });
       else show();
     } else if (breakpoint && args[0]) {
-      const where = `The condition "${breakpoint.condition ?? ''}" at ${describeSpot(breakpoint.spot)}`;
+      const where = `The condition "${breakpoint.condition ?? ''}" at ${describeSpec(breakpoint.spec)}`;
       reporter.warn(`${where} threw ${previewOf(args[0])}. Hits for which it throws do not stop.`, where);
     }
   }

@@ -1,9 +1,9 @@
 import { AGENT_PREFIX } from '../runtime/agent';
 import { RuntimeRefusal } from '../support/errors';
 import { isIdentifier } from '../support/text';
-import { generatedCode, GLANCE_MS, inGlanceTime } from '../values/glance';
-import { runCode, type Realm } from '../values/realm';
-import { namesInScope } from '../values/scope-variables';
+import { generatedCode, QUICK_MS, withQuickDeadline } from '../values/reading/quick-evaluation';
+import { runCode, type Realm } from '../values/reading/realm';
+import { namesInScope } from '../values/scopes/scope-variables';
 
 // Runs in the debugged program, where V8 aborts it at the first side effect.
 function propertyNames(value: unknown): string[] {
@@ -21,7 +21,7 @@ function propertyNames(value: unknown): string[] {
 async function namesOf(realm: Realm, expression: string): Promise<string[]> {
   const code = `(${propertyNames.toString()})(${await generatedCode(realm, `(${expression}\n)`)})`;
   try {
-    const options = { throwOnSideEffect: true, timeout: GLANCE_MS, returnByValue: true };
+    const options = { throwOnSideEffect: true, timeout: QUICK_MS, returnByValue: true };
     const { result, exceptionDetails } = await runCode(realm, code, options);
     // Half-typed code fails all the time, and then simply has no completions.
     return exceptionDetails ? [] : (result.value as string[]);
@@ -50,7 +50,7 @@ export async function completions(
     inScope ? visibleNames(realm) : [],
     receiver === undefined ? [] : namesOf(realm, receiver),
   ]);
-  const names = (await inGlanceTime(lists)).flat();
+  const names = (await withQuickDeadline(lists)).flat();
   return [...new Set(names)].filter((name) => isIdentifier(name) && !name.startsWith(AGENT_PREFIX));
 }
 

@@ -1,6 +1,6 @@
-import type { Frame } from '../execution/frame';
-import type { Stop } from '../execution/stop';
-import type { Location } from '../sources/source';
+import type { Frame } from '../execution/stops/frame';
+import type { Stop } from '../execution/stops/stop';
+import type { Location } from '../sources/files/source';
 import { untilAborted } from '../support/async';
 import { parseIfValid } from '../support/syntax';
 import { isIdentifier } from '../support/text';
@@ -8,17 +8,17 @@ import {
   evaluateForValue,
   explainTimeout,
   generatedCode,
-  glance,
-  GLANCE,
-  glanceAtGenerated,
-  inGlanceTime,
-} from '../values/glance';
+  evaluateQuickly,
+  QUICK,
+  evaluateGeneratedQuickly,
+  withQuickDeadline,
+} from '../values/reading/quick-evaluation';
 import { inspect } from '../values/inspect';
-import type { Outcome, Realm } from '../values/realm';
-import type { Realms } from '../values/realms';
-import { retain, type Remote } from '../values/remote';
-import { withAwaitsSettled } from '../values/settled-await';
-import { LINE, PRINT, type Reach } from '../values/shape-reader';
+import type { Outcome, Realm } from '../values/reading/realm';
+import type { Realms } from '../values/reading/realms';
+import { retain, type Remote } from '../values/reading/remote';
+import { withAwaitsSettled } from '../values/reading/settled-await';
+import { LINE, PRINT, type ReadBudget } from '../values/reading/shape-reader';
 import type { Value } from '../values/value';
 import { hoverCode, isPlainChain } from './hover';
 import { ReplInput, RUNAWAY_MS, type ReplThread } from './repl-input';
@@ -26,10 +26,10 @@ import { withReplNames } from './repl-rewrite';
 
 const LAST_RESULT_GROUP = 'last-result';
 
-/** A `hover` runs nothing with side effects but getters. It and a `watch` are glances, which give up soon. */
+/** A `hover` runs nothing with side effects but getters. It and a `watch` give up soon. */
 export type Purpose = 'repl' | 'watch' | 'hover';
 
-const REACHES: Record<Purpose, Reach> = { repl: PRINT, watch: LINE, hover: { ...LINE, isAsked: true } };
+const BUDGETS: Record<Purpose, ReadBudget> = { repl: PRINT, watch: LINE, hover: { ...LINE, isAsked: true } };
 
 export interface EvaluationOptions {
   signal?: AbortSignal;
@@ -68,14 +68,16 @@ export class Evaluator {
     const present = async ({ result, exceptionDetails }: Outcome): Promise<Evaluation> => {
       const path = result.objectId && (await pathOf(realm, input, result, purpose));
       return {
-        value: await inspect(realm, result, path, REACHES[purpose]),
+        value: await inspect(realm, result, path, BUDGETS[purpose]),
         threw: exceptionDetails !== undefined,
       };
     };
     if (purpose === 'repl') return untilAborted(this.runInRepl(realm, input, signal).then(present), signal);
     const { stop } = this.thread.execution;
-    return inGlanceTime(
-      (purpose === 'hover' ? hover(realm, input, frame, stop, place) : glance(realm, input)).then(present),
+    return withQuickDeadline(
+      (purpose === 'hover' ? hover(realm, input, frame, stop, place) : evaluateQuickly(realm, input)).then(
+        present,
+      ),
     );
   }
 
@@ -87,7 +89,7 @@ export class Evaluator {
     // What the user calls must meet the breakpoints that they set before.
     if (!realm.pause) await thread.breakpointsInPlace();
     const run = (settled: string): Promise<Outcome> => new ReplInput(thread, realm, signal).run(settled);
-    const outcome = await withAwaitsSettled(realm, code, GLANCE, run).catch(explainTimeout(RUNAWAY_MS));
+    const outcome = await withAwaitsSettled(realm, code, QUICK, run).catch(explainTimeout(RUNAWAY_MS));
     if (outcome.exceptionDetails) return outcome;
     if (outcome.result.objectId) this.realms.release(LAST_RESULT_GROUP);
     this.lastResult = retain(realm.session, outcome.result, LAST_RESULT_GROUP);
@@ -105,11 +107,11 @@ async function hover(
 ): Promise<Outcome> {
   const placed = frame && place && (await hoverCode(input, place, [frame, ...(stop?.frames ?? [])]));
   const code = placed?.code ?? (await generatedCode(realm, input));
-  const harmless = await glanceAtGenerated(placed?.realm ?? realm, code, true);
+  const harmless = await evaluateGeneratedQuickly(placed?.realm ?? realm, code, true);
   if (harmless.result.className !== 'EvalError' || !(await isPlainChain(input))) return harmless;
   // Only a getter or a proxy can have had the effect, and the user has pointed at its value.
   if (realm.pause) realm.pause.writes++;
-  return glanceAtGenerated(placed?.realm ?? realm, code, false);
+  return evaluateGeneratedQuickly(placed?.realm ?? realm, code, false);
 }
 
 /** An expression for the result. Only a watch is meant to run again, and a hover may mean a hidden variable. */

@@ -1,18 +1,18 @@
 // A hover means the variable at the place that is pointed at, which need not be the one that the frame sees.
-import type { Frame } from '../execution/frame';
-import { replaceVariables } from '../names/rewrite';
-import { scopesAt, scopesOf, variableUses, type LexicalScope } from '../names/scopes';
-import { writtenNamesAt } from '../names/written-names';
+import type { Frame } from '../execution/stops/frame';
+import { replaceVariables } from '../compiled/names/rewrite';
+import { scopesAt, scopesOf, variableUses, type LexicalScope } from '../compiled/names/scopes';
+import { writtenNamesAt } from '../compiled/names/written-names';
 import { fromCdp, type Position } from '../sources/position';
-import type { Script } from '../sources/script';
-import type { Location } from '../sources/source';
+import type { Script } from '../sources/scripts/script';
+import type { Location } from '../sources/files/source';
 import { remember } from '../support/collections';
 import { parseIfValid, type AnyNode } from '../support/syntax';
-import { generatedCode } from '../values/glance';
-import { listProperties } from '../values/properties';
-import { hold, type Realm } from '../values/realm';
-import type { Remote } from '../values/remote';
-import { LONGEST_PARSED } from '../written/written-source';
+import { generatedCode } from '../values/reading/quick-evaluation';
+import { listProperties } from '../values/reading/properties';
+import { hold, type Realm } from '../values/reading/realm';
+import type { Remote } from '../values/reading/remote';
+import { LONGEST_PARSED } from '../compiled/alignment/written-source';
 
 const scopeTrees = new WeakMap<Script, LexicalScope>();
 

@@ -5,8 +5,8 @@ import { untilAborted, within } from '../support/async';
 import type { Reporter } from '../support/reporter';
 import { parseIfValid } from '../support/syntax';
 import { literal } from '../support/text';
-import { liveFrame, runCode, type Outcome, type Realm, type RunOptions } from '../values/realm';
-import { topLevelAwaits } from '../values/settled-await';
+import { liveFrame, runCode, type Outcome, type Realm, type RunOptions } from '../values/reading/realm';
+import { topLevelAwaits } from '../values/reading/settled-await';
 import { splitDeclarations } from './repl-rewrite';
 
 /** Code that cannot be stopped on request is stopped by the runtime after this long. */

@@ -1,10 +1,10 @@
 // What the REPL adds to the language: `$_`, modules where global code has none, and declarations that last.
-import { replaceVariables } from '../names/rewrite';
-import { scopesOf } from '../names/scopes';
+import { replaceVariables } from '../compiled/names/rewrite';
+import { scopesOf } from '../compiled/names/scopes';
 import type { ReplSupport } from '../runtime/runtime';
 import { applyEdits, parseIfValid, walk, type AnyNode, type Edit, type Program } from '../support/syntax';
-import { hold, type Realm } from '../values/realm';
-import type { Remote } from '../values/remote';
+import { hold, type Realm } from '../values/reading/realm';
+import type { Remote } from '../values/reading/remote';
 
 export async function withReplNames(
   realm: Realm,

@@ -1,24 +1,24 @@
 import type { Binder } from '../breakpoints/binder';
-import type { LineSpot } from '../breakpoints/breakpoint';
+import type { LineSpec } from '../breakpoints/breakpoint';
 import type { Breakpoints } from '../breakpoints/breakpoints';
-import { isStale } from '../breakpoints/origins';
+import { isStale } from '../breakpoints/sites/origins';
 import type { Cdp, CdpSession } from '../runtime/session';
-import { fileStats } from '../sources/disk';
+import { fileStats } from '../sources/files/disk';
 import { fromCdp } from '../sources/position';
-import type { Scripts } from '../sources/scripts';
+import type { Scripts } from '../sources/scripts/scripts';
 import { messageOf, TargetGone, unlessRefused } from '../support/errors';
 import type { Reporter } from '../support/reporter';
-import type { Realms } from '../values/realms';
-import type { CallSite } from './calls';
-import type { Formatting } from './formatting';
-import type { Frame } from './frame';
-import type { PauseRules } from './pause-rules';
-import { Pausing } from './pausing';
-import { Skipping } from './skipping';
-import { Step } from './step';
-import { RETURNED_GROUP, type Move, type StepKind } from './step-state';
-import { Stop, type StopCause } from './stop';
-import type { StopQueue } from './stop-queue';
+import type { Realms } from '../values/reading/realms';
+import type { CallSite } from './stepping/calls';
+import type { Formatting } from './stops/formatting';
+import type { Frame } from './stops/frame';
+import type { PauseRules } from './stops/pause-rules';
+import { Pausing } from './stops/pausing';
+import { Skipping } from './stepping/skipping';
+import { Step } from './stepping/step';
+import { RETURNED_GROUP, type Move, type StepKind } from './stepping/step-state';
+import { Stop, type StopCause } from './stops/stop';
+import type { StopQueue } from './stops/stop-queue';
 
 type Paused = Cdp.Debugger.PausedEvent;
 
@@ -57,14 +57,14 @@ export class Execution {
     this.leave(this.shownStop(), 'continue');
     // Chrome lets a resume overtake other commands, which then wait for as long as the page is busy.
     await Promise.all([this.skipping.hideInternals(false), this.parts.breakpoints.applying]);
-    await this.parts.binder.anchor.release();
+    await this.parts.binder.placeholder.release();
     await this.parts.session.send('Debugger.resume', {});
   }
 
-  async continueTo(spot: LineSpot): Promise<void> {
+  async continueTo(spec: LineSpec): Promise<void> {
     const { breakpoints } = this.parts;
     this.shownStop();
-    const goal = breakpoints.setTemporary(spot);
+    const goal = breakpoints.setTemporary(spec);
     await breakpoints.apply();
     if (goal?.status.bound || goal?.status.tentative) return this.resume();
     breakpoints.clearTemporary();

@@ -2,8 +2,8 @@ import type { Cdp, CdpSession } from '../runtime/session';
 import { coalesced } from '../support/async';
 import { unlessRefused } from '../support/errors';
 import type { Reporter } from '../support/reporter';
-import type { Realm } from '../values/realm';
-import { retain, type Remote } from '../values/remote';
+import type { Realm } from '../values/reading/realm';
+import { retain, type Remote } from '../values/reading/remote';
 import type { Watchable } from '../values/value';
 
 export const DOM_CHANGES = {

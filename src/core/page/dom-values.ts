@@ -1,8 +1,8 @@
 import { inspect } from '../values/inspect';
-import { inRanges } from '../values/paging';
-import { listProperties } from '../values/properties';
-import type { Presenter, Realm } from '../values/realm';
-import { callOn, callOnForJson, type Remote } from '../values/remote';
+import { inRanges } from '../values/contents/paging';
+import { listProperties } from '../values/reading/properties';
+import type { Presenter, Realm } from '../values/reading/realm';
+import { callOn, callOnForJson, type Remote } from '../values/reading/remote';
 import { groupValue, locationValue, textVariables } from '../values/value';
 import type { Contents, Value, Variable } from '../values/value';
 import type { DomBreaks } from './dom-breaks';

@@ -1,9 +1,9 @@
 // Finds elements by selector: in a page, its open shadow roots, and its frames of any origin.
 import { unlessRefused } from '../support/errors';
 import type { Target } from '../target';
-import { listProperties } from '../values/properties';
-import { runCode, type Realm } from '../values/realm';
-import { callOn, resultOf, sizeOf, unlessThrown, type Remote } from '../values/remote';
+import { listProperties } from '../values/reading/properties';
+import { runCode, type Realm } from '../values/reading/realm';
+import { callOn, resultOf, sizeOf, unlessThrown, type Remote } from '../values/reading/remote';
 
 /** A tab, and the threads among which its frames from other sites are. */
 export interface Page {

@@ -1,6 +1,6 @@
 // Where an element is in the viewport of its tab.
 import { atMost } from '../support/async';
-import { callOn, callOnForJson } from '../values/remote';
+import { callOn, callOnForJson } from '../values/reading/remote';
 import { queryOne, type Found, type Page } from './elements';
 
 /** A tab in the background draws nothing. */

@@ -1,6 +1,6 @@
 // Keys as a user presses them: through the browser, so that the page sees trusted events.
 import type { Cdp, CdpSession } from '../runtime/session';
-import { callOn } from '../values/remote';
+import { callOn } from '../values/reading/remote';
 import type { Page } from './elements';
 import { visibleElement } from './geometry';
 

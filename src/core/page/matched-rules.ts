@@ -1,6 +1,6 @@
 // Reads the page's own rules that match an element.
 import type { Cdp, CdpSession } from '../runtime/session';
-import { callOn, callOnForJson, type Remote } from '../values/remote';
+import { callOn, callOnForJson, type Remote } from '../values/reading/remote';
 import type { Block, Declaration } from './cascade';
 
 export interface Rule extends Block {

@@ -2,7 +2,7 @@ import type { Cdp, CdpSession } from '../runtime/session';
 import { keepNewest } from '../support/collections';
 import { messageOf } from '../support/errors';
 import { shorten } from '../support/text';
-import type { Lifetime } from '../values/lifetime';
+import type { Lifetime } from '../values/reading/lifetime';
 import { groupValue, textValue, textVariables, type Value, type Variable } from '../values/value';
 
 const REQUESTS_KEPT = 200;

@@ -1,5 +1,5 @@
 import type { Breakpoints } from '../breakpoints/breakpoints';
-import type { Pause, Verdict } from '../execution/pause-rules';
+import type { Pause, Verdict } from '../execution/stops/pause-rules';
 import { AGENT_KEY, OWN_SCHEME } from '../runtime/agent';
 import type { CdpSession } from '../runtime/session';
 import { remember } from '../support/collections';
@@ -7,7 +7,7 @@ import { unlessGone } from '../support/errors';
 import type { Reporter } from '../support/reporter';
 import { callSource } from '../support/text';
 import type { Target } from '../target';
-import { readInFrame, type Remote } from '../values/remote';
+import { readInFrame, type Remote } from '../values/reading/remote';
 import type { Undo } from '../values/value';
 import { DOM_CHANGES, DomBreaks, type DomChange } from './dom-breaks';
 import { queryOne } from './elements';

@@ -1,5 +1,5 @@
 import type { Breakpoints } from '../breakpoints/breakpoints';
-import type { Stop } from '../execution/stop';
+import type { Stop } from '../execution/stops/stop';
 import { remember } from '../support/collections';
 import { unlessRefused } from '../support/errors';
 import type { Reporter } from '../support/reporter';

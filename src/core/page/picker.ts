@@ -3,7 +3,7 @@ import { unlessGone } from '../support/errors';
 import { callSource } from '../support/text';
 import type { Target } from '../target';
 import { inspect } from '../values/inspect';
-import { callOn, callOnForJson } from '../values/remote';
+import { callOn, callOnForJson } from '../values/reading/remote';
 
 export const HIGHLIGHT = {
   showInfo: true,

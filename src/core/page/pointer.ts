@@ -1,6 +1,6 @@
 // The mouse and touches as a user makes them: through the browser, so that the page sees trusted events.
-import { isFile, isFolder } from '../sources/disk';
-import { callOnForJson } from '../values/remote';
+import { isFile, isFolder } from '../sources/files/disk';
+import { callOnForJson } from '../values/reading/remote';
 import { queryOne, type Found, type Page } from './elements';
 import { assertTakesInput, bringIntoView, measuresOf, visibleElement, type Point } from './geometry';
 

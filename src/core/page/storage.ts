@@ -1,9 +1,9 @@
 // What a page has stored in the browser.
 import type { Cdp } from '../runtime/session';
 import { inspect } from '../values/inspect';
-import { inRanges } from '../values/paging';
-import { runCode, type Realm } from '../values/realm';
-import { callOn, callOnForJson, resultOf, type Remote } from '../values/remote';
+import { inRanges } from '../values/contents/paging';
+import { runCode, type Realm } from '../values/reading/realm';
+import { callOn, callOnForJson, resultOf, type Remote } from '../values/reading/remote';
 import { groupValue, type Value, type Variable } from '../values/value';
 import { stringValue, textFrom } from './texts';
 

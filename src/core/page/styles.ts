@@ -1,12 +1,12 @@
 import type { Cdp, CdpSession } from '../runtime/session';
 import type { Position } from '../sources/position';
-import type { Script } from '../sources/script';
-import type { Scripts } from '../sources/scripts';
-import { describeLocation, virtualSource, type Location } from '../sources/source';
+import type { Script } from '../sources/scripts/script';
+import type { Scripts } from '../sources/scripts/scripts';
+import { describeLocation, virtualSource, type Location } from '../sources/files/source';
 import { once } from '../support/collections';
 import { splitLines } from '../support/text';
-import type { Realm } from '../values/realm';
-import { callOnForJson, type Remote } from '../values/remote';
+import type { Realm } from '../values/reading/realm';
+import { callOnForJson, type Remote } from '../values/reading/remote';
 import { groupValue, textValue, type Value, type Variable } from '../values/value';
 import { overriddenIn } from './cascade';
 import { matchedRules, type Rule } from './matched-rules';

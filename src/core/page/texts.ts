@@ -1,4 +1,4 @@
-import { runCode, type Realm } from '../values/realm';
+import { runCode, type Realm } from '../values/reading/realm';
 import type { Value } from '../values/value';
 
 export function stringValue(text: string): Value {

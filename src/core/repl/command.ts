@@ -1,13 +1,13 @@
 import { resolve } from 'node:path';
 import type { Breakpoints } from '../breakpoints/breakpoints';
-import type { Frame } from '../execution/frame';
-import type { StopQueue } from '../execution/stop-queue';
+import type { Frame } from '../execution/stops/frame';
+import type { StopQueue } from '../execution/stops/stop-queue';
 import type { Run } from '../run';
-import { withHome } from '../sources/disk';
-import type { LoadedSources } from '../sources/loaded-sources';
+import { withHome } from '../sources/files/disk';
+import type { LoadedSources } from '../sources/scripts/loaded-sources';
 import type { Progress } from '../support/reporter';
 import type { Target } from '../target';
-import type { Realm } from '../values/realm';
+import type { Realm } from '../values/reading/realm';
 import type { Value } from '../values/value';
 
 export interface CommandContext {

@@ -1,5 +1,5 @@
-import { describeSpot } from '../breakpoints/breakpoint';
-import { describeLocation } from '../sources/source';
+import { describeSpec } from '../breakpoints/breakpoint';
+import { describeLocation } from '../sources/files/source';
 import { textValue, type Value } from '../values/value';
 import { nameOf, parseArguments, type Command, type CommandContext } from './command';
 import { DEBUG_COMMANDS } from './debug-commands';
@@ -24,8 +24,8 @@ const COMMANDS: Command[] = [
         .all()
         .filter(({ temporary }) => !temporary)
         .map(
-          ({ spot, status: { location, reason } }) =>
-            `${describeSpot(spot)}: ${location ? `bound at ${describeLocation(location)}` : (reason ?? '')}`,
+          ({ spec, status: { location, reason } }) =>
+            `${describeSpec(spec)}: ${location ? `bound at ${describeLocation(location)}` : (reason ?? '')}`,
         );
       return lines.join('\n') || 'There are no breakpoints.';
     },

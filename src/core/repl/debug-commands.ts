@@ -1,28 +1,28 @@
 // What DAP has requests for and the Indium protocol has not.
-import { describeSpot, type BreakpointRequest, type Spot } from '../breakpoints/breakpoint';
+import { describeSpec, type BreakpointRequest, type LocationSpec } from '../breakpoints/breakpoint';
 import { problemWithFilter } from '../breakpoints/breakpoints';
 import { problemWith } from '../breakpoints/rules';
-import { callsAhead } from '../execution/calls';
-import { exceptionDetails, type ExceptionDetails } from '../execution/exception-details';
-import type { Frame } from '../execution/frame';
+import { callsAhead } from '../execution/stepping/calls';
+import { exceptionDetails, type ExceptionDetails } from '../execution/exceptions/exception-details';
+import type { Frame } from '../execution/stops/frame';
 import type { Run } from '../run';
-import { hasScheme } from '../sources/paths';
-import { describeLocation } from '../sources/source';
+import { hasScheme } from '../sources/files/paths';
+import { describeLocation } from '../sources/files/source';
 import { remember } from '../support/collections';
-import { watchableAt, type Access, type WatchRequest } from '../watches/watches';
+import { watchableAt, type Access, type DataBreakpointRequest } from '../data-breakpoints/data-breakpoints';
 import { pathOf, type Command, type CommandContext } from './command';
 
 /** The group of the breakpoints and watches that commands have set. */
 const GROUP = 'repl';
 const ACCESSES: Record<string, Access> = { write: 'write', read: 'read', both: 'readWrite' };
-const watchRequests = new WeakMap<Run, WatchRequest[]>();
+const watchRequests = new WeakMap<Run, DataBreakpointRequest[]>();
 
 function frameOf({ target, frame = target().execution.shownStop().frames[0] }: CommandContext): Frame {
   if (!frame) throw new Error('There is no frame here.');
   return frame;
 }
 
-function spotOf({ run, sources }: CommandContext, where: string): Spot {
+function specOf({ run, sources }: CommandContext, where: string): LocationSpec {
   const [, file, line] = /^(.+):([1-9]\d*)$/.exec(where) ?? [];
   if (file === undefined) return { kind: 'function', name: where };
   return {
@@ -40,7 +40,7 @@ async function addBreakpoint(context: CommandContext, where: string, rules: stri
       `${rules} is not understood. After the place may follow: if CONDITION, hits COUNT, log MESSAGE.`,
     );
   const request: BreakpointRequest = {
-    spot: spotOf(context, where),
+    spec: specOf(context, where),
     condition: match[1],
     hitCondition: match[2],
     logMessage: match[3],
@@ -50,7 +50,7 @@ async function addBreakpoint(context: CommandContext, where: string, rules: stri
   const added = breakpoints.set(GROUP, [...breakpoints.group(GROUP), request]).at(-1);
   await breakpoints.apply();
   const { location, reason = '' } = added?.status ?? {};
-  return `Breakpoint ${added?.id ?? ''} on ${describeSpot(request.spot)}: ${location ? `bound at ${describeLocation(location)}` : reason}`;
+  return `Breakpoint ${added?.id ?? ''} on ${describeSpec(request.spec)}: ${location ? `bound at ${describeLocation(location)}` : reason}`;
 }
 
 function describeException({ stack, message, cause }: ExceptionDetails): string {
@@ -72,10 +72,10 @@ export const DEBUG_COMMANDS: Command[] = [
       if (!access) throw new Error(`${accessName} is no kind of access. Use write, read or both.`);
       const requests = remember(watchRequests, run, () => []);
       requests.push({
-        offerId: (await run.watches.offer(await watchableAt(realm(), expression))).offerId,
+        offerId: (await run.dataBreakpoints.offer(await watchableAt(realm(), expression))).offerId,
         access,
       });
-      const added = (await run.watches.set(GROUP, requests)).at(-1);
+      const added = (await run.dataBreakpoints.set(GROUP, requests)).at(-1);
       if (!added?.status.bound) throw new Error(added?.status.reason);
       return `Breakpoint ${added.id} on ${added.description} (${accessName})`;
     },
@@ -85,7 +85,9 @@ export const DEBUG_COMMANDS: Command[] = [
     summary: 'removes a breakpoint that .stop or .watch has set',
     async run({ run, breakpoints }, number) {
       const requests = watchRequests.get(run) ?? [];
-      const watched = (await run.watches.set(GROUP, requests)).findIndex(({ id }) => String(id) === number);
+      const watched = (await run.dataBreakpoints.set(GROUP, requests)).findIndex(
+        ({ id }) => String(id) === number,
+      );
       const own = breakpoints.group(GROUP);
       if (watched < 0 && !own.some(({ id }) => String(id) === number))
         throw new Error(`.stop and .watch have set no breakpoint ${number}.`);
@@ -94,7 +96,7 @@ export const DEBUG_COMMANDS: Command[] = [
         GROUP,
         own.filter(({ id }) => String(id) !== number),
       );
-      await Promise.all([run.watches.set(GROUP, requests), breakpoints.apply()]);
+      await Promise.all([run.dataBreakpoints.set(GROUP, requests), breakpoints.apply()]);
       return `Removed breakpoint ${number}.`;
     },
   },
@@ -125,10 +127,10 @@ export const DEBUG_COMMANDS: Command[] = [
     usage: '.until WHERE',
     summary: 'continues to FILE:LINE',
     async run(context, where) {
-      const spot = spotOf(context, where);
-      if (spot.kind !== 'line') throw new Error(`${where} is not of the form FILE:LINE.`);
-      await context.target().execution.continueTo(spot);
-      return `Continuing to ${describeSpot(spot)}.`;
+      const spec = specOf(context, where);
+      if (spec.kind !== 'line') throw new Error(`${where} is not of the form FILE:LINE.`);
+      await context.target().execution.continueTo(spec);
+      return `Continuing to ${describeSpec(spec)}.`;
     },
   },
   {

@@ -7,14 +7,14 @@ import { HIGHLIGHT, startPicking } from '../page/picker';
 import { click, drag, hover, scroll, tap, upload } from '../page/pointer';
 import { storageValue } from '../page/storage';
 import type { CdpSession } from '../runtime/session';
-import { hasScheme } from '../sources/paths';
+import { hasScheme } from '../sources/files/paths';
 import { atMost, deferred, orFail } from '../support/async';
 import { unlessRefused } from '../support/errors';
 import type { Target } from '../target';
 import { inspect } from '../values/inspect';
-import { childrenOf } from '../values/paging';
-import { runCode } from '../values/realm';
-import { resultOf, sizeOf } from '../values/remote';
+import { childrenOf } from '../values/contents/paging';
+import { runCode } from '../values/reading/realm';
+import { resultOf, sizeOf } from '../values/reading/remote';
 import { groupValue, type Value } from '../values/value';
 import { pathOf, type Command, type CommandContext } from './command';
 

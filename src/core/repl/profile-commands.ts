@@ -1,14 +1,14 @@
 import { closeSync, openSync, writeFileSync } from 'node:fs';
-import { describeFrame } from '../execution/frame';
+import { describeFrame } from '../execution/stops/frame';
 import type { Run } from '../run';
 import type { Cdp } from '../runtime/session';
-import { pathToFileUrl } from '../sources/paths';
-import { describeLocation } from '../sources/source';
+import { pathToFileUrl } from '../sources/files/paths';
+import { describeLocation } from '../sources/files/source';
 import { remember } from '../support/collections';
 import type { Target } from '../target';
-import { evaluateForValue } from '../values/glance';
+import { evaluateForValue } from '../values/reading/quick-evaluation';
 import { inspect } from '../values/inspect';
-import { callOn, sizeOf } from '../values/remote';
+import { callOn, sizeOf } from '../values/reading/remote';
 import { pathOf, type Command } from './command';
 
 const HOTTEST_SHOWN = 10;

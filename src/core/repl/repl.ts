@@ -1,11 +1,11 @@
 import { completions, splitAtCursor } from '../evaluation/completion';
 import type { Evaluation, EvaluationOptions, Purpose } from '../evaluation/evaluate';
-import type { Frame } from '../execution/frame';
+import type { Frame } from '../execution/stops/frame';
 import type { Run } from '../run';
 import type { TargetSpec } from '../runtime/runtime';
 import { untilAborted } from '../support/async';
 import type { Target } from '../target';
-import type { Realm } from '../values/realm';
+import type { Realm } from '../values/reading/realm';
 import { isCommand, type CommandContext } from './command';
 
 export interface ReplParts extends Pick<CommandContext, 'sources' | 'breakpoints' | 'stops' | 'progress'> {

@@ -2,8 +2,8 @@
 // without stopping, and values that the REPL refers to.
 import type { inspect } from 'node:util';
 import { callSource } from '../support/text';
-import { platformReader } from './platform-classes';
-import { snapshot, toJson } from './snapshot';
+import { platformReader } from '../injected/platform-classes';
+import { snapshot, toJson } from '../injected/snapshot';
 
 export const AGENT_PREFIX = '__indium';
 

@@ -1,17 +1,8 @@
 // What the core needs from a runtime adapter, and what it offers one.
+import type { WantedScripts } from '../injected/wanted-scripts';
 import type { Cdp, CdpSession } from './session';
 
-/** Which new scripts must not run before the core has seen them. */
-export interface WantedScripts {
-  /** Those that hold one of these files, themselves or through their map. */
-  files: string[];
-  /** False when settings move paths, so that only a file's name can be trusted. */
-  exactPaths: boolean;
-  /** Those whose text or map contains one of these words. */
-  words: string[];
-  modules: boolean;
-  all: boolean;
-}
+export type { WantedScripts };
 
 /** A pause that a gate has caused. */
 export interface Hold {

@@ -1,18 +1,18 @@
 // From the runtime's objects to values.
-import type { Location } from '../sources/source';
+import type { Location } from '../sources/files/source';
 import { shorten } from '../support/text';
-import { copyOf } from './copy';
-import { readBytes, writeBytes } from './in-runtime';
-import { oneLine, printed } from './layout';
-import { ObjectContents } from './object-contents';
-import { previewOf } from './preview';
-import { functionLocation, listProperties } from './properties';
-import { proxyContents } from './proxy-contents';
-import type { Realm } from './realm';
-import { callOn, callOnForJson, type Remote } from './remote';
-import { LINE, readShape, userStack, type Reach } from './shape-reader';
+import { copyOf } from './formatting/copy';
+import { readBytes, writeBytes } from '../injected/object-access';
+import { oneLine, printed } from './formatting/layout';
+import { ObjectContents } from './contents/object-contents';
+import { previewOf } from './formatting/preview';
+import { functionLocation, listProperties } from './reading/properties';
+import { proxyContents } from './contents/proxy-contents';
+import type { Realm } from './reading/realm';
+import { callOn, callOnForJson, type Remote } from './reading/remote';
+import { LINE, readShape, userStack, type ReadBudget } from './reading/shape-reader';
 import type { Contents, Memory, Value } from './value';
-import type { Inspector } from './variables';
+import type { Inspector } from './contents/variables';
 
 const DESCRIPTION_LENGTH = 10_000;
 const LARGEST_READ = 1024 * 1024;
@@ -21,25 +21,25 @@ export async function inspect(
   realm: Realm,
   remote: Remote,
   path?: string,
-  reach: Reach = LINE,
+  budget: ReadBudget = LINE,
 ): Promise<Value> {
   if (!remote.objectId) {
     const text = remote.value as unknown;
-    const isLines = reach.isPrinted && typeof text === 'string' && text.includes('\n');
+    const isLines = budget.isPrinted && typeof text === 'string' && text.includes('\n');
     const value = valueWithText(realm, remote, previewOf(remote), path);
     return isLines ? { ...value, printed: text } : value;
   }
   if (remote.subtype === 'wasmvalue' || remote.subtype === 'webassemblymemory')
     return wasmValue(realm, remote, path);
-  const shape = await readShape(realm, remote, reach);
+  const shape = await readShape(realm, remote, budget);
   const isError = remote.subtype === 'error';
   const text =
-    isError && reach.isPrinted
+    isError && budget.isPrinted
       ? previewOf(remote)
-      : oneLine(shape, reach.isPrinted ? DESCRIPTION_LENGTH : undefined);
+      : oneLine(shape, budget.isPrinted ? DESCRIPTION_LENGTH : undefined);
   const value = {
     ...valueWithText(realm, remote, text, path),
-    printed: reach.isPrinted ? printed(shape) : undefined,
+    printed: budget.isPrinted ? printed(shape) : undefined,
   };
   return isError ? { ...value, description: await userStack(realm, value.description ?? '') } : value;
 }

@@ -1,8 +1,8 @@
 // What heads know of a program's data.
 import type { CdpSession } from '../runtime/session';
-import { describeLocation, type Location } from '../sources/source';
-import type { Lifetime } from './lifetime';
-import type { Remote } from './remote';
+import { describeLocation, type Location } from '../sources/files/source';
+import type { Lifetime } from './reading/lifetime';
+import type { Remote } from './reading/remote';
 
 export interface Value {
   /** One line, such as `[ 1, 2 ]`. */

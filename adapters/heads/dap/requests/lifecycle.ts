@@ -1,0 +1,105 @@
+import type { DebugProtocol } from '@vscode/debugprotocol';
+import { fromLaunchArguments, type Request } from '../../../../src/config/launch';
+import { count, flag, isRecord, optional, unknown } from '../../../../src/config/validate';
+import { action, beforeEvents, handler, patient } from '../handler';
+import type { DapSession, Handler, Handlers } from '../handler';
+import { CLIENT_KEYS } from '../translator';
+
+const CONDITIONAL = {
+  default: false,
+  supportsCondition: true,
+  conditionDescription: 'error.name === "TypeError"',
+};
+
+const CAPABILITIES: DebugProtocol.Capabilities = {
+  supportsConfigurationDoneRequest: true,
+  supportsTerminateRequest: true,
+  supportsRestartRequest: true,
+  supportTerminateDebuggee: true,
+  supportsCancelRequest: true,
+  supportsConditionalBreakpoints: true,
+  supportsHitConditionalBreakpoints: true,
+  supportsLogPoints: true,
+  supportsFunctionBreakpoints: true,
+  supportsDataBreakpoints: true,
+  supportsBreakpointLocationsRequest: true,
+  supportsExceptionFilterOptions: true,
+  supportsExceptionInfoRequest: true,
+  exceptionBreakpointFilters: [
+    { filter: 'all', label: 'All Exceptions', ...CONDITIONAL },
+    { filter: 'uncaught', label: 'Uncaught Exceptions', ...CONDITIONAL },
+  ],
+  supportsDelayedStackTraceLoading: true,
+  supportsRestartFrame: true,
+  supportsStepInTargetsRequest: true,
+  supportsLoadedSourcesRequest: true,
+  supportsEvaluateForHovers: true,
+  supportsClipboardContext: true,
+  supportsCompletionsRequest: true,
+  completionTriggerCharacters: ['.'],
+  supportsValueFormattingOptions: true,
+  supportsSetVariable: true,
+  supportsSetExpression: true,
+  supportsReadMemoryRequest: true,
+  supportsWriteMemoryRequest: true,
+};
+
+async function start(session: DapSession, request: Request, args: unknown): Promise<void> {
+  const planning = fromLaunchArguments(request, args).then((configuration) => session.planFor(configuration));
+  await session.core.start(planning);
+  session.started = { request, args };
+}
+
+function starter(request: Request): Handler {
+  return beforeEvents({
+    patient: true,
+    async run(session, args) {
+      if (session.core.isBusy)
+        throw new Error('A program is already being debugged. Send restart or terminate first.');
+      await start(session, request, args);
+      return undefined;
+    },
+  });
+}
+
+export const LIFECYCLE: Handlers = {
+  initialize: handler(CLIENT_KEYS, ({ core, wire, events, translate }, client) => {
+    translate.client = client;
+    core.stops.oneAtATime = !translate.isVsCode;
+    if (client.supportsRunInTerminalRequest)
+      core.runInTerminal = (request) => wire.request('runInTerminal', request);
+    if (client.supportsProgressReporting) core.progress = (title) => events.progress(title);
+    return CAPABILITIES;
+  }),
+  launch: starter('launch'),
+  attach: starter('attach'),
+  configurationDone: beforeEvents(action({}, ({ core }) => core.configurationDone())),
+  restart: beforeEvents(
+    patient(
+      action({ arguments: optional(unknown()) }, (session, { arguments: latest }) => {
+        if (!session.started) throw new Error('There is nothing to restart. Send launch or attach first.');
+        return start(
+          session,
+          session.started.request,
+          isRecord(latest) && Object.keys(latest).length > 0 ? latest : session.started.args,
+        );
+      }),
+    ),
+  ),
+  terminate: patient(
+    action({}, async ({ core, events }) => {
+      await core.terminate();
+      events.flushOutput();
+    }),
+  ),
+  disconnect: action(
+    { terminateDebuggee: optional(flag) },
+    async ({ core, events }, { terminateDebuggee }) => {
+      await core.stop({ kill: terminateDebuggee });
+      events.flushOutput();
+    },
+  ),
+  cancel: action({ requestId: optional(count) }, ({ inFlight }, { requestId = -1 }) =>
+    inFlight.get(requestId)?.abort(new Error('cancelled')),
+  ),
+};

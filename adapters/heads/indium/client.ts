@@ -1,0 +1,166 @@
+import type { Socket } from 'node:net';
+import type { Configuration } from '../../../src/config/configuration';
+import { isRecord } from '../../../src/config/validate';
+import {
+  atMost,
+  Backlog,
+  Debugger,
+  messageOf,
+  noticeMessage,
+  type Breakpoint,
+  type BreakpointRequest,
+  type OutputMessage,
+  type Plan,
+  type Trace,
+} from '../../../src/core';
+import { FLUSH_MS } from '../shared/limits';
+import { Outbox, readWhileAnswerable, wellFormedJson, writeBatched } from '../shared/outbox';
+import { LineReader } from './framing';
+import { handlerFor, type IndiumSession } from './requests';
+import { Translator } from './translator';
+
+/** A web page can post to a loopback port, with lines of its choice in the body. */
+const HTTP_REQUEST = /^[A-Z-]+ (\S+ HTTP\/\d|\/)/;
+
+export interface ClientOptions {
+  planFor: (configuration: Configuration) => Plan;
+  trace: Trace;
+  /** The client has asked the server to exit. */
+  onClose(client: IndiumClient): void;
+}
+
+/** One connection, with a debugger of its own. */
+export class IndiumClient implements IndiumSession {
+  readonly core = new Debugger();
+  readonly translate = new Translator();
+  readonly planFor: ClientOptions['planFor'];
+  private readonly outbox: Outbox<OutputMessage>;
+  private readonly breakpoints = new Map<Breakpoint, { id: string | number; toldLine?: number }>();
+  /** A pause takes a moment to describe, and the notifications after it must wait. */
+  private notifying = Promise.resolve();
+  /** The client makes its REPL on the answer to `connect`, and fails on output that comes before. */
+  private readonly earlyOutput = new Backlog<OutputMessage>(noticeMessage);
+  private connecting = 0;
+  private closing = false;
+  private isFirstLine = true;
+
+  constructor(
+    private readonly socket: Socket,
+    private readonly options: ClientOptions,
+  ) {
+    const { core, translate } = this;
+    this.planFor = options.planFor;
+    core.breakpoints.exceptionFilters = [{ kind: 'uncaught' }];
+    void core.configurationDone();
+    this.outbox = new Outbox(
+      socket,
+      (message) => this.send({ type: 'log', payload: translate.log(message) }),
+      noticeMessage,
+    );
+    core.on('output', (message) => {
+      if (message.group === 'end') return;
+      (this.connecting > 0 ? this.earlyOutput : this.outbox).push(message, message.text.length);
+    });
+    core.stops.on('stopped', (stop) => this.notify(() => translate.paused(stop)));
+    core.stops.on('resumed', () => this.notify(() => ({ type: 'resumed' })));
+    core.breakpoints.on('changed', (breakpoint) => this.reportResolved(breakpoint));
+    const reader = new LineReader({
+      line: (line) => this.unlessHttp(line, () => void this.answer(line)),
+      refused: (problem, sample) => this.unlessHttp(sample, () => this.fail(idIn(sample), problem)),
+    });
+    readWhileAnswerable(socket.setNoDelay(true), socket, (chunk) => reader.push(chunk));
+  }
+
+  async setBreakpoint(id: string | number, request: BreakpointRequest | undefined): Promise<void> {
+    for (const [known, entry] of this.breakpoints) if (entry.id === id) this.breakpoints.delete(known);
+    const breakpoints = this.core.breakpoints.set(JSON.stringify(id), request ? [request] : []);
+    for (const breakpoint of breakpoints) this.breakpoints.set(breakpoint, { id });
+    await this.core.breakpoints.apply();
+    for (const breakpoint of breakpoints) this.reportResolved(breakpoint);
+  }
+
+  async closeAfterAnswer(): Promise<void> {
+    await this.core.stop();
+    this.closing = true;
+  }
+
+  async end(): Promise<void> {
+    await this.core.stop();
+    this.outbox.flush();
+    await atMost(FLUSH_MS, new Promise<void>((resolve) => this.socket.end(resolve)));
+  }
+
+  private unlessHttp(line: string, act: () => void): void {
+    if (this.isFirstLine && HTTP_REQUEST.test(line)) this.socket.destroy();
+    this.isFirstLine = false;
+    if (!this.socket.destroyed) act();
+  }
+
+  private async answer(line: string): Promise<void> {
+    let id: unknown;
+    let connects = false;
+    try {
+      const request = parseRequest(line);
+      this.options.trace('editor -> indium', request);
+      id = request.id;
+      const { type, payload } = request;
+      const action = isRecord(payload) ? payload.action : undefined;
+      connects = action === 'connect';
+      if (connects) this.connecting++;
+      const result = await handlerFor(type, action)(this, payload);
+      this.send({ id, type: 'success', payload: result ?? {} });
+    } catch (error) {
+      this.fail(id, messageOf(error));
+    }
+    if (connects && --this.connecting === 0) this.sendEarlyOutput();
+    if (this.closing) this.options.onClose(this);
+  }
+
+  private sendEarlyOutput(): void {
+    for (let message; (message = this.earlyOutput.shift());) this.outbox.push(message, message.text.length);
+  }
+
+  private reportResolved(breakpoint: Breakpoint): void {
+    this.notify(() => {
+      const entry = this.breakpoints.get(breakpoint);
+      const { location } = breakpoint.status;
+      const line = location && location.line0 + 1;
+      if (!entry || entry.toldLine === line) return undefined;
+      entry.toldLine = line;
+      return line === undefined ? undefined : { type: 'breakpointResolved', id: entry.id, line };
+    });
+  }
+
+  private notify(describe: () => object | undefined | Promise<object>): void {
+    this.notifying = this.notifying.then(describe).then(
+      (payload) => payload && this.send({ type: 'notification', payload }),
+      (error: unknown) =>
+        this.outbox.push(noticeMessage(`A pause could not be shown: ${messageOf(error)}`), 0),
+    );
+  }
+
+  private fail(id: unknown, error: string): void {
+    this.send({ id, type: 'error', payload: { error } });
+  }
+
+  private send(message: object): void {
+    this.options.trace('indium -> editor', message);
+    if (this.socket.writable) writeBatched(this.socket, `${wellFormedJson(message)}\n`);
+  }
+}
+
+function parseRequest(line: string): Record<string, unknown> {
+  let request: unknown;
+  try {
+    request = JSON.parse(line);
+  } catch (cause) {
+    throw new Error(`The message is not valid JSON: ${messageOf(cause)}`, { cause });
+  }
+  if (!isRecord(request)) throw new Error('The message is not a JSON object.');
+  return request;
+}
+
+function idIn(sample: string): unknown {
+  const id = /^\{\s*"id"\s*:\s*([1-9]\d*|0|"[\w -]*")/.exec(sample)?.[1];
+  return id === undefined ? undefined : JSON.parse(id);
+}

@@ -1,0 +1,37 @@
+import { LIMITS } from '../../../src/core';
+import { OVERSIZE } from '../shared/limits';
+
+const NEWLINE = 0x0a;
+
+export interface LineListener {
+  line(text: string): void;
+  refused(problem: string, sample: string): void;
+}
+
+/** Cuts a byte stream into lines. One that is too long costs only itself. */
+export class LineReader {
+  private chunks: Buffer[] = [];
+  private length = 0;
+
+  constructor(private readonly listener: LineListener) {}
+
+  push(chunk: Buffer): void {
+    let start = 0;
+    for (let end = chunk.indexOf(NEWLINE); end >= 0; start = end + 1, end = chunk.indexOf(NEWLINE, start)) {
+      this.add(chunk.subarray(start, end));
+      const text = Buffer.concat(this.chunks).toString().trim();
+      [this.chunks, this.length] = [[], 0];
+      if (text) this.listener.line(text);
+    }
+    this.add(chunk.subarray(start));
+  }
+
+  private add(part: Buffer): void {
+    if (this.length > LIMITS.messageBytes) return;
+    this.chunks.push(part);
+    if ((this.length += part.length) <= LIMITS.messageBytes) return;
+    const sample = Buffer.concat(this.chunks, OVERSIZE.sampleBytes).toString();
+    this.chunks = [];
+    this.listener.refused(OVERSIZE.problem, sample);
+  }
+}

@@ -1,0 +1,46 @@
+import { LIMITS, orFail, RuntimeRefusal, type CdpSession } from '../../../src/core/adapter-kit';
+import { download, DOWNLOAD_MS, tooLarge } from '../cdp/http';
+
+const CHUNK_BYTES = 4 * 1024 * 1024;
+
+/** Reads a URL through the browser, which has the page's cookies and its verdict on certificates. */
+export async function readThroughBrowser(
+  session: CdpSession,
+  frameId: string | undefined,
+  url: string,
+): Promise<string> {
+  if (!/^https?:/.test(url)) throw new Error(`${url} is neither an HTTP URL nor a file of the project`);
+  const options = { disableCache: false, includeCredentials: true };
+  let loaded;
+  try {
+    loaded = await orFail(
+      DOWNLOAD_MS,
+      session.send('Network.loadNetworkResource', { frameId, url, options }),
+      `${url} did not answer`,
+    );
+  } catch (error) {
+    // The page's content security policy applies to this request too.
+    if (error instanceof RuntimeRefusal) return download(url);
+    throw error;
+  }
+  const { stream: handle, httpStatusCode, netErrorName } = loaded.resource;
+  if (handle === undefined)
+    throw new Error(
+      httpStatusCode
+        ? `${url} answered with status ${httpStatusCode}`
+        : `${url} could not be loaded (${netErrorName ?? 'no reason given'})`,
+    );
+  const chunks: Buffer[] = [];
+  try {
+    for (let size = 0, ended = false; !ended;) {
+      const { data, eof, base64Encoded } = await session.send('IO.read', { handle, size: CHUNK_BYTES });
+      const chunk = Buffer.from(data, base64Encoded ? 'base64' : 'utf8');
+      chunks.push(chunk);
+      if ((size += chunk.length) > LIMITS.mapBytes) throw tooLarge(url);
+      ended = eof;
+    }
+  } finally {
+    await session.send('IO.close', { handle });
+  }
+  return Buffer.concat(chunks).toString();
+}

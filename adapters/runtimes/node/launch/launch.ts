@@ -1,0 +1,256 @@
+import type { ChildProcess } from 'node:child_process';
+import { once } from 'node:events';
+import { join } from 'node:path';
+import { setTimeout as pause } from 'node:timers/promises';
+import type { NodeLaunch } from '../../../../src/config/configuration';
+import {
+  atMost,
+  deferred,
+  messageOf,
+  nameOf,
+  readIfThere,
+  type Runtime,
+  type RuntimeHost,
+  type Trace,
+} from '../../../../src/core/adapter-kit';
+import { BUN_REFUSAL, discover } from '../../cdp/discovery';
+import { commandLine, exitCodeOf } from '../../process/command-line';
+import { ProcessTree } from '../../process/process-tree';
+import { commandFor, commandLineOf, environmentOf, runnerNode, type Command } from './command';
+import { JoinServer } from '../transport/join-server';
+import { withoutChatter } from '../inspector-chatter';
+import { OBSTACLES, obstacleTo } from '../in-program/preload/contract';
+import { freePort } from '../transport/sockets';
+
+/** What a program gets between SIGTERM and SIGKILL when it is ended by force. */
+const GRACE_MS = 300;
+/** A process that is out of our reach may keep the program's streams open for ever. */
+const LAST_OUTPUT_MS = 1000;
+
+/** A Node program that we start, with every process that it starts. */
+export class LaunchedNode implements Runtime {
+  private readonly tree: ProcessTree;
+  private readonly joinServer: JoinServer;
+  private readonly inTerminal: boolean;
+  private command: Command | undefined;
+  private starting: Promise<void> | undefined;
+  private exited: Promise<unknown> = Promise.resolve();
+  private drained: Promise<unknown> = Promise.resolve();
+  private exit: { code: number | undefined } | undefined;
+  private allEnded = deferred();
+  private terminating = false;
+  /** The port at which to attach, for a program that does not load our preload. */
+  private port: number | undefined;
+  /** Whether each inspector that the program announces is one that we have asked for. */
+  private expectsPorts = false;
+  private restarts = 0;
+  private readonly stopped = new AbortController();
+  private rootPid: number | undefined;
+
+  constructor(
+    private readonly launch: NodeLaunch,
+    private readonly host: RuntimeHost,
+    trace: Trace,
+  ) {
+    this.inTerminal = launch.terminal !== undefined && host.runInTerminal !== undefined;
+    this.port = launch.noDebug ? undefined : launch.simplePort;
+    this.tree = new ProcessTree((error) =>
+      host.notice(`Cannot guard the program's processes: ${error.message}`),
+    );
+    this.joinServer = new JoinServer(
+      {
+        host,
+        trace,
+        timeout: launch.timeout,
+        folder: this.tree.folder,
+        output: this.inTerminal ? undefined : launch.richConsole ? 'rich' : 'plain',
+      },
+      {
+        joined: (pid) => this.tree.add(pid),
+        left: (pid) => {
+          // The tree watches the process that it has started itself.
+          if (pid !== undefined && pid !== this.rootPid) this.tree.forget(pid);
+          this.endIfOver();
+        },
+      },
+    );
+  }
+
+  async connect(): Promise<void> {
+    const { terminal, noDebug, command: line } = this.launch;
+    if (line === '' && !this.inTerminal)
+      throw new Error(
+        'This editor has no terminal to open a shell in. Set "command", or use "indium run" with "listen".',
+      );
+    const command = await commandFor(this.launch, this.inTerminal);
+    if (terminal && !this.inTerminal)
+      this.host.notice(
+        'This editor has no terminal to offer, so the program runs without one and cannot read its input.',
+      );
+    this.command = noDebug || this.port ? command : await this.prepared(command);
+  }
+
+  /** The command, with what makes its processes wait for us. */
+  private async prepared(command: Command): Promise<Command> {
+    const { executable, args, line, program } = command;
+    const words = line === undefined ? [executable, ...args] : line.split(/\s+/);
+    const obstacle = obstacleTo(
+      words[0] ?? '',
+      words.slice(1),
+      environmentOf(command, process.env).NODE_OPTIONS,
+    );
+    if (obstacle === 'deno') {
+      // Each Deno process prints the port that it has taken, unless it is quiet. A terminal's output does not reach us.
+      const tasks = ['deno.json', 'deno.jsonc'].map((name) => readIfThere(join(command.cwd, name)));
+      const isQuiet = /\s(-q|--quiet)\b/.test([...words, ...tasks].join(' '));
+      this.expectsPorts = true;
+      this.port = this.inTerminal || isQuiet ? await freePort() : undefined;
+      return { ...command, nodeOption: `--inspect-wait=127.0.0.1:${this.port ?? 0}` };
+    }
+    // `bun run dev` may well start Node.
+    if (obstacle === 'bun' && words.slice(1).some((word) => /\.[cm]?[jt]sx?$/.test(word)))
+      throw new Error(BUN_REFUSAL);
+    if (obstacle)
+      this.host.notice(`${nameOf(program ?? words[0] ?? '')} is not debugged: ${OBSTACLES[obstacle]}.`);
+    if (obstacle === 'permission') return command;
+    const { requireOption, variables } = await this.joinServer.open(
+      this.launch.childProcesses,
+      obstacle !== undefined,
+    );
+    return { ...command, env: { ...command.env, ...variables }, nodeOption: requireOption };
+  }
+
+  run(): Promise<void> {
+    return (this.starting = this.start());
+  }
+
+  async terminate(): Promise<number | undefined> {
+    this.terminating = true;
+    const debugged = [...this.joinServer.processes];
+    // Launchers such as npm pass a signal on, and a second one cuts many a clean-up short. So they come last,
+    // and so does a `tee` that the program still writes to.
+    if (debugged.length > 0) {
+      this.allEnded = deferred();
+      if (process.platform === 'win32') await Promise.all(debugged.map((member) => member.askToEnd()));
+      else this.tree.askToEnd(debugged.map(({ link }) => link.pid));
+      await this.allEnded.promise;
+      // Most of the rest ends by itself now, once it has passed on the last output.
+      await atMost(GRACE_MS, this.exited);
+    }
+    const rootHasHeard = debugged.some(({ link }) => link.pid === this.rootPid);
+    if (!rootHasHeard) this.tree.askToEnd();
+    await Promise.all([this.exited, this.drained]);
+    return this.exit?.code;
+  }
+
+  async stop(kill: boolean): Promise<void> {
+    this.stopped.abort();
+    if (!this.inTerminal) await Promise.allSettled([this.starting]);
+    // Killed before we disconnect, or a paused program would run on for a moment.
+    if (kill) await this.tree.kill(this.exited, this.terminating ? 0 : GRACE_MS);
+    await this.joinServer.close();
+    if (kill) await atMost(LAST_OUTPUT_MS, this.drained);
+    else this.tree.abandonStreams();
+    await this.tree.dispose();
+  }
+
+  private async start(): Promise<void> {
+    const { command, host } = this;
+    if (!command) return;
+    const { exited } = await this.startCommand(command);
+    if (this.port) host.background(this.attachTo(this.port, exited));
+    this.exited = exited.then((code) => {
+      this.exit = { code };
+      this.endIfOver();
+    });
+  }
+
+  private async startCommand(command: Command): Promise<{ exited: Promise<number | undefined> }> {
+    const { host, launch, tree } = this;
+    if (this.inTerminal && host.runInTerminal)
+      return (await import('./terminal')).startInTerminal(command, launch, host.runInTerminal, tree);
+    const env = environmentOf(command, process.env);
+    const child =
+      process.platform === 'win32' && runnerNode(command.cwd)
+        ? await this.spawnRunner(command)
+        : await this.spawn(commandLineOf(command, env, true), { cwd: command.cwd, env });
+    const { program } = command;
+    if (program && !launch.noDebug) setImmediate(() => host.booting(program));
+    return child;
+  }
+
+  /**
+   * Windows finds a process only through parents that still live, and ends our own child with us. The runner
+   * starts the command one level further down, and tells its id. So all of it can be ended after we are killed.
+   */
+  private async spawnRunner(command: Command): Promise<{ exited: Promise<number> }> {
+    const spawned = deferred<{ exited: Promise<number> }>();
+    const run = async ({ args: [node = '', ...args] }: { args: string[] }): Promise<void> =>
+      spawned.resolve(
+        await this.spawn(commandLine(node, args, { mayOutliveUs: true }), { env: process.env }),
+      );
+    await (await import('./terminal')).startInTerminal(command, this.launch, run, this.tree);
+    return spawned.promise;
+  }
+
+  private async spawn(...how: Parameters<ProcessTree['spawn']>): Promise<{ exited: Promise<number> }> {
+    const child = await this.tree.spawn(...how);
+    this.rootPid = child.pid;
+    this.drained = Promise.allSettled([this.read(child, 'stdout'), this.read(child, 'stderr')]);
+    return {
+      exited: new Promise((resolve) =>
+        child.once('exit', (code, signal) => resolve(exitCodeOf(code, signal))),
+      ),
+    };
+  }
+
+  private endIfOver(): void {
+    if (!this.joinServer.isEmpty) return;
+    this.allEnded.resolve();
+    if (!this.exit || this.terminating) return;
+    const { restart } = this.launch;
+    if (this.exit.code && restart && this.restarts++ < restart.maxAttempts)
+      this.host.background(this.startAgain(restart.delay));
+    else this.host.ended(this.exit.code);
+  }
+
+  private async startAgain(delay: number): Promise<void> {
+    this.host.notice(
+      `The program has ended with code ${this.exit?.code ?? ''}. It starts again in ${delay} ms.`,
+    );
+    this.exit = undefined;
+    await Promise.allSettled([pause(delay, undefined, { signal: this.stopped.signal })]);
+    if (!this.stopped.signal.aborted && !this.terminating) await this.run();
+  }
+
+  private async attachTo(port: number, exited: Promise<unknown>): Promise<void> {
+    const gone = new AbortController();
+    void exited.then(() => gone.abort());
+    try {
+      await this.joinServer.visit(
+        await discover({ host: 'localhost', port, timeout: this.launch.timeout }, 'node', gone.signal),
+        true,
+      );
+    } catch (error) {
+      if (!gone.signal.aborted) this.host.notice(messageOf(error));
+    }
+  }
+
+  private async read(child: ChildProcess, name: 'stdout' | 'stderr'): Promise<void> {
+    const stream = child[name];
+    if (!stream) return;
+    stream.setEncoding('utf8').on('data', (written: string) => {
+      const filters = name === 'stderr' && !this.launch.noDebug;
+      const text = filters ? withoutChatter(written, (url) => this.onInspector(url)) : written;
+      if (text) this.host.write(name, text);
+    });
+    await once(stream, 'close');
+  }
+
+  /** A stray `--inspect-brk` in an npm script holds its process before our preload can announce it. */
+  private onInspector(url: string): void {
+    const local = /^ws:\/\/(127\.0\.0\.1|0\.0\.0\.0|localhost|\[::1?\]):/.test(url);
+    if (local && !this.port && (this.launch.childProcesses || this.joinServer.isEmpty))
+      this.host.background(this.joinServer.visit(url, this.expectsPorts));
+  }
+}

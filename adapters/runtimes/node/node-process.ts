@@ -1,0 +1,177 @@
+import {
+  deferred,
+  nameOf,
+  unlessGone,
+  type Printing,
+  type RuntimeHost,
+  type StreamName,
+  type TargetSpec,
+  type Traits,
+} from '../../../src/core/adapter-kit';
+import { download } from '../cdp/http';
+import type { Session } from '../cdp/session';
+import { evaluateJson } from './evaluate';
+import { debugForeign } from './attach/foreign';
+import { NodeGate } from './gate';
+import { LIGHT_STACKS_URL, lightStacks } from './light-stacks';
+import type { Link } from './transport/link';
+import { WORKER_NEWS } from './in-program/preload/contract';
+import { nodeRepl } from './repl';
+import { followWorkers, type WorkerThread } from './transport/workers';
+
+const TRAITS: Traits = {
+  internalUrls: ['^node:', `^${LIGHT_STACKS_URL}`],
+  catchingLoader: /^node:(internal\/modules\/|diagnostics_channel)/,
+  entry: {
+    runnerUrl: 'node:internal/modules/run_main',
+    fileSource: "process.getBuiltinModule('module').createRequire(process.execPath).resolve(process.argv[1])",
+  },
+  uncaughtReports: [
+    {
+      from: 'process._tickCallback',
+      closures: ['processPromiseRejections', 'emitUnhandledRejection'],
+      thrown: 'promiseInfo.reason',
+    },
+    {
+      from: 'process._fatalException',
+      closures: [],
+      // A worker's function names it otherwise.
+      thrown: "typeof error === 'undefined' ? er : error",
+      // Node's wrapper for a rejection that is no error, and that it has just reported above.
+      condition: "(typeof error === 'undefined' ? er : error)?.code !== 'ERR_UNHANDLED_REJECTION'",
+    },
+  ],
+  dispatchers: /^node:(events|async_hooks|internal\/(event_target|async_local_storage))/,
+  bookkeeping: /^(emit(Init|Before|After|Destroy)|promise\w+Hook)/,
+  ownConsole: /^node:internal\/(console\/constructor|util\/debuglog)$/,
+  outlivesMainContext: true,
+};
+
+export interface ProcessOptions {
+  host: RuntimeHost;
+  stopAtStart?: boolean;
+  /** Set if we read the streams of the program. With `plain`, console calls are not looked for in them. */
+  output?: 'rich' | 'plain';
+}
+
+// The next four functions run in the debugged process.
+
+function readFileAt(url: string): string {
+  return process.getBuiltinModule('fs').readFileSync(new URL(url), 'utf8');
+}
+
+function bytesInUse(): number {
+  const heap = process.getBuiltinModule('v8').getHeapStatistics();
+  return heap.used_heap_size + heap.external_memory;
+}
+
+/** Windows has no SIGTERM that a program could handle, so its listeners are called directly. */
+function simulateSigterm(): void {
+  setImmediate(() => process.emit('SIGTERM', 'SIGTERM') || process.kill(process.pid));
+}
+
+function exitNow(): void {
+  process.kill(process.pid, 'SIGKILL');
+}
+
+function streamNames(descriptors: number[]): StreamName[] {
+  return (['stdout', 'stderr'] as const).filter((_, index) => descriptors.includes(index + 1));
+}
+
+/** One Node process under the debugger: its main thread and its workers. */
+export class NodeProcess {
+  readonly session: Session;
+  private readonly released = deferred();
+  /** For each worker that is about to start, the streams through which its parents pass on its output. */
+  private readonly workerStreams = new Map<number, StreamName[]>();
+
+  constructor(
+    readonly link: Link,
+    private readonly options: ProcessOptions,
+  ) {
+    this.session = link.session;
+  }
+
+  /** Resolves when the main thread has its breakpoints. */
+  async debug(): Promise<void> {
+    const { host, stopAtStart } = this.options;
+    if (this.link.foreign) return debugForeign(this.link, this.options);
+    const { script, pid, isLocal, streams = [1, 2], prepare } = this.link;
+    const name = `${script ? nameOf(script) : 'node'} [${pid}]`;
+    await Promise.all([
+      this.addThread(
+        this.session,
+        {
+          name,
+          stopAtStart,
+          mainFile: isLocal && script ? this.released.promise.then(() => script) : undefined,
+        },
+        { streams: streamNames(streams) },
+      ),
+      prepare?.(),
+      followWorkers(this.session, host, (worker) => this.debugWorker(worker)),
+    ]);
+  }
+
+  /** Lets the process run, whether a flag holds it or our preload. */
+  async release(): Promise<void> {
+    await this.session.send('Runtime.runIfWaitingForDebugger');
+    this.released.resolve();
+  }
+
+  async askToEnd(): Promise<void> {
+    await evaluateJson(this.session, simulateSigterm).catch(unlessGone);
+  }
+
+  async kill(): Promise<void> {
+    await Promise.allSettled([evaluateJson(this.session, exitNow)]);
+  }
+
+  private async debugWorker({ session, threadId, title }: WorkerThread): Promise<void> {
+    const number = threadId > (this.link.relayThreadId ?? Infinity) ? threadId - 1 : threadId;
+    const { workerStreams } = this;
+    // The word of its parent may come after the worker itself, but always before the worker prints.
+    const printing = {
+      get streams(): StreamName[] {
+        return workerStreams.get(threadId) ?? [];
+      },
+      late: true,
+    };
+    void session.closed.then(() => workerStreams.delete(threadId));
+    try {
+      await this.addThread(session, { name: `worker ${number}: ${title}` }, printing);
+    } finally {
+      await this.options.host.configured;
+      await session.send('Runtime.runIfWaitingForDebugger');
+    }
+  }
+
+  private addThread(
+    session: Session,
+    own: Pick<TargetSpec, 'name' | 'stopAtStart' | 'mainFile'>,
+    printing: Printing,
+  ): Promise<void> {
+    const { host, output } = this.options;
+    const { isLocal, pid, catchUp } = this.link;
+    session.on('Runtime.consoleAPICalled', ({ context, args: [threadId, ...flowing] }) => {
+      if (!context?.startsWith(`${WORKER_NEWS}#`)) return;
+      const passedOn = printing.streams.filter((stream) => flowing[stream === 'stdout' ? 0 : 1]?.value);
+      this.workerStreams.set(Number(threadId?.value), passedOn);
+    });
+    return host.addTarget({
+      ...own,
+      traits: TRAITS,
+      session,
+      gate: new NodeGate(session, TRAITS.internalUrls),
+      printing:
+        output &&
+        (output === 'rich'
+          ? Object.assign(printing, { catchUp, isReadLate: process.platform === 'win32' })
+          : { streams: [] }),
+      repl: nodeRepl(session, isLocal ? pid : undefined),
+      lightStacks: lightStacks(session),
+      bytesInUse: () => evaluateJson(session, bytesInUse),
+      readUrl: (url) => (url.startsWith('file:') ? evaluateJson(session, readFileAt, url) : download(url)),
+    });
+  }
+}

@@ -1,0 +1,116 @@
+import type { Server } from 'node:net';
+import { basename, join } from 'node:path';
+import { hasCode, TargetGone, type Trace } from '../../../../src/core/adapter-kit';
+import type { Link } from './link';
+import { NodeProcess, type ProcessOptions } from '../node-process';
+import { followNotes } from './notes';
+import { connectToPort } from './port-link';
+import {
+  OPTIONS_VARIABLE,
+  requireOption,
+  type PreloadOptions,
+  type SessionAddress,
+} from '../in-program/preload/contract';
+import { acceptRelay } from './relay-link';
+import { listenIn } from './sockets';
+
+export const PRELOAD = join(__dirname, 'preload', 'index.js');
+
+export interface JoinServerOptions extends ProcessOptions {
+  trace: Trace;
+  timeout: number;
+  /** The run's own temporary folder. */
+  folder: string;
+}
+
+export interface JoinListener {
+  joined?(pid: number): void;
+  left?(pid: number | undefined): void;
+}
+
+/** What makes a process join: an option for its NODE_OPTIONS, and more variables. */
+export type JoinEnvironment = {
+  requireOption: string;
+  variables: Record<string, string>;
+  session: SessionAddress;
+};
+
+/** The Node processes that join a run through the preload, each debugged before it runs. */
+export class JoinServer {
+  readonly processes = new Set<NodeProcess>();
+  private server: Server | undefined;
+  private stopNotes: (() => void) | undefined;
+  private disbanded = false;
+
+  constructor(
+    private readonly options: JoinServerOptions,
+    private readonly listener: JoinListener,
+  ) {}
+
+  get isEmpty(): boolean {
+    return this.processes.size === 0;
+  }
+
+  /** `noted` says that the first process is known not to be Node. */
+  async open(childProcesses: boolean, noted = false): Promise<JoinEnvironment> {
+    const { folder, trace, host, output } = this.options;
+    const { server, path } = await listenIn(folder, 'relay', (socket) =>
+      acceptRelay(socket, trace, (link) => host.background(this.admit(link))),
+    );
+    this.server = server;
+    this.stopNotes = followNotes(folder, host);
+    const session = { folder, socket: path, childProcesses, adapterPid: process.pid };
+    const preload: PreloadOptions = { session, streams: output ? [0, 1, 2] : [], noted };
+    return {
+      session,
+      requireOption: requireOption(PRELOAD),
+      variables: { [OPTIONS_VARIABLE]: JSON.stringify(preload) },
+    };
+  }
+
+  /**
+   * For an inspector whose address the program has printed. With `--inspect-brk` it waits before our preload.
+   * `isExpected` says that we have had it opened.
+   */
+  async visit(url: string, isExpected: boolean): Promise<void> {
+    const [outcome] = await Promise.allSettled([connectToPort(url, this.options)]);
+    if (outcome.status === 'rejected') {
+      const { cause } = outcome.reason as Error;
+      // A watcher may end a process at any moment.
+      if (cause instanceof TargetGone || hasCode(cause, 'ECONNREFUSED', 'ECONNRESET')) return;
+      throw outcome.reason;
+    }
+    const link = outcome.value;
+    // A program may print the address of any inspector.
+    const isOurs = isExpected || link.run === basename(this.options.folder);
+    if (isOurs && !link.hasPreload) return this.admit(link);
+    if (isOurs) await link.session.send('Runtime.runIfWaitingForDebugger');
+    await link.hangUp();
+  }
+
+  /** Lets every process run on without us. */
+  async close(): Promise<void> {
+    this.disbanded = true;
+    this.server?.close();
+    this.stopNotes?.();
+    await Promise.all([...this.processes].map(({ link }) => link.hangUp()));
+  }
+
+  private async admit(link: Link): Promise<void> {
+    if (this.disbanded) return link.hangUp();
+    const member = new NodeProcess(link, this.options);
+    this.processes.add(member);
+    if (link.isLocal) this.listener.joined?.(link.pid);
+    void link.session.closed.then(() => {
+      this.processes.delete(member);
+      this.listener.left?.(link.pid);
+    });
+    try {
+      await member.debug();
+    } finally {
+      // Even if not all could be set up, the process must not be left waiting.
+      await this.options.host.configured;
+      await member.release();
+    }
+  }
+}

@@ -1,0 +1,46 @@
+import { nameOf, type RuntimeHost } from '../../../../src/core/adapter-kit';
+import type { Session } from '../../cdp/session';
+import { Tunnel } from '../../cdp/tunnel';
+
+export interface WorkerThread {
+  session: Session;
+  threadId: number;
+  /** The name that the program has given it, or else its file's. */
+  title: string;
+}
+
+/** Calls `debug` for each worker of a process, running or yet to start. Node tunnels their sessions through the main one. */
+export async function followWorkers(
+  main: Session,
+  host: RuntimeHost,
+  debug: (worker: WorkerThread) => Promise<void>,
+): Promise<void> {
+  const tunnels = new Map<string, Tunnel>();
+
+  main.on('NodeWorker.attachedToWorker', ({ sessionId, workerInfo: { workerId, title, url } }) => {
+    const tunnel = new Tunnel((message) =>
+      host.background(main.send('NodeWorker.sendMessageToWorker', { sessionId, message })),
+    );
+    const { session } = tunnel;
+    tunnels.set(sessionId, tunnel);
+    // Node runs module hooks in a thread of its own.
+    if (url.startsWith('node:') || url.startsWith('internal/') || /preload[\\/]relay\.js$/.test(url))
+      return host.background(session.send('Runtime.runIfWaitingForDebugger'));
+    const given = title.replace(/^\[worker \d+\]\s*(WorkerThread$)?/, '');
+    // `workerId` only counts attachments.
+    const threadId = Number(/^\[worker (\d+)\]/.exec(title)?.[1] ?? workerId);
+    host.background(
+      debug({ session, threadId, title: given || (url && !url.startsWith('data:') ? nameOf(url) : 'eval') }),
+    );
+  });
+  main.on('NodeWorker.receivedMessageFromWorker', ({ sessionId, message }) =>
+    tunnels.get(sessionId)?.receive(message),
+  );
+  main.on('NodeWorker.detachedFromWorker', ({ sessionId }) => {
+    tunnels.get(sessionId)?.session.close();
+    tunnels.delete(sessionId);
+  });
+  void main.closed.then(() => tunnels.forEach(({ session }) => session.close()));
+
+  await main.send('NodeWorker.enable', { waitForDebuggerOnStart: true });
+}

@@ -1,0 +1,28 @@
+// Builds `dist`. It checks no types, so that it takes seconds: `npm run typecheck` does that.
+const fs = require('node:fs');
+const path = require('node:path');
+const { buildSync } = require('esbuild');
+const { bundle } = require('./bundle');
+
+const ROOT = path.join(__dirname, '..');
+const DIST = path.join(ROOT, 'dist');
+
+fs.rmSync(DIST, { recursive: true, force: true });
+bundle(path.join(DIST, 'bin'));
+
+// The unit tests and the benchmark load single modules, so each is also compiled on its own.
+buildSync({
+  absWorkingDir: ROOT,
+  entryPoints: ['src/**/*.ts', 'adapters/**/*.ts'],
+  outdir: DIST,
+  outbase: ROOT,
+  format: 'cjs',
+  platform: 'node',
+  target: 'node20',
+  supported: { 'dynamic-import': false },
+  logLevel: 'warning',
+});
+fs.copyFileSync(path.join(ROOT, 'package.json'), path.join(DIST, 'package.json'));
+
+const { projectFileSchema } = require('../dist/src/config/json-schema');
+fs.writeFileSync(path.join(DIST, 'indium.schema.json'), JSON.stringify(projectFileSchema(), null, 2));

@@ -1,0 +1,65 @@
+import { fileKey, fileStats, readIfThere } from '../../sources/files/disk';
+import { mappingsFit, sameLine, sameText } from '../../sources/files/freshness';
+import { unformattedPath } from '../../sources/listings/listing';
+import { isAbsolutePath } from '../../sources/files/paths';
+import type { Position } from '../../sources/position';
+import type { Origin } from '../../sources/scripts/script';
+import { replaces, type Scripts } from '../../sources/scripts/scripts';
+import type { Source } from '../../sources/files/source';
+import { splitLines } from '../../support/text';
+
+/** The loaded scripts that hold the current version of `source`. */
+export async function originsOf(scripts: Scripts, source: Source): Promise<Origin[]> {
+  const namesakes = scripts.namesakesOf(source.name);
+  if (source.onDisk) for (const origin of namesakes) await adopt(scripts, origin, source);
+  const isFormatted = unformattedPath(source.path) !== undefined;
+  const candidates = isFormatted
+    ? namesakes.flatMap(({ script, entry }) => (entry ? [] : script.listed))
+    : namesakes;
+  const origins = candidates.filter((origin) => origin.source.key === source.key);
+  if (origins.length < 2) return origins;
+  const onDisk = source.onDisk ? readIfThere(source.path) : undefined;
+  const current = origins.filter(({ entry }) => sameText(entry?.content, onDisk));
+  return origins.filter((origin) => {
+    if (origin.entry?.content !== undefined && current.length > 0) return current.includes(origin);
+    // Maps arrive in any order; script ids rise.
+    return !origins.some(
+      ({ script }) => Number(script.id) > Number(origin.script.id) && replaces(script, origin.script),
+    );
+  });
+}
+
+/**
+ * Ties a source that was not found on disk to the file that the editor has named: if that is the
+ * very path, or if a web page has served exactly its text. Nothing has to be searched for that.
+ */
+async function adopt(scripts: Scripts, origin: Origin, file: Source): Promise<void> {
+  const { source, entry, script } = origin;
+  if (source.onDisk || source.name !== file.name) return;
+  if (isAbsolutePath(source.path)) {
+    if (fileKey(source.path) !== file.key) return;
+  } else {
+    if (!scripts.traits.servedByWeb || (!entry && script.map)) return;
+    if (!sameText(entry ? entry.content : (await script.text()).content, readIfThere(file.path))) return;
+  }
+  origin.source = (entry ?? script).source = file;
+}
+
+/** Whether the code that was built from `line0` is no longer what stands there. */
+export async function isStale({ script, source, entry }: Origin, line0: number): Promise<boolean> {
+  const savedSinceLoad =
+    (fileStats(source.path)?.mtimeMs ?? 0) > script.loadedAt && /\.[cm]?js$/.test(source.name);
+  const text = source.onDisk && (entry || savedSinceLoad) ? readIfThere(source.path) : undefined;
+  if (text === undefined) return false;
+  if (!entry) return !sameLine(splitLines((await script.text()).content), splitLines(text), line0);
+  if (entry.content !== undefined) return !sameLine(splitLines(entry.content), splitLines(text), line0);
+  const built = script.source.onDisk ? fileStats(script.source.path) : undefined;
+  // A newer file alone proves nothing: a checkout or a copy changes times too.
+  if (!built || built.mtimeMs >= (fileStats(source.path)?.mtimeMs ?? 0)) return false;
+  const sourceIndex = script.map?.entries.indexOf(entry);
+  const positions: Position[] = [];
+  (await script.mappings())?.each(({ original }) => {
+    if (original && original.sourceIndex === sourceIndex) positions.push(original);
+  });
+  return !mappingsFit(positions, splitLines(text));
+}

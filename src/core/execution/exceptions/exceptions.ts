@@ -1,0 +1,170 @@
+import type { Binder } from '../../breakpoints/binder';
+import type { Breakpoints, ExceptionFilter } from '../../breakpoints/breakpoints';
+import { writtenNamesAt } from '../../compiled/names/written-names';
+import type { Cdp, CdpSession } from '../../runtime/session';
+import { fromCdp, locationKey } from '../../sources/position';
+import type { Scripts } from '../../sources/scripts/scripts';
+import type { Reporter } from '../../support/reporter';
+import type { AnyNode } from '../../support/syntax';
+import { firstLine } from '../../support/text';
+import { evaluateOnFrame } from '../../values/reading/on-frame';
+import { previewOf } from '../../values/formatting/preview';
+import { argumentOf, type Remote } from '../../values/reading/remote';
+import { PromiseFlow } from './error-flow';
+import { Propagation } from './propagation';
+import { ownFrameIndex, type StopCause } from '../stops/stop';
+import { ThrowHistory } from './throw-history';
+import { ThrowPauses } from './throw-pauses';
+import { UncaughtReports } from './uncaught-reports';
+
+type Paused = Cdp.Debugger.PausedEvent;
+/** `uncaught` is V8's prediction. */
+type Thrown = Remote & { uncaught?: boolean };
+
+/**
+ * Decides which of a target's exceptions the user sees. `all` stops on what the user's code throws or receives.
+ * `uncaught` stops once on what the program reports: at the throw if that is sure, and else at the report.
+ */
+export class Exceptions {
+  private readonly pauses: ThrowPauses;
+  private readonly history: ThrowHistory;
+  private readonly reports: UncaughtReports;
+  private readonly spentJoins = new WeakSet<AnyNode>();
+
+  constructor(
+    private readonly session: CdpSession,
+    private readonly scripts: Scripts,
+    private readonly breakpoints: Pick<Breakpoints, 'exceptionFilters'>,
+    binder: Pick<Binder, 'updateGate'>,
+    private readonly reporter: Reporter,
+  ) {
+    this.pauses = new ThrowPauses(session, scripts, breakpoints, binder, reporter);
+    this.history = new ThrowHistory(session, scripts);
+    this.reports = new UncaughtReports(session, scripts, this.history, reporter);
+  }
+
+  /** Brings the runtime in line with the filters. */
+  async apply(): Promise<void> {
+    // By its answer the runtime has told of its own scripts, and of the errors from before our time.
+    await this.pauses.apply();
+    await this.reports.watch(this.breakpoints.exceptionFilters.length > 0);
+  }
+
+  /** For a pause at a throw or a rejection. */
+  async judge(event: Paused, thrown: Thrown): Promise<StopCause | undefined> {
+    const cause = await this.causeAtThrow(event, thrown);
+    if (!cause) await this.pauses.spend();
+    return cause;
+  }
+
+  /** Undefined unless the pause is that of a report. */
+  async judgeReport(event: Paused): Promise<StopCause | 'detour' | undefined> {
+    const report = await this.reports.claim(event);
+    if (!report?.thrown) return report && 'detour';
+    const { thrown } = report;
+    if (this.history.isLoadFailure(thrown)) return 'detour';
+    if (!(await this.passes(['all', 'uncaught'], event.callFrames[0], thrown))) return 'detour';
+    if (thrown.objectId) await this.history.noteShown(thrown, '');
+    return this.causeFor(thrown, true, true);
+  }
+
+  private async causeAtThrow(event: Paused, thrown: Thrown): Promise<StopCause | undefined> {
+    const { scripts, history } = this;
+    const frames = event.callFrames;
+    const [top] = frames;
+    // To run any code at such a pause would make V8 forget to report the error.
+    if (!top || (history.isPassingThrough(thrown, frames) && scripts.isInternal(top.location)))
+      return undefined;
+    const place = await scripts.placeOf(top.location);
+    const isUsers = !place.skipped && !place.generated;
+    history.noteThrow(thrown, frames, isUsers);
+    const site = locationKey(top.location);
+    // Others' code only passes on what the user has seen, unless it has thrown it there before.
+    const shownAt = isUsers ? undefined : await history.shownAt(thrown);
+    if (shownAt !== undefined && shownAt !== site) return undefined;
+    const flow = new PromiseFlow(this.spentJoins);
+    const uncaught = await this.isUncaught(event, thrown, flow);
+    const wantsAll = this.breakpoints.exceptionFilters.some(({ kind }) => kind === 'all');
+    if (!uncaught && !(wantsAll && (!place.skipped || (await this.isReceived(event))))) return undefined;
+    const places = await Promise.all(frames.map(({ location }) => scripts.placeOf(location)));
+    const frame = frames[places.findIndex(({ skipped }) => !skipped)] ?? top;
+    if (!(await this.passes(uncaught ? ['all', 'uncaught'] : ['all'], frame, thrown))) return undefined;
+    for (const join of flow.joins) this.spentJoins.add(join);
+    await history.noteShown(thrown, site);
+    return this.causeFor(thrown, uncaught, ownFrameIndex(scripts, event) < 0);
+  }
+
+  private async isUncaught(event: Paused, thrown: Thrown, flow: PromiseFlow): Promise<boolean> {
+    const { scripts, session } = this;
+    // With none of the program's frames to show, nothing is lost by waiting for the report.
+    if (ownFrameIndex(scripts, event) < 0) return false;
+    // Of a plain throw V8's prediction is right, and no script needs parsing, unless a module is being run.
+    const running = event.callFrames.map(({ location }) => scripts.get(location.scriptId));
+    const inModule =
+      running.some(({ isModule }) => isModule) ||
+      scripts.traits.catchingLoader?.test(running.at(-1)?.url ?? '');
+    if (event.reason === 'exception' && !thrown.uncaught && !inModule) return false;
+    const propagation = new Propagation(session, scripts, event, flow, false);
+    const fates = await propagation.fates();
+    if (fates.length === 0 || fates.includes('kept')) return false;
+    if (fates.every((fate) => fate === 'dropped')) return true;
+    // Of several ways, V8 can tell whether the one that was taken has a handler.
+    return thrown.uncaught === true && propagation.isPredictable && fates.some((fate) => fate !== 'handled');
+  }
+
+  /** Whether what skipped code has thrown gets to the user's. */
+  private async isReceived(event: Paused): Promise<boolean> {
+    const flow = new PromiseFlow(new WeakSet());
+    return (await new Propagation(this.session, this.scripts, event, flow, true).fates()).includes(
+      'received',
+    );
+  }
+
+  private causeFor(thrown: Remote, uncaught: boolean, isPast: boolean): StopCause {
+    const description = thrown.subtype === 'error' ? headline(thrown) : previewOf(thrown);
+    const origin = isPast ? this.history.originOf(thrown) : [];
+    if (origin.length > 0)
+      this.reporter.warn(
+        'What became of this error was only known later. The stack shows where it was thrown; the variables of those calls are gone.',
+      );
+    return { reason: 'exception', description, exception: { thrown, uncaught, origin } };
+  }
+
+  /** Whether any filter of these kinds lets the error through. */
+  private async passes(
+    kinds: ExceptionFilter['kind'][],
+    frame: Cdp.Debugger.CallFrame | undefined,
+    thrown: Remote,
+  ): Promise<boolean> {
+    for (const { kind, condition, problem } of this.breakpoints.exceptionFilters) {
+      if (!kinds.includes(kind) || (await problem)) continue;
+      if (!condition || !frame || (await this.holds(condition, frame, thrown))) return true;
+    }
+    return false;
+  }
+
+  private async holds(condition: string, frame: Cdp.Debugger.CallFrame, thrown: Remote): Promise<boolean> {
+    const { session, scripts, reporter } = this;
+    const names = await writtenNamesAt(scripts.get(frame.location.scriptId), fromCdp(frame.location));
+    const expression = await names.toGenerated(`(error) => !!(${condition}\n)`);
+    const made = await evaluateOnFrame({ session, scripts }, frame, {
+      expression,
+      objectGroup: 'backtrace',
+    });
+    const { result, exceptionDetails } = made.exceptionDetails
+      ? made
+      : await session.send('Runtime.callFunctionOn', {
+          objectId: made.result.objectId,
+          functionDeclaration: 'function (error) { return this(error); }',
+          arguments: [argumentOf(thrown)],
+        });
+    if (exceptionDetails)
+      reporter.warn(`The exception condition "${condition}" failed: ${firstLine(previewOf(result))}`);
+    return !exceptionDetails && result.value === true;
+  }
+}
+
+/** Before a syntax error's name and message, Node puts the line of code that has it. */
+function headline({ description = '', className }: Remote): string {
+  return description.split('\n').find((line) => line.startsWith(`${className}:`)) ?? firstLine(description);
+}

@@ -1,0 +1,67 @@
+import type { Binder } from '../../breakpoints/binder';
+import type { Breakpoints } from '../../breakpoints/breakpoints';
+import type { Cdp, CdpSession } from '../../runtime/session';
+import type { Scripts } from '../../sources/scripts/scripts';
+import type { Reporter } from '../../support/reporter';
+
+/** How many throws may pause in vain, at first and after each ES module that loads. */
+const ALLOWANCE = 100;
+/** Once it is used up, this many more are allowed after each rest. */
+const REFILL = 10;
+const REST_MS = 1000;
+
+type State = Cdp.Debugger.SetPauseOnExceptionsRequest['state'];
+
+/**
+ * Says at which throws the runtime pauses. To stop on an uncaught error at its throw, every throw must pause
+ * briefly. A program that throws a lot is spared that: first only those pause that V8 takes for uncaught, and
+ * if these prove handled too, none. What is missed meanwhile still stops when it is reported.
+ */
+export class ThrowPauses {
+  private left = ALLOWANCE;
+  private state: State = 'none';
+  private rest: NodeJS.Timeout | undefined;
+  private changing: Promise<unknown> = Promise.resolve();
+
+  constructor(
+    private readonly session: CdpSession,
+    private readonly scripts: Scripts,
+    private readonly breakpoints: Pick<Breakpoints, 'exceptionFilters'>,
+    private readonly binder: Pick<Binder, 'updateGate'>,
+    private readonly reporter: Reporter,
+  ) {
+    session.on('Debugger.scriptParsed', ({ isModule }) => {
+      if (isModule && scripts.traits.catchingLoader) this.refill(ALLOWANCE);
+    });
+    void session.closed.then(() => clearTimeout(this.rest));
+  }
+
+  /** Tells the runtime, and tells the gate whether the next ES module must wait for its new allowance. */
+  async apply(): Promise<void> {
+    const kinds = this.breakpoints.exceptionFilters.map(({ kind }) => kind);
+    const sparing: State = this.left > 0 ? 'all' : this.left > -REFILL ? 'uncaught' : 'none';
+    const state = kinds.includes('all') ? 'all' : kinds.length > 0 ? sparing : 'none';
+    if (state !== this.state) this.changing = this.session.send('Debugger.setPauseOnExceptions', { state });
+    this.state = state;
+    const holdsModules =
+      kinds.length > 0 && state !== 'all' && this.scripts.traits.catchingLoader !== undefined;
+    await Promise.all([this.changing, this.binder.updateGate(holdsModules)]);
+  }
+
+  /** For a throw that has paused, and that the user does not see. */
+  async spend(): Promise<void> {
+    this.left--;
+    if (this.left !== 0 && this.left !== -REFILL) return;
+    this.rest ??= setTimeout(() => {
+      this.rest = undefined;
+      this.refill(REFILL);
+    }, REST_MS).unref();
+    await this.apply();
+  }
+
+  private refill(count: number): void {
+    const wasSpent = this.left <= 0;
+    this.left = Math.max(this.left, count);
+    if (wasSpent) this.reporter.background(this.apply());
+  }
+}

@@ -1,0 +1,56 @@
+import type { CallFrame } from '../../runtime/session';
+import { isDependency } from '../../sources/files/paths';
+import { fromCdp, locationKey } from '../../sources/position';
+import type { Place } from '../../sources/scripts/script';
+import type { Scripts } from '../../sources/scripts/scripts';
+import { writtenFrame, type Point, type WrittenFrame } from '../../compiled/alignment/frames';
+
+/** What the top frame of a pause is to the user. */
+export interface Standing {
+  frames: CallFrame[];
+  top: CallFrame;
+  place: Place;
+  /** `plain` code runs as it was written. A `helper` is a function that a compiler has added or called. */
+  code: 'plain' | 'built' | 'helper';
+  /** Only in `built` code. */
+  written?: WrittenFrame;
+  point?: Point;
+}
+
+/** `earlier` is the stack at the pause before. */
+export async function standingOf(
+  scripts: Scripts,
+  top: CallFrame,
+  frames: CallFrame[],
+  earlier: CallFrame[] = [],
+): Promise<Standing> {
+  const script = scripts.get(top.location.scriptId);
+  const place = await script.place(fromCdp(top.location), top.returnValue !== undefined);
+  const standing = { frames, top, place };
+  if (script.isWasm || (place.skipped && !script.map)) return { ...standing, code: 'plain' };
+  const written = place.skipped ? undefined : await writtenFrame(script, top);
+  if (await isCalledAsHelper(scripts, frames, place)) return { ...standing, code: 'helper' };
+  const back = earlier.length > frames.length ? sameFrameIn(earlier, frames)?.location : undefined;
+  if (written) return { ...standing, code: 'built', written, point: await written.writtenPoint(back) };
+  return { ...standing, code: script.map && !place.skipped ? 'helper' : 'plain' };
+}
+
+/** What the top one of `frames` was in an earlier stack, if the same function ran at its depth. */
+export function sameFrameIn(earlier: CallFrame[], frames: CallFrame[]): CallFrame | undefined {
+  const frame = earlier.at(-frames.length);
+  return locationKey(frame?.functionLocation) === locationKey(frames[0]?.functionLocation)
+    ? frame
+    : undefined;
+}
+
+/** Helpers can also come from a package. Such code is one if no call of the user's has led to it. */
+async function isCalledAsHelper(scripts: Scripts, frames: CallFrame[], place: Place): Promise<boolean> {
+  if (!isDependency(place.source.path)) return false;
+  for (const frame of frames.slice(1)) {
+    const script = scripts.get(frame.location.scriptId);
+    if (script.internal) return false;
+    if (isDependency((await scripts.placeOf(frame.location)).source.path)) continue;
+    return script.map !== undefined && ((await writtenFrame(script, frame))?.callsHelper ?? true);
+  }
+  return false;
+}

@@ -1,0 +1,115 @@
+// The shape of a value, from what the runtime has already told.
+import { isOurField } from '../../runtime/agent';
+import type { Cdp } from '../../runtime/session';
+import type { Group, Item, Shape } from '../../injected/shape';
+import { firstLine, shorten } from '../../support/text';
+import { oneLine } from './layout';
+import { sizeOf, type Remote } from '../reading/remote';
+
+const STRING_LENGTH = 10_000;
+
+type Preview = Cdp.Runtime.ObjectPreview;
+/** What objects, previews and previewed properties have in common. */
+type Described = Pick<Remote, 'type' | 'subtype' | 'description'>;
+
+/** One line that asks nothing of the runtime. */
+export function previewOf(remote: Remote): string {
+  return remote.type === 'string' ? quoted(remote.value as string) : oneLine(toldShape(remote));
+}
+
+export function toldShape(remote: Remote): Shape {
+  if (remote.type === 'string') return quoted(remote.value as string);
+  if (remote.preview) return previewShape(remote.preview);
+  if (remote.objectId) return briefOf(remote);
+  return remote.unserializableValue ?? remote.description ?? String(remote.value);
+}
+
+export function quoted(text: string, limit = STRING_LENGTH): string {
+  return text.length > limit
+    ? `${JSON.stringify(shorten(text, limit))} (${text.length} characters)`
+    : JSON.stringify(text);
+}
+
+export function errorHead(stack: string): string {
+  return stack.replace(/\n\s+at [^]*/, '');
+}
+
+/** What stands for an object whose contents are not shown. */
+function briefOf({ type, subtype, description = '' }: Described): string {
+  if (type === 'function')
+    return `ƒ ${/^(?:async )?(?:function|class)\W+([\w$]*)/.exec(description)?.[1] ?? ''}`.trim();
+  if (subtype === 'error') return errorHead(description);
+  // V8 tells a date in local time, and only to the second.
+  if (subtype === 'date') return new Date(description).toJSON()?.replace('.000', '') ?? description;
+  if (description === 'Array(0)') return '[]';
+  return description === 'Object' ? '{…}' : firstLine(description);
+}
+
+/** The brackets and the name of an object, around `items`. */
+export function groupOf(object: Described, items: Item[], omitted?: Group['omitted']): Group {
+  const { subtype, description = '' } = object;
+  const isList = subtype === 'array' || subtype === 'typedarray';
+  const isPlain = description === 'Object' || (description.startsWith('Array(') && !omitted);
+  const name = subtype === 'proxy' ? 'Proxy' : isPlain ? '' : firstLine(description);
+  return { name, brief: briefOf(object), isList, items, omitted };
+}
+
+export function propertyShape({ type, subtype, value, valuePreview }: Cdp.Runtime.PropertyPreview): Shape {
+  if (valuePreview) return previewShape(valuePreview);
+  if (type === 'string') return JSON.stringify(value);
+  if (type === 'accessor') return '(…)';
+  return briefOf({ type, subtype, description: value ?? type });
+}
+
+/** The first `length` elements of a list, with each run of holes as one item. */
+export function elementItems(elements: Item[], length: number): Item[] {
+  const items: Item[] = [];
+  let next = 0;
+  const skipTo = (index: number): void => {
+    if (index > next) items.push({ value: `<${index - next} empty>` });
+    next = index + 1;
+  };
+  for (const { property = '', value } of elements.filter(({ property = '' }) => /^\d+$/.test(property))) {
+    skipTo(Number(property));
+    items.push({ value });
+  }
+  skipTo(length);
+  return items;
+}
+
+/** What V8's internal properties say of a promise, a generator, a weak reference or a boxed primitive. */
+export function internalItems(properties: Item[]): Item[] {
+  const named = (name: string): Shape | undefined =>
+    properties.find(({ property }) => property === `[[${name}]]`)?.value;
+  const state = named('PromiseState') ?? named('GeneratorState');
+  const held = named('PromiseResult') ?? named('WeakRefTarget') ?? named('PrimitiveValue');
+  if (typeof state !== 'string') return held === undefined ? [] : [{ value: held }];
+  const label = `<${JSON.parse(state) as string}>`;
+  return [held === undefined || label === '<pending>' ? { value: label } : { label, value: held }];
+}
+
+function previewShape(preview: Preview): Shape {
+  const { type, subtype = '', description = '', entries, overflow } = preview;
+  if (type === 'string') return JSON.stringify(description);
+  if (
+    type !== 'object' ||
+    ['null', 'error', 'date', 'regexp', 'node', 'arraybuffer', 'dataview'].includes(subtype)
+  )
+    return briefOf(preview);
+  const properties = preview.properties
+    .filter((each) => !isOurField(each))
+    .map((each) => ({ property: each.name, value: propertyShape(each) }));
+  if (subtype === 'array' || subtype === 'typedarray')
+    return groupOf(preview, elementItems(properties, overflow ? 0 : (sizeOf(preview) ?? 0)), overflow);
+  if (subtype === 'proxy' && description === 'Proxy(Array)')
+    return { ...groupOf(preview, elementItems(properties, 0), overflow), isList: true };
+  if (entries || ['map', 'set', 'weakmap', 'weakset', 'iterator'].includes(subtype)) {
+    const items = (entries ?? []).map(({ key, value }) => ({
+      key: key && previewShape(key),
+      value: previewShape(value),
+    }));
+    return groupOf(preview, items, overflow);
+  }
+  const internal = internalItems(properties);
+  return internal.length > 0 ? groupOf(preview, internal) : groupOf(preview, properties, overflow);
+}
