@@ -2,9 +2,10 @@ const assert = require('node:assert/strict');
 const { DapDriver } = require('./dap-driver');
 const { IndiumDriver } = require('./indium-driver');
 
-/** Defines the same tests once for each head. */
+/** Defines the same tests once for each head. `npm test` runs those of DAP. */
 function throughBothHeads(title, define) {
-  for (const Driver of [DapDriver, IndiumDriver]) describe(`${title} (${Driver.head})`, () => define(Driver));
+  describe(`${title} (${DapDriver.head})`, () => define(DapDriver));
+  describe(`${title} (${IndiumDriver.head}) @slow`, () => define(IndiumDriver));
 }
 
 function assertAt(frame, { file, line }) {
@@ -39,6 +40,7 @@ function assertTexts(variables, expected) {
 module.exports = {
   ...require('./browser'),
   ...require('./cleanup'),
+  ...require('./node-versions'),
   ...require('./platform'),
   ...require('./processes'),
   ...require('./project'),

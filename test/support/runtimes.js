@@ -18,10 +18,10 @@ const RUNTIMES = {
   },
 };
 
-/** Defines the same tests once for each runtime. */
+/** Defines the same tests once for each runtime. `npm test` runs those of Node. */
 function onBothRuntimes(define) {
   for (const [name, startRuntime] of Object.entries(RUNTIMES)) {
-    describe(`on ${name}`, () => {
+    describe(name === 'Node' ? 'on Node' : `on ${name} @slow`, () => {
       if (name === 'Chrome') before(needsBrowser);
       define(startRuntime, name);
     });

@@ -7,11 +7,11 @@ const path = require('node:path');
 const REPOSITORY = path.join(__dirname, '../..');
 const TESTS = [
   'windows/windows.check.js',
-  'scenarios/node.test.js',
-  'adapters/node-targets.test.js',
-  'starting/run.test.js',
-  'unchanged/console.test.js',
-  'unchanged/terminate.test.js',
+  'features/node/scenarios.test.js',
+  'features/node/targets.test.js',
+  'features/cli/run.test.js',
+  'features/console/unchanged.test.js',
+  'features/node/terminate.test.js',
 ];
 
 execFileSync('npm', ['ci', '--force', '--ignore-scripts', '--no-audit', '--silent'], {

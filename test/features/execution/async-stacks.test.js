@@ -1,0 +1,61 @@
+// The default finds asynchronous callers without V8's recording, which is the truth that it is held to.
+const assert = require('node:assert/strict');
+const { project, throughBothHeads } = require('../../support');
+
+/** Each with the functions of its stack. */
+const PROGRAMS = {
+  'a timer': ['function arm() { setTimeout(function fire() { debugger; }); }\narm();', 'fire:1 arm:1'],
+  'an interval, on its second round': [
+    'let n = 0;\nfunction arm() { const id = setInterval(function fire() { if (++n < 2) return; clearInterval(id); debugger; }); }\narm();',
+    'fire:2 arm:2',
+  ],
+  'a timer that a file callback has set up': [
+    `
+    function read() { require('node:fs').stat(__filename, function arm() { setImmediate(function fire() { debugger; }); }); }
+    read();
+  `,
+    'fire:1 arm:1 read:1',
+  ],
+  'two functions that await': [
+    `
+    async function inner() { await new Promise((resolve) => setTimeout(resolve)); debugger; }
+    async function middle() { await inner(); }
+    async function outer() { await middle(); }
+    outer();
+  `,
+    'inner:1 middle:2 outer:3',
+  ],
+};
+
+throughBothHeads('Asynchronous callers', (Driver) => {
+  async function callers(app, config) {
+    const driver = await new Driver().debug(app, 'main.js', { config });
+    await driver.stopped();
+    const lines = (await driver.evaluate('.stack')).split('\n');
+    return lines.flatMap((line) => /^([a-z]\w*) \(.*main\.js(:\d+)/.exec(line)?.slice(1).join('') ?? []);
+  }
+
+  for (const [name, [main, stack]] of Object.entries(PROGRAMS))
+    it(`of ${name} are those that V8 records`, async () => {
+      const app = project({ 'main.js': main });
+      const [light, full] = [await callers(app, {}), await callers(app, { showAsyncStacks: true })];
+      assert.deepEqual([light.join(' '), full.join(' ')], [stack, stack]);
+    });
+
+  it('leave no trace on the objects that the user looks at', async () => {
+    const app = project({
+      'main.js': `const task = new (require('node:async_hooks').AsyncResource)('task');
+        const list = [task];
+        debugger;`,
+    });
+    const looks = async (config) => {
+      const driver = await new Driver().debug(app, 'main.js', { config });
+      await driver.stopped();
+      const children = await driver.children(await driver.value('task'));
+      const texts = [await driver.evaluate('task'), await driver.evaluate('list')];
+      // The ids of async resources differ from run to run.
+      return JSON.stringify([Object.keys(children), texts]).replace(/\d+/g, '');
+    };
+    assert.equal(await looks({}), await looks({ showAsyncStacks: false }));
+  });
+});
