@@ -134,7 +134,7 @@ function sharedScenarios(run) {
     assert.deepEqual([stop.reason, stop.file], ['pause', app.path('main.js')]);
   });
 
-  it('pauses a loop that spends its time in a condition, and leaves no stop behind', async () => {
+  it('pauses a loop that spends its time in a condition, and leaves no stop behind @slow', async () => {
     const app = project({
       'main.js': `
         globalThis.rounds = Infinity;
@@ -160,7 +160,7 @@ function sharedScenarios(run) {
     await driver.logged(/over/);
   });
 
-  it('answers a continue that follows a step and leads into an endless loop', async () => {
+  it('answers a continue that follows a step and leads into an endless loop @slow', async () => {
     const app = project({
       'main.js': `
         setTimeout(() => {
@@ -276,7 +276,7 @@ function sharedScenarios(run) {
     }
   });
 
-  it('answers await at a stop from the state of the promise', async () => {
+  it('answers await at a stop from the state of the promise @slow', async () => {
     const app = project({
       'main.js': `
         let fail;

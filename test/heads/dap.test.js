@@ -295,7 +295,7 @@ describe('The DAP head', () => {
     });
   });
 
-  it('leaves alone an inspector that the program only mentions, and a process that is not Node', async () => {
+  it('leaves alone an inspector that the program only mentions, and a process that is not Node @slow', async () => {
     const app = project({ 'idle.js': IDLE });
     const bystander = await startNode(['idle.js'], { cwd: app.dir, flag: '--inspect=0' });
     app.write({
@@ -309,7 +309,7 @@ describe('The DAP head', () => {
     assert.deepEqual([bystander.pid, shell.pid].map(isAlive), [true, true]);
   });
 
-  it('ends the session when a restart fails, and leaves nothing of restarts that overlap', async function () {
+  it('ends the session when a restart fails, and leaves nothing of restarts that overlap @slow', async function () {
     needsPosix.call(this);
     const [app, temporary] = [project({ 'main.js': `process.on('SIGTERM', () => {});\n${IDLE}` }), project()];
     const driver = await new DapDriver({ env: { TMPDIR: temporary.dir } }).begin('launch', {

@@ -131,7 +131,7 @@ describe('The Indium head', () => {
     assert.equal((await driver.request('version')).version.major, 5);
   });
 
-  it('stops an endless evaluation, and keeps the session', async () => {
+  it('stops an endless evaluation, and keeps the session @slow', async () => {
     const app = project({ 'main.js': PROGRAM });
     const driver = await new IndiumDriver().debug(app, 'main.js', {
       breakpoints: [app.at('main.js', 'log')],

@@ -7,6 +7,7 @@ const { DapRules } = require('./dap-rules');
 const { Inbox } = require('./inbox');
 const { start } = require('./processes');
 const { CLI, LOGGING } = require('./project');
+const { waitFor } = require('./waits');
 
 function onFrames(stream, visit) {
   let data = Buffer.alloc(0);
@@ -65,7 +66,8 @@ class DapDriver {
   }
 
   async request(command, args) {
-    return (await this.client.send(command, args)).body;
+    const response = this.client.send(command, args);
+    return (await waitFor(`the response to ${command}`, () => this.inbox.all, response)).body;
   }
 
   /** Sends bytes as they are, and tells the rules which request they should count as. */
@@ -74,8 +76,9 @@ class DapDriver {
     this.adapter.stdin.write(bytes);
   }
 
-  async event(name, matches = () => true) {
-    return (await this.inbox.next(({ event, body }) => event === name && matches(body))).body;
+  async event(name, matches, what = `the event ${name}${matches ? ` that matches ${matches}` : ''}`) {
+    return (await this.inbox.next(({ event, body }) => event === name && (!matches || matches(body)), what))
+      .body;
   }
 
   events(name) {
@@ -158,12 +161,16 @@ class DapDriver {
   /** The line on which a breakpoint has landed, once it has. */
   landed(id) {
     const reports = () => this.inbox.all.flatMap(({ body }) => body?.breakpoints ?? body?.breakpoint ?? []);
-    return this.inbox.until(() => reports().findLast((report) => report.id === id && report.verified)?.line);
+    return this.inbox.until(
+      () => reports().findLast((report) => report.id === id && report.verified)?.line,
+      `breakpoint ${id} to be verified`,
+    );
   }
 
   async stopped() {
     const { event, body } = await this.inbox.next(
       (message) => message.event === 'stopped' || message.event === 'terminated',
+      'a stop',
     );
     assert.equal(event, 'stopped', `The program ended without stopping. ${this.output()}`);
     const { stackFrames } = await this.request('stackTrace', { threadId: body.threadId });
@@ -268,8 +275,10 @@ class DapDriver {
 
   /** The first message that matches. */
   async logged(pattern) {
-    const { output, source, line, variablesReference } = await this.event('output', (body) =>
-      pattern.test(body.output),
+    const { output, source, line, variablesReference } = await this.event(
+      'output',
+      (body) => pattern.test(body.output),
+      `output that matches ${pattern}`,
     );
     const value = async () => (await this.children({ reference: variablesReference }))[''];
     return { text: output, file: source?.path, line, value };
@@ -279,6 +288,7 @@ class DapDriver {
   async finished() {
     const { event, body } = await this.inbox.next(
       (message) => message.event === 'stopped' || message.event === 'terminated',
+      'the end of the program',
     );
     assert.equal(event, 'terminated', `An unexpected stop: ${JSON.stringify(body)}`);
     return this.events('exited').at(-1)?.exitCode;

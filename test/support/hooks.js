@@ -1,5 +1,6 @@
 const { runCleanups } = require('./cleanup');
 const { followTest } = require('./platform');
+const { explainTimeout } = require('./waits');
 
 exports.mochaHooks = {
   beforeEach() {
@@ -7,6 +8,7 @@ exports.mochaHooks = {
   },
   // A hook that throws would end the run. This fails just the test.
   afterEach() {
+    explainTimeout(this.currentTest);
     return runCleanups().catch((error) => this.test.error(error));
   },
 };

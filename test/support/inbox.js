@@ -1,3 +1,5 @@
+const { waitFor } = require('./waits');
+
 /** Messages in their order of arrival, which a test can wait for. */
 class Inbox {
   all = [];
@@ -17,8 +19,8 @@ class Inbox {
   }
 
   /** Resolves with the first truthy result of `look`, which is tried after each message. */
-  until(look) {
-    return new Promise((resolve, reject) => {
+  until(look, what = `this to hold: ${look}`) {
+    const outcome = new Promise((resolve, reject) => {
       const waiter = () => {
         const found = look();
         if (!found && !this.#ending) return;
@@ -29,10 +31,11 @@ class Inbox {
       this.#waiters.add(waiter);
       waiter();
     });
+    return waitFor(what, () => this.all, outcome);
   }
 
   /** The first matching message that no earlier call has returned. */
-  next(matches) {
+  next(matches, what = `a message that matches ${matches}`) {
     let position = 0;
     return this.until(() => {
       for (; position < this.all.length; position++) {
@@ -40,7 +43,7 @@ class Inbox {
         if (!this.#taken.has(message) && matches(message)) return this.#taken.add(message) && message;
       }
       return undefined;
-    });
+    }, what);
   }
 }
 

@@ -8,6 +8,11 @@ function throughBothHeads(title, define) {
   describe(`${title} (${IndiumDriver.head}) @slow`, () => define(IndiumDriver));
 }
 
+/** A title for one of many cases of a kind, of which `npm test` runs only some. */
+function quickIf(isQuick, title) {
+  return isQuick ? title : `${title} @slow`;
+}
+
 function assertAt(frame, { file, line }) {
   assert.equal(`${frame.file}:${frame.line}`, `${file}:${line}`);
 }
@@ -51,6 +56,7 @@ module.exports = {
   IndiumDriver,
   assertAt,
   assertTexts,
+  quickIf,
   stopsAt,
   textsOf,
   throughBothHeads,

@@ -70,7 +70,10 @@ class IndiumDriver {
     const id = ++this.#lastId;
     await this.ready;
     this.socket.write(`${JSON.stringify({ id, type, payload: action && { action, ...args } })}\n`);
-    const response = await this.inbox.next((message) => message.id === id);
+    const response = await this.inbox.next(
+      (message) => message.id === id,
+      `the response to ${action ?? type}`,
+    );
     if (response.type === 'error') throw new Error(response.payload.error);
     return response.payload;
   }
@@ -139,12 +142,14 @@ class IndiumDriver {
   landed(id) {
     return this.inbox.until(
       () => this.notifications('breakpointResolved').findLast((report) => report.id === id)?.line,
+      `breakpoint ${id} to be resolved`,
     );
   }
 
   async stopped() {
     const { payload } = await this.inbox.next(
       ({ type, payload }) => type === 'notification' && payload.type === 'paused',
+      'a stop',
     );
     const kinds = this.notifications()
       .map(({ type }) => type)
@@ -244,6 +249,7 @@ class IndiumDriver {
   async logged(pattern) {
     const { payload } = await this.inbox.next(
       (message) => message.type === 'log' && pattern.test(IndiumDriver.#textOf(message.payload)),
+      `output that matches ${pattern}`,
     );
     return {
       text: IndiumDriver.#textOf(payload),

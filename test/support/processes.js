@@ -24,14 +24,17 @@ function spawnWatched(command, args, options = {}) {
   const inbox = new Inbox();
   child.text = '';
   for (const stream of options.raw ? [child.stderr] : [child.stdout, child.stderr]) {
-    stream?.on('data', (chunk) => inbox.add((child.text += chunk).length));
+    stream?.on('data', (chunk) => {
+      child.text += chunk;
+      inbox.add(String(chunk));
+    });
   }
   child.exited = once(child, 'exit').then(([code, signal]) => code ?? signal);
   /** As `exited`, once all its output has been read. */
   child.closed = once(child, 'close').then(() => child.exited);
   child.on('close', () => inbox.end(`${command} ended, after printing: ${child.text}`));
   /** Resolves with the match, once the process has printed it. */
-  child.printed = (pattern) => inbox.until(() => pattern.exec(child.text));
+  child.printed = (pattern) => inbox.until(() => pattern.exec(child.text), `${command} to print ${pattern}`);
   return child;
 }
 
@@ -103,7 +106,7 @@ async function lifeline() {
       inbox.add({ closed: new Promise((resolve) => socket.resume().on('close', resolve)) }),
     ),
   );
-  return { port, connected: () => inbox.next(() => true) };
+  return { port, connected: () => inbox.next(() => true, 'a program to connect') };
 }
 
 /**

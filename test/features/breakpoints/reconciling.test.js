@@ -10,7 +10,7 @@ const operations = fc.array(
   { minLength: 10, maxLength: 40, size: 'max' },
 );
 
-describe('Breakpoints that change while scripts load', () => {
+describe('Breakpoints that change while scripts load @slow', () => {
   it('leave the runtime with exactly the wanted set', () =>
     fc.assert(
       fc.asyncProperty(operations, async (sequence) => {

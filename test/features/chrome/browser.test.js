@@ -61,7 +61,7 @@ describe('A browser', () => {
         .forEach(({ pid }) => process.kill(pid, 'SIGKILL')),
   };
   for (const [name, end] of Object.entries(ENDINGS)) {
-    it(`that was launched leaves no process and no profile when ${name}`, async function () {
+    it(`that was launched leaves no process and no profile when ${name} @slow`, async function () {
       if (process.platform !== 'linux') this.skip();
       const session = await launched();
       await end(session);
@@ -100,7 +100,7 @@ describe('A browser', () => {
     assert.equal((await tabs()).length, 2);
   });
 
-  it('lists its tabs when none matches', async () => {
+  it('lists its tabs when none matches @slow', async () => {
     const { app, browser } = await running();
     await assert.rejects(
       new IndiumDriver().connect(app, { type: 'chrome', port: browser.port, url: 'http://localhost:1/' }),
@@ -117,7 +117,7 @@ describe('A browser', () => {
     await driver.finished();
   });
 
-  it('stops a runaway evaluation on cancel', async () => {
+  it('stops a runaway evaluation on cancel @slow', async () => {
     const { driver } = await launched();
     const runaway = driver.evaluate("console.log('spinning'); while (true);");
     await driver.logged(/spinning/);

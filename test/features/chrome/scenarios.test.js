@@ -10,6 +10,7 @@ const {
   needsBrowser,
   needsPosix,
   project,
+  quickIf,
   serve,
   stopsAt,
   throughBothHeads,
@@ -38,10 +39,11 @@ throughBothHeads('Chrome', (Driver) => {
 
   const open = async (app, options) => new Driver().browse(app, await serve(app), options);
 
-  sharedScenarios(async (app, options) => {
-    app.write({ 'index.html': '<script src="main.js?v=1"></script>' });
-    return visit(new Driver(), app, await serve(app), options);
-  });
+  describe('in the scenarios that it shares with Node @slow', () =>
+    sharedScenarios(async (app, options) => {
+      app.write({ 'index.html': '<script src="main.js?v=1"></script>' });
+      return visit(new Driver(), app, await serve(app), options);
+    }));
 
   it('stops in load-time code on the first load, a reload and a navigation', async () => {
     const app = project(mapped('main.js.map'));
@@ -55,7 +57,7 @@ throughBothHeads('Chrome', (Driver) => {
     await stopsAt(driver, app.at('src/main.ts', 'first'));
   });
 
-  it('stops in the inline scripts of a file: page', async () => {
+  it('stops in the inline scripts of a file: page @slow', async () => {
     const app = project({
       'a page.html':
         '<p>text</p><script>window.a = 1; // @one\n</script>\n<p></p>\n<script>\n  window.b = 2; // @two\n</script>',
@@ -82,7 +84,7 @@ throughBothHeads('Chrome', (Driver) => {
     'a service worker': "navigator.serviceWorker.register('child.js');",
   };
   for (const [name, code] of Object.entries(STARTERS)) {
-    it(`stops on the first statement of ${name}`, async () => {
+    it(quickIf(name === 'a worker', `stops on the first statement of ${name}`), async () => {
       const app = project({
         'index.html': `<body><script>${code}</script>`,
         'child.html': '<script src="child.js"></script>',
@@ -98,7 +100,7 @@ throughBothHeads('Chrome', (Driver) => {
     });
   }
 
-  it('binds a whole module graph, and what is imported later', async () => {
+  it('binds a whole module graph, and what is imported later @slow', async () => {
     const names = Array.from({ length: 30 }, (_, index) => `m${index}.js`);
     const app = project({
       ...Object.fromEntries([...names, 'late.js'].map((name) => [name, 'globalThis.n = 1; // @first\n'])),
@@ -112,7 +114,7 @@ throughBothHeads('Chrome', (Driver) => {
     }
   });
 
-  it('loads a map behind a cookie and a self-signed certificate', async function () {
+  it('loads a map behind a cookie and a self-signed certificate @slow', async function () {
     needsPosix.call(this);
     const app = project({
       ...mapped('main.js.map'),
@@ -135,7 +137,7 @@ throughBothHeads('Chrome', (Driver) => {
     await stopsAt(driver, app.at('src/main.ts', 'first'));
   });
 
-  it('reads no local file outside the project that a page names', async () => {
+  it('reads no local file outside the project that a page names @slow', async () => {
     const outside = project({ ...mapped(''), 'secret.ts': 'secret' });
     const secret = {
       sources: [pathToFileURL(outside.path('secret.ts')).href],
@@ -155,7 +157,7 @@ throughBothHeads('Chrome', (Driver) => {
     await assert.rejects(driver.sourceText(await driver.stopped()), /does not include its text/);
   });
 
-  it("reports uncaught errors and the browser's log", async () => {
+  it("reports uncaught errors and the browser's log @slow", async () => {
     const app = project({
       'index.html': '<script src="main.js"></script>',
       'main.js': "fetch('/nothing');\ndebugger;\nnull.x; // @throw",
@@ -168,7 +170,7 @@ throughBothHeads('Chrome', (Driver) => {
     await driver.logged(/404.*\/nothing/);
   });
 
-  it('formats tables, groups, traces and assertions', async () => {
+  it('formats tables, groups, traces and assertions @slow', async () => {
     const app = project({
       'index.html': '<script src="main.js"></script>',
       'main.js': `

@@ -24,7 +24,7 @@ throughBothHeads('A command', (Driver) => {
     }
   });
 
-  it('opens a browser once its server listens, and outlives it', async function () {
+  it('opens a browser once its server listens, and outlives it @slow', async function () {
     needsBrowser.call(this);
     const port = await freePort();
     const app = project({

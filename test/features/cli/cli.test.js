@@ -2,7 +2,7 @@ const assert = require('node:assert/strict');
 const { spawnSync } = require('node:child_process');
 const net = require('node:net');
 const { version } = require('../../../package.json');
-const { CLI, DapDriver, IS_WINDOWS, listen, project, stopsAt } = require('../../support');
+const { CLI, DapDriver, IS_WINDOWS, listen, project, quickIf, stopsAt } = require('../../support');
 
 const indium = (args, cwd) => spawnSync(process.execPath, [CLI, ...args], { cwd, encoding: 'utf8' });
 
@@ -80,7 +80,7 @@ describe('indium init', () => {
       );
   });
 
-  it('finds the build as the compiler would place it', () => {
+  it('finds the build as the compiler would place it @slow', () => {
     const base = (compilerOptions) => ({ compilerOptions });
     for (const [files, built] of [
       [
@@ -104,7 +104,7 @@ describe('indium init', () => {
       assert.deepEqual(entriesFor({ ...files, 'src/index.ts': '' }), [`app: ${built}`]);
   });
 
-  it('writes a file that debugs the project', async () => {
+  it('writes a file that debugs the project @slow', async () => {
     const app = project({
       'package.json': { devDependencies: { tsx: '*' } },
       'src/server.ts': 'type A = 1;\nconsole.log(1 as A); // @first',
@@ -122,7 +122,7 @@ describe('indium init', () => {
     ['vitest', "import { it } from 'vitest';"],
     ['node --test', "const { it } = require('node:test');", { scripts: { test: 'node --test' } }],
   ]) {
-    it(`writes an entry that stops in a test under ${runner}`, async () => {
+    it(quickIf(runner === 'mocha', `writes an entry that stops in a test under ${runner}`), async () => {
       const app = project({
         'package.json': manifest,
         'test/sum.test.js': `${header}\nit('adds', () => {\n  console.log(1 + 1); // @inside\n});`,

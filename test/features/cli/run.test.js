@@ -31,7 +31,7 @@ throughBothHeads('indium run', (Driver) => {
     }
   });
 
-  it('lets a stopped program run on when the session ends', async () => {
+  it('lets a stopped program run on when the session ends @slow', async () => {
     const { app, env, run, first } = workplace();
     const driver = await listen(app, env, [first]);
     const command = run(['node', 'main.js', 'again']);
@@ -40,7 +40,7 @@ throughBothHeads('indium run', (Driver) => {
     assert.deepEqual([await command.closed, command.text], [0, 'hello again\n']);
   });
 
-  it('starts a shell without a command, whose later commands join a session that began after it', async function () {
+  it('starts a shell without a command, whose later commands join a session that began after it @slow', async function () {
     needsPosix.call(this);
     const { app, env, run, first } = workplace();
     const shell = run([], { SHELL: '/bin/sh' });
@@ -64,7 +64,7 @@ describe('indium run', () => {
     assert.match(command.text, /^indium: the command is not debugged.*\.cache.*\nhello anyway\n$/);
   });
 
-  it('joins the session that is nearest above it, with all its children', async () => {
+  it('joins the session that is nearest above it, with all its children @slow', async () => {
     const { app, env, run, first } = workplace({
       'inner/deep/start.js': "require('node:child_process').fork('main.js', { cwd: '../..' });",
       'inner-not/.keep': '',
@@ -82,7 +82,7 @@ describe('indium run', () => {
     );
   });
 
-  it('is not held up by a session that was killed', async () => {
+  it('is not held up by a session that was killed @slow', async () => {
     const { app, env, run, first } = workplace();
     const driver = await new DapDriver({ env }).listen(app, { breakpoints: [first] });
     const paused = run(['node', 'main.js', 'paused']);

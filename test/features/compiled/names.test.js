@@ -64,7 +64,7 @@ throughBothHeads('Written code', (Driver) => {
 });
 
 describe('Written code', () => {
-  it('stops before an await has had any effect, and follows it', async () => {
+  it('stops before an await has had any effect, and follows it @slow', async () => {
     for (const build of [tsc('es5'), tsc('es2016')]) {
       const app = build({
         'src/main.ts': ASYNC.replace('await null;', 'globalThis.loaded = id; await null;'),
@@ -76,7 +76,7 @@ describe('Written code', () => {
     }
   });
 
-  it('fires once for each run of a statement that a minifier has merged or crowded', async () => {
+  it('fires once for each run of a statement that a minifier has merged or crowded @slow', async () => {
     const source = `
       function sign(n: number, small: boolean) {
         if (small) return 0; // @first
@@ -134,7 +134,7 @@ describe('Written code', () => {
     }
   });
 
-  it('evaluates a static private field that a build has moved out of its class', async () => {
+  it('evaluates a static private field that a build has moved out of its class @slow', async () => {
     const source = `
       class Counter {
         static #max = 3;
@@ -190,7 +190,7 @@ describe('Written code', () => {
       await stopsAt(driver, app.at(where[0], 'call'));
     });
 
-    it(`${name}: steps into the consumer of a yield that is never resumed`, async () => {
+    it(`${name}: steps into the consumer of a yield that is never resumed @slow`, async () => {
       const app = make(
         'function* one() {\n  yield 1; // @yield\n}\none().next();\nconsole.log(2); // @after',
       );
@@ -198,7 +198,7 @@ describe('Written code', () => {
       assert.equal((await driver.step('into')).line, app.at(where[0], 'after').line);
     });
 
-    it(`${name}: says when the file of a stop has been edited`, async () => {
+    it(`${name}: says when the file of a stop has been edited @slow`, async () => {
       const app = make('console.log(1); // @first\nconsole.log(2);');
       const driver = await stopAt(app, 'first', DapDriver, ...where);
       fs.writeFileSync(app.path(where[0]), `a;\nb;\nc;\n${app.read(where[0])}`);
@@ -208,7 +208,7 @@ describe('Written code', () => {
     });
   }
 
-  it('leaves a constructor whole with a logpoint before its call of super', async () => {
+  it('leaves a constructor whole with a logpoint before its call of super @slow', async () => {
     const app = project({
       'main.js': `
         class Box extends Object {
@@ -225,7 +225,7 @@ describe('Written code', () => {
     assert.deepEqual([await driver.finished(), driver.output().match(/size.*/g)], [0, ['size 3']]);
   });
 
-  it('survives a step from a function whose last breakpoint has just been removed', async () => {
+  it('survives a step from a function whose last breakpoint has just been removed @slow', async () => {
     const app = project({
       'main.js':
         'function yes() {\n  return true; // @return\n}\nconst answer = yes();\nconsole.log(answer);',
@@ -242,7 +242,7 @@ describe('Written code', () => {
     }
   });
 
-  it('stops on a first line that a bundler has shifted', async () => {
+  it('stops on a first line that a bundler has shifted @slow', async () => {
     const app = await project({ 'src/main.js': 'globalThis.wanted = 1; // @first' }).webpack({
       devtool: 'eval-source-map',
     });

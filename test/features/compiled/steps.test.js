@@ -1,7 +1,7 @@
 // Steps through compiled code visit the lines that steps through its source do.
 const assert = require('node:assert/strict');
 const path = require('node:path');
-const { DapDriver, project, stopsAt } = require('../../support');
+const { DapDriver, project, quickIf, stopsAt } = require('../../support');
 const { esbuild, stopAt, tsc } = require('../../support/builds');
 
 /** The marks of the lines that steps visit. As for a user, a step counts once it has left its line. */
@@ -203,7 +203,7 @@ Object.assign(WALKS, {
 
 describe('A step', () => {
   for (const [title, { source, kinds, marks }] of Object.entries(WALKS)) {
-    it(title, async () => {
+    it(quickIf(title === Object.keys(WALKS)[0], title), async () => {
       const visited = {
         written: await marksVisited(project({ 'main.js': source }), ['main.js', 'main.js'], kinds),
       };
@@ -218,7 +218,7 @@ describe('A step', () => {
     });
   }
 
-  it('leaves the fields of a class for its constructor, also where a build has moved them there', async () => {
+  it('leaves the fields of a class for its constructor, also where a build has moved them there @slow', async () => {
     const source = `
       class Box {
         items = [1]; // @start
@@ -238,7 +238,7 @@ describe('A step', () => {
 
   for (const type of ['commonjs', 'module'])
     for (const kind of ['over', 'into', 'out'])
-      it(`${kind} at the end of a ${type} program under tsx ends it, with no stop in the loader`, async () => {
+      it(`${kind} at the end of a ${type} program under tsx ends it, with no stop in the loader @slow`, async () => {
         const app = project({
           'package.json': { type },
           'main.ts': 'const last: number = 1;\nglobalThis.seen = last; // @last\n',
@@ -252,7 +252,7 @@ describe('A step', () => {
         assert.equal(await driver.finished(), 0);
       });
 
-  it('past the end of an async function that nobody awaits ends a program under tsx', async () => {
+  it('past the end of an async function that nobody awaits ends a program under tsx @slow', async () => {
     const app = project({
       'main.ts': 'async function main() {\n  await 0;\n  globalThis.seen = 1; // @last\n} // @end\nmain();',
     }).withPackages();
@@ -266,7 +266,7 @@ describe('A step', () => {
   });
 
   for (const devtool of ['source-map', 'eval-source-map'])
-    it(`passes through the runtime of webpack with ${devtool}`, async () => {
+    it(`passes through the runtime of webpack with ${devtool} @slow`, async () => {
       const app = await project({
         'src/main.js':
           "const { size } = require('./lib.js'); // @start\nglobalThis.seen = size;\nglobalThis.end = 1;",

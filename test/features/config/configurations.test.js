@@ -14,6 +14,7 @@ const {
   needsBrowser,
   needsPosix,
   project,
+  quickIf,
   serve,
   start,
   startNode,
@@ -55,7 +56,7 @@ describe('A launch configuration', () => {
     assert.match(home.read('log'), /Debugger\.paused/);
   });
 
-  it('finds the newest fitting runtimeVersion of nvm, fnm or Volta, or says which there are', async function () {
+  it('finds the newest fitting runtimeVersion of nvm, fnm or Volta, or says which there are @slow', async function () {
     needsPosix.call(this);
     const folders = {
       '18.2.0': '.nvm/versions/node/v18.2.0/bin',
@@ -103,7 +104,7 @@ describe('A launch configuration', () => {
     assert.equal(await driver.finished(), 0);
   });
 
-  it('with attachSimplePort attaches to the port of its own flag', async () => {
+  it('with attachSimplePort attaches to the port of its own flag @slow', async () => {
     const [app, port] = [
       project({ 'main.js': '0;\nconsole.log(process.env.NODE_OPTIONS); // @log' }),
       await freePort(),
@@ -125,7 +126,7 @@ describe('A launch configuration', () => {
     assert.equal(await outputOf({ cwd: app.path('packages/a'), runtimeExecutable: 'tool', env }), 'found\n');
   });
 
-  it('takes --inspect-port with its value, and trace as verbose', async () => {
+  it('takes --inspect-port with its value, and trace as verbose @slow', async () => {
     const temporary = project();
     const config = { runtimeArgs: ['--inspect-port', '1234', '-p', '1 + 1'], trace: 'verbose' };
     assert.match(
@@ -134,7 +135,7 @@ describe('A launch configuration', () => {
     );
   });
 
-  it('attaches to a program with --inspect-port and its value, whose children get neither', async () => {
+  it('attaches to a program with --inspect-port and its value, whose children get neither @slow', async () => {
     const app = project({
       'main.js': "require('node:child_process').fork('./child.js');",
       'child.js': 'globalThis.flags = process.execArgv; // @first',
@@ -151,7 +152,7 @@ describe('A launch configuration', () => {
     assert.equal(await outputOf({ cwd: app.dir, configuration: '' }), '2\n');
   });
 
-  it('takes ~ in the file of a REPL command', async () => {
+  it('takes ~ in the file of a REPL command @slow', async () => {
     const home = project({ 'app/main.js': 'debugger;\n0;\nglobalThis.last = 1; // @last' });
     const driver = await new DapDriver({ env: { HOME: home.dir, USERPROFILE: home.dir } }).begin('launch', {
       cwd: home.path('app'),
@@ -162,7 +163,7 @@ describe('A launch configuration', () => {
     await stopsAt(driver, home.at('app/main.js', 'last'));
   });
 
-  it('tells a program that reads its input in the debug console where to run', async () => {
+  it('tells a program that reads its input in the debug console where to run @slow', async () => {
     const app = project({
       'main.js': "require('node:readline').createInterface(process.stdin).question('', () => {});",
     });
@@ -179,7 +180,7 @@ describe('A launch configuration', () => {
       ['ts-node', 'commonjs'],
       ['ts-node', 'module'],
     ])
-      it(`runs it through ${tool} as ${type}, if Node cannot`, async () => {
+      it(quickIf(tool === 'tsx', `runs it through ${tool} as ${type}, if Node cannot`), async () => {
         const compilerOptions = { target: 'es2022', module: 'nodenext', rootDir: '.' };
         const app = project({
           'main.ts': SOURCE,
@@ -206,7 +207,7 @@ describe('A launch configuration', () => {
   describe('in a terminal', () => {
     const TERMINAL = { supportsRunInTerminalRequest: true };
 
-    it("keeps the variables of the shell's profile, and redirects", async () => {
+    it("keeps the variables of the shell's profile, and redirects @slow", async () => {
       const app = project({
         'in.txt': 'piped',
         'main.js':
@@ -238,7 +239,7 @@ describe('A launch configuration', () => {
       }
     });
 
-    it('opens a shell for node-terminal without a command', async function () {
+    it('opens a shell for node-terminal without a command @slow', async function () {
       needsPosix.call(this);
       const app = project({ 'main.js': 'process.exitCode = 4; // @first' });
       const config = { type: 'node-terminal', cwd: app.dir };
@@ -279,7 +280,7 @@ describe('A launch configuration', () => {
         /Cannot find the browser Edge canary/,
       ));
 
-    it('passes env, and takes the usual profile for userDataDir false', async () => {
+    it('passes env, and takes the usual profile for userDataDir false @slow', async () => {
       const [app, home] = [
         project({
           'index.html': '<script>console.log(Intl.DateTimeFormat().resolvedOptions().timeZone)</script>',
@@ -294,7 +295,7 @@ describe('A launch configuration', () => {
       assert.ok(fs.readdirSync(home.dir).some((name) => /chrom/.test(name)));
     });
 
-    it('finds a relative runtimeExecutable from cwd', async () => {
+    it('finds a relative runtimeExecutable from cwd @slow', async () => {
       const app = project({
         'tools/browser': `#!/bin/sh\nTZ=Asia/Tokyo exec "${findBrowser('chrome', undefined, '.')}" "$@"`,
         'index.html': '<script>console.log(Intl.DateTimeFormat().resolvedOptions().timeZone)</script>',

@@ -42,7 +42,7 @@ describe("A launched program's console", () => {
       assert.deepEqual(eventsOf(driver), MIXED_EVENTS);
     });
 
-  it('keeps the order of thousands of calls across both streams', async () => {
+  it('keeps the order of thousands of calls across both streams @slow', async () => {
     const app = project({
       'main.js': "for (let n = 0; n < 3000; n++) console[n % 3 ? 'log' : 'error'](n % 7, { n });",
     });
@@ -98,7 +98,7 @@ describe("A launched program's console", () => {
     assert.equal(driver.output(), 'one\ntwo\nthree\n');
   });
 
-  it('lets go of old objects to save memory, and keeps the newest', async () => {
+  it('lets go of old objects to save memory, and keeps the newest @slow', async () => {
     const app = project({
       'main.js': `
         class Chunk { bytes = Buffer.alloc(20e6, 1); }

@@ -1,6 +1,6 @@
 // The default finds asynchronous callers without V8's recording, which is the truth that it is held to.
 const assert = require('node:assert/strict');
-const { project, throughBothHeads } = require('../../support');
+const { project, quickIf, throughBothHeads } = require('../../support');
 
 /** Each with the functions of its stack. */
 const PROGRAMS = {
@@ -36,13 +36,13 @@ throughBothHeads('Asynchronous callers', (Driver) => {
   }
 
   for (const [name, [main, stack]] of Object.entries(PROGRAMS))
-    it(`of ${name} are those that V8 records`, async () => {
+    it(quickIf(name === 'a timer', `of ${name} are those that V8 records`), async () => {
       const app = project({ 'main.js': main });
       const [light, full] = [await callers(app, {}), await callers(app, { showAsyncStacks: true })];
       assert.deepEqual([light.join(' '), full.join(' ')], [stack, stack]);
     });
 
-  it('leave no trace on the objects that the user looks at', async () => {
+  it('leave no trace on the objects that the user looks at @slow', async () => {
     const app = project({
       'main.js': `const task = new (require('node:async_hooks').AsyncResource)('task');
         const list = [task];

@@ -4,6 +4,7 @@ const {
   DapDriver,
   needsBrowser,
   project,
+  quickIf,
   serve,
   stopsAt,
   textsOf,
@@ -37,7 +38,7 @@ async function allStops(driver) {
   return stops;
 }
 
-describe('Exceptions in generated programs', () => {
+describe('Exceptions in generated programs @slow', () => {
   const idsIn = (text, word) =>
     [...text.matchAll(new RegExp(`^${word} .*?(E\\d+x)`, 'gm'))].map(([, id]) => id);
   const plainRun = (app, main) =>
@@ -138,7 +139,7 @@ function assertStops(stops, code) {
 
 describe('The uncaught filter', () => {
   for (const [name, code] of Object.entries(UNCAUGHT)) {
-    it(`knows ${name}, in Node`, async () => {
+    it(quickIf(name === 'an async function that nothing awaits', `knows ${name}, in Node`), async () => {
       const app = project({ 'main.cjs': code, 'main.mjs': code });
       const config = { showAsyncStacks: false };
       await Promise.all(
@@ -150,7 +151,7 @@ describe('The uncaught filter', () => {
     });
   }
 
-  it('knows the same in a page', async function () {
+  it('knows the same in a page @slow', async function () {
     needsBrowser.call(this);
     const codes = Object.values(UNCAUGHT);
     const app = project({
@@ -170,7 +171,7 @@ describe('The uncaught filter', () => {
     assert.equal(driver.events('stopped').length, codes.filter((code) => code.includes('@')).length);
   });
 
-  it("leaves alone what Node's test runner, streams and vm handle, and the exit code of what they do not", async () => {
+  it("leaves alone what Node's test runner, streams and vm handle, and the exit code of what they do not @slow", async () => {
     const app = project({
       'main.js': `
         const { pipeline } = require('node:stream/promises');

@@ -19,7 +19,7 @@ describe('As on macOS', () => {
     ['terminate', (driver) => driver.request('terminate')],
     ['a kill of the adapter', (driver) => driver.adapter.kill('SIGKILL')],
   ])
-    it(`a daemon that has left its parent and its group ends on ${name}`, async () => {
+    it(`a daemon that has left its parent and its group ends on ${name} @slow`, async () => {
       const { port, connected } = await lifeline();
       const app = project({
         'main.js': `

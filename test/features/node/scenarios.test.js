@@ -10,7 +10,7 @@ throughBothHeads('Node', (Driver) => {
     ['cjs', 'require'],
     ['mjs', 'await import'],
   ]) {
-    it(`binds the first statement of .${extension} files, whatever their path and encoding`, async () => {
+    it(`binds the first statement of .${extension} files, whatever their path and encoding @slow`, async () => {
       const files = {
         [`a b/[id] (1) 100% #é😀.${extension}`]: 'globalThis.n = 1; // @here\n',
         [`bom.${extension}`]: '\uFEFFglobalThis.n = 2; // @here\r\nglobalThis.m = 2;\r\n',
@@ -36,7 +36,7 @@ throughBothHeads('Node', (Driver) => {
     });
   }
 
-  it('stops once on the first statement of an ES module, after its imports have run', async () => {
+  it('stops once on the first statement of an ES module, after its imports have run @slow', async () => {
     const app = project({
       'main.mjs': "console.log(n); // @first\nimport { n } from './n.mjs';",
       'n.mjs': 'export const n = 5;',
@@ -67,7 +67,7 @@ throughBothHeads('Node', (Driver) => {
     assertAt((await stopsAt(driver, breakpoints[1])).frames[1], breakpoints[0]);
   });
 
-  it('binds through a link with another name, and not outside a function that nothing calls', async function () {
+  it('binds through a link with another name, and not outside a function that nothing calls @slow', async function () {
     needsLinks.call(this);
     const app = project({
       'main.js': "0;\nrequire('./link');",
@@ -95,7 +95,7 @@ throughBothHeads('Node', (Driver) => {
     assert.match(await driver.repl('.why'), /bound at/);
   });
 
-  it('keeps two watches on one property, and gives up on an endless getter', async () => {
+  it('keeps two watches on one property, and gives up on an endless getter @slow', async () => {
     const app = project({
       'main.js':
         'const box = { n: 1, get endless() { for (;;); } };\ndebugger;\nbox.n = 2; // @write\nbox.m = box.n; // @read',
@@ -121,7 +121,7 @@ throughBothHeads('Node', (Driver) => {
     'through a call into Node': "import fs from 'node:fs';\nfs.readFileSync('boom'); // @throw",
   };
   for (const [where, code] of Object.entries(ESCAPES)) {
-    it(`stops once on what an ES module throws ${where}`, async () => {
+    it(`stops once on what an ES module throws ${where} @slow`, async () => {
       const app = project({ 'main.mjs': `try { JSON.parse('{'); } catch {}\n${code}` });
       const driver = await new Driver().debug(app, 'main.mjs', { exceptions: 'uncaught' });
       assert.match((await stopsAt(driver, app.at('main.mjs', 'throw'))).description, /boom/);
@@ -130,7 +130,7 @@ throughBothHeads('Node', (Driver) => {
     });
   }
 
-  it('does not take for uncaught what the importer or a promise handler catches', async () => {
+  it('does not take for uncaught what the importer or a promise handler catches @slow', async () => {
     const app = project({
       'main.mjs': `
         try { await import('./bad.mjs'); } catch {}
@@ -178,7 +178,7 @@ throughBothHeads('Node', (Driver) => {
     assertAt(await driver.step('out'), at('done'));
   });
 
-  it('keeps a step that loads a file with a breakpoint, or catches an error on the way', async () => {
+  it('keeps a step that loads a file with a breakpoint, or catches an error on the way @slow', async () => {
     const app = project({
       'main.mjs': `
         import { createRequire } from 'node:module';

@@ -5,6 +5,7 @@ const {
   isAlive,
   needsPosix,
   project,
+  quickIf,
   startNode,
   stopsAt,
   throughBothHeads,
@@ -24,15 +25,20 @@ throughBothHeads('Targets', (Driver) => {
       "const cluster = require('node:cluster'); cluster.setupPrimary({ exec: 'child.js' }); cluster.fork().on('online', function () { this.disconnect(); });",
   };
   for (const [name, code] of Object.entries(STARTERS)) {
-    it(`stops on the first statement of ${name}`, async () => {
-      const app = project({ 'main.js': code, 'child.js': CHILD });
-      const driver = await new Driver().debug(app, 'main.js', { breakpoints: [app.at('child.js', 'first')] });
-      await stopsAt(driver, app.at('child.js', 'first'));
-      await driver.resume();
-      assert.equal((await driver.logged(/hello from/)).line, 2);
-      assert.equal(await driver.finished(), 0);
-      assert.equal(driver.output().match(/hello from/g).length, 1);
-    });
+    it(
+      quickIf(['a worker thread', 'fork'].includes(name), `stops on the first statement of ${name}`),
+      async () => {
+        const app = project({ 'main.js': code, 'child.js': CHILD });
+        const driver = await new Driver().debug(app, 'main.js', {
+          breakpoints: [app.at('child.js', 'first')],
+        });
+        await stopsAt(driver, app.at('child.js', 'first'));
+        await driver.resume();
+        assert.equal((await driver.logged(/hello from/)).line, 2);
+        assert.equal(await driver.finished(), 0);
+        assert.equal(driver.output().match(/hello from/g).length, 1);
+      },
+    );
   }
 
   it('shows simultaneous stops one at a time, and loses none', async () => {
@@ -53,7 +59,7 @@ throughBothHeads('Targets', (Driver) => {
     assert.equal(await driver.finished(), 0);
   });
 
-  it('binds in a worker that ran before the attach', async () => {
+  it('binds in a worker that ran before the attach @slow', async () => {
     const app = project({
       'main.js': "new (require('node:worker_threads').Worker)('./child.js');",
       'child.js': "console.log('up');\nsetInterval(() => {\n  Math.random(); // @tick\n}, 5);",
@@ -74,15 +80,18 @@ describe('Targets of a launch', () => {
     (await driver.request('threads')).threads.map(({ name }) => name.replace(/\[\d+\]/, '[pid]'));
 
   for (const script of ['node child.js', 'node --inspect-brk=0 child.js', 'node --inspect=0 child.js']) {
-    it(`debugs "${script}" behind npm run, without npm's own process`, async () => {
-      const app = project({ 'package.json': { scripts: { dev: script } }, 'child.js': CHILD });
-      const driver = await launch(app, { runtimeExecutable: 'npm', runtimeArgs: ['run', 'dev'] });
-      await stopsAt(driver, app.at('child.js', 'first'));
-      assert.match((await threadNames(driver)).join(), /^(child\.js|node) \[pid\]$/);
-      await driver.resume();
-      assert.equal(await driver.finished(), 0);
-      assert.equal(driver.output('stderr'), '');
-    });
+    it(
+      quickIf(script === 'node child.js', `debugs "${script}" behind npm run, without npm's own process`),
+      async () => {
+        const app = project({ 'package.json': { scripts: { dev: script } }, 'child.js': CHILD });
+        const driver = await launch(app, { runtimeExecutable: 'npm', runtimeArgs: ['run', 'dev'] });
+        await stopsAt(driver, app.at('child.js', 'first'));
+        assert.match((await threadNames(driver)).join(), /^(child\.js|node) \[pid\]$/);
+        await driver.resume();
+        assert.equal(await driver.finished(), 0);
+        assert.equal(driver.output('stderr'), '');
+      },
+    );
   }
 
   it('debugs a program behind npx', async () => {
@@ -110,7 +119,7 @@ describe('Targets of a launch', () => {
     assert.equal(await driver.evaluate('prepared'), 'true');
   });
 
-  it('follows a child whose environment was replaced, and none with autoAttachChildProcesses off', async () => {
+  it('follows a child whose environment was replaced, and none with autoAttachChildProcesses off @slow', async () => {
     const app = project({
       'main.js': "require('node:child_process').fork('./child.js', { env: { ONLY: '1' } });",
       'child.js': CHILD,
@@ -121,7 +130,7 @@ describe('Targets of a launch', () => {
     assert.match(alone.output('stdout'), /hello from/);
   });
 
-  it('debugs a child once whose NODE_OPTIONS names the preload twice', async () => {
+  it('debugs a child once whose NODE_OPTIONS names the preload twice @slow', async () => {
     const app = project({
       'main.js':
         "const twice = process.env.NODE_OPTIONS.replace('--require', '-r');\nprocess.env.NODE_OPTIONS += ' ' + twice;\nrequire('node:child_process').fork('./child.js');",
@@ -153,7 +162,7 @@ describe('Targets of a launch', () => {
     nodemon: { runtimeExecutable: 'nodemon' },
   };
   for (const [name, config] of Object.entries(WATCHERS)) {
-    it(`stops in the new process under ${name}`, async () => {
+    it(quickIf(name === 'node --watch', `stops in the new process under ${name}`), async () => {
       // The watchers give no sign of being ready, so the program saves its own file until it is restarted.
       const code = `const pid = process.pid; // @first\nsetInterval(() => require('node:fs').appendFileSync(__filename, '\\n'), 1500);\n`;
       const app = project({ 'child.js': code });
@@ -179,7 +188,7 @@ describe('Targets of a launch', () => {
     assert.deepEqual((await threadNames(driver)).sort(), ['main.js [pid]', 'worker 1: a', 'worker 2: b']);
   });
 
-  it('ends the whole tree, and frees its port at once', async function () {
+  it('ends the whole tree, and frees its port at once @slow', async function () {
     needsPosix.call(this);
     const port = await freePort();
     const app = project({

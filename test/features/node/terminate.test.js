@@ -1,5 +1,5 @@
 const assert = require('node:assert/strict');
-const { DapDriver, isAlive, needsPosix, project } = require('../../support');
+const { DapDriver, isAlive, needsPosix, project, quickIf } = require('../../support');
 
 /** On SIGTERM it takes `milliseconds` to clean up. A second signal would end it at once. */
 const server = (milliseconds) =>
@@ -27,7 +27,7 @@ describe('terminate', () => {
     ['directly', {}],
     ['behind npm', { runtimeExecutable: 'npm', runtimeArgs: ['start', '--silent'] }],
   ])
-    it(`lets a paused program clean up that was launched ${how}`, async () => {
+    it(quickIf(how === 'directly', `lets a paused program clean up that was launched ${how}`), async () => {
       const { driver } = await stopped(1000, config);
       await driver.request('terminate');
       assert.equal(driver.output('stdout'), 'cleaning\nclean\n');
@@ -35,7 +35,7 @@ describe('terminate', () => {
       await driver.finished();
     });
 
-  it('leaves the reader of its pipe until it has cleaned up', async function () {
+  it('leaves the reader of its pipe until it has cleaned up @slow', async function () {
     needsPosix.call(this);
     const driver = await new DapDriver().command(server(100), { command: 'node main.js | cat' });
     await driver.stopped();
@@ -43,7 +43,7 @@ describe('terminate', () => {
     assert.equal(driver.output('stdout'), 'cleaning\nclean\n');
   });
 
-  it('kills a program after 5 s, unless it is to be polite', async () => {
+  it('kills a program after 5 s, unless it is to be polite @slow', async () => {
     const outputs = [{}, { killBehavior: 'polite' }].map(async (config) => {
       const { driver, pid } = await stopped(config.killBehavior ? 6000 : 600000, config);
       await driver.request('terminate');
@@ -56,7 +56,7 @@ describe('terminate', () => {
   });
 
   for (const forcing of ['terminate', 'disconnect'])
-    it(`is forced by a following ${forcing}`, async () => {
+    it(`is forced by a following ${forcing} @slow`, async () => {
       const { driver, pid } = await stopped(600000, { killBehavior: 'polite' });
       const asked = driver.request('terminate');
       await driver.logged(/cleaning/);

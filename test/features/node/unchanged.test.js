@@ -1,6 +1,6 @@
 // Each program prints what it observes, and must print the same under the debugger.
 const { execFileSync } = require('node:child_process');
-const { assertUnchanged, needsPosix, project } = require('../../support');
+const { assertUnchanged, needsPosix, project, quickIf } = require('../../support');
 
 const PERMISSION = process.allowedNodeEnvironmentFlags.has('--permission')
   ? '--permission'
@@ -146,9 +146,11 @@ describe('A program is the same under the debugger', () => {
     });
 
   for (const [name, code] of Object.entries(PROGRAMS))
-    it(`if it ${name}`, () => assertUnchanged(app(code), 'main.js'));
+    it(quickIf(name.startsWith('reads every function'), `if it ${name}`), () =>
+      assertUnchanged(app(code), 'main.js'),
+    );
 
-  it('if it logs more than its heap can hold', () =>
+  it('if it logs more than its heap can hold @slow', () =>
     assertUnchanged(
       app('for (let n = 0; n < 600; n++) console.log({ list: new Array(200000).fill(n + 0.5) });'),
       ['--max-old-space-size=128', 'main.js'],
@@ -156,7 +158,7 @@ describe('A program is the same under the debugger', () => {
       { steady: (text) => text.length },
     ));
 
-  it('if it drops what has set up its timers and I/O', () =>
+  it('if it drops what has set up its timers and I/O @slow', () =>
     assertUnchanged(
       app(`
         const watched = [];
@@ -179,7 +181,7 @@ describe('A program is the same under the debugger', () => {
       ['--expose-gc', 'main.js'],
     ));
 
-  it('between the pipes of a shell', function () {
+  it('between the pipes of a shell @slow', function () {
     needsPosix.call(this);
     const main =
       "process.stdin.resume().on('end', () => console.error(process.stdout.write('x'.repeat(1e6))));";
@@ -188,7 +190,7 @@ describe('A program is the same under the debugger', () => {
     return assertUnchanged(app(main), ['-c', line], { executable: 'sh' });
   });
 
-  it('from a snapshot', () => {
+  it('from a snapshot @slow', () => {
     const built = app("require('node:v8').startupSnapshot.setDeserializeMainFunction(() => console.log(1));");
     const blob = ['--snapshot-blob', 'main.blob'];
     execFileSync(process.execPath, [...blob, '--build-snapshot', 'main.js'], { cwd: built.dir });
@@ -197,7 +199,7 @@ describe('A program is the same under the debugger', () => {
     return assertUnchanged(built, blob, { notices });
   });
 
-  it('if four children log long lines at once', () =>
+  it('if four children log long lines at once @slow', () =>
     assertUnchanged(
       app(`
         if (process.argv[2]) for (let n = 0; n < 5; n++) console.log(process.argv[2].repeat(300000));
@@ -208,7 +210,7 @@ describe('A program is the same under the debugger', () => {
       { steady: (text) => [text.length, ...[...'abcd\n'].map((letter) => text.split(letter).length)] },
     ));
 
-  it('under node --test with coverage', () =>
+  it('under node --test with coverage @slow', () =>
     assertUnchanged(
       project({
         'a.test.js': "require('node:test')('one', () => console.log('inside', require('./lib')));",
@@ -225,7 +227,7 @@ describe('A program is the same under the debugger', () => {
     ['no __proto__', ['--disable-proto=throw']],
     ['colours', [], { FORCE_COLOR: '1' }],
   ])
-    it(`with ${name}`, () =>
+    it(`with ${name} @slow`, () =>
       assertUnchanged(
         app(
           "require('./lib'); console.log('a', 1, { b: [2] }); try { process.binding('fs'); } catch ({ code }) { console.log(code); }",
@@ -238,9 +240,9 @@ describe('A program is the same under the debugger', () => {
     const restricted = [PERMISSION, '--no-warnings', '-p', '1'];
     const notice = /is not debugged: Node's permission model/;
     it('at the top', () => assertUnchanged(project(), restricted, { notices: [notice] }));
-    it('in children', () =>
+    it('in children @slow', () =>
       assertUnchanged(app(child(restricted)), 'main.js', { notices: [notice, notice] }));
-    it('behind a shell', () =>
+    it('behind a shell @slow', () =>
       assertUnchanged(
         app(
           `console.log(String(require('node:child_process').execSync(${JSON.stringify(`"${process.execPath}" ${restricted.join(' ')}`)})));`,

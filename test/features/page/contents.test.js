@@ -74,7 +74,7 @@ throughBothHeads('The page', (Driver) => {
     assert.match(await driver.repl('.styles #host'), /No rule/);
   });
 
-  it('.styles reverses the layers for important declarations, and names a sheet without a map', async () => {
+  it('.styles reverses the layers for important declarations, and names a sheet without a map @slow', async () => {
     const app = project({
       'index.html': '<link rel="stylesheet" href="all.css"><p>text</p><script>console.log("ready")</script>',
       'all.css':
@@ -91,7 +91,7 @@ throughBothHeads('The page', (Driver) => {
     assert.equal(await driver.repl(computed), '"1px,2px"');
   });
 
-  it('.styles marks exactly the declarations that the page can do without', async () => {
+  it('.styles marks exactly the declarations that the page can do without @slow', async () => {
     const app = project({
       'index.html': `<link rel="stylesheet" href="all.css"><p id="note" class="warm">text</p><script>
         note.attachShadow({ mode: 'open' }).innerHTML = '<style>:host { top: 1px !important; left: 1px }</style>';
@@ -125,7 +125,7 @@ throughBothHeads('The page', (Driver) => {
     assert.match(shown, /\n:host { [^}]* }$/, 'a sheet from innerHTML has no place');
   });
 
-  it('.styles and .storage work at a stop', async () => {
+  it('.styles and .storage work at a stop @slow', async () => {
     const { driver, descend } = await open(Driver);
     const { shop } = await descend(await driver.value('.storage'), 'indexedDB');
     await driver.repl('setTimeout(() => { debugger; })');
@@ -184,7 +184,7 @@ throughBothHeads('The page', (Driver) => {
     ['the same site', '127.0.0.1'],
     ['another site', 'localhost'],
   ]) {
-    it(`reaches into a frame of another origin, from ${kind}`, async () => {
+    it(`reaches into a frame of another origin, from ${kind} @slow`, async () => {
       const inner = project({
         'index.html': `<style>#far { color: red }</style><p style="height: 500px">inner</p>
           <input id="far" onclick="console.log(id, event.isTrusted)" oninput="console.log('typed', value)">`,
@@ -232,7 +232,7 @@ describe('The page, edited', () => {
     assert.equal(await driver.repl(read), '"20px|rgb(0, 128, 0)|user=bob|a b|3"');
   });
 
-  it("takes a value as CSS, refuses an invalid one, and keeps the other rules' places", async () => {
+  it("takes a value as CSS, refuses an invalid one, and keeps the other rules' places @slow", async () => {
     const { driver, descend } = await open(DapDriver);
     await driver.repl(`note.style.fontFamily = 'serif'`);
     const places = async () => (await driver.repl('.styles #note')).match(/\S+:\d+:\d+$/gm);

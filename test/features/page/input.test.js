@@ -11,7 +11,7 @@ async function onAnotherSite(html) {
   return (await serve(project({ 'index.html': html + REPORTER }))).replace('127.0.0.1', 'localhost');
 }
 
-throughBothHeads('The page', (Driver) => {
+throughBothHeads('The page @slow', (Driver) => {
   before(needsBrowser);
 
   async function open(html, files, setup = () => ({})) {

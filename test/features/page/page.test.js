@@ -5,6 +5,7 @@ const {
   DapDriver,
   needsBrowser,
   project,
+  quickIf,
   serve,
   stopsAt,
   throughBothHeads,
@@ -102,7 +103,7 @@ throughBothHeads('The page', (Driver) => {
     assert.equal(await driver.repl('answer'), 'true');
   });
 
-  it('answers input that stops, and says what is wrong with input that cannot work', async () => {
+  it('answers input that stops, and says what is wrong with input that cannot work @slow', async () => {
     const { app, driver } = await open(Driver);
     const refusals = {
       '.click #none': /No element matches #none/,
@@ -128,23 +129,26 @@ throughBothHeads('The page', (Driver) => {
     ['removal', '#list', /Removal of ul#list/],
     ['request', 'data.js', /Request to .*data\.json/],
   ]) {
-    it(`.break ${kind} stops in the code that does it, also after a reload`, async () => {
-      const { app, driver } = await open(Driver);
-      await driver.repl(`.break ${kind} ${subject}`);
-      await driver.repl(`sessionStorage.action = '${kind}'; void setTimeout(actions.${kind})`);
-      assert.match((await stopsAt(driver, app.at('main.js', kind))).description, why);
-      await driver.repl('.reload');
-      await stopsAt(driver, app.at('main.js', kind));
-      assert.equal(await driver.repl('.break'), `1  ${kind} ${subject}`);
-      await driver.repl('.unbreak 1');
-      await driver.resume();
-      await driver.logged(/ready/);
-      await driver.repl('.reload');
-      await driver.logged(/ready/);
-    });
+    it(
+      quickIf(kind === 'attribute', `.break ${kind} stops in the code that does it, also after a reload`),
+      async () => {
+        const { app, driver } = await open(Driver);
+        await driver.repl(`.break ${kind} ${subject}`);
+        await driver.repl(`sessionStorage.action = '${kind}'; void setTimeout(actions.${kind})`);
+        assert.match((await stopsAt(driver, app.at('main.js', kind))).description, why);
+        await driver.repl('.reload');
+        await stopsAt(driver, app.at('main.js', kind));
+        assert.equal(await driver.repl('.break'), `1  ${kind} ${subject}`);
+        await driver.repl('.unbreak 1');
+        await driver.resume();
+        await driver.logged(/ready/);
+        await driver.repl('.reload');
+        await driver.logged(/ready/);
+      },
+    );
   }
 
-  it('.break subtree sees a removal long after a reload, and .unbreak ends that', async () => {
+  it('.break subtree sees a removal long after a reload, and .unbreak ends that @slow', async () => {
     const { driver } = await open(Driver);
     const removeOne = "void setTimeout(() => { list.firstChild.remove(); console.log('removed'); })";
     await driver.repl('.break subtree #list');
@@ -228,7 +232,7 @@ describe('The page, from the variables view', () => {
     assert.equal(await driver.repl('list.className + list.firstChild.textContent'), '"donefirst item"');
   });
 
-  it('offers DOM breakpoints as data breakpoints', async () => {
+  it('offers DOM breakpoints as data breakpoints @slow', async () => {
     const { app, driver } = await open(DapDriver);
     const { dataId } = await driver.request('dataBreakpointInfo', {
       variablesReference: (await driver.value('list')).reference,

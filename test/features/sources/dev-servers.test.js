@@ -1,5 +1,14 @@
 const assert = require('node:assert/strict');
-const { freePort, needsBrowser, project, start, stopsAt, throughBothHeads, visit } = require('../../support');
+const {
+  freePort,
+  needsBrowser,
+  project,
+  quickIf,
+  start,
+  stopsAt,
+  throughBothHeads,
+  visit,
+} = require('../../support');
 
 const COUNTER = (hot) =>
   `const start = 1; // @first\nconsole.log('version', start); // @log\n${hot}.accept();\nexport {};\n`;
@@ -50,30 +59,33 @@ throughBothHeads('Dev servers', (Driver) => {
   before(needsBrowser);
 
   for (const [name, startServer] of Object.entries(SERVERS)) {
-    it(`${name}: stops on load, and once on the new line after each hot update`, async () => {
-      const { app, file, url, connected } = await startServer();
-      const driver = await visit(new Driver(), app, url, { breakpoints: [app.at(file, 'first')] });
-      await stopsAt(driver, app.at(file, 'first'));
-      await driver.removeBreakpoint(app.at(file, 'first'));
-      await driver.resume();
-      await Promise.all([driver.logged(/version 1/), driver.logged(connected)]);
+    it(
+      quickIf(name === 'Vite', `${name}: stops on load, and once on the new line after each hot update`),
+      async () => {
+        const { app, file, url, connected } = await startServer();
+        const driver = await visit(new Driver(), app, url, { breakpoints: [app.at(file, 'first')] });
+        await stopsAt(driver, app.at(file, 'first'));
+        await driver.removeBreakpoint(app.at(file, 'first'));
+        await driver.resume();
+        await Promise.all([driver.logged(/version 1/), driver.logged(connected)]);
 
-      // Set before the update, while the old version is loaded.
-      const edited = `// three\n// new\n// lines\n${app.read(file).replace('= 1', '= 2')}`;
-      const moved = { file: app.path(file), line: 5 };
-      await driver.addBreakpoint(moved);
-      app.write({ [file]: edited });
-      await stopsAt(driver, moved);
-      assert.equal(await driver.evaluate('start'), '2');
-      await driver.resume();
-      await driver.logged(/version 2/);
+        // Set before the update, while the old version is loaded.
+        const edited = `// three\n// new\n// lines\n${app.read(file).replace('= 1', '= 2')}`;
+        const moved = { file: app.path(file), line: 5 };
+        await driver.addBreakpoint(moved);
+        app.write({ [file]: edited });
+        await stopsAt(driver, moved);
+        assert.equal(await driver.evaluate('start'), '2');
+        await driver.resume();
+        await driver.logged(/version 2/);
 
-      // Set after it: only the new version counts.
-      assert.equal(await driver.landed(await driver.addBreakpoint({ ...moved, line: 1 })), 4);
-    });
+        // Set after it: only the new version counts.
+        assert.equal(await driver.landed(await driver.addBreakpoint({ ...moved, line: 1 })), 4);
+      },
+    );
   }
 
-  it('stops in a Vue component', async () => {
+  it('stops in a Vue component @slow', async () => {
     const app = project({
       'vite.config.mjs': "import vue from '@vitejs/plugin-vue';\nexport default { plugins: [vue()] };",
       'index.html': '<div id="app"></div><script type="module" src="/src/main.js"></script>',

@@ -46,7 +46,7 @@ async function bundled(otherNames, otherFiles) {
   });
 }
 
-throughBothHeads('A bundle of evaluated modules in Chrome', (Driver) => {
+throughBothHeads('A bundle of evaluated modules in Chrome @slow', (Driver) => {
   before(needsBrowser);
 
   it('stops wherever it should, also after a reload, and is held only a few times', async () => {

@@ -102,7 +102,7 @@ throughBothHeads('Minified code without a map', (Driver) => {
     await stopsAt(driver, place);
   });
 
-  it('keeps its breakpoints in Chrome, in a page whose length varies', async function () {
+  it('keeps its breakpoints in Chrome, in a page whose length varies @slow', async function () {
     needsBrowser.call(this);
     const page = (token) => ({ 'index.html': `<meta content="${token}"><script>${PADDING + CODE}</script>` });
     const app = project(page('a'));
@@ -128,7 +128,7 @@ throughBothHeads('Minified code without a map', (Driver) => {
   });
 
   for (const [line, reached] of Object.entries({ 'if (t > 9)': ['2', '10', '3'], 'g()': ['2', '3'] })) {
-    it(`stops at ${line}, which starts where a return ends, each time that it runs`, async () => {
+    it(`stops at ${line}, which starts where a return ends, each time that it runs @slow`, async () => {
       const code =
         'function f(t){if(t<2)return t;if(t>9)return 0;g()}function g(){}debugger;f(1),f(2),f(10),f(3)';
       const driver = await new Driver().debug(project({ 'main.js': PADDING + code }), 'main.js');
@@ -145,7 +145,7 @@ throughBothHeads('Minified code without a map', (Driver) => {
     });
   }
 
-  it('takes breakpoints when it comes from eval', async () => {
+  it('takes breakpoints when it comes from eval @slow', async () => {
     const driver = await new Driver().debug(
       project({ 'main.js': `(0, eval)(\n${JSON.stringify(PADDING + CODE)}\n)` }),
       'main.js',
@@ -168,7 +168,7 @@ describe('Formatting', () => {
     await assert.rejects(driver.evaluate('.pretty'), /main\.js has a source map/);
   });
 
-  it('shows its progress for a large script', async () => {
+  it('shows its progress for a large script @slow', async () => {
     const app = project({ 'main.js': `${'Math.abs(1);'.repeat(50_000)}debugger` });
     const driver = await new DapDriver({ supportsProgressReporting: true }).debug(app, 'main.js');
     assert.equal((await driver.stopped()).line, 50_001);
@@ -189,7 +189,7 @@ describe('Formatting', () => {
       'let t=`${a}${()=>{a;b}}\n${`x`}`,r=/[/{]/g.test(a)?a?.b:1..c??[,,a];function f(){return(a,b)}a\n++b',
   };
   for (const [name, sample] of Object.entries(SAMPLES)) {
-    it(`keeps the meaning of ${name}, and finds each token again`, async () => {
+    it(`keeps the meaning of ${name}, and finds each token again @slow`, async () => {
       const read = (code) => {
         const onToken = [];
         const tree = acorn.parse(code, { ecmaVersion: 'latest', sourceType: 'module', onToken });

@@ -62,13 +62,13 @@ describe('Maps by ECMA-426', () => {
     assert.equal(mappings.nameStartingAt(at), 'total');
   });
 
-  it('reads or refuses each of 3,000 damaged maps, in little memory and time', () => {
+  it('reads or refuses each of 3,000 damaged maps, in little memory and time @slow', () => {
     const args = ['--max-old-space-size=128', path.join(__dirname, 'damaged-maps.js')];
     const { read, refused } = JSON.parse(execFileSync(process.execPath, args, { timeout: 50_000 }));
     assert.ok(read > 300 && refused > 300, `${read} were read, and ${refused} refused`);
   });
 
-  it('holds each script in which the adapter would find the file', async () => {
+  it('holds each script in which the adapter would find the file @slow', async () => {
     const site = app(MAP).write({
       'dist/x.ts': 'a namesake',
       'lib/y.js': `0;\n/*# sourceMappingURL=y.js.map */\n// more`,

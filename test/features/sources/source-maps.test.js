@@ -3,7 +3,7 @@ const fs = require('node:fs');
 const path = require('node:path');
 const { pathToFileURL } = require('node:url');
 const esbuild = require('esbuild');
-const { assertAt, DapDriver, project, serve, stopsAt, throughBothHeads } = require('../../support');
+const { assertAt, DapDriver, project, quickIf, serve, stopsAt, throughBothHeads } = require('../../support');
 
 const SOURCE = `interface Shape { // @type
   sides: number;
@@ -54,7 +54,7 @@ throughBothHeads('Source maps', (Driver) => {
     'no sourcesContent': () => ({ sourcesContent: undefined }),
   };
   for (const [name, change] of Object.entries(SPELLINGS))
-    it(`follows ${name}`, () => stopsOnFirst(built(change)));
+    it(quickIf(name === 'sourceRoot', `follows ${name}`), () => stopsOnFirst(built(change)));
 
   it('reads a map over HTTP', async () => {
     const app = built((own) => ({ sources: [own.path('src/main.ts')] }));
@@ -62,7 +62,7 @@ throughBothHeads('Source maps', (Driver) => {
     await stopsOnFirst(app);
   });
 
-  it('reads an index map, also with a section in mid-line', async () => {
+  it('reads an index map, also with a section in mid-line @slow', async () => {
     const { code, map } = compile(SOURCE, { minifyWhitespace: true });
     const other = compile('var before: number = 0;', { sourcefile: 'other.ts' });
     const sections = [
@@ -112,7 +112,7 @@ throughBothHeads('Source maps', (Driver) => {
     await stopsAt(driver, local.at('src/main.ts', 'first'));
   });
 
-  it('binds one source in several bundles', async () => {
+  it('binds one source in several bundles @slow', async () => {
     const app = built().write({
       'dist/other.js': linked(
         `${compile(SOURCE, { minify: true }).code}`,
@@ -125,7 +125,7 @@ throughBothHeads('Source maps', (Driver) => {
     await stopsAt(driver, app.at('src/main.ts', 'first'));
   });
 
-  it('stops in a module that is generated and imported at once, 100 times of 100', async () => {
+  it('stops in a module that is generated and imported at once, 100 times of 100 @slow', async () => {
     const { code, map } = compile();
     const app = project({
       'src/main.ts': SOURCE,
@@ -150,7 +150,7 @@ throughBothHeads('Source maps', (Driver) => {
     assert.equal(await driver.finished(), 0);
   });
 
-  it("binds names relative to a monorepo's root, and never to a namesake", async () => {
+  it("binds names relative to a monorepo's root, and never to a namesake @slow", async () => {
     const { code, map } = compile();
     const pack = (name) => ({
       [`packages/${name}/src/main.ts`]: SOURCE,
@@ -229,12 +229,12 @@ throughBothHeads('Source maps', (Driver) => {
         await reasonFor(built().write({ 'dist/main.js': compile().code })),
         /No source map: .*dist.main\.js.*Turn on source maps/,
       ));
-    it('the map is missing', async () => {
+    it('the map is missing @slow', async () => {
       const app = built();
       fs.rmSync(app.path('dist/main.js.map'));
       assert.match(await reasonFor(app), /No usable source map .*main\.js\.map does not exist/);
     });
-    it('the root is wrong', async () => {
+    it('the root is wrong @slow', async () => {
       const app = built(() => ({ sources: ['/builds/42/src/main.ts'] }));
       assert.ok(
         (await reasonFor(app)).includes(
@@ -242,19 +242,19 @@ throughBothHeads('Source maps', (Driver) => {
         ),
       );
     });
-    it('the line has no code', async () =>
+    it('the line has no code @slow', async () =>
       assert.match(await reasonFor(built(), 'type'), /No code on line 1 of main\.ts/));
     for (const [kind, change] of [
       ['with', {}],
       ['without', { sourcesContent: undefined }],
     ]) {
-      it(`the build is stale, ${kind} the source in the map`, async () => {
+      it(`the build is stale, ${kind} the source in the map @slow`, async () => {
         const app = built(() => change).write({ 'src/main.ts': `// new\n// lines\n${SOURCE}` });
         fs.utimesSync(app.path('dist/main.js'), 1, 1);
         assert.match(await reasonFor(app), /build is older than its source.*Rebuild/);
       });
     }
-    it('a source that is newer but unchanged still binds', async () => {
+    it('a source that is newer but unchanged still binds @slow', async () => {
       const app = built(() => ({ sourcesContent: undefined }));
       fs.utimesSync(app.path('dist/main.js'), 1, 1);
       assert.match(await (await stopsOnFirst(app)).repl('.why'), /main\.ts:4: bound at .*main\.ts:4:/);
@@ -329,7 +329,7 @@ describe('Source maps, in launch configurations', () => {
     );
   });
 
-  it('reads no map that sourceMaps or resolveSourceMapLocations rules out', async () => {
+  it('reads no map that sourceMaps or resolveSourceMapLocations rules out @slow', async () => {
     for (const config of [{ sourceMaps: false }, { resolveSourceMapLocations: ['**', '!**/dist/**'] }]) {
       const app = built();
       const driver = await new DapDriver().debug(app, 'dist/main.js', {
@@ -344,7 +344,7 @@ describe('Source maps, in launch configurations', () => {
     ['cjs', (name) => `require('${name}');`],
     ['mjs', (name) => `await import('${name}');`],
   ]) {
-    it(`pauses for one of 1,000 mapped .${extension} modules`, async () => {
+    it(`pauses for one of 1,000 mapped .${extension} modules @slow`, async () => {
       const { code, map } = compile();
       const names = Array.from({ length: 1000 }, (_, index) => index);
       const app = project({
@@ -369,7 +369,7 @@ describe('Source maps, in launch configurations', () => {
     });
   }
 
-  it('holds every script although evaluations keep interrupting the program', async () => {
+  it('holds every script although evaluations keep interrupting the program @slow', async () => {
     const app = project({
       'lib.js': 'exports.n = 1; // @first',
       'main.js':
@@ -387,7 +387,7 @@ describe('Source maps, in launch configurations', () => {
     assert.equal(driver.output().match(/hit/g).length, 150);
   });
 
-  it('uses the large map of a large program, and reports it once if it is broken', async () => {
+  it('uses the large map of a large program, and reports it once if it is broken @slow', async () => {
     const app = project({
       'src/main.ts': `const text: string = '${'x'.repeat(1_000_000)}';\n\nconsole.log(text.length); // @log`,
     }).esbuild();
@@ -404,7 +404,7 @@ describe('Source maps, in launch configurations', () => {
     assert.equal(driver.output('console').match(/it is not valid JSON/g).length, 1);
   });
 
-  it('refuses a chain of maps that is circular or too long', async () => {
+  it('refuses a chain of maps that is circular or too long @slow', async () => {
     const { code, map } = compile('debugger;');
     const link = (from, to) => ({
       [`${from}.js`]: linked(code, `${from}.map`),
@@ -421,7 +421,7 @@ describe('Source maps, in launch configurations', () => {
     }
   });
 
-  it('refuses a map beyond the size limit without reading it', async () => {
+  it('refuses a map beyond the size limit without reading it @slow', async () => {
     const app = built();
     fs.truncateSync(app.path('dist/main.js.map'), 300 * 1024 * 1024);
     await (await new DapDriver().debug(app, 'dist/main.js')).logged(/larger than the limit of 256 MB/);

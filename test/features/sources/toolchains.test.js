@@ -5,6 +5,7 @@ const {
   assertTexts,
   DapDriver,
   project,
+  quickIf,
   stopsAt,
   throughBothHeads,
   variablesOf,
@@ -127,7 +128,7 @@ function marksOf(app) {
 
 throughBothHeads('Toolchains', (Driver) => {
   for (const [name, build] of Object.entries(TOOLCHAINS)) {
-    it(name, async function () {
+    it(quickIf(['tsc to CommonJS', 'esbuild, minified'].includes(name), name), async function () {
       const [app, args] = (await build()) || this.skip();
       const at = marksOf(app);
       const breakpoints = [
@@ -158,7 +159,7 @@ throughBothHeads('Toolchains', (Driver) => {
   }
 });
 
-describe('Toolchains, with a logpoint', () => {
+describe('Toolchains, with a logpoint @slow', () => {
   for (const name of [
     'tsc to CommonJS',
     'esbuild, minified',

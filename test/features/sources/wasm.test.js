@@ -122,7 +122,7 @@ throughBothHeads('WebAssembly', (Driver) => {
       assert.equal(await again.evaluate('$n'), '3');
     });
 
-    it('stops at a trap that nothing catches, with its variables', async () => {
+    it('stops at a trap that nothing catches, with its variables @slow', async () => {
       const app = await calculator(
         "try { divide(0); } catch { console.log('caught'); } divide(2); divide(0);",
       );
@@ -132,7 +132,7 @@ throughBothHeads('WebAssembly', (Driver) => {
       assert.equal(await driver.evaluate('$by'), '0');
     });
 
-    it('stops in a module that is called in the task that compiles it, and takes .until', async () => {
+    it('stops in a module that is called in the task that compiles it, and takes .until @slow', async () => {
       const app = project({
         'main.js': `
           const compiled = new WebAssembly.Module(${await bytesOf(CALC)});
@@ -157,7 +157,7 @@ throughBothHeads('WebAssembly', (Driver) => {
       await stopsAt(await run(app, { breakpoints: [place] }), place);
     });
 
-    it('does not take what it catches for uncaught', async () => {
+    it('does not take what it catches for uncaught @slow', async () => {
       const bytes = await bytesOf(`(module
         (import "env" "fail" (func $fail))
         (tag $oops)
@@ -179,7 +179,7 @@ throughBothHeads('WebAssembly', (Driver) => {
       assert.equal(await driver.evaluate('failures'), '2');
     });
 
-    it('is paused in', async () => {
+    it('is paused in @slow', async () => {
       const driver = await run(await calculator('spin();'));
       await driver.logged(/spinning/);
       await driver.pause();
@@ -189,7 +189,7 @@ throughBothHeads('WebAssembly', (Driver) => {
     });
   });
 
-  it('that is compiled but not yet run costs a step no line', async () => {
+  it('that is compiled but not yet run costs a step no line @slow', async () => {
     const app = project({
       'main.js': `
         const compiled = new WebAssembly.Module(${await bytesOf(CALC)}); // @compile
@@ -206,7 +206,7 @@ throughBothHeads('WebAssembly', (Driver) => {
     for (const mark of ['instantiate', 'call']) assertAt(await driver.step('over'), app.at('main.js', mark));
   });
 
-  it("of Node's own is neither listed nor stepped into", async () => {
+  it("of Node's own is neither listed nor stepped into @slow", async () => {
     const app = project({
       'main.mjs': `
         import { createServer } from 'node:http';

@@ -6,6 +6,7 @@ const {
   DapDriver,
   needsBrowser,
   project,
+  quickIf,
   textsOf,
   throughBothHeads,
   variablesOf,
@@ -64,7 +65,7 @@ for (const [runtime, run] of Object.entries(STARTERS)) {
     return { app, driver, variables: await variablesOf(driver) };
   };
 
-  throughBothHeads(`Everyday values in ${runtime}`, (Driver) => {
+  throughBothHeads(quickIf(runtime === 'Node', `Everyday values in ${runtime}`), (Driver) => {
     if (runtime === 'Chrome') before(needsBrowser);
 
     it('show what they mean, and looking changes nothing', async () => {
@@ -121,7 +122,7 @@ for (const [runtime, run] of Object.entries(STARTERS)) {
     });
   });
 
-  describe(`Looking at values in ${runtime}`, () => {
+  describe(quickIf(runtime === 'Node', `Looking at values in ${runtime}`), () => {
     if (runtime === 'Chrome') before(needsBrowser);
     const asConsoleLog = (value) => inspect(value).replaceAll("'", '"');
 
@@ -174,7 +175,7 @@ for (const [runtime, run] of Object.entries(STARTERS)) {
     });
 
     for (const compiled of [false, true]) {
-      it(`hovers and copies the variable that is meant, and gives scopes their ranges${compiled ? ', in minified code' : ''}`, async () => {
+      it(`hovers and copies the variable that is meant, and gives scopes their ranges${compiled ? ', in minified code' : ''} @slow`, async () => {
         const file = compiled ? 'src/main.ts' : 'main.js';
         const app = project({ [file]: SHADOWS });
         if (compiled) app.esbuild({ outfile: 'main.js', minifyIdentifiers: true, minifyWhitespace: true });
@@ -241,7 +242,7 @@ for (const [runtime, run] of Object.entries(STARTERS)) {
       assert.doesNotMatch(driver.output(), /wrapped/);
     });
 
-    it('leaves a constructor intact that is looked into before its super()', async () => {
+    it('leaves a constructor intact that is looked into before its super() @slow', async () => {
       const code = `
         class Part extends Object {
           constructor(size, url) {
@@ -271,7 +272,7 @@ for (const [runtime, run] of Object.entries(STARTERS)) {
       assert.deepEqual(await names('list', { start: 2, count: 2 }), ['[[Prototype]]']);
     });
 
-    it("shows an instance of each of the runtime's global classes without its private fields", async () => {
+    it("shows an instance of each of the runtime's global classes without its private fields @slow", async () => {
       const code = `
         const made = {};
         for (const name of Object.getOwnPropertyNames(globalThis).filter((name) => /^[A-Z]/.test(name))) {

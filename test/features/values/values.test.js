@@ -5,6 +5,7 @@ const {
   DapDriver,
   needsBrowser,
   project,
+  quickIf,
   stopsAt,
   throughBothHeads,
   variablesOf,
@@ -45,7 +46,7 @@ for (const [runtime, run] of Object.entries(STARTERS)) {
     return { app, driver, variables: await variablesOf(driver) };
   };
 
-  throughBothHeads(`Values in ${runtime}`, (Driver) => {
+  throughBothHeads(quickIf(runtime === 'Node', `Values in ${runtime}`), (Driver) => {
     if (runtime === 'Chrome') before(needsBrowser);
 
     it('have previews and children, and looking runs no getter and no trap', async () => {
@@ -146,7 +147,7 @@ for (const [runtime, run] of Object.entries(STARTERS)) {
     });
   });
 
-  describe(`DAP requests in ${runtime}`, () => {
+  describe(quickIf(runtime === 'Node', `DAP requests in ${runtime}`), () => {
     if (runtime === 'Chrome') before(needsBrowser);
 
     it('name, format, copy and set values', async () => {
@@ -230,7 +231,7 @@ for (const [runtime, run] of Object.entries(STARTERS)) {
       ]);
     });
 
-    it('give up on an endless watch, and refuse a hover with side effects', async () => {
+    it('give up on an endless watch, and refuse a hover with side effects @slow', async () => {
       const { driver } = await stopIn(new DapDriver(), VALUES);
       await assert.rejects(driver.evaluate('cycle.n++', undefined, 'hover'), /side-effect/);
       await assert.rejects(
@@ -291,7 +292,7 @@ for (const [runtime, run] of Object.entries(STARTERS)) {
       [{ condition: 'n) || (1' }, /not a valid expression/g],
       [{ hitCondition: 'often' }, /hit condition "often" is not valid/g],
     ]) {
-      it(`report ${JSON.stringify(rules)} once, and do not stop`, async () => {
+      it(`report ${JSON.stringify(rules)} once, and do not stop @slow`, async () => {
         const { driver } = await loop(rules);
         await Promise.all([driver.logged(/done/), driver.logged(new RegExp(report.source))]);
         assert.equal(driver.output('console').match(report).length, 1);
@@ -303,7 +304,7 @@ for (const [runtime, run] of Object.entries(STARTERS)) {
       assert.equal((await stopsAt(driver, app.at('main.js', 'plus'))).reason, 'function breakpoint');
     });
 
-    it('stop in a method by its written name in minified code, and report the progress of a snapshot', async () => {
+    it('stop in a method by its written name in minified code, and report the progress of a snapshot @slow', async () => {
       const app = project({
         'src/main.ts': `
           class Cart { total() { return 1; } }
