@@ -20,8 +20,11 @@ const CORE = [
   'data-breakpoints',
   'page',
   'run',
+  'view',
+  'session',
+  'client-state',
   'repl',
-  'debugger',
+  'client',
   'index',
   'adapter-kit',
 ].map((layer) => `src/core/${layer}`);

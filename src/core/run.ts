@@ -32,7 +32,7 @@ export interface Plan {
 
 let lastTargetId = 0;
 
-/** What a run gets from the debugger, which outlives it. */
+/** What a run gets from its session, which outlives it. */
 export interface RunParts extends Pick<RuntimeHost, 'configured' | 'runInTerminal' | 'ended'> {
   breakpoints: Breakpoints;
   stops: StopQueue;

@@ -2,11 +2,11 @@ import type { Writable } from 'node:stream';
 import { noticeMessage } from '../../../src/core';
 import type {
   Breakpoint,
-  Debugger,
+  Client,
   OutputMessage,
   Progress,
   Source,
-  Stop,
+  StopView,
   StopReason,
 } from '../../../src/core';
 import { Outbox } from '../shared/outbox';
@@ -45,7 +45,7 @@ export class Events {
   private lastProgress = 0;
 
   constructor(
-    private readonly core: Debugger,
+    private readonly core: Client,
     private readonly wire: Wire,
     private readonly translate: Translator,
     stream: Writable,
@@ -56,15 +56,15 @@ export class Events {
       noticeMessage,
     );
     core.on('output', (message) => this.outbox.push(message, message.text.length));
-    core.stops.on('stopped', (stop) => this.inTurn(() => this.stopped(stop)));
-    core.stops.on('resumed', (threadId, byUser) => {
+    core.on('stopped', (stop) => this.inTurn(() => this.stopped(stop)));
+    core.on('resumed', (threadId, isOwnMove) => {
       // A REPL command resumes without a request that would tell the editor.
-      const requested = byUser && this.holds.size > 0;
+      const requested = isOwnMove && this.holds.size > 0;
       this.inTurn(() => this.resumed(threadId, requested));
     });
-    core.on('target', ({ id }, started) => this.inTurn(() => this.thread(id, started)));
-    core.breakpoints.on('changed', (breakpoint) => this.inTurn(() => this.breakpointChanged(breakpoint)));
-    core.sources.on('change', (source, loaded) => {
+    core.on('thread', ({ id }, started) => this.inTurn(() => this.thread(id, started)));
+    core.on('breakpoint', (breakpoint) => this.inTurn(() => this.breakpointChanged(breakpoint)));
+    core.on('source', (source, loaded) => {
       if (this.sourceNews.push({ source, loaded }) === 1)
         setTimeout(() => this.sendSourceNews(), SOURCE_NEWS_MS);
     });
@@ -116,15 +116,16 @@ export class Events {
     for (const send of this.held.splice(0)) send();
   }
 
-  private stopped({ threadId, reason, cause: { description, breakpointIds } }: Stop): void {
+  private stopped({ thread: { id: threadId }, reason, description, breakpointIds }: StopView): void {
+    const hit = this.translate.knownBreakpoints(breakpointIds);
     if (this.threadNews.has(threadId)) this.sendThreadNews();
     this.wire.event('stopped', {
       reason: REASONS[reason],
       threadId,
       description: reason === 'debugger' ? 'Paused on a debugger statement' : description,
       text: description,
-      hitBreakpointIds: breakpointIds?.length ? breakpointIds : undefined,
-      allThreadsStopped: this.core.stops.shown.length === this.core.targets.length,
+      hitBreakpointIds: hit.length > 0 ? hit : undefined,
+      allThreadsStopped: this.core.stops.shown.length === this.core.threads.length,
     });
   }
 
@@ -132,7 +133,7 @@ export class Events {
     if (!requested)
       this.wire.event('continued', {
         threadId,
-        allThreadsContinued: this.core.targets.every(({ id }) => id === threadId),
+        allThreadsContinued: this.core.threads.every(({ id }) => id === threadId),
       });
     this.sendThreadNews();
   }

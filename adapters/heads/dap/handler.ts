@@ -1,13 +1,13 @@
 import type { Configuration } from '../../../src/config/configuration';
 import { validate, type Shape, type Valid } from '../../../src/config/validate';
-import type { Debugger, Frame, Plan } from '../../../src/core';
+import type { Client, FrameView, Plan } from '../../../src/core';
 import type { Events } from './events';
 import type { Translator } from './translator';
 import type { Wire } from './wire';
 
 /** What handlers work with. */
 export interface DapSession {
-  core: Debugger;
+  core: Client;
   wire: Wire;
   events: Events;
   translate: Translator;
@@ -53,12 +53,12 @@ export function patient(inner: Handler): Handler {
   return { ...inner, patient: true };
 }
 
-export function frameOf({ translate }: DapSession, frameId: number): Frame {
+export function frameOf({ translate }: DapSession, frameId: number): FrameView {
   const { frame } = translate.frames.get(frameId);
   if (!frame) throw new Error('This is an asynchronous caller. It has returned, and its variables are gone.');
   return frame;
 }
 
-export function optionalFrame(session: DapSession, frameId: number | undefined): Frame | undefined {
+export function optionalFrame(session: DapSession, frameId: number | undefined): FrameView | undefined {
   return frameId ? frameOf(session, frameId) : undefined;
 }

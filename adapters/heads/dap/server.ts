@@ -1,6 +1,6 @@
 import type { Readable, Writable } from 'node:stream';
 import type { Configuration } from '../../../src/config/configuration';
-import { Debugger, deferred, messageOf, type Plan, type Trace } from '../../../src/core';
+import { Client, deferred, messageOf, Session, type Plan, type Trace } from '../../../src/core';
 import { answerInTime } from '../shared/limits';
 import { Events } from './events';
 import type { DapSession, Handlers } from './handler';
@@ -28,7 +28,7 @@ export class DapServer {
     planFor: (configuration: Configuration) => Plan,
     trace: Trace,
   ) {
-    const core = new Debugger();
+    const core = new Client(new Session());
     const [wire, translate] = [new Wire(output, trace), new Translator(core)];
     this.session = {
       core,
@@ -49,7 +49,7 @@ export class DapServer {
 
   async close(): Promise<void> {
     try {
-      await this.session.core.stop();
+      await this.session.core.disconnect();
       // With the runtime gone, whatever was waiting for it fails now.
       await Promise.all(this.answers);
     } finally {

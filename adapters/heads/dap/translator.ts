@@ -6,16 +6,16 @@ import {
   indented,
   remember,
   type BreakpointStatus,
-  type CallSite,
+  type StepInTarget,
   type Contents,
-  type Debugger,
+  type Client,
   type Location,
   type Memory,
   type OutputMessage,
   type Scope,
   type Source,
-  type StackEntry,
-  type Stop,
+  type StackLine,
+  type StopView,
   type Value,
   type Variable,
 } from '../../../src/core';
@@ -31,34 +31,36 @@ export const CLIENT_KEYS = {
   supportsProgressReporting: optional(flag),
 };
 
-export type Client = Valid<typeof CLIENT_KEYS>;
+export type Editor = Valid<typeof CLIENT_KEYS>;
 
 type Presented = Omit<DebugProtocol.Variable, 'name'>;
 
 /** Between the core's objects and DAP's numbers, bases and shapes. */
 export class Translator {
-  client: Client = {};
-  readonly frames = new Handles<StackEntry>('frame');
+  editor: Editor = {};
+  readonly frames = new Handles<StackLine>('frame');
   readonly contents = new Handles<Contents>('variables reference');
   readonly memories = new Handles<Memory>('memory reference');
   readonly locations = new Handles<() => Promise<Location | undefined>>('location reference');
-  readonly calls = new Handles<CallSite>('step target');
+  readonly calls = new Handles<StepInTarget>('step target');
   readonly sources = new SourceHandles();
+  /** The editor's own numbers for its breakpoints. They do not depend on what other clients have set. */
+  private readonly breakpointIds = new Map<number, number>();
   private readonly frameIds = new WeakMap<object, number>();
 
-  constructor(private readonly core: Debugger) {}
+  constructor(private readonly core: Client) {}
 
   /** VS Code and its kin show several stops at once, and nest console groups themselves. */
   get isVsCode(): boolean {
-    return /^(vscode|code|cursor|windsurf|theia)/i.test(this.client.clientID ?? '');
+    return /^(vscode|code|cursor|windsurf|theia)/i.test(this.editor.clientID ?? '');
   }
 
   private get firstLine(): number {
-    return this.client.linesStartAt1 === false ? 0 : 1;
+    return this.editor.linesStartAt1 === false ? 0 : 1;
   }
 
   private get firstColumn(): number {
-    return this.client.columnsStartAt1 === false ? 0 : 1;
+    return this.editor.columnsStartAt1 === false ? 0 : 1;
   }
 
   line0(line: number): number {
@@ -88,7 +90,7 @@ export class Translator {
   source(source: Source): DebugProtocol.Source {
     const { name, path } = source;
     if (!source.onDisk) return { name, path, sourceReference: this.sources.of(source) };
-    return { name, path: this.client.pathFormat === 'uri' ? pathToFileURL(path).href : path };
+    return { name, path: this.editor.pathFormat === 'uri' ? pathToFileURL(path).href : path };
   }
 
   sourceFrom({ path, sourceReference }: { path?: string; sourceReference?: number }): Source {
@@ -101,7 +103,7 @@ export class Translator {
           ? `There is no source with the reference ${sourceReference}.`
           : '"source" needs a "path" or a "sourceReference".',
       );
-    return this.core.sources.at(path.startsWith('file:') ? fileURLToPath(path) : path);
+    return this.core.sourceAt(path.startsWith('file:') ? fileURLToPath(path) : path);
   }
 
   breakpoint(
@@ -111,7 +113,7 @@ export class Translator {
   ): DebugProtocol.Breakpoint {
     const shown = location ?? requested;
     return {
-      id,
+      id: this.breakpointId(id),
       verified: bound,
       message: reason,
       ...(shown && this.location(shown)),
@@ -119,7 +121,15 @@ export class Translator {
     };
   }
 
-  frame(entry: StackEntry, stop: Stop): DebugProtocol.StackFrame {
+  breakpointId(id: number): number {
+    return remember(this.breakpointIds, id, () => this.breakpointIds.size + 1);
+  }
+
+  knownBreakpoints(ids: number[]): number[] {
+    return ids.flatMap((id) => this.breakpointIds.get(id) ?? []);
+  }
+
+  frame(entry: StackLine, stop: StopView): DebugProtocol.StackFrame {
     const { name, location, skipped, frame } = entry;
     const id = remember(this.frameIds, entry, () => this.frames.add(entry, stop.lifetime));
     if (!location) return { id, name, line: 0, column: 0, presentationHint: 'label' };
@@ -139,7 +149,7 @@ export class Translator {
   }
 
   value({ text, type, integer, contents, lazy, memory, location }: Value, hex = false): Presented {
-    const indexed = this.client.supportsVariablePaging ? contents?.indexed?.count : undefined;
+    const indexed = this.editor.supportsVariablePaging ? contents?.indexed?.count : undefined;
     return {
       value: hex && integer !== undefined ? hexadecimal(integer) + (type === 'bigint' ? 'n' : '') : text,
       type,

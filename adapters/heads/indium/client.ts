@@ -4,7 +4,8 @@ import { isRecord } from '../../../src/config/validate';
 import {
   atMost,
   Backlog,
-  Debugger,
+  Client,
+  Session,
   messageOf,
   noticeMessage,
   type Breakpoint,
@@ -29,9 +30,9 @@ export interface ClientOptions {
   onClose(client: IndiumClient): void;
 }
 
-/** One connection, with a debugger of its own. */
+/** One connection, with a session of its own. */
 export class IndiumClient implements IndiumSession {
-  readonly core = new Debugger();
+  readonly core = new Client(new Session());
   readonly translate = new Translator();
   readonly planFor: ClientOptions['planFor'];
   private readonly outbox: Outbox<OutputMessage>;
@@ -50,7 +51,7 @@ export class IndiumClient implements IndiumSession {
   ) {
     const { core, translate } = this;
     this.planFor = options.planFor;
-    core.breakpoints.exceptionFilters = [{ kind: 'uncaught' }];
+    void core.breakpoints.setExceptionFilters([{ kind: 'uncaught' }]);
     void core.configurationDone();
     this.outbox = new Outbox(
       socket,
@@ -61,9 +62,9 @@ export class IndiumClient implements IndiumSession {
       if (message.group === 'end') return;
       (this.connecting > 0 ? this.earlyOutput : this.outbox).push(message, message.text.length);
     });
-    core.stops.on('stopped', (stop) => this.notify(() => translate.paused(stop)));
-    core.stops.on('resumed', () => this.notify(() => ({ type: 'resumed' })));
-    core.breakpoints.on('changed', (breakpoint) => this.reportResolved(breakpoint));
+    core.on('stopped', (stop) => this.notify(() => translate.paused(stop)));
+    core.on('resumed', () => this.notify(() => ({ type: 'resumed' })));
+    core.on('breakpoint', (breakpoint) => this.reportResolved(breakpoint));
     const reader = new LineReader({
       line: (line) => this.unlessHttp(line, () => void this.answer(line)),
       refused: (problem, sample) => this.unlessHttp(sample, () => this.fail(idIn(sample), problem)),
@@ -80,12 +81,12 @@ export class IndiumClient implements IndiumSession {
   }
 
   async closeAfterAnswer(): Promise<void> {
-    await this.core.stop();
+    await this.core.disconnect();
     this.closing = true;
   }
 
   async end(): Promise<void> {
-    await this.core.stop();
+    await this.core.disconnect();
     this.outbox.flush();
     await atMost(FLUSH_MS, new Promise<void>((resolve) => this.socket.end(resolve)));
   }

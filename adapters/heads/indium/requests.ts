@@ -13,11 +13,10 @@ import {
 } from '../../../src/config/validate';
 import {
   childrenOf,
-  loadedSources,
   RUNAWAY_MS,
   type BreakpointRequest,
-  type Debugger,
-  type Frame,
+  type Client,
+  type FrameView,
   type LineSpec,
   type Plan,
   type StepKind,
@@ -27,7 +26,7 @@ import type { Translator } from './translator';
 
 /** What handlers work with. */
 export interface IndiumSession {
-  core: Debugger;
+  core: Client;
   translate: Translator;
   planFor: (configuration: Configuration) => Plan;
   /** Without a request, removes the breakpoint. */
@@ -51,22 +50,22 @@ function handler<S extends Shape>(
 }
 
 function specOf({ core }: IndiumSession, { file, line, column }: Valid<typeof LOCATION>): LineSpec {
-  return { kind: 'line', source: core.sources.at(file), line0: line - 1, column0: column };
+  return { kind: 'line', source: core.sourceAt(file), line0: line - 1, column0: column };
 }
 
 function frameOf(
   { core, translate }: IndiumSession,
   frameId: string | number | undefined,
-): Frame | undefined {
+): FrameView | undefined {
   return frameId === undefined ? core.stops.shown.at(-1)?.frames[0] : translate.frames.get(Number(frameId));
 }
 
 function step(kind: StepKind): Handler {
-  return ({ core }) => core.target().execution.startStep(kind);
+  return ({ core }) => core.stops.of().step(kind);
 }
 
 async function sourcePaths({ core }: IndiumSession, mapped: boolean): Promise<string[]> {
-  return (await loadedSources(core.targets))
+  return (await core.loadedSources())
     .filter((loaded) => (mapped ? loaded.inMap : loaded.isScript))
     .map(({ source }) => source.path);
 }
@@ -81,7 +80,7 @@ const HANDLERS: Record<string, Record<string, Handler>> = {
     connect: handler({ directory: text, name: optional(text) }, (client, { directory, name }) =>
       client.core.start(fromProjectEntry(projectEntry(directory, name)).then(client.planFor)),
     ),
-    disconnect: ({ core }) => core.stop(),
+    disconnect: ({ core }) => core.disconnect(),
     close: (client) => client.closeAfterAnswer(),
   },
 
@@ -112,12 +111,12 @@ const HANDLERS: Record<string, Record<string, Handler>> = {
     activateBreakpoints: ({ core }) => core.breakpoints.setActive(true),
     deactivateBreakpoints: ({ core }) => core.breakpoints.setActive(false),
 
-    resume: ({ core }) => core.target().execution.resume(),
+    resume: ({ core }) => core.stops.of().resume(),
     stepInto: step('into'),
     stepOut: step('out'),
     stepOver: step('over'),
     continueToLocation: handler({ location: nested(LOCATION) }, (client, { location }) =>
-      client.core.target().execution.continueTo(specOf(client, location)),
+      client.core.stops.of().continueTo(specOf(client, location)),
     ),
 
     getSource: handler({ id: ID }, ({ translate }, { id }) => {

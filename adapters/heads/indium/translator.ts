@@ -1,9 +1,9 @@
 import {
   indented,
   type Contents,
-  type Frame,
+  type FrameView,
   type OutputMessage,
-  type Stop,
+  type StopView,
   type StopReason,
   type Value,
   type Variable,
@@ -33,7 +33,7 @@ const REASONS: Record<StopReason, string> = {
 
 /** Between the core's objects and the Indium protocol's ids and shapes. */
 export class Translator {
-  readonly frames = new Handles<Frame>('frame');
+  readonly frames = new Handles<FrameView>('frame');
   readonly contents = new Handles<Contents>('object');
   readonly sources = new SourceHandles();
 
@@ -60,9 +60,9 @@ export class Translator {
     };
   }
 
-  async paused(stop: Stop): Promise<object> {
+  async paused(stop: StopView): Promise<object> {
     const frames = await Promise.all(stop.frames.map((frame) => this.frame(frame)));
-    return { type: 'paused', frames, reason: REASONS[stop.reason], description: stop.cause.description };
+    return { type: 'paused', frames, reason: REASONS[stop.reason], description: stop.description };
   }
 
   log(message: OutputMessage): object {
@@ -82,11 +82,11 @@ export class Translator {
     return { type: level, result, url: location?.source.path, line: location && location.line0 + 1 };
   }
 
-  private async frame(frame: Frame): Promise<object> {
+  private async frame(frame: FrameView): Promise<object> {
     const { name, location } = await frame.describe();
     const scopes = frame.scopes().filter(({ type }) => type !== 'global');
     return {
-      id: String(this.frames.add(frame, frame.realm.lifetime)),
+      id: String(this.frames.add(frame, frame.lifetime)),
       functionName: name,
       scriptId: location && String(this.sources.of(location.source)),
       location: location && {

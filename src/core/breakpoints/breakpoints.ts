@@ -28,9 +28,8 @@ interface Events {
   malformed: [text: string];
 }
 
-/** The user's breakpoints. They outlive targets, reloads and restarts. */
+/** The breakpoints of all clients. They outlive targets, reloads and restarts. */
 export class Breakpoints extends EventEmitter<Events> {
-  active = true;
   /** An exception stops if any of these lets it. */
   exceptionFilters: ExceptionFilter[] = [];
   /** The latest `apply`. A client may send `continue` without waiting for it. */
@@ -38,9 +37,15 @@ export class Breakpoints extends EventEmitter<Events> {
   /** Each running target, with the function that brings it up to date. */
   readonly targets = new Map<TargetBindings, () => Promise<void>>();
   private readonly groups = new Map<string, Breakpoint[]>();
+  private readonly filtersOf = new Map<string, ExceptionFilter[]>();
+  private readonly turnedOffBy = new Set<string>();
   private flattened: Breakpoint[] = [];
   private stems = new Set<string>();
   private lastId = 0;
+
+  get active(): boolean {
+    return this.turnedOffBy.size === 0;
+  }
 
   all(): readonly Breakpoint[] {
     return this.flattened;
@@ -62,15 +67,16 @@ export class Breakpoints extends EventEmitter<Events> {
     return (this.applying = work());
   }
 
-  setActive(active: boolean): Promise<void> {
-    this.active = active;
+  setActive(owner: string, active: boolean): Promise<void> {
+    if (active) this.turnedOffBy.delete(owner);
+    else this.turnedOffBy.add(owner);
     return this.apply();
   }
 
   /** Resolves with the problem of each filter. */
-  async setExceptionFilters(filters: ExceptionFilter[]): Promise<(string | undefined)[]> {
+  async setExceptionFilters(owner: string, filters: ExceptionFilter[]): Promise<(string | undefined)[]> {
     const checked = filters.map((filter) => ({ ...filter, problem: problemWithFilter(filter) }));
-    this.exceptionFilters = checked;
+    this.exceptionFilters = [...this.filtersOf.set(owner, checked).values()].flat();
     await this.apply();
     return Promise.all(checked.map(({ problem }) => problem));
   }

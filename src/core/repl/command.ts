@@ -1,23 +1,23 @@
 import { resolve } from 'node:path';
-import type { Breakpoints } from '../breakpoints/breakpoints';
-import type { Frame } from '../execution/stops/frame';
-import type { StopQueue } from '../execution/stops/stop-queue';
+import type { ClientBreakpoints } from '../client-state/client-breakpoints';
+import type { ClientStops } from '../client-state/client-stops';
 import type { Run } from '../run';
 import { withHome } from '../sources/files/disk';
-import type { LoadedSources } from '../sources/scripts/loaded-sources';
+import type { Session } from '../session';
 import type { Progress } from '../support/reporter';
 import type { Target } from '../target';
 import type { Realm } from '../values/reading/realm';
 import type { Value } from '../values/value';
+import type { FrameView, StopView } from '../view/stop-view';
 
 export interface CommandContext {
   run: Run;
-  sources: LoadedSources;
-  breakpoints: Breakpoints;
-  stops: StopQueue;
+  session: Session;
+  breakpoints: ClientBreakpoints;
+  stops: ClientStops;
   progress: (title: string) => Progress;
   /** The frame that the user has selected. */
-  frame: Frame | undefined;
+  frame: FrameView | undefined;
   /** The target and the realm in which an expression, typed instead of the command, would have been evaluated. */
   target: () => Target;
   realm: () => Realm;
@@ -65,6 +65,17 @@ export function parseArguments({ usage }: Command, text: string): string[] {
   if (args.length < parameters.filter((parameter) => !parameter.startsWith('[')).length)
     throw new Error(`An argument is missing. Usage: ${usage}`);
   return args;
+}
+
+/** The stop of the thread that the command is for. Throws unless that is paused. */
+export function stopOf({ stops, target }: CommandContext): StopView {
+  return stops.of(target().id);
+}
+
+export function frameOf(context: CommandContext): FrameView {
+  const frame = context.frame ?? stopOf(context).frames[0];
+  if (!frame) throw new Error('There is no frame here.');
+  return frame;
 }
 
 /** The file that an argument names. */

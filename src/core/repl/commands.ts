@@ -18,7 +18,7 @@ const COMMANDS: Command[] = [
   {
     usage: '.why',
     summary: 'tells for each breakpoint where it is bound, or why it is not',
-    async run({ breakpoints }) {
+    async run({ session: { breakpoints } }) {
       await breakpoints.apply();
       const lines = breakpoints
         .all()

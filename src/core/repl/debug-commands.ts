@@ -2,27 +2,30 @@
 import { describeSpec, type BreakpointRequest, type LocationSpec } from '../breakpoints/breakpoint';
 import { problemWithFilter } from '../breakpoints/breakpoints';
 import { problemWith } from '../breakpoints/rules';
-import { callsAhead } from '../execution/stepping/calls';
-import { exceptionDetails, type ExceptionDetails } from '../execution/exceptions/exception-details';
-import type { Frame } from '../execution/stops/frame';
+import type { ExceptionDetails } from '../execution/exceptions/exception-details';
 import type { Run } from '../run';
 import { hasScheme } from '../sources/files/paths';
 import { describeLocation } from '../sources/files/source';
 import { remember } from '../support/collections';
 import { watchableAt, type Access, type DataBreakpointRequest } from '../data-breakpoints/data-breakpoints';
-import { pathOf, type Command, type CommandContext } from './command';
+import { liveFrameOf } from '../view/live-stop';
+import { frameOf, pathOf, stopOf, type Command, type CommandContext } from './command';
 
 /** The group of the breakpoints and watches that commands have set. */
 const GROUP = 'repl';
 const ACCESSES: Record<string, Access> = { write: 'write', read: 'read', both: 'readWrite' };
-const watchRequests = new WeakMap<Run, DataBreakpointRequest[]>();
+const watchRequests = new WeakMap<Run, Map<object, DataBreakpointRequest[]>>();
 
-function frameOf({ target, frame = target().execution.shownStop().frames[0] }: CommandContext): Frame {
-  if (!frame) throw new Error('There is no frame here.');
-  return frame;
+/** What `.watch` has asked for in this run, for this client. */
+function watchRequestsOf({ run, breakpoints }: CommandContext): DataBreakpointRequest[] {
+  return remember(
+    remember(watchRequests, run, () => new Map()),
+    breakpoints,
+    () => [],
+  );
 }
 
-function specOf({ run, sources }: CommandContext, where: string): LocationSpec {
+function specOf({ run, session: { sources } }: CommandContext, where: string): LocationSpec {
   const [, file, line] = /^(.+):([1-9]\d*)$/.exec(where) ?? [];
   if (file === undefined) return { kind: 'function', name: where };
   return {
@@ -67,15 +70,16 @@ export const DEBUG_COMMANDS: Command[] = [
   {
     usage: '.watch PROPERTY [ACCESS]',
     summary: 'stops when a property such as cart.total is touched; ACCESS is write, read or both',
-    async run({ run, realm }, expression, accessName = 'write') {
+    async run(context, expression, accessName = 'write') {
+      const { run, realm, breakpoints } = context;
       const access = ACCESSES[accessName];
       if (!access) throw new Error(`${accessName} is no kind of access. Use write, read or both.`);
-      const requests = remember(watchRequests, run, () => []);
+      const requests = watchRequestsOf(context);
       requests.push({
         offerId: (await run.dataBreakpoints.offer(await watchableAt(realm(), expression))).offerId,
         access,
       });
-      const added = (await run.dataBreakpoints.set(GROUP, requests)).at(-1);
+      const added = (await breakpoints.setData(GROUP, requests)).at(-1);
       if (!added?.status.bound) throw new Error(added?.status.reason);
       return `Breakpoint ${added.id} on ${added.description} (${accessName})`;
     },
@@ -83,9 +87,10 @@ export const DEBUG_COMMANDS: Command[] = [
   {
     usage: '.delete N',
     summary: 'removes a breakpoint that .stop or .watch has set',
-    async run({ run, breakpoints }, number) {
-      const requests = watchRequests.get(run) ?? [];
-      const watched = (await run.dataBreakpoints.set(GROUP, requests)).findIndex(
+    async run(context, number) {
+      const { breakpoints } = context;
+      const requests = watchRequestsOf(context);
+      const watched = (await breakpoints.setData(GROUP, requests)).findIndex(
         ({ id }) => String(id) === number,
       );
       const own = breakpoints.group(GROUP);
@@ -96,7 +101,7 @@ export const DEBUG_COMMANDS: Command[] = [
         GROUP,
         own.filter(({ id }) => String(id) !== number),
       );
-      await Promise.all([run.dataBreakpoints.set(GROUP, requests), breakpoints.apply()]);
+      await Promise.all([breakpoints.setData(GROUP, requests), breakpoints.apply()]);
       return `Removed breakpoint ${number}.`;
     },
   },
@@ -129,23 +134,23 @@ export const DEBUG_COMMANDS: Command[] = [
     async run(context, where) {
       const spec = specOf(context, where);
       if (spec.kind !== 'line') throw new Error(`${where} is not of the form FILE:LINE.`);
-      await context.target().execution.continueTo(spec);
+      await stopOf(context).continueTo(spec);
       return `Continuing to ${describeSpec(spec)}.`;
     },
   },
   {
     usage: '.pause',
     summary: 'pauses the program',
-    run({ target }) {
-      target().execution.pause();
+    run({ stops, target }) {
+      stops.pause(target().id);
       return 'The program pauses when it next runs.';
     },
   },
   {
     usage: '.stack',
     summary: 'prints the stack with its asynchronous callers',
-    async run({ target }) {
-      const entries = await target().execution.shownStop().stack();
+    async run(context) {
+      const entries = await stopOf(context).stack();
       return entries
         .map(({ name, location }) =>
           location ? `${name || '<anonymous>'} (${describeLocation(location)})` : `-- ${name} --`,
@@ -156,23 +161,22 @@ export const DEBUG_COMMANDS: Command[] = [
   {
     usage: '.exception',
     summary: 'prints the exception of this stop with its causes',
-    async run({ target }) {
-      const stop = target().execution.shownStop();
-      if (!stop.cause.exception) throw new Error('The program has not stopped on an exception.');
-      return describeException(await exceptionDetails(stop.realm, stop.cause.exception.thrown));
+    async run(context) {
+      const exception = await stopOf(context).exception();
+      if (!exception) throw new Error('The program has not stopped on an exception.');
+      return describeException(exception.details);
     },
   },
   {
     usage: '.into [FUNCTION]',
     summary: 'steps into one of the calls on this line, or lists them',
     async run(context, name?: string) {
-      const frame = frameOf(context);
-      const calls = await callsAhead(frame);
+      const calls = await frameOf(context).stepInTargets();
       const labels = calls.map(({ label }) => label).join(', ') || 'none';
       if (name === undefined) return `Calls on this line: ${labels}`;
       const call = calls.find(({ label }) => label.replace(/^new /, '').startsWith(`${name}(`));
       if (!call) throw new Error(`No call to ${name} is ahead on this line. The calls are: ${labels}.`);
-      await context.target().execution.startStep('into', call);
+      await call.enter();
       return `Stepping into ${call.label}`;
     },
   },
@@ -181,7 +185,7 @@ export const DEBUG_COMMANDS: Command[] = [
     summary: "turns formatting on or off for the selected frame's script",
     slow: true,
     async run(context) {
-      const frame = frameOf(context);
+      const frame = liveFrameOf(frameOf(context));
       const isOn = await context.target().execution.toggleFormatting(frame);
       return `${frame.script.source.name} is shown ${isOn ? 'formatted' : 'as it is'}.`;
     },
@@ -190,8 +194,7 @@ export const DEBUG_COMMANDS: Command[] = [
     usage: '.restart',
     summary: 'runs the function of the selected frame again from its start',
     async run(context) {
-      const frame = frameOf(context);
-      await context.target().execution.restartFrame(frame);
+      await frameOf(context).restart();
       return 'Restarted the frame.';
     },
   },

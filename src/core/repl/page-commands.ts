@@ -57,7 +57,7 @@ async function matchesValue(page: Page, selector: string): Promise<Value> {
 
 /** Chrome acknowledges an action only when its handlers are done, which a breakpoint in one of them puts off. */
 async function untilDoneOrStopped(
-  { run, stops }: CommandContext,
+  { run, session: { stops } }: CommandContext,
   session: CdpSession,
   action: Promise<unknown>,
   done: string,

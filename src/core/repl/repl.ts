@@ -1,55 +1,57 @@
 import { completions, splitAtCursor } from '../evaluation/completion';
 import type { Evaluation, EvaluationOptions, Purpose } from '../evaluation/evaluate';
-import type { Frame } from '../execution/stops/frame';
-import type { Run } from '../run';
 import type { TargetSpec } from '../runtime/runtime';
 import { untilAborted } from '../support/async';
 import type { Target } from '../target';
 import type { Realm } from '../values/reading/realm';
+import { liveFrameOf } from '../view/live-stop';
+import type { FrameView } from '../view/stop-view';
 import { isCommand, type CommandContext } from './command';
 
-export interface ReplParts extends Pick<CommandContext, 'sources' | 'breakpoints' | 'stops' | 'progress'> {
-  run(): Run;
+export interface ReplParts extends Pick<CommandContext, 'session' | 'breakpoints' | 'stops' | 'progress'> {
   notice(text: string): void;
-  /** Without an id, the target that input without a frame goes to. */
-  target(id: number | undefined): Target;
 }
 
 /** Takes what the user types, an expression or a command, to the right frame or target. */
 export class Repl {
   constructor(private readonly parts: ReplParts) {}
 
-  realm(frame: Frame | undefined, purpose: Purpose): Realm {
-    return this.parts.target(frame?.threadId).evaluator.realmOf(frame, purpose);
+  realm(frame: FrameView | undefined, purpose: Purpose): Realm {
+    return this.parts.stops.target(frame?.thread.id).evaluator.realmOf(frame && liveFrameOf(frame), purpose);
   }
 
   /** Evaluates in `frame`, or globally. In the REPL, `input` may be a command. */
   async evaluate(
     input: string,
-    frame: Frame | undefined,
+    frame: FrameView | undefined,
     purpose: Purpose,
     options: EvaluationOptions = {},
   ): Promise<Evaluation> {
-    const target = (): Target => this.parts.target(frame?.threadId);
+    const target = (): Target => this.parts.stops.target(frame?.thread.id);
     if (purpose !== 'repl' || !isCommand(input)) {
-      if (purpose === 'repl' && !frame) this.tellWhere(target());
-      return target().evaluator.evaluate(input, frame, purpose, options);
+      if (frame) return frame.evaluate(input, purpose, options);
+      if (purpose === 'repl') this.tellWhere(target());
+      return target().evaluator.evaluate(input, undefined, purpose, options);
     }
     const { runCommand } = await import('./commands');
     const realm = (): Realm => this.realm(frame, purpose);
-    const running = runCommand({ ...this.parts, run: this.parts.run(), frame, target, realm }, input);
+    const running = runCommand({ ...this.parts, run: this.parts.session.run, frame, target, realm }, input);
     return { value: await untilAborted(running, options.signal), threw: false };
   }
 
   /** With a server and a page in one session, an input without a frame could be meant for either. */
   private tellWhere({ name, spec }: Target): void {
     const isServed = ({ traits }: TargetSpec): boolean => traits.servedByWeb ?? false;
-    if (this.parts.run().targets.some((other) => isServed(other.spec) !== isServed(spec)))
+    if (this.parts.session.run.targets.some((other) => isServed(other.spec) !== isServed(spec)))
       this.parts.notice(`Evaluated in ${name}. Select a frame to choose another thread.`);
   }
 
   /** For the REPL of a client that cannot cancel: an expression is stopped after `milliseconds`. */
-  async evaluateWithin(milliseconds: number, input: string, frame: Frame | undefined): Promise<Evaluation> {
+  async evaluateWithin(
+    milliseconds: number,
+    input: string,
+    frame: FrameView | undefined,
+  ): Promise<Evaluation> {
     const overdue = new AbortController();
     const giveUp = (): void =>
       overdue.abort(new Error(`The evaluation was stopped: it ran for more than ${milliseconds / 1000} s.`));
@@ -57,23 +59,23 @@ export class Repl {
     const timer = slow ? undefined : setTimeout(giveUp, milliseconds);
     // It may wait at a breakpoint for as long as the user likes.
     const disarm = (): void => clearTimeout(timer);
-    this.parts.stops.once('stopped', disarm);
+    this.parts.session.stops.once('stopped', disarm);
     try {
       return await this.evaluate(input, frame, 'repl', { signal: overdue.signal });
     } finally {
       disarm();
-      this.parts.stops.off('stopped', disarm);
+      this.parts.session.stops.off('stopped', disarm);
     }
   }
 
   /** The properties of an expression's value. For `this`, the names in scope too; for an empty one, the commands. */
-  async propertyNames(expression: string, frame: Frame | undefined): Promise<string[]> {
+  async propertyNames(expression: string, frame: FrameView | undefined): Promise<string[]> {
     if (expression.trim()) return completions(this.realm(frame, 'hover'), expression, expression === 'this');
     return (await this.complete('.', frame)).names.map((name) => name.slice(1));
   }
 
   /** What the word at the end of `text` may become. */
-  async complete(text: string, frame: Frame | undefined): Promise<{ word: string; names: string[] }> {
+  async complete(text: string, frame: FrameView | undefined): Promise<{ word: string; names: string[] }> {
     const command = /^\s*\./.test(text) ? (await import('./commands')).completeCommand(text) : undefined;
     if (command || isCommand(text)) return command ?? { word: '', names: [] };
     const { receiver, word } = splitAtCursor(text);

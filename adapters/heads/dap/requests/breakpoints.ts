@@ -1,6 +1,5 @@
 import { array, count, nested, optional, picklist, text } from '../../../../src/config/validate';
-import { breakablePositions, messageOf, watchableAt } from '../../../../src/core';
-import type { BreakpointRequest, Watchable } from '../../../../src/core';
+import { messageOf, type BreakpointRequest } from '../../../../src/core';
 import { beforeEvents, handler, optionalFrame, type DapSession, type Handlers } from '../handler';
 
 export const SOURCE = nested({ path: optional(text), sourceReference: optional(count) });
@@ -10,27 +9,15 @@ const ACCESS = picklist(['read', 'write', 'readWrite']);
 const FILTER = picklist(['all', 'uncaught'], 'all or uncaught');
 
 async function setGroup(
-  { core, events }: DapSession,
+  { core, events, translate }: DapSession,
   group: string,
   requests: BreakpointRequest[],
 ): Promise<object> {
   const breakpoints = core.breakpoints.set(group, requests);
+  // They are numbered at once, so that the same requests always give the same numbers.
+  for (const { id } of breakpoints) translate.breakpointId(id);
   await core.breakpoints.apply();
   return { breakpoints: breakpoints.map((breakpoint) => events.introduce(breakpoint)) };
-}
-
-async function watchableFor(
-  session: DapSession,
-  name: string,
-  variablesReference: number | undefined,
-  frameId: number | undefined,
-): Promise<Watchable> {
-  if (!variablesReference)
-    return watchableAt(session.core.repl.realm(optionalFrame(session, frameId), 'watch'), name);
-  return (
-    session.translate.contents.get(variablesReference).watch?.(name) ??
-    Promise.reject(new Error(`${name} cannot be watched: it is no property of an object.`))
-  );
 }
 
 export const BREAKPOINTS: Handlers = {
@@ -99,8 +86,7 @@ export const BREAKPOINTS: Handlers = {
       endColumn: optional(count),
     },
     async ({ core, translate }, { source, line, column = 0, endLine = line, endColumn = Infinity }) => {
-      const positions = await breakablePositions(
-        core.targets,
+      const positions = await core.breakablePositions(
         translate.sourceFrom(source),
         translate.line0(line),
         translate.line0(endLine),
@@ -114,13 +100,18 @@ export const BREAKPOINTS: Handlers = {
   dataBreakpointInfo: handler(
     { name: text, variablesReference: optional(count), frameId: optional(count) },
     async (session, { name, variablesReference, frameId }) => {
-      const subject = watchableFor(session, name, variablesReference, frameId);
-      const [offer] = await Promise.allSettled([
-        subject.then((found) => session.core.run.dataBreakpoints.offer(found)),
-      ]);
-      if (offer.status === 'rejected') return { dataId: null, description: messageOf(offer.reason) };
-      const { offerId, description, accesses } = offer.value;
-      return { dataId: offerId, description, accessTypes: accesses, canPersist: false };
+      const { core, translate } = session;
+      try {
+        const parent = variablesReference ? translate.contents.get(variablesReference) : undefined;
+        const { offerId, description, accesses } = await core.offerDataBreakpoint(
+          name,
+          parent,
+          parent ? undefined : optionalFrame(session, frameId),
+        );
+        return { dataId: offerId, description, accessTypes: accesses, canPersist: false };
+      } catch (error) {
+        return { dataId: null, description: messageOf(error) };
+      }
     },
   ),
 
@@ -130,7 +121,7 @@ export const BREAKPOINTS: Handlers = {
       async ({ core, translate }, { breakpoints = [] }) => {
         // Editors send an empty list before they launch.
         if (breakpoints.length === 0 && !core.isRunning) return { breakpoints: [] };
-        const dataBreakpoints = await core.run.dataBreakpoints.set(
+        const dataBreakpoints = await core.breakpoints.setData(
           'editor',
           breakpoints.map(({ dataId, accessType, ...rules }) => ({
             ...rules,

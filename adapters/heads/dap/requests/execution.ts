@@ -1,16 +1,14 @@
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { count, optional } from '../../../../src/config/validate';
-import { callsAhead, exceptionDetails, type ExceptionDetails, type StepKind } from '../../../../src/core';
+import type { ExceptionDetails, StepKind } from '../../../../src/core';
 import { action, beforeEvents, frameOf, handler, type Handler, type Handlers } from '../handler';
 
 const THREAD = { threadId: count };
 
 function step(kind: StepKind): Handler {
   return beforeEvents(
-    action({ ...THREAD, targetId: optional(count) }, (session, { threadId, targetId }) =>
-      session.core
-        .target(threadId)
-        .execution.startStep(kind, targetId ? session.translate.calls.get(targetId) : undefined),
+    action({ ...THREAD, targetId: optional(count) }, ({ core, translate }, { threadId, targetId }) =>
+      targetId ? translate.calls.get(targetId).enter() : core.stops.of(threadId).step(kind),
     ),
   );
 }
@@ -20,36 +18,31 @@ function detailsOf({ typeName, message, stack, cause }: ExceptionDetails): Debug
 }
 
 export const EXECUTION: Handlers = {
-  threads: handler({}, ({ core }) => ({ threads: core.targets.map(({ id, name }) => ({ id, name })) })),
+  threads: handler({}, ({ core }) => ({ threads: core.threads.map(({ id, name }) => ({ id, name })) })),
 
   continue: beforeEvents(
     handler(THREAD, async (session, { threadId }) => {
-      const alone = session.core.targets.length === 1;
-      await session.core.target(threadId).execution.resume();
+      const alone = session.core.threads.length === 1;
+      await session.core.stops.of(threadId).resume();
       return { allThreadsContinued: alone };
     }),
   ),
   next: step('over'),
   stepIn: step('into'),
   stepOut: step('out'),
-  pause: beforeEvents(
-    action(THREAD, (session, { threadId }) => session.core.target(threadId).execution.pause()),
-  ),
+  pause: beforeEvents(action(THREAD, (session, { threadId }) => session.core.stops.pause(threadId))),
 
   restartFrame: beforeEvents(
-    action({ frameId: count }, (session, { frameId }) => {
-      const frame = frameOf(session, frameId);
-      return session.core.target(frame.threadId).execution.restartFrame(frame);
-    }),
+    action({ frameId: count }, (session, { frameId }) => frameOf(session, frameId).restart()),
   ),
 
   stepInTargets: handler({ frameId: count }, async (session, { frameId }) => {
     const { translate } = session;
     const frame = frameOf(session, frameId);
-    const calls = await callsAhead(frame);
+    const calls = await frame.stepInTargets();
     return {
       targets: calls.map((call) => ({
-        id: translate.calls.add(call, frame.realm.lifetime),
+        id: translate.calls.add(call, frame.lifetime),
         label: call.label,
         ...translate.position(call.location),
       })),
@@ -59,7 +52,7 @@ export const EXECUTION: Handlers = {
   stackTrace: handler(
     { ...THREAD, startFrame: optional(count), levels: optional(count) },
     async (session, { threadId, startFrame, levels }) => {
-      const stop = session.core.target(threadId).execution.shownStop();
+      const stop = session.core.stops.of(threadId);
       const entries = await stop.stack(startFrame, levels || undefined);
       return {
         stackFrames: entries.map((entry) => session.translate.frame(entry, stop)),
@@ -69,14 +62,14 @@ export const EXECUTION: Handlers = {
   ),
 
   exceptionInfo: handler(THREAD, async (session, { threadId }) => {
-    const target = session.core.target(threadId);
-    const { realm, cause } = target.execution.shownStop();
-    if (!cause.exception) throw new Error(`${target.name} has not stopped on an exception.`);
-    const details = await exceptionDetails(realm, cause.exception.thrown);
+    const stop = session.core.stops.of(threadId);
+    const exception = await stop.exception();
+    if (!exception) throw new Error(`${stop.thread.name} has not stopped on an exception.`);
+    const { details, uncaught } = exception;
     return {
       exceptionId: details.typeName,
-      description: cause.description,
-      breakMode: cause.exception.uncaught ? 'unhandled' : 'always',
+      description: stop.description,
+      breakMode: uncaught ? 'unhandled' : 'always',
       details: detailsOf(details),
     };
   }),

@@ -63,12 +63,12 @@ function starter(request: Request): Handler {
 }
 
 export const LIFECYCLE: Handlers = {
-  initialize: handler(CLIENT_KEYS, ({ core, wire, events, translate }, client) => {
-    translate.client = client;
-    core.stops.oneAtATime = !translate.isVsCode;
-    if (client.supportsRunInTerminalRequest)
-      core.runInTerminal = (request) => wire.request('runInTerminal', request);
-    if (client.supportsProgressReporting) core.progress = (title) => events.progress(title);
+  initialize: handler(CLIENT_KEYS, ({ core: { abilities }, wire, events, translate }, editor) => {
+    translate.editor = editor;
+    abilities.showsSeveralStops = translate.isVsCode;
+    if (editor.supportsRunInTerminalRequest)
+      abilities.runInTerminal = (request) => wire.request('runInTerminal', request);
+    if (editor.supportsProgressReporting) abilities.progress = (title) => events.progress(title);
     return CAPABILITIES;
   }),
   launch: starter('launch'),
@@ -95,7 +95,7 @@ export const LIFECYCLE: Handlers = {
   disconnect: action(
     { terminateDebuggee: optional(flag) },
     async ({ core, events }, { terminateDebuggee }) => {
-      await core.stop({ kill: terminateDebuggee });
+      await core.disconnect(terminateDebuggee);
       events.flushOutput();
     },
   ),

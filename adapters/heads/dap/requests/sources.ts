@@ -1,5 +1,4 @@
 import { count, optional } from '../../../../src/config/validate';
-import { loadedSources } from '../../../../src/core';
 import { handler, type Handlers } from '../handler';
 import { SOURCE } from './breakpoints';
 
@@ -17,7 +16,7 @@ export const SOURCES: Handlers = {
   ),
 
   loadedSources: handler({}, async ({ core, translate }) => ({
-    sources: (await loadedSources(core.targets)).map(({ source }) => translate.source(source)),
+    sources: (await core.loadedSources()).map(({ source }) => translate.source(source)),
   })),
 
   locations: handler({ locationReference: count }, async ({ translate }, { locationReference }) => {

@@ -12,11 +12,14 @@ interface Events {
 
 /** Decides when the user is shown a stop. Most editors can only hold one, so others wait their turn. */
 export class StopQueue extends EventEmitter<Events> {
-  oneAtATime = true;
   /** In the order in which they were shown. */
   readonly shown: Stop[] = [];
   private readonly waiting: Stop[] = [];
   private stepping: { threadId: number; timer: NodeJS.Timeout } | undefined;
+
+  constructor(private readonly showsSeveral: () => boolean) {
+    super();
+  }
 
   add(stop: Stop): void {
     const wasStepping = this.stepping?.threadId === stop.threadId;
@@ -66,7 +69,7 @@ export class StopQueue extends EventEmitter<Events> {
 
   private advance(): void {
     for (const stop of [...this.waiting]) {
-      if (this.oneAtATime && (this.shown.length > 0 || this.stepping)) return;
+      if (!this.showsSeveral() && (this.shown.length > 0 || this.stepping)) return;
       this.show(stop);
     }
   }

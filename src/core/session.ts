@@ -1,14 +1,16 @@
 import { EventEmitter } from 'node:events';
 import { Breakpoints } from './breakpoints/breakpoints';
 import { noticeMessage, type OutputMessage } from './console/output';
+import type { Stop } from './execution/stops/stop';
 import { StopQueue } from './execution/stops/stop-queue';
-import { Repl } from './repl/repl';
 import { Run, type Plan } from './run';
 import type { RuntimeHost } from './runtime/runtime';
 import { LoadedSources } from './sources/scripts/loaded-sources';
 import { deferred } from './support/async';
+import { remember } from './support/collections';
 import type { Progress } from './support/reporter';
 import type { Target } from './target';
+import type { MoveKind } from './view/live-stop';
 
 interface Events {
   target: [target: Target, started: boolean];
@@ -16,26 +18,34 @@ interface Events {
   ended: [exitCode: number | undefined];
 }
 
-/** One client's debugger. Its breakpoints and exception filters last from one run to the next. */
-export class Debugger extends EventEmitter<Events> {
+/** What a client can do. Its head sets these. */
+export interface Abilities {
+  runInTerminal?: RuntimeHost['runInTerminal'];
+  progress: (title: string) => Progress;
+  /** It can show the stops of several threads at once. Most editors cannot. */
+  showsSeveralStops?: boolean;
+  /** Nobody is watching it, so it cannot be counted on to resume a stop that it has not caused. */
+  isUnattended?: boolean;
+}
+
+export interface SessionClient {
+  readonly abilities: Abilities;
+  isCauseOf(stop: Stop): boolean;
+}
+
+/** A program under the debugger, through all its restarts, for any number of clients. */
+export class Session extends EventEmitter<Events> {
   readonly sources = new LoadedSources();
   readonly breakpoints = new Breakpoints().on('malformed', (text) =>
     this.emit('output', noticeMessage(text)),
   );
-  readonly stops = new StopQueue().on('stopped', (stop) => this.current?.stopped(stop));
-  readonly repl = new Repl({
-    sources: this.sources,
-    breakpoints: this.breakpoints,
-    stops: this.stops,
-    run: () => this.run,
-    notice: (text) => this.emit('output', noticeMessage(text)),
-    target: (id) => this.target(id),
-    progress: (title) => this.progress(title),
-  });
-  /** Set by a head whose client has a terminal. */
-  runInTerminal: RuntimeHost['runInTerminal'];
-  /** Replaced by a head whose client can show progress. */
-  progress = (title: string): Progress => this.progressAsOutput(title);
+  readonly stops = new StopQueue(() =>
+    [...this.clients].every(({ abilities }) => abilities.showsSeveralStops),
+  ).on('stopped', (stop) => this.stopped(stop));
+  private readonly clients = new Set<SessionClient>();
+  /** For each thread, the clients that have stopped or stepped it since it last ran freely. */
+  private readonly holders = new Map<number, Set<SessionClient>>();
+  private readonly lastMovers = new Map<number, SessionClient>();
   private readonly configuration = deferred();
   private current: Run | undefined;
   /** The runs that a restart has replaced while they clean up, and the end of them all. */
@@ -61,8 +71,29 @@ export class Debugger extends EventEmitter<Events> {
     return this.current;
   }
 
+  /** Returns false if the client is there already. */
+  add(client: SessionClient): boolean {
+    return this.clients.size < this.clients.add(client).size;
+  }
+
+  remove(client: SessionClient): void {
+    this.clients.delete(client);
+    for (const holders of this.holders.values()) holders.delete(client);
+    this.resumeAbandoned();
+  }
+
+  noteMove(client: SessionClient, threadId: number, kind: MoveKind): void {
+    this.lastMovers.set(threadId, client);
+    if (kind === 'continue') this.holders.delete(threadId);
+    else this.holdersOf(threadId).add(client);
+  }
+
+  lastMoverOf(threadId: number): SessionClient | undefined {
+    return this.lastMovers.get(threadId);
+  }
+
   /** Starts a run, in place of the present one if there is one. */
-  async start(planning: Promise<Plan>): Promise<void> {
+  async start(planning: Promise<Plan>, abilities: Abilities): Promise<void> {
     this.planning = planning;
     const [planned] = await Promise.allSettled([planning]);
     if (this.planning !== planning) throw new Error('The session was ended while it was starting.');
@@ -75,10 +106,13 @@ export class Debugger extends EventEmitter<Events> {
       breakpoints: this.breakpoints,
       stops: this.stops,
       configured: this.configuration.promise,
-      runInTerminal: this.runInTerminal,
-      progress: (title) => this.progress(title),
+      runInTerminal: abilities.runInTerminal,
+      progress: abilities.progress,
       output: (message) => this.emit('output', message),
-      targetChanged: (target, started) => this.emit('target', target, started),
+      targetChanged: (target, started) => {
+        if (!started) for (const map of [this.holders, this.lastMovers]) map.delete(target.id);
+        this.emit('target', target, started);
+      },
       ended: (exitCode) => run.reporter.background(this.stop({ exitCode })),
     }));
     try {
@@ -120,15 +154,26 @@ export class Debugger extends EventEmitter<Events> {
     this.emit('ended', exitCode);
   }
 
-  /** Without an id: the target whose stop was shown last, else the oldest. */
-  target(id = this.stops.shown.at(-1)?.threadId): Target {
-    const target = this.run.targets.find((each) => id === undefined || each.id === id);
-    if (target) return target;
-    throw new Error(
-      id === undefined
-        ? 'The program has not started yet, or runs without the debugger.'
-        : `There is no thread ${id}.`,
-    );
+  private stopped(stop: Stop): void {
+    this.current?.stopped(stop);
+    for (const client of this.clients) if (client.isCauseOf(stop)) this.holdersOf(stop.threadId).add(client);
+    // The client that asked for this stop may have left meanwhile. The others hear of the stop first.
+    queueMicrotask(() => this.resumeAbandoned());
+  }
+
+  private holdersOf(threadId: number): Set<SessionClient> {
+    return remember(this.holders, threadId, () => new Set());
+  }
+
+  /** Lets go of each stop that only clients who have left had asked for, unless somebody is there to see it. */
+  private resumeAbandoned(): void {
+    if ([...this.clients].some(({ abilities }) => !abilities.isUnattended)) return;
+    for (const { id, execution } of this.targets) {
+      const stop = this.stops.shown.find(({ threadId }) => threadId === id);
+      const isProgramsOwn = stop?.reason === 'debugger' || stop?.reason === 'entry';
+      if (stop && !isProgramsOwn && !this.holders.get(id)?.size)
+        this.run.reporter.background(execution.resume());
+    }
   }
 
   private async retire(run: Run): Promise<void> {
@@ -136,15 +181,5 @@ export class Debugger extends EventEmitter<Events> {
     await run.terminate();
     await run.stop(run.settings.launched);
     this.replaced.delete(run);
-  }
-
-  private progressAsOutput(title: string): Progress {
-    let quarters = -1;
-    const update = (fraction: number): void => {
-      if (Math.floor(fraction * 4) > quarters)
-        this.emit('output', { ...noticeMessage(`${title}: ${Math.round(fraction * 100)}%`), level: 'log' });
-      quarters = Math.max(quarters, Math.floor(fraction * 4));
-    };
-    return { update, end: () => update(1) };
   }
 }
