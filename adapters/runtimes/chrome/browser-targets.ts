@@ -29,14 +29,14 @@ export interface Tab {
   info: Info;
 }
 
-/** The one owner of `Target.*` events: decides which of a browser's targets are debugged, and when it is over. */
+/** Handles all `Target.*` events. It decides which targets are debugged, and ends the run with the last tab. */
 export class BrowserTargets {
   private readonly tabs = new Map<string, Tab>();
   /** By target id, the second sessions that we have asked for. */
   private readonly secondSessions = new Map<string, Deferred<Session>>();
   private readonly first = deferred<Tab>();
 
-  /** With `onlyTab`, other tabs are the user's own business, unless that one has opened them. */
+  /** With `onlyTab`, only that tab and the tabs that it opens are debugged. */
   constructor(
     private readonly connection: Connection,
     private readonly host: RuntimeHost,
@@ -77,7 +77,7 @@ export class BrowserTargets {
       children.add(session);
       void session.closed.then(() => children.delete(session));
       const wanted = parent !== this.connection.root || this.isOurs(targetInfo);
-      this.host.background(wanted ? this.debug(session, targetInfo) : this.letGo(session, sessionId));
+      this.host.background(wanted ? this.debug(session, targetInfo) : this.detach(session, sessionId));
     });
     parent.on('Target.detachedFromTarget', ({ sessionId }) => this.connection.closeChild(sessionId));
   }
@@ -96,7 +96,7 @@ export class BrowserTargets {
     return onlyTab === undefined ? !url.startsWith('chrome') : origins.includes(originOf(url));
   }
 
-  private async letGo(session: Session, sessionId: string): Promise<void> {
+  private async detach(session: Session, sessionId: string): Promise<void> {
     await session.send('Runtime.runIfWaitingForDebugger');
     await this.connection.root.send('Target.detachFromTarget', { sessionId });
   }
@@ -107,7 +107,7 @@ export class BrowserTargets {
     const isFirst = info.type === 'page' && this.tabs.size === 0;
     if (info.type === 'page') this.trackTab({ session, info });
     session.on('Inspector.targetCrashed', () => {
-      // Chrome says the same of a service worker that it has stopped for being idle, and may start again.
+      // Chrome 156 also sends this event when it stops an idle service worker, which may start again.
       if (!isPage) return;
       host.notice(`The ${info.type === 'page' ? 'tab' : 'frame'} has crashed.`);
       session.close();

@@ -11,7 +11,7 @@ import { EvalBundles } from './eval-bundles';
 
 type Paused = Cdp.Debugger.PausedEvent;
 
-/** V8 keeps one setting for these, or weighs the wishes of all sessions. So both of ours say the same. */
+/** V8 combines these settings across sessions, so each such command is sent to both of ours. */
 const MIRRORED = ['Debugger.setPauseOnExceptions', 'Debugger.setBlackboxedRanges'];
 const MOST_REPLAYED = 5000;
 
@@ -33,8 +33,8 @@ export class FilteringSession implements CdpSession, ScriptFilter {
     async () => this.latest && this.exemptFromHolds(...this.latest),
   );
   private holdId: string | undefined;
-  /** Both sessions tell of each pause, in any order. Only the second knows whether it is a hold. */
-  private told: { main?: Paused; second?: Paused } = {};
+  /** Both sessions report each pause, in any order. Only the second knows whether it is a hold. */
+  private pauseEvents: { main?: Paused; second?: Paused } = {};
   private isHolding = false;
 
   constructor(
@@ -43,7 +43,9 @@ export class FilteringSession implements CdpSession, ScriptFilter {
   ) {
     this.closed = main.closed;
     this.bundles = new EvalBundles(main);
-    main.on('Debugger.paused', (event) => (this.second ? this.heard({ main: event }) : this.announce(event)));
+    main.on('Debugger.paused', (event) =>
+      this.second ? this.onPaused({ main: event }) : this.emitPause(event),
+    );
   }
 
   on: CdpSession['on'] = (event, listener) => {
@@ -92,24 +94,24 @@ export class FilteringSession implements CdpSession, ScriptFilter {
   private async startSecond(): Promise<CdpSession> {
     const second = await this.openSecond();
     await second.send('Debugger.enable', { maxScriptsCacheSize: 0 });
-    second.on('Debugger.paused', (event) => this.heard({ second: event }));
-    // A pause that began as the second session opened may have been told by one of them only.
-    this.main.on('Debugger.resumed', () => (this.told.main = undefined));
-    second.on('Debugger.resumed', () => (this.told.second = undefined));
+    second.on('Debugger.paused', (event) => this.onPaused({ second: event }));
+    // A pause that began as the second session opened may have been reported by one of them only.
+    this.main.on('Debugger.resumed', () => (this.pauseEvents.main = undefined));
+    second.on('Debugger.resumed', () => (this.pauseEvents.second = undefined));
     this.second = second;
     await Promise.all([...this.mirrored.values()].map((send) => send(second).catch(unlessRefused)));
     return second;
   }
 
-  private heard(news: FilteringSession['told']): void {
-    const { main, second } = Object.assign(this.told, news);
+  private onPaused(events: FilteringSession['pauseEvents']): void {
+    const { main, second } = Object.assign(this.pauseEvents, events);
     if (!main || !second) return;
-    this.told = {};
+    this.pauseEvents = {};
     this.isHolding = second.reason === 'instrumentation';
-    this.announce(this.isHolding ? { ...main, reason: second.reason, data: second.data as unknown } : main);
+    this.emitPause(this.isHolding ? { ...main, reason: second.reason, data: second.data as unknown } : main);
   }
 
-  private announce(event: Paused): void {
+  private emitPause(event: Paused): void {
     for (const listener of this.pauseListeners) listener(event);
   }
 }

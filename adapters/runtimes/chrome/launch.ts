@@ -131,23 +131,23 @@ export class LaunchedBrowser implements Runtime {
 
 function socketUrlOf(child: ChildProcess, browser: string): Promise<string> {
   return new Promise((resolve, reject) => {
-    let said = '';
+    let stderr = '';
     child.stdout?.resume();
     child.stderr?.setEncoding('utf8').on('data', (text: string) => {
-      const url = /DevTools listening on (ws:\S+)\s/.exec(said + text)?.[1];
+      const url = /DevTools listening on (ws:\S+)\s/.exec(stderr + text)?.[1];
       if (url) resolve(url);
-      if (/requires a non-default data directory/.test(said + text))
+      if (/requires a non-default data directory/.test(stderr + text))
         reject(
           new Error(
             `${browser} cannot be debugged with its usual profile. Remove "userDataDir", or set it to a folder.`,
           ),
         );
-      said = (said + text).slice(-STDERR_KEPT);
+      stderr = (stderr + text).slice(-STDERR_KEPT);
     });
     child.once('close', (code, signal) => {
       reject(
         new Error(
-          `${browser} ended (${code ?? signal ?? ''}) before it could be debugged. If another browser uses the same profile, close that. ${said}`.trim(),
+          `${browser} ended (${code ?? signal ?? ''}) before it could be debugged. If another browser uses the same profile, close that. ${stderr}`.trim(),
         ),
       );
     });

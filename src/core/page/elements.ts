@@ -1,4 +1,5 @@
 // Finds elements by selector: in a page, its open shadow roots, and its frames of any origin.
+import { matchesOf } from '../injected/page/search';
 import { unlessRefused } from '../support/errors';
 import type { Target } from '../target';
 import { listProperties } from '../values/reading/properties';
@@ -13,41 +14,24 @@ export interface Page {
 }
 
 /** An object of a page, with the thread that it lives in. */
-export interface Found {
+export interface PageObject {
   target: Target;
   realm: Realm;
   remote: Remote;
   /** The `iframe` element through which it was reached from another origin. */
-  frame?: Found;
-}
-
-// Runs in the page. Without a selector, it gives the frames that it cannot look into.
-function matchesOf(this: Document, selector: string | undefined): Element[] {
-  const roots: ParentNode[] = [this];
-  const closed: Element[] = [];
-  for (const root of roots) {
-    for (const element of Array.from(root.querySelectorAll('*'))) {
-      const { shadowRoot, contentDocument } = element as Partial<HTMLIFrameElement>;
-      const inner = shadowRoot ?? contentDocument;
-      if (inner) roots.push(inner);
-      else if (contentDocument === null) closed.push(element);
-    }
-  }
-  return selector === undefined
-    ? closed
-    : roots.flatMap((root) => Array.from(root.querySelectorAll(selector)));
+  frame?: PageObject;
 }
 
 /** The matches of `selector`, as one array for each origin that has some. The page's own come first. */
-export async function queryAll(page: Page, selector: string): Promise<[Found, ...Found[]]> {
-  const lists: Found[] = [];
+export async function queryAll(page: Page, selector: string): Promise<[PageObject, ...PageObject[]]> {
+  const lists: PageObject[] = [];
   for await (const list of matchesByOrigin(page, selector)) lists.push(list);
   const [first, ...others] = lists;
   if (!first) throw new Error(`No element matches ${selector}.`);
   return [first, ...others];
 }
 
-export async function queryOne(page: Page, selector: string): Promise<Found> {
+export async function queryOne(page: Page, selector: string): Promise<PageObject> {
   for await (const list of matchesByOrigin(page, selector))
     return {
       ...list,
@@ -56,7 +40,7 @@ export async function queryOne(page: Page, selector: string): Promise<Found> {
   throw new Error(`No element matches ${selector}.`);
 }
 
-async function* matchesByOrigin(page: Page, selector: string): AsyncGenerator<Found> {
+async function* matchesByOrigin(page: Page, selector: string): AsyncGenerator<PageObject> {
   const documents = [await documentOf(page.tab, page.realm)];
   for (const document of documents) {
     const { realm, remote } = document;
@@ -73,12 +57,12 @@ async function* matchesByOrigin(page: Page, selector: string): AsyncGenerator<Fo
   }
 }
 
-async function documentOf(target: Target, realm: Realm): Promise<Found> {
+async function documentOf(target: Target, realm: Realm): Promise<PageObject> {
   return { target, realm, remote: resultOf(await runCode(realm, 'document', { disableBreaks: true })) };
 }
 
 /** A frame from the same site runs in the thread of its parent, and one from another site in its own. */
-async function contentOf(frame: Found, { targets }: Page): Promise<Found | undefined> {
+async function contentOf(frame: PageObject, { targets }: Page): Promise<PageObject | undefined> {
   const { session, lifetime } = frame.realm;
   const { node } = await session.send('DOM.describeNode', { objectId: frame.remote.objectId });
   if (node.contentDocument) {

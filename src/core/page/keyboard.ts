@@ -1,4 +1,5 @@
 // Keys as a user presses them: through the browser, so that the page sees trusted events.
+import { focusAtEnd } from '../injected/page/input';
 import type { Cdp, CdpSession } from '../runtime/session';
 import { callOn } from '../values/reading/remote';
 import type { Page } from './elements';
@@ -30,15 +31,6 @@ export async function typeText(page: Page, selector: string, text: string): Prom
   if (focused.value !== true)
     throw new Error(`${selector} cannot take the focus, so nothing can be typed into it.`);
   for (const character of text) await press(page.realm.session, keyNamed(character), 0);
-}
-
-// Runs in the page.
-function focusAtEnd(this: HTMLInputElement): boolean {
-  if (!this.matches(':focus-within')) {
-    this.focus();
-    this.ownerDocument.getSelection()?.modify('move', 'forward', 'documentboundary');
-  }
-  return this.contains((this.getRootNode() as Document).activeElement);
 }
 
 /** `chord` is a key such as `Enter` or `a`, after any of `Control+`, `Shift+`, `Alt+` and `Meta+`. */

@@ -1,4 +1,5 @@
 // Reads the page's own rules that match an element.
+import { longhandsOf } from '../injected/page/css';
 import type { Cdp, CdpSession } from '../runtime/session';
 import { callOn, callOnForJson, type Remote } from '../values/reading/remote';
 import type { Block, Declaration } from './cascade';
@@ -9,18 +10,6 @@ export interface Rule extends Block {
   /** Its first selector, as it is written. Declarations that are nested in another rule have none. */
   head?: Cdp.CSS.Value;
   isOfShadowRoot?: boolean;
-}
-
-// Runs in the page, whose own parser knows every shorthand and alias.
-function longhandsOf(this: Element, names: string[]): Record<string, string[]> {
-  const { style } = this.ownerDocument.createElementNS('http://www.w3.org/1999/xhtml', 'p');
-  return Object.fromEntries(
-    names.map((name) => {
-      style.cssText = '';
-      style.setProperty(name, 'initial');
-      return [name, style.length > 0 ? Array.from(style) : [name]];
-    }),
-  );
 }
 
 function declarationsOf(style: Cdp.CSS.CSSStyle, longhands: Record<string, string[]>): Declaration[] {

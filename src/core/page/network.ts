@@ -13,7 +13,7 @@ const BUFFERS = {
   maxPostDataSize: BODY_LENGTH,
 };
 
-interface Exchange {
+interface NetworkRequest {
   session: CdpSession;
   requestId: string;
   request: Cdp.Network.Request;
@@ -25,10 +25,10 @@ interface Exchange {
 
 /** The recent requests of a browser's targets. */
 export class NetworkLog {
-  private readonly exchanges = new Map<string, Exchange>();
+  private readonly exchanges = new Map<string, NetworkRequest>();
 
   async listenTo(session: CdpSession): Promise<void> {
-    const update = (requestId: string, change: Partial<Exchange>): void => {
+    const update = (requestId: string, change: Partial<NetworkRequest>): void => {
       const exchange = this.exchanges.get(requestId);
       if (exchange) Object.assign(exchange, change);
     };
@@ -67,12 +67,12 @@ export class NetworkLog {
   }
 }
 
-function summary({ request, response, failure, started, ended }: Exchange): string {
+function summary({ request, response, failure, started, ended }: NetworkRequest): string {
   const time = ended === undefined ? 'pending' : `${Math.round((ended - started) * 1000)} ms`;
   return `${request.method} ${response?.status ?? failure ?? '…'} ${request.url} ${time}`;
 }
 
-async function details(exchange: Exchange, lifetime: Lifetime): Promise<Variable[]> {
+async function details(exchange: NetworkRequest, lifetime: Lifetime): Promise<Variable[]> {
   const { request, response } = exchange;
   const headers = (name: string, list: Cdp.Network.Headers): Variable => ({
     name,
@@ -92,7 +92,7 @@ async function details(exchange: Exchange, lifetime: Lifetime): Promise<Variable
   ];
 }
 
-async function body({ session, requestId, response }: Exchange): Promise<string> {
+async function body({ session, requestId, response }: NetworkRequest): Promise<string> {
   if (response && response.status >= 300 && response.status < 400 && response.status !== 304) return '';
   try {
     const { body: text, base64Encoded } = await session.send('Network.getResponseBody', { requestId });

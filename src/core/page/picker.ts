@@ -1,3 +1,4 @@
+import { becomeLastPicked, elementOf, forgetLastPicked } from '../injected/page/picked';
 import { deferred } from '../support/async';
 import { unlessGone } from '../support/errors';
 import { callSource } from '../support/text';
@@ -15,25 +16,6 @@ export const HIGHLIGHT = {
 
 /** How to stop listening for the click of the latest pick, which a new one replaces. */
 const listeners = new WeakMap<Target, () => void>();
-
-// The next three functions run in the page.
-
-/** A click on `::before` picks a pseudo-element. */
-function elementOf(this: Element & { element?: Element }): Element | undefined {
-  return this.nodeType ? this : this.element;
-}
-
-function forgetLastPicked(): void {
-  Reflect.deleteProperty(window, '$0');
-}
-
-/** Returns whether the tab's own document can see it. */
-function becomeLastPicked(this: Element): boolean {
-  for (let view: Window = window; ; view = view.parent) {
-    Object.defineProperty(view, '$0', { value: this, configurable: true, writable: true });
-    if (!view.frameElement) return view === view.top;
-  }
-}
 
 /** Resolves once the browser waits for a click in any of `documents`. `picked` then says what `$0` is. */
 export async function startPicking(documents: Target[]): Promise<{ picked: Promise<string> }> {

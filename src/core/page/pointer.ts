@@ -1,8 +1,10 @@
 // The mouse and touches as a user makes them: through the browser, so that the page sees trusted events.
+import type { Point } from '../injected/page/geometry';
+import { kindOfInput } from '../injected/page/input';
 import { isFile, isFolder } from '../sources/files/disk';
 import { callOnForJson } from '../values/reading/remote';
-import { queryOne, type Found, type Page } from './elements';
-import { assertTakesInput, bringIntoView, measuresOf, visibleElement, type Point } from './geometry';
+import { queryOne, type PageObject, type Page } from './elements';
+import { assertTakesInput, bringIntoView, placementOf, visibleElement } from './geometry';
 
 const SCROLL_PIXELS_PER_SECOND = 50_000;
 const DRAG_START_PIXELS = 8;
@@ -51,8 +53,8 @@ export async function drag(page: Page, from: string, to: string): Promise<void> 
   if (source.target !== target.target) await endDragAt(page, source);
 }
 
-/** Chrome ends a drag only in the thread that took the drop. The other would ignore the mouse from then on. */
-async function endDragAt({ realm: { session } }: Page, source: Found): Promise<void> {
+/** Chrome 156 ends a drag only in the thread that took the drop. The other would ignore the mouse from then on. */
+async function endDragAt({ realm: { session } }: Page, source: PageObject): Promise<void> {
   const { x, y } = await bringIntoView(source);
   await session.send('Input.dispatchDragEvent', {
     type: 'drop',
@@ -60,13 +62,6 @@ async function endDragAt({ realm: { session } }: Page, source: Found): Promise<v
     y,
     data: { items: [], dragOperationsMask: 0 },
   });
-}
-
-// Runs in the page.
-function kindOfInput(this: HTMLInputElement): 'other' | 'disabled' | 'folder' | 'file' {
-  if (!this.matches('input[type=file]')) return 'other';
-  if (this.matches(':disabled')) return 'disabled';
-  return this.webkitdirectory ? 'folder' : 'file';
 }
 
 /** The input may be hidden, as it often is behind a button of the page's own. */
@@ -97,7 +92,7 @@ export async function scroll(page: Page, selector: string): Promise<void> {
   const middle = { x: view.clientWidth / 2, y: view.clientHeight / 2 };
   await session.send('Input.synthesizeScrollGesture', {
     ...middle,
-    yDistance: middle.y - (await measuresOf(element)).y,
+    yDistance: middle.y - (await placementOf(element)).y,
     gestureSourceType: 'mouse',
     speed: SCROLL_PIXELS_PER_SECOND,
   });

@@ -1,4 +1,5 @@
 // What a page has stored in the browser.
+import { itemsOf, setItem } from '../injected/page/storage';
 import type { Cdp } from '../runtime/session';
 import { inspect } from '../values/inspect';
 import { inRanges } from '../values/contents/paging';
@@ -40,18 +41,6 @@ function editable(realm: Realm, store: TextStore): Value {
 
 async function globalNamed(realm: Realm, name: string): Promise<Remote> {
   return resultOf(await runCode({ ...realm, frame: undefined }, name, { disableBreaks: true }));
-}
-
-// The next two functions run in the page.
-
-function itemsOf(this: Storage): [string, string][] {
-  const items: [string, string][] = [];
-  for (let key; (key = this.key(items.length)) !== null;) items.push([key, this.getItem(key) ?? '']);
-  return items;
-}
-
-function setItem(this: Storage, key: string, text: string): void {
-  this.setItem(key, text);
 }
 
 function webStorage(realm: Realm, name: string): TextStore {

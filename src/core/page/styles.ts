@@ -1,3 +1,4 @@
+import { isValid } from '../injected/page/css';
 import type { Cdp, CdpSession } from '../runtime/session';
 import type { Position } from '../sources/position';
 import type { Script } from '../sources/scripts/script';
@@ -21,13 +22,6 @@ interface Sheet {
 
 /** An editor offers the text that it shows for editing, with our remark. */
 const REMARK = / \((overridden|invalid)\)$/;
-
-// Runs in the page.
-function isValid(this: Element, name: string, value: string): boolean {
-  const { style } = this.ownerDocument.createElementNS('http://www.w3.org/1999/xhtml', 'p');
-  style.setProperty(name, value.replace(/!\s*important\s*$/i, ''));
-  return style.length > 0;
-}
 
 /** The style rules of one page, from when they are first asked for. */
 export class Styles {
@@ -81,7 +75,7 @@ export class Styles {
   }
 
   private async read(realm: Realm, element: Remote): Promise<{ rule: Rule; shown: Variable[] }[]> {
-    // Chrome would answer only after the pause.
+    // Chrome 156 does not answer `CSS.enable` until the page resumes.
     if (realm.outermostFrame() && !this.isEnabled)
       throw new Error(
         'A paused page cannot read its style sheets for the first time. Use .styles once while it runs.',
@@ -114,7 +108,7 @@ export class Styles {
     });
     const { source, entry } = place;
     if (!isInline || !head || entry || (source.onDisk && (await startsAt(place, head)))) return place;
-    // Chrome places a `<style>` from `innerHTML`, which is how shadow roots get theirs, wherever it was in the document.
+    // Shadow roots usually get their `<style>` from `innerHTML`, and Chrome 156 reports a wrong position for those.
     if (isOfShadowRoot) return undefined;
     // The server has changed the file, or sent another.
     return source.onDisk ? { ...place, source: virtualSource(script.url, notKept) } : place;
