@@ -1,4 +1,5 @@
 // What runtime adapters and the configuration may use of the core: its interfaces, and helpers without state.
+export { plainCalls } from './injected/call-sites';
 export { AGENT_KEY, OWN_SCHEME } from './runtime/agent';
 export type * from './runtime/runtime';
 export type * from './runtime/session';

@@ -3,11 +3,12 @@ import type { Breakpoints } from './breakpoints/breakpoints';
 import { Evaluator } from './evaluation/evaluate';
 import { Exceptions } from './execution/exceptions/exceptions';
 import { Execution } from './execution/execution';
+import { AsyncStacks } from './execution/stops/async-stacks';
 import type { Formatting } from './execution/stops/formatting';
 import { PauseRules } from './execution/stops/pause-rules';
 import type { StopQueue } from './execution/stops/stop-queue';
 import { AGENT_KEY } from './runtime/agent';
-import type { LightStacks, TargetSpec } from './runtime/runtime';
+import type { TargetSpec } from './runtime/runtime';
 import type { CdpSession } from './runtime/session';
 import type { Settings } from './runtime/settings';
 import { Scripts } from './sources/scripts/scripts';
@@ -15,7 +16,6 @@ import type { SourceRules } from './sources/scripts/source-rules';
 import type { Reporter } from './support/reporter';
 import { Realms } from './values/reading/realms';
 
-const ASYNC_STACK_DEPTH = 32;
 /** Room for an event emitter or two between the user's code and the console. */
 const FRAMES_OF_A_CALL = 3;
 /** V8 keeps the text of collected scripts for a debugger, without limit unless told. */
@@ -40,7 +40,7 @@ export class Target {
   readonly pauseRules: PauseRules;
   readonly execution: Execution;
   readonly evaluator: Evaluator;
-  private readonly lightStacks: LightStacks | undefined;
+  private readonly asyncStacks: AsyncStacks;
   private readonly binder: Binder;
   private readonly exceptions: Exceptions;
   /** The latest change of breakpoints, which may outlast the request that made it. Its caller gets its errors. */
@@ -60,10 +60,13 @@ export class Target {
     this.exceptions = new Exceptions(session, scripts, breakpoints, binder, reporter);
     const rules = (this.pauseRules = new PauseRules(spec, scripts, binder, breakpoints, this.exceptions));
     rules.ofFeatures.push(({ event }) => this.exceptions.judgeReport(event));
-    // Also beside the full recording, which Node 24 extends to timers and I/O only after the first turn of its loop.
-    this.lightStacks = settings.asyncStacks === 'none' ? undefined : spec.lightStacks;
-    realms.lightStacks = this.lightStacks;
-    const own = { thread: { id, name }, session, scripts, realms, binder, rules, formatting };
+    const asyncStacks = (this.asyncStacks = new AsyncStacks(
+      session,
+      scripts,
+      settings.asyncStacks,
+      spec.taskOrigins,
+    ));
+    const own = { thread: { id, name }, session, scripts, realms, binder, rules, formatting, asyncStacks };
     this.execution = new Execution({ ...own, breakpoints, stops, reporter, smartStep: settings.smartStep });
     const breakpointsInPlace = (): Promise<unknown> => this.applying;
     this.evaluator = new Evaluator(
@@ -81,17 +84,14 @@ export class Target {
   /** Resolves when the target answers, with its breakpoints in place. */
   async start(): Promise<void> {
     const { session } = this;
-    const { asyncStacks } = this.parts.settings;
-    const records = asyncStacks === 'full' || (asyncStacks === 'light' && !this.lightStacks);
     await Promise.all([
       session.send('Runtime.enable'),
       session.send('Debugger.enable', { maxScriptsCacheSize: COLLECTED_SCRIPT_BYTES }),
       // V8 sends a stack with each console call. Where the runtime prints its own traces, only the caller matters.
       this.spec.printing &&
-        !records &&
+        !this.asyncStacks.isRecording &&
         session.send('Runtime.setMaxCallStackSizeToCapture', { size: FRAMES_OF_A_CALL }),
-      this.lightStacks?.start(),
-      records && session.send('Debugger.setAsyncCallStackDepth', { maxDepth: ASYNC_STACK_DEPTH }),
+      this.asyncStacks.start(),
       this.applyBreakpoints(),
     ]);
   }
@@ -101,7 +101,7 @@ export class Target {
     const expression = `delete globalThis.${AGENT_KEY}`;
     await Promise.all([
       this.spec.gate.remove(),
-      this.lightStacks?.stop(),
+      this.asyncStacks.stop(),
       this.session.send('Runtime.evaluate', { expression, disableBreaks: true }),
     ]);
   }

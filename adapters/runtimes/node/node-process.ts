@@ -13,14 +13,14 @@ import type { Session } from '../cdp/session';
 import { evaluateJson } from './evaluate';
 import { debugForeign } from './attach/foreign';
 import { NodeGate } from './gate';
-import { LIGHT_STACKS_URL, lightStacks } from './light-stacks';
+import { RECORDER_URL, taskOrigins } from './task-origins';
 import type { Link } from './transport/link';
 import { WORKER_NEWS } from './in-program/preload/contract';
 import { nodeRepl } from './repl';
 import { followWorkers, type WorkerThread } from './transport/workers';
 
 const TRAITS: Traits = {
-  internalUrls: ['^node:', `^${LIGHT_STACKS_URL}`],
+  internalUrls: ['^node:', `^${RECORDER_URL}`],
   catchingLoader: /^node:(internal\/modules\/|diagnostics_channel)/,
   entry: {
     runnerUrl: 'node:internal/modules/run_main',
@@ -169,7 +169,7 @@ export class NodeProcess {
           ? Object.assign(printing, { catchUp, isReadLate: process.platform === 'win32' })
           : { streams: [] }),
       repl: nodeRepl(session, isLocal ? pid : undefined),
-      lightStacks: lightStacks(session),
+      taskOrigins: taskOrigins(session),
       bytesInUse: () => evaluateJson(session, bytesInUse),
       readUrl: (url) => (url.startsWith('file:') ? evaluateJson(session, readFileAt, url) : download(url)),
     });

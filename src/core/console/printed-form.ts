@@ -2,7 +2,7 @@
 // formatting. This is only enough to find that text among the program's other output.
 import { format } from 'node:util';
 import { firstLine } from '../support/text';
-import { errorHead } from '../values/formatting/preview';
+import { errorHead } from '../sources/scripts/stack-text';
 import { isObject, type Remote } from '../values/reading/remote';
 
 /** More of a long line tells nothing new, and costs time. */

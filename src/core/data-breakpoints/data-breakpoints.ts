@@ -1,7 +1,7 @@
 import type { BreakpointStatus, Rules } from '../breakpoints/breakpoint';
 import type { Breakpoints } from '../breakpoints/breakpoints';
 import { hitTest, problemWith } from '../breakpoints/rules';
-import type { Verdict } from '../execution/stops/pause-rules';
+import type { PauseDecision } from '../execution/stops/pause-rules';
 import { OWN_SCHEME } from '../runtime/agent';
 import type { Cdp, CdpSession } from '../runtime/session';
 import type { Scripts } from '../sources/scripts/scripts';
@@ -128,7 +128,7 @@ export class DataBreakpoints {
     session: CdpSession,
     scripts: Scripts,
     top: Cdp.Debugger.CallFrame | undefined,
-  ): Promise<Verdict | undefined> {
+  ): Promise<PauseDecision | undefined> {
     const script = top && scripts.get(top.location.scriptId);
     // A step may pass through the accessor too.
     if (!top || script?.url !== WATCH_URL || !(await script.isDebuggerStatement(top.location)))
@@ -142,7 +142,7 @@ export class DataBreakpoints {
       read('hit.value'),
     ]);
     const watch = [...this.active.values()].find((candidate) => candidate.id === id.value);
-    if (!watch || !this.breakpoints.active) return 'detour';
+    if (!watch || !this.breakpoints.active) return 'ignore';
     const change = known.value ? `changed from ${previewOf(before)} to` : 'was set to';
     const description = `${watch.description} ${access.value === 'read' ? 'was read:' : change} ${previewOf(value)}`;
     return { reason: 'data', description, breakpointIds: [watch.id] };

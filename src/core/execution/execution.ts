@@ -10,6 +10,7 @@ import { messageOf, TargetGone, unlessRefused } from '../support/errors';
 import type { Reporter } from '../support/reporter';
 import type { Realms } from '../values/reading/realms';
 import type { CallSite } from './stepping/calls';
+import type { AsyncStacks } from './stops/async-stacks';
 import type { Formatting } from './stops/formatting';
 import type { Frame } from './stops/frame';
 import type { PauseRules } from './stops/pause-rules';
@@ -31,6 +32,7 @@ export interface ExecutionParts {
   breakpoints: Breakpoints;
   rules: PauseRules;
   formatting: Formatting;
+  asyncStacks: AsyncStacks;
   stops: StopQueue;
   reporter: Reporter;
   smartStep: boolean;
@@ -189,7 +191,7 @@ export class Execution {
   }
 
   private async present(event: Paused, cause: StopCause): Promise<void> {
-    const { binder, breakpoints, stops, thread, realms, formatting } = this.parts;
+    const { binder, breakpoints, stops, thread, realms, formatting, asyncStacks } = this.parts;
     const site = cause.reason === 'step' ? this.step?.shown : binder.siteHit(event.hitBreakpoints ?? []);
     this.step = undefined;
     this.restarting = false;
@@ -198,7 +200,7 @@ export class Execution {
     // Only now, so that this stop also answers a pause that was asked for meanwhile.
     if (this.pausing) this.parts.reporter.background(this.pausing.end());
     this.pausing = undefined;
-    this.stop = new Stop(thread.id, realms.forStop(), event, cause, formatting);
+    this.stop = new Stop(thread.id, realms.forStop(), event, cause, formatting, asyncStacks);
     const [top] = this.stop.frames;
     if (top && this.stop.hiddenFrames === 0) top.site = site;
     stops.add(this.stop);
@@ -215,14 +217,14 @@ export class Execution {
   }
 
   private async outcomeOf(event: Paused): Promise<StopCause | Move> {
-    const verdict = await this.parts.rules.decide(event, this.step);
-    if (typeof verdict === 'object') return verdict;
-    if (verdict === 'resume') return 'Debugger.resume';
+    const decision = await this.parts.rules.decide(event, this.step);
+    if (typeof decision === 'object') return decision;
+    if (decision === 'resume') return 'Debugger.resume';
     // No reason to stop by itself, so what the user last asked for goes on.
     if (this.restarting) return { reason: 'restart' };
     if (this.pausing) return (await this.pausing.next(event)) ?? { reason: 'pause' };
     if (!this.step) return 'Debugger.resume';
-    const next = await this.step.next(event, verdict === 'detour');
+    const next = await this.step.next(event, decision === 'ignore');
     return next === 'stop' ? { reason: 'step', returned: this.step.returned } : next;
   }
 }

@@ -1,5 +1,5 @@
 import type { Breakpoints } from '../breakpoints/breakpoints';
-import type { Pause, Verdict } from '../execution/stops/pause-rules';
+import type { Pause, PauseDecision } from '../execution/stops/pause-rules';
 import { AGENT_KEY, OWN_SCHEME } from '../runtime/agent';
 import type { CdpSession } from '../runtime/session';
 import { remember } from '../support/collections';
@@ -98,7 +98,7 @@ export class PageBreaks {
     await this.switchAll(target, true);
   }
 
-  private async judge(target: Target, { event, reasons }: Pause): Promise<Verdict | undefined> {
+  private async judge(target: Target, { event, reasons }: Pause): Promise<PauseDecision | undefined> {
     const [top] = event.callFrames;
     if (top && target.scripts.get(top.location.scriptId).url === FINDER_URL) {
       const [selector, element] = await Promise.all([
@@ -106,11 +106,11 @@ export class PageBreaks {
         readInFrame(target.session, top, 'element'),
       ]);
       await this.onElementFound(target, selector.value, element);
-      return 'detour';
+      return 'ignore';
     }
     const description = describePause(this.domBreaksOf(target), reasons);
     if (description === undefined) return undefined;
-    return this.breakpoints.active ? { reason: 'page', description } : 'detour';
+    return this.breakpoints.active ? { reason: 'page', description } : 'ignore';
   }
 
   private async onElementFound(target: Target, selector: unknown, element: Remote): Promise<void> {

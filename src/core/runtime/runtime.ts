@@ -1,8 +1,9 @@
 // What the core needs from a runtime adapter, and what it offers one.
+import type { AsyncCallers } from '../injected/call-sites';
 import type { WantedScripts } from '../injected/wanted-scripts';
 import type { Cdp, CdpSession } from './session';
 
-export type { WantedScripts };
+export type { AsyncCallers, WantedScripts };
 
 /** A pause that a gate has caused. */
 export interface Hold {
@@ -81,15 +82,8 @@ export interface Printing {
   isReadLate?: boolean;
 }
 
-/** The calls that led to the present one across one asynchronous gap, innermost first. */
-export interface AsyncCallers {
-  /** Such as `await` or `Timeout`. */
-  label: string;
-  calls: { name: string; url: string; line0: number; column0: number }[];
-}
-
-/** A way to know asynchronous callers that costs the program far less than V8's recording. */
-export interface LightStacks {
+/** Tells where the running task was scheduled, at far less cost to the program than V8's recording. */
+export interface TaskOrigins {
   start(): Promise<void>;
   /** Called at a stop. */
   read(): Promise<AsyncCallers[]>;
@@ -110,7 +104,7 @@ export interface TargetSpec {
   /** For a frame of a page: the id that its `iframe` element tells. */
   frameId?: string;
   repl?: ReplSupport;
-  lightStacks?: LightStacks;
+  taskOrigins?: TaskOrigins;
   /** For a runtime that knows more of its memory than V8's heap. */
   bytesInUse?: () => Promise<number>;
   /** Reads a URL as the target would, with its cookies or its file system. */

@@ -10,7 +10,8 @@ import { functionLocation, listProperties } from './reading/properties';
 import { proxyContents } from './contents/proxy-contents';
 import type { Realm } from './reading/realm';
 import { callOn, callOnForJson, type Remote } from './reading/remote';
-import { LINE, readShape, userStack, type ReadBudget } from './reading/shape-reader';
+import { userStack } from '../sources/scripts/stack-text';
+import { LINE, readShape, type ReadBudget } from './reading/shape-reader';
 import type { Contents, Memory, Value } from './value';
 import type { Inspector } from './contents/variables';
 

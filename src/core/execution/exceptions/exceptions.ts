@@ -58,12 +58,12 @@ export class Exceptions {
   }
 
   /** Undefined unless the pause is that of a report. */
-  async judgeReport(event: Paused): Promise<StopCause | 'detour' | undefined> {
+  async judgeReport(event: Paused): Promise<StopCause | 'ignore' | undefined> {
     const report = await this.reports.claim(event);
-    if (!report?.thrown) return report && 'detour';
+    if (!report?.thrown) return report && 'ignore';
     const { thrown } = report;
-    if (this.history.isLoadFailure(thrown)) return 'detour';
-    if (!(await this.passes(['all', 'uncaught'], event.callFrames[0], thrown))) return 'detour';
+    if (this.history.isLoadFailure(thrown)) return 'ignore';
+    if (!(await this.passes(['all', 'uncaught'], event.callFrames[0], thrown))) return 'ignore';
     if (thrown.objectId) await this.history.noteShown(thrown, '');
     return this.causeFor(thrown, true, true);
   }
@@ -105,17 +105,21 @@ export class Exceptions {
       scripts.traits.catchingLoader?.test(running.at(-1)?.url ?? '');
     if (event.reason === 'exception' && !thrown.uncaught && !inModule) return false;
     const propagation = new Propagation(session, scripts, event, flow, false);
-    const fates = await propagation.fates();
-    if (fates.length === 0 || fates.includes('kept')) return false;
-    if (fates.every((fate) => fate === 'dropped')) return true;
+    const outcomes = await propagation.outcomes();
+    if (outcomes.length === 0 || outcomes.includes('kept')) return false;
+    if (outcomes.every((outcome) => outcome === 'dropped')) return true;
     // Of several ways, V8 can tell whether the one that was taken has a handler.
-    return thrown.uncaught === true && propagation.isPredictable && fates.some((fate) => fate !== 'handled');
+    return (
+      thrown.uncaught === true &&
+      propagation.isPredictable &&
+      outcomes.some((outcome) => outcome !== 'handled')
+    );
   }
 
   /** Whether what skipped code has thrown gets to the user's. */
   private async isReceived(event: Paused): Promise<boolean> {
     const flow = new PromiseFlow(new WeakSet());
-    return (await new Propagation(this.session, this.scripts, event, flow, true).fates()).includes(
+    return (await new Propagation(this.session, this.scripts, event, flow, true).outcomes()).includes(
       'received',
     );
   }

@@ -7,7 +7,7 @@ import type { Script } from '../../sources/scripts/script';
 import type { Scripts } from '../../sources/scripts/scripts';
 import { nodesAt, type AnyNode } from '../../support/syntax';
 import { evaluateOnFrame } from '../../values/reading/on-frame';
-import { awaitingCallers } from '../stops/awaiting-callers';
+import { awaitingCallers } from '../stops/async-stacks';
 import {
   awaitAt,
   awaitedSource,
@@ -29,7 +29,7 @@ type Location = Cdp.Debugger.Location;
  * The end of one way that the error may take. It is `received` by the user's code, if that was asked.
  * A way that reaches the `awaiter` goes on from there.
  */
-export type Fate = Exclude<Exit, { path: Path }>['kind'] | 'received' | 'awaiter';
+export type Outcome = Exclude<Exit, { path: Path }>['kind'] | 'received' | 'awaiter';
 
 /** What the search through the syntax knows of the `await` that is waiting for the error. */
 interface Awaiting {
@@ -39,7 +39,7 @@ interface Awaiting {
   seen: Set<AnyNode | undefined>;
 }
 
-const OPEN: Fate[] = ['open'];
+const OPEN: Outcome[] = ['open'];
 
 function isLeaving(exit: Exit): exit is Leaving {
   return exit.kind === 'thrown' || exit.kind === 'returned';
@@ -63,8 +63,8 @@ export class Propagation {
     this.frames = event.callFrames.filter(({ location }) => !isTrap || !this.scriptAt(location).isWasm);
   }
 
-  /** One fate if the way is certain, else one for each way that the syntax allows. */
-  async fates(): Promise<Fate[]> {
+  /** One outcome if the way is certain, else one for each way that the syntax allows. */
+  async outcomes(): Promise<Outcome[]> {
     const [top] = this.frames;
     if (!top) return OPEN;
     if (!this.toUser && (await this.mayBeCaughtInWasm())) return ['kept'];
@@ -122,7 +122,7 @@ export class Propagation {
   }
 
   /** `exit` is how the error goes on in the frame at `index`. */
-  private async upStack(index: number, exit: Exit): Promise<Fate[]> {
+  private async upStack(index: number, exit: Exit): Promise<Outcome[]> {
     const [frame, ...below] = this.frames.slice(index).map(({ location }) => location);
     if (!frame) return OPEN;
     if (exit.kind === 'awaited') return this.upStack(index, throwFrom(exit.path));
@@ -166,7 +166,7 @@ export class Propagation {
     exit: Exit,
     callers: Location[],
     isCallback = false,
-  ): Promise<Fate[]> {
+  ): Promise<Outcome[]> {
     if (!isLeaving(exit)) return this.throughUses(script, exit, { isOnly: false, seen: new Set() });
     const isProgram = exit.path[0]?.type === 'Program';
     const runner = this.scripts.traits.entry?.runnerUrl;
@@ -178,20 +178,20 @@ export class Propagation {
       isOnly: !caller || waiting !== undefined,
       seen: new Set<AnyNode>(),
     };
-    const fates =
+    const outcomes =
       script.internal || (isProgram && caller)
         ? OPEN
         : await this.throughUses(script, exit, awaiting, isCallback);
-    if (!caller || fates.includes('received')) return fates;
-    if (!fates.includes('awaiter')) {
+    if (!caller || outcomes.includes('received')) return outcomes;
+    if (!outcomes.includes('awaiter')) {
       // The list of callers passes over a `catch` in silence, so the way to this one has to be seen.
-      const isOpen = fates.includes('open');
-      if (!isOpen && fates.includes('handled')) return ['handled'];
-      if (this.toUser && !fates.includes('handled') && (await this.receives(caller))) return ['received'];
+      const isOpen = outcomes.includes('open');
+      if (!isOpen && outcomes.includes('handled')) return ['handled'];
+      if (this.toUser && !outcomes.includes('handled') && (await this.receives(caller))) return ['received'];
       const source = awaitedSource(waiting?.[0]);
       const isNamed = functionName(exit.path) === calleeName(source);
       const isSeen = isProgram ? source?.type === 'ImportExpression' : isNamed || (script.internal && source);
-      const isKept = this.toUser || (fates.includes('kept') && source?.type !== 'Identifier');
+      const isKept = this.toUser || (outcomes.includes('kept') && source?.type !== 'Identifier');
       if (!isSeen) return isKept ? ['kept'] : OPEN;
     }
     if (await this.receives(caller)) return ['received'];
@@ -204,7 +204,7 @@ export class Propagation {
     exit: Exit,
     awaiting: Awaiting,
     isCallback = false,
-  ): Promise<Fate[]> {
+  ): Promise<Outcome[]> {
     if (exit.kind === 'awaited') {
       if (exit.path[0] === awaiting.awaiter) return ['awaiter'];
       return awaiting.isOnly ? [] : this.throughUses(script, throwFrom(exit.path), awaiting);
@@ -223,16 +223,16 @@ export class Propagation {
     awaiting.seen.add(left);
     const next = { ...awaiting, isOnly: awaiting.isOnly && !isPending };
     const uses = await usesOf(this.session, this.scripts, { script, path: exit.path });
-    const fates: Fate[] = [];
+    const outcomes: Outcome[] = [];
     // A function at the bottom of the stack that has not awaited was not called by name.
     for (const use of uses.filter(({ path }) => !isCallback || !isCallee(path))) {
       const onward = this.flow.atUse(use.path, exit);
       const isPossible = onward.kind !== 'awaited' || !next.isOnly || onward.path[0] === next.awaiter;
       const position = (await use.script.text()).positionOf(use.path[0]?.start ?? 0);
-      if (isPossible && (await this.receives(toCdp(use.script.id, position)))) fates.push('received');
-      else fates.push(...(await this.throughUses(use.script, onward, next)));
+      if (isPossible && (await this.receives(toCdp(use.script.id, position)))) outcomes.push('received');
+      else outcomes.push(...(await this.throughUses(use.script, onward, next)));
     }
-    return fates;
+    return outcomes;
   }
 
   private async receives(location: Location): Promise<boolean> {

@@ -1,13 +1,13 @@
 import type { Cdp, CdpSession } from '../../runtime/session';
-import { locationKey } from '../../sources/position';
+import { locationKey, toCdp } from '../../sources/position';
 import type { Scripts } from '../../sources/scripts/scripts';
+import { parseStack } from '../../sources/scripts/stack-text';
 import { keepNewest } from '../../support/collections';
 import { unlessRefused } from '../../support/errors';
 import { callOn, retain, type Remote } from '../../values/reading/remote';
 
 const SHOWN_KEPT = 20;
 const ORIGINS_KEPT = 200;
-const STACK_LINE = /^\s+at (?:async )?(?:([^(/\\\n]*?) \()?(.+):(\d+):(\d+)\)?$/gm;
 
 /** A call that was in progress when something was thrown. */
 export type PastFrame = Pick<Cdp.Debugger.CallFrame, 'functionName' | 'location' | 'functionLocation'>;
@@ -63,22 +63,16 @@ export class ThrowHistory {
 
   /** Where it was thrown. If that was not seen, where it was made. */
   originOf(thrown: Remote): PastFrame[] {
-    const made = [...(thrown.description ?? '').matchAll(STACK_LINE)].flatMap(
-      ([, functionName = '', url = '', line, column]) => {
-        const script = this.scripts.at(url);
-        if (!script || script.internal) return [];
-        return {
-          functionName,
-          location: { scriptId: script.id, lineNumber: Number(line) - 1, columnNumber: Number(column) - 1 },
-        };
-      },
-    );
+    const made = parseStack(thrown.description ?? '').flatMap(({ name, url, ...position }) => {
+      const script = this.scripts.at(url);
+      return script && !script.internal ? { functionName: name, location: toCdp(script.id, position) } : [];
+    });
     return this.origins.get(keyOf(thrown)) ?? made;
   }
 
   /** Whether the module loader has refused a file, as for a syntax error, with none of the program's code running. */
   isLoadFailure(thrown: Remote): boolean {
-    const urls = [...(thrown.description ?? '').matchAll(STACK_LINE)].map(([, , url = '']) => url);
+    const urls = parseStack(thrown.description ?? '').map(({ url }) => url);
     return (
       this.originOf(thrown).length === 0 && urls.some((url) => this.scripts.traits.catchingLoader?.test(url))
     );

@@ -1,7 +1,7 @@
 import type { StepSite } from '../../breakpoints/binder';
 import type { CallFrame, Cdp } from '../../runtime/session';
 import { locationKey } from '../../sources/position';
-import { awaitingCallers } from '../stops/awaiting-callers';
+import { awaitingCallers } from '../stops/async-stacks';
 import { standingOf, type Standing } from './standing';
 import { pointWithoutRunning } from './step-points';
 import {

@@ -10,10 +10,10 @@ import type { Step } from '../stepping/step';
 import type { StopCause } from './stop';
 
 /**
- * A cause stops the program. `resume` lets it go on as it was. After a `detour`, a pause that the
- * user's step did not ask for, V8 has forgotten that step, and it has to be taken up again.
+ * A cause stops the program. With `resume` and `ignore` the user sees nothing. `resume` is for a pause after which
+ * V8 goes on with a step by itself. `ignore` is for one that makes V8 forget the step, which we then take up again.
  */
-export type Verdict = StopCause | 'resume' | 'detour';
+export type PauseDecision = StopCause | 'resume' | 'ignore';
 
 export interface Pause {
   event: Cdp.Debugger.PausedEvent;
@@ -28,7 +28,7 @@ export interface Pause {
 }
 
 /** Recognises one kind of pause, and has nothing to say of any other. */
-export type PauseRule = (pause: Pause) => Verdict | undefined | Promise<Verdict | undefined>;
+export type PauseRule = (pause: Pause) => PauseDecision | undefined | Promise<PauseDecision | undefined>;
 
 export class PauseRules {
   /** The rules of features that cause pauses of their own, such as data breakpoints. */
@@ -43,8 +43,8 @@ export class PauseRules {
     private readonly exceptions: Exceptions,
   ) {}
 
-  /** The verdict of the first rule that has one. Without any, the pause is what a step or a `pause` asked for. */
-  async decide(event: Pause['event'], step: Pause['step']): Promise<Verdict | undefined> {
+  /** The decision of the first rule that has one. Without any, the pause is what a step or a `pause` asked for. */
+  async decide(event: Pause['event'], step: Pause['step']): Promise<PauseDecision | undefined> {
     const pause = { ...reasonsOf(event, this.spec.gate.claim(event)), event, step };
     const rules = [
       this.bindNewScripts,
@@ -56,8 +56,8 @@ export class PauseRules {
       this.leftOver,
     ];
     for (const rule of rules) {
-      const verdict = await rule(pause);
-      if (verdict) return verdict;
+      const decision = await rule(pause);
+      if (decision) return decision;
     }
     return undefined;
   }
@@ -96,14 +96,14 @@ export class PauseRules {
   private readonly exception: PauseRule = async ({ event, reasons }) => {
     if (!reasons.has('exception') && !reasons.has('promiseRejection')) return undefined;
     const thrown = (reasons.get('exception') ?? reasons.get('promiseRejection')) as Remote;
-    return (await this.exceptions.judge(event, thrown)) ?? 'detour';
+    return (await this.exceptions.judge(event, thrown)) ?? 'ignore';
   };
 
   /** Node 20 gives a step and a `debugger` statement the same reason, so the place has to tell. */
   private readonly debuggerStatement: PauseRule = async ({ event, hold, step }) => {
     if ((!hold && step?.couldHaveLedTo(event)) || !(await this.isAtDebuggerStatement(event)))
       return undefined;
-    return this.breakpoints.active ? { reason: 'debugger' } : 'detour';
+    return this.breakpoints.active ? { reason: 'debugger' } : 'ignore';
   };
 
   /** A pause of our own that has done its job, or the hit of a breakpoint that has been removed since. */
@@ -112,7 +112,7 @@ export class PauseRules {
     const wasRemoved = hitBreakpoints.length > 0 && this.binder.physicalsHit(hitBreakpoints).length === 0;
     // A step may end before the gate's pause is due, as after compiling a script that is not run.
     const isOfStep = step?.entersHeldScript(event) || step?.isInOwnCall(event);
-    return wasRemoved || atStart || (hold && !isOfStep) ? 'detour' : undefined;
+    return wasRemoved || atStart || (hold && !isOfStep) ? 'ignore' : undefined;
   };
 
   /** A held script may already stand on its first statement, where V8 will not look for a breakpoint again. */

@@ -1,13 +1,13 @@
 import type { Cdp } from '../../runtime/session';
 import type { Scripts } from '../../sources/scripts/scripts';
 import { once } from '../../support/collections';
-import { unlessRefused } from '../../support/errors';
 import type { Lifetime } from '../../values/reading/lifetime';
 import type { Pin } from '../../values/reading/pins';
 import type { Property } from '../../values/reading/properties';
 import type { Realm } from '../../values/reading/realm';
 import { argumentOf, type Remote } from '../../values/reading/remote';
 import { OUTCOME_PINS } from '../../values/scopes/scopes';
+import type { AsyncStacks } from './async-stacks';
 import type { Formatting } from './formatting';
 import { describeFrame, Frame, type StackEntry } from './frame';
 import type { PastFrame } from '../exceptions/throw-history';
@@ -65,6 +65,7 @@ export class Stop {
     private readonly event: Cdp.Debugger.PausedEvent,
     readonly cause: StopCause,
     formatting: Formatting,
+    private readonly asyncStacks: AsyncStacks,
   ) {
     this.reason = cause.reason;
     this.lifetime = realm.lifetime;
@@ -100,38 +101,11 @@ export class Stop {
 
   private readonly asyncEntries = once(async () => {
     const { scripts } = this.realm;
-    return (await this.asyncTraces()).flatMap(({ description: name = 'async', callFrames }) => {
-      const callers = callFrames.filter((caller) => !scripts.isInternal(caller));
-      const label = (): Promise<StackEntry> => Promise.resolve({ name, skipped: false });
-      const entries = callers.map((caller) => () => describeFrame(scripts, caller.functionName, caller));
-      return entries.length > 0 ? [label, ...entries] : [];
-    });
+    return (await this.asyncStacks.at(this.event)).flatMap(({ label, callers }) => [
+      (): Promise<StackEntry> => Promise.resolve({ name: label, skipped: false }),
+      ...callers.map((caller) => () => describeFrame(scripts, caller.functionName, caller)),
+    ]);
   });
-
-  private async asyncTraces(): Promise<Cdp.Runtime.StackTrace[]> {
-    const { scripts, pause } = this.realm;
-    const traces: Cdp.Runtime.StackTrace[] = [];
-    for (let trace = this.event.asyncStackTrace; trace; trace = trace.parent) traces.push(trace);
-    // Refused at a stop that leaves no room to run code, as on a stack overflow.
-    const noted = (await pause?.lightStacks?.read().catch(unlessRefused)) ?? [];
-    const light = noted.map(({ label, calls }) => ({
-      description: label,
-      callFrames: calls.flatMap(({ name, url, line0, column0 }) => {
-        const scriptId = scripts.at(url)?.id;
-        return scriptId
-          ? { functionName: name, scriptId, url, lineNumber: line0, columnNumber: column0 }
-          : [];
-      }),
-    }));
-    const linesOf = (list: Cdp.Runtime.StackTrace[]): string =>
-      list
-        .flatMap(({ callFrames }) => callFrames.filter((caller) => !scripts.isInternal(caller)))
-        .map(({ scriptId, lineNumber }) => `${scriptId}:${lineNumber};`)
-        .join('');
-    // V8's recording may have begun late, and then ends early.
-    const [recorded, longer] = [linesOf(traces), linesOf(light)];
-    return longer !== recorded && longer.startsWith(recorded) ? light : traces;
-  }
 }
 
 function outcomesOf(

@@ -2,6 +2,7 @@
 import { isOurField } from '../../runtime/agent';
 import type { Cdp } from '../../runtime/session';
 import type { Group, Item, Shape } from '../../injected/shape';
+import { errorHead } from '../../sources/scripts/stack-text';
 import { firstLine, shorten } from '../../support/text';
 import { oneLine } from './layout';
 import { sizeOf, type Remote } from '../reading/remote';
@@ -28,10 +29,6 @@ export function quoted(text: string, limit = STRING_LENGTH): string {
   return text.length > limit
     ? `${JSON.stringify(shorten(text, limit))} (${text.length} characters)`
     : JSON.stringify(text);
-}
-
-export function errorHead(stack: string): string {
-  return stack.replace(/\n\s+at [^]*/, '');
 }
 
 /** What stands for an object whose contents are not shown. */

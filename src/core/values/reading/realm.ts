@@ -1,6 +1,5 @@
 import type { WrittenNames } from '../../compiled/names/written-names';
 import { AGENT, heldSource } from '../../runtime/agent';
-import type { LightStacks } from '../../runtime/runtime';
 import type { Cdp, CdpSession } from '../../runtime/session';
 import type { Script } from '../../sources/scripts/script';
 import type { Scripts } from '../../sources/scripts/scripts';
@@ -44,7 +43,7 @@ export interface Realm {
   outermostFrame: () => Cdp.Debugger.CallFrame | undefined;
   presenter?: Presenter;
   /** Present while the thread is stopped. `writes` counts the evaluations that may have changed its variables. */
-  pause?: { writes: number; lightStacks?: LightStacks };
+  pause?: { writes: number };
   frame?: FrameScope;
 }
 

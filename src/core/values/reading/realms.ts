@@ -1,4 +1,3 @@
-import type { LightStacks } from '../../runtime/runtime';
 import type { Cdp, CdpSession } from '../../runtime/session';
 import type { Scripts } from '../../sources/scripts/scripts';
 import type { Reporter } from '../../support/reporter';
@@ -12,7 +11,6 @@ const LASTING_VALUES = 2000;
 /** Makes the realms of one target. */
 export class Realms {
   presenter: Presenter | undefined;
-  lightStacks: LightStacks | undefined;
   private outermostFrame: Cdp.Debugger.CallFrame | undefined;
   private readonly pins = new Pins();
   private readonly lasting: Lifetime[] = [];
@@ -29,7 +27,7 @@ export class Realms {
 
   /** For the values of one stop. The stop ends its lifetime. */
   forStop(): Realm {
-    return { ...this.open('the program has resumed'), pause: { writes: 0, lightStacks: this.lightStacks } };
+    return { ...this.open('the program has resumed'), pause: { writes: 0 } };
   }
 
   /** For a value outside any stop. It ends when enough newer ones exist, so that a long session stays small. */

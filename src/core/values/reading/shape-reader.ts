@@ -1,13 +1,12 @@
 // Reads the shape of a value from the runtime, as far as a budget goes.
 import type { Cdp } from '../../runtime/session';
 import type { Item, Shape } from '../../injected/shape';
-import { mapStackText } from '../../sources/scripts/stack-text';
+import { errorHead, userStack } from '../../sources/scripts/stack-text';
 import { bytesShape, holdsBytes } from '../formatting/bytes';
 import { functionHead } from '../formatting/function-head';
 import { headOf, isoDate, readBytes } from '../../injected/object-access';
 import {
   elementItems,
-  errorHead,
   groupOf,
   internalItems,
   propertyShape,
@@ -243,9 +242,4 @@ class ShapeReader {
       })),
     );
   }
-}
-
-/** At original positions. Below the REPL's input, a stack shows only how we ran it. */
-export function userStack({ scripts }: Realm, stack: string): Promise<string> {
-  return mapStackText(stack.replace(/\n {4}at [^\n]*indium:repl[^]*/, ''), [scripts]);
 }

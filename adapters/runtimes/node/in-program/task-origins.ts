@@ -1,24 +1,12 @@
-// V8's recording of asynchronous stacks makes a server seven times as slow, since it follows every promise.
-// But a stack trace taken at a stop names the functions that await it for free. So only timers and I/O are noted.
-import {
-  callSource,
-  OWN_SCHEME,
-  type AsyncCallers,
-  type CdpSession,
-  type LightStacks,
-} from '../../../src/core/adapter-kit';
-import { evaluateSource } from './evaluate';
+// Runs in a debugged Node thread, and notes where each timer and each I/O request was set up.
+import type { AsyncCallers, plainCalls } from '../../../../src/core/injected/call-sites';
 
 interface Recorder {
   read(): AsyncCallers[];
   stop(): void;
 }
 
-const RECORDER = "process[Symbol.for('indium.stacks')]";
-export const LIGHT_STACKS_URL = `${OWN_SCHEME}stacks`;
-
-// Runs in the debugged thread.
-function installRecorder(): void {
+export function installRecorder(toPlain: typeof plainCalls): void {
   const key = Symbol.for('indium.stacks');
   // Left by a debugger that had no chance to remove it.
   (Reflect.get(process, key) as Recorder | undefined)?.stop();
@@ -57,22 +45,10 @@ function installRecorder(): void {
     return Array.isArray(stack) ? (stack as NodeJS.CallSite[]) : [];
   };
 
-  // Only this plain form may be kept: a call site holds on to its function and its `this`, and so to all that these reach.
-  const callers = (label: string, sites: NodeJS.CallSite[]): AsyncCallers => {
-    const calls: AsyncCallers['calls'] = [];
-    for (const site of sites) {
-      const url = site.getScriptNameOrSourceURL();
-      if (!url || url.startsWith('node:')) continue;
-      const name = site.getFunctionName() ?? '';
-      calls.push({
-        name,
-        url,
-        line0: (site.getLineNumber() ?? 1) - 1,
-        column0: (site.getColumnNumber() ?? 1) - 1,
-      });
-    }
-    return { label, calls };
-  };
+  const callers = (label: string, sites: NodeJS.CallSite[]): AsyncCallers => ({
+    label,
+    calls: toPlain(sites.filter((site) => !site.getFileName()?.startsWith('node:'))),
+  });
 
   const init = (_id: number, type: string, _trigger: number, resource: object): void => {
     if (type === 'PROMISE') return;
@@ -94,25 +70,7 @@ function installRecorder(): void {
   hook.enable();
   Reflect.set(promiseHooks, 'createHook', genuine);
 
-  const read = (): AsyncCallers[] => [
-    callers(
-      'await',
-      capture(Infinity, read).filter((site) => site.isAsync()),
-    ),
-    ...(Origins.get(executionAsyncResource()) ?? []),
-  ];
+  const read = (): AsyncCallers[] => Origins.get(executionAsyncResource()) ?? [];
   const stop = (): void => void (hook.disable(), Reflect.deleteProperty(process, key));
   Object.defineProperty(process, key, { value: { read, stop } satisfies Recorder, configurable: true });
-}
-
-export function lightStacks(session: CdpSession): LightStacks {
-  return {
-    start: async () =>
-      void (await evaluateSource(
-        session,
-        `${callSource(installRecorder)}\n//# sourceURL=${LIGHT_STACKS_URL}`,
-      )),
-    read: async () => (await evaluateSource(session, `${RECORDER}?.read() ?? []`)) as AsyncCallers[],
-    stop: async () => void (await evaluateSource(session, `${RECORDER}?.stop()`)),
-  };
 }

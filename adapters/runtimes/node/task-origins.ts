@@ -1,0 +1,23 @@
+import {
+  callSource,
+  OWN_SCHEME,
+  plainCalls,
+  type AsyncCallers,
+  type CdpSession,
+  type TaskOrigins,
+} from '../../../src/core/adapter-kit';
+import { evaluateSource } from './evaluate';
+import { installRecorder } from './in-program/task-origins';
+
+const RECORDER = "process[Symbol.for('indium.stacks')]";
+export const RECORDER_URL = `${OWN_SCHEME}stacks`;
+
+/** The adapter's side of `in-program/task-origins.ts`. */
+export function taskOrigins(session: CdpSession): TaskOrigins {
+  const install = `${callSource(installRecorder, plainCalls)}\n//# sourceURL=${RECORDER_URL}`;
+  return {
+    start: async () => void (await evaluateSource(session, install)),
+    read: async () => (await evaluateSource(session, `${RECORDER}?.read() ?? []`)) as AsyncCallers[],
+    stop: async () => void (await evaluateSource(session, `${RECORDER}?.stop()`)),
+  };
+}
