@@ -77,6 +77,12 @@ function bundle(outdir, moreEntries = {}) {
       target: 'node10',
       footer: { js: '//# sourceURL=indium:preload' },
     }),
+    // One function that needs nothing from outside itself, so that it can be sent into a program as text.
+    ...build(outdir, { 'wanted-scripts': 'adapters/runtimes/node/in-program/wanted-scripts.ts' }, [], {
+      banner: { js: 'module.exports = (require, gate) => { const module = {};' },
+      footer: { js: 'return module.exports.wantedFileTest(gate); };' },
+      minifyWhitespace: true,
+    }),
   ];
   finishMain(outdir);
   fs.copyFileSync(require.resolve('source-map/lib/mappings.wasm'), path.join(outdir, 'vendor/mappings.wasm'));

@@ -5,7 +5,7 @@ export type * from './runtime/runtime';
 export type * from './runtime/session';
 export type * from './runtime/settings';
 export { fileKey, isFile, isFolder, readIfThere, withHome } from './sources/files/disk';
-export { decodeDataUrl, mapCommentOf, parseMap } from './sources/maps/map-format';
+export { decodeDataUrl, mapCommentOf, parseMap } from './injected/map-format';
 export { ancestorsOf, nameOf, pathOfUrl, pathToFileUrl, stemOf, withoutQuery } from './sources/files/paths';
 export { atMost, coalesced, deferred, orFail, within, type Deferred } from './support/async';
 export { hasCode, messageOf, RuntimeRefusal, TargetGone, unlessGone, unlessRefused } from './support/errors';

@@ -2,8 +2,10 @@
 // costs milliseconds. Its text tells which of them can hold a file with a breakpoint. Chrome takes
 // 100 ms to send a megabyte of it, so Chrome searches the text, and sends only the lines that matter.
 import {
+  decodeDataUrl,
   escapeRegExp,
   keepNewest,
+  parseMap,
   remember,
   stemOf,
   unlessRefused,
@@ -15,7 +17,7 @@ import { stemInBase64 } from './base64-pattern';
 
 /** The end of one `eval`: its inline map, and the URL that it names itself. Both stand in a string. */
 const EVALUATED =
-  /sourceMappingURL=data:[^,\s]*;base64,([\w+/=]+)\\n\/\/# sourceURL=([\w+.-]+:\/\/)([^"\\]+)/g;
+  /sourceMappingURL=(data:[^,\s]*;base64,[\w+/=]+)\\n\/\/# sourceURL=([\w+.-]+:\/\/)([^"\\]+)/g;
 /** A shorter bundle has so few modules that holding each is cheaper than what it takes not to. */
 const LENGTH_WORTH_EXEMPTING = 50_000;
 /** Each hot update brings new scripts. */
@@ -29,6 +31,16 @@ interface Bundle {
   searched: Set<string>;
   /** The URL of the first module that it has evaluated. Only if its text has that, does it tell of its modules. */
   sample?: { url: string; isSearched: boolean };
+}
+
+function stemsInMap(dataUrl: string): string[] {
+  try {
+    const sources = parseMap(decodeDataUrl(dataUrl)).flatMap((section) => section.sources);
+    return sources.map(({ name }) => stemOf(name.replace(/\?.*/s, '')));
+  } catch {
+    // A broken map leads to no file. It is reported when its module is evaluated.
+    return [];
+  }
 }
 
 /** What the bundles of one page have shown of the modules that they evaluate. */
@@ -114,8 +126,7 @@ export class EvalBundles {
 
   private read(text: string): void {
     for (const [, map = '', scheme = '', path = ''] of text.matchAll(EVALUATED)) {
-      const list = /"sources":\[(.*?")\]/.exec(Buffer.from(map, 'base64').toString())?.[1] ?? '';
-      const names = [...list.matchAll(/"([^"?]*)[^"]*"/g)].map(([, name = '']) => stemOf(name));
+      const names = stemsInMap(map);
       const url = scheme + path;
       this.schemes.add(scheme);
       // Two builds on one page may use the same URL.

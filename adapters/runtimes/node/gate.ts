@@ -1,3 +1,5 @@
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
 import {
   AGENT_KEY,
   once,
@@ -9,13 +11,16 @@ import {
   type WantedScripts,
 } from '../../../src/core/adapter-kit';
 import { evaluateJson } from './evaluate';
-import { removeGate, updateGate } from './in-program/gate';
-import { wantedFileTest } from './in-program/wanted-scripts';
+import { removeGate, updateGate, type MakeTest } from './in-program/gate';
 import { nativeBinding } from './in-program/preload/binding';
 
 const OWNER = `${AGENT_KEY}_gate`;
 
-/** The adapter's side of the gate in `in-runtime-gate.ts`. */
+const wantedFileTest = once(
+  () => createRequire(join(__dirname, 'main.js'))('./wanted-scripts.js') as MakeTest,
+);
+
+/** The adapter's side of the gate in `in-program/gate.ts`. */
 export class NodeGate implements LoadGate {
   private readonly announced: string[] = [];
   private sent = '';
@@ -41,7 +46,7 @@ export class NodeGate implements LoadGate {
         OWNER,
         wanted,
         [`^${OWN_SCHEME}`, ...this.internalUrls].join('|'),
-        wantedFileTest,
+        wantedFileTest(),
         nativeBinding,
       );
     }

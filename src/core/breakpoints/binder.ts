@@ -89,7 +89,7 @@ export class Binder implements TargetBindings {
     return (stopping.find(({ condition }) => !condition) ?? stopping[0])?.site;
   }
 
-  /** A trap at `location` that came too late for the runtime to have checked it on arriving there. */
+  /** A runtime breakpoint at `location` that came too late for the runtime to have checked it on arriving there. */
   freshPhysicalAt(location: Cdp.Debugger.Location): PhysicalBreakpoint | undefined {
     const physical = this.physicals.get(locationKey(location));
     return physical?.fresh ? physical : undefined;

@@ -1,7 +1,7 @@
 // Run by map-format.test.js in a process with little memory: reads maps that were damaged at random.
 const assert = require('node:assert/strict');
 const fc = require('fast-check');
-const { parseMap } = require('../../../dist/src/core/sources/maps/map-format');
+const { parseMap } = require('../../../dist/src/core/injected/map-format');
 const { SourceMap } = require('../../../dist/src/core/sources/maps/source-map');
 
 const MOST_MEMORY = 400 * 1024 * 1024;

@@ -6,7 +6,7 @@
 // pause. That session takes no pauses itself, so without the adapter the program simply runs.
 import type { Debugger, Session } from 'node:inspector';
 import type { WantedScripts } from '../../../../src/core/injected/wanted-scripts';
-import type { wantedFileTest } from './wanted-scripts';
+import type { WantedFileTest } from './wanted-scripts';
 import type { nativeBinding } from './preload/binding';
 
 interface Gate {
@@ -14,6 +14,9 @@ interface Gate {
   wanted: WantedScripts;
   session: Session;
 }
+
+/** The bundle of `wanted-scripts.ts`. */
+export type MakeTest = (require: typeof process.getBuiltinModule, gate: Gate) => WantedFileTest;
 
 export function removeGate(owner: string): void {
   const key = Symbol.for('indium.gate');
@@ -28,7 +31,7 @@ export function updateGate(
   owner: string,
   wanted: WantedScripts,
   internalUrls: string,
-  makeTest: typeof wantedFileTest,
+  makeTest: MakeTest,
   binding: typeof nativeBinding,
 ): void {
   const key = Symbol.for('indium.gate');

@@ -8,7 +8,7 @@ import { isStatement, type Outline, type Span, type Statement } from '../../comp
 export interface Site {
   script: Script;
   position: Position;
-  /** The same spot as the user sees it. */
+  /** The same position as the user sees it. */
   location: Location;
   /** The written statement that is about to run, if the script was built from a source. */
   statement?: Statement;

@@ -55,7 +55,7 @@ export class WrittenSites {
     return entryPoints.map(({ offset, guard }) => ({ ...this.site(offset, statement.at), statement, guard }));
   }
 
-  /** For a statement that has left no code to stop at, such as a constant that was inlined: the next in its block. */
+  /** A statement that has left no code, such as an inlined constant, takes the sites of the next in its block. */
   private async inPlaceOf(statement: Statement): Promise<Site[]> {
     const { role, node, ancestors, routine } = statement;
     if (role === 'line') return this.nextIn(routine, statement);

@@ -44,7 +44,7 @@ export async function entriesAround(script: Script, position: Position): Promise
   return indexes.flatMap((index) => script.map?.entries[index] ?? []);
 }
 
-/** Those that `statement` makes itself, and not in one of its operands. */
+/** The assignments that `statement` makes itself, and not in one of its operands. */
 function assignmentsIn({ node, expression }: Statement): { target: AnyNode; value: AnyNode }[] {
   if (node.type === 'VariableDeclaration')
     return node.declarations.flatMap(({ id, init }) =>
@@ -252,7 +252,7 @@ export class Alignment {
     }
   }
 
-  /** A loop body that waits is a state machine of its own, which is handed to a helper. Any other is just called. */
+  /** A loop body that awaits becomes a state machine, which is passed to a helper. Any other loop body is just called. */
   private isArgument({ start }: Routine): boolean {
     const calls = this.code.outline.statementAt(start - 1)?.calls ?? [];
     return calls.some((call) => call.arguments < start && start < call.end);
@@ -289,7 +289,7 @@ export class Alignment {
       .find((written) => written.kind === 'function' && placedIn(written).length === 0);
   }
 
-  /** Helpers that compute a callee map into it too, and the real call comes after them. One in its arguments has no token of the callee. */
+  /** Several generated calls may map to one written call. The real one has a token of the callee, and comes last. */
   private matchCalls(routine: Routine): void {
     const last = new Map<Call, Call>();
     const rank = ({ start, arguments: end }: Call, written: Call): number => {

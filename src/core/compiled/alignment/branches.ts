@@ -9,7 +9,7 @@ export interface Branch {
   taken: 'truthy' | 'falsy' | 'nullish';
 }
 
-/** Those on the way to `offset`, outermost first. */
+/** The branches on the way to `offset`, outermost first. */
 export function branchesTo({ expression }: Statement, offset: number): Branch[] {
   const nodes = expression && covers(expression, offset) ? nodesAt(expression, offset).reverse() : [];
   return nodes.flatMap((node, index): Branch[] => {
@@ -29,7 +29,7 @@ export function isSameWay(a: Branch[], b: Branch[]): boolean {
   );
 }
 
-/** Generated code that is true if all of `forks` would be taken. */
+/** Generated code that is true if all of `branches` would be taken. */
 export function guardOf({ text }: GeneratedCode, branches: Branch[]): string {
   const tests = branches.map(({ test, taken }) => {
     const code = `(${text.content.slice(test.start, test.end)})`;

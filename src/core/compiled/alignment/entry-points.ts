@@ -46,7 +46,7 @@ async function entryPointsOfMerged(alignment: Alignment, written: Statement): Pr
   }
   const { host, branches } = merged;
   if (branches.length > 0) return (await firstCall(code, host, branches)) ?? guarded(code, host, branches);
-  // The statements before it are to have made their calls.
+  // It must not stop before the earlier statements have made their calls.
   const isLater = mergedStatementsIn(alignment, host).some(
     ({ statement }) => statement.start < written.start && statement.calls.length > 0,
   );
@@ -77,7 +77,7 @@ async function ownPlace(code: GeneratedCode, statement: Statement): Promise<numb
   return isTaken ? undefined : offset;
 }
 
-/** At the `if` that returns before `statement`, for the times when it does not. */
+/** Stops at the `if … return` before `statement`, on condition that it is not going to return. */
 async function entryPointsBefore(code: GeneratedCode, statement: Statement): Promise<EntryPoint[]> {
   const previous = sibling(statement, -1);
   if (previous?.type !== 'IfStatement' || previous.alternate) return [];
@@ -116,7 +116,7 @@ async function guarded(code: GeneratedCode, host: Statement, branches: Branch[])
   );
 }
 
-/** The call that is made first, and always, once `forks` have been taken. */
+/** The call that is made first, and always, once `branches` have been taken. */
 async function firstCall(
   code: GeneratedCode,
   host: Statement,
@@ -126,7 +126,7 @@ async function firstCall(
   const isReached = (offset: number): boolean => isSameWay(branchesTo(host, offset), branches);
   const [call] = calls.filter(({ at }) => isReached(at)).sort((a, b) => a.end - b.end);
   const offset = call && (await code.placeOfCall(call));
-  // The place of `c()` above is the statement's own, and so is taken.
+  // In `if(a)return b;c()`, the call shares its break location with the `return`, which gets it.
   return offset === undefined || offset === host.start ? undefined : [{ offset }];
 }
 

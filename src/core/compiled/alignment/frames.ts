@@ -71,7 +71,7 @@ function passesOnResult({ node }: Statement): boolean {
 const otherParts = new WeakMap<Routine, Statement[]>();
 
 export class WrittenFrame {
-  /** The generated statement that the frame stands in. */
+  /** The generated statement in which the frame is paused. */
   readonly statement: Statement | undefined;
   /** The written statement that `statement` claims. */
   readonly claimed: Statement | undefined;
@@ -127,7 +127,7 @@ export class WrittenFrame {
     return inRoutine ? offset : (claimed?.at ?? this.lastOffsetBefore());
   }
 
-  /** The frame stands in a language that was not parsed, so nothing is known of its function. */
+  /** The frame is in a language that was not parsed, so nothing is known of its function. */
   get isUnparsed(): boolean {
     return this.claimed?.role === 'line';
   }
@@ -143,7 +143,7 @@ export class WrittenFrame {
 
   /** A state machine is returning, but only to be entered again. */
   get isSuspending(): boolean {
-    // That of a loop body ends at any `continue`, so only its written waits count.
+    // The state machine of a loop body ends at any `continue`, so only a written `await` or `yield` counts.
     const mayGoOn = this.part.main || !!this.claimed?.suspensions.length;
     return this.returns && this.part.stateMachine && mayGoOn && !this.finishes(this.statement);
   }
@@ -162,7 +162,7 @@ export class WrittenFrame {
   }
 
   /**
-   * Undefined between two such points, in code that only the compiler needed.
+   * The point at which the frame is paused. Undefined in code that only the compiler needed.
    * `back` is the place of the call from which the frame has just come back.
    */
   async writtenPoint(back?: Cdp.Debugger.Location): Promise<Point | undefined> {
@@ -175,7 +175,7 @@ export class WrittenFrame {
       return this.point('statement', undefined, this.part.written.start);
     const opened = back && this.isOuterCallOf(back) ? undefined : await this.opened();
     return opened && opened.role !== 'setup'
-      ? this.point('statement', opened, this.standIn(opened))
+      ? this.point('statement', opened, this.writtenPauseOffset(opened))
       : this.call;
   }
 
@@ -216,8 +216,8 @@ export class WrittenFrame {
     );
   }
 
-  /** V8 may drop the place at the start of a statement, in the written source too, and then stands further in. */
-  private standIn(opened: Statement): number {
+  /** V8 may drop the place at the start of a statement, in the written source too, and then pauses further in. */
+  private writtenPauseOffset(opened: Statement): number {
     const { statement, offset, alignment } = this;
     if (statement?.node.type !== opened.node.type || offset === statement.at) return opened.at;
     const written = alignment.writtenOffsetOf(offset, statement);
@@ -241,7 +241,7 @@ export class WrittenFrame {
     return before.findLast(({ written }) => covers(routine, written))?.written ?? routine.start;
   }
 
-  /** That of a derived class has a place before it calls the constructor of its base. */
+  /** The default constructor of a derived class has a break location before it calls that of its base. */
   private async opensDefaultConstructor(): Promise<boolean> {
     const { generated, part, alignment } = this;
     if (
@@ -284,7 +284,7 @@ export class WrittenFrame {
     return part.main ? this.point('return', undefined, part.written.end - 1) : undefined;
   }
 
-  /** In a state machine, the last `return` that came from a written one does, and the very last. */
+  /** Whether a `return` ends the written function. In a state machine, only the last one of each written `return` and the very last do. */
   private finishes(statement: Statement | undefined): boolean {
     if (!statement || !this.part.stateMachine) return true;
     const { claims } = this.alignment;

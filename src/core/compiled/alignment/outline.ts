@@ -7,7 +7,7 @@ export interface Span {
   end: number;
 }
 
-/** Code that runs in a frame of its own. A field's initializer does, and so does what a class has `implicit`ly. */
+/** Code that runs in a frame of its own. `implicit` is the default constructor of a class, or what runs its fields. */
 export interface Routine extends Span {
   kind: 'program' | 'function' | 'field' | 'implicit';
   node: AnyNode;
@@ -28,7 +28,7 @@ export interface Routine extends Span {
  */
 export type Role = 'plain' | 'return' | 'expression' | 'subject' | 'binding' | 'parameter' | 'setup' | 'line';
 
-/** What one step covers. Of an `if` or a loop that is only the head. */
+/** What one step covers. For an `if` or a loop, that is only its head. */
 export interface Statement extends Span {
   role: Role;
   routine: Routine;
@@ -37,7 +37,7 @@ export interface Statement extends Span {
   ancestors: AnyNode[];
   /** The part that runs. */
   expression: AnyNode | undefined;
-  /** Where V8 stands before it runs. */
+  /** The offset that V8 reports when it pauses before the statement. */
   at: number;
   /** The statement that this one is an operand of. */
   outer: Statement | undefined;
@@ -47,7 +47,7 @@ export interface Statement extends Span {
 }
 
 export interface Call extends Span {
-  /** V8 stands between `at` and `arguments` when it makes the call. */
+  /** V8 reports an offset between `at` and `arguments` when it makes the call. */
   at: number;
   arguments: number;
   statement: Statement;
@@ -153,7 +153,7 @@ export class Outline {
   statementAt(offset: number): Statement | undefined {
     const region = this.regionAt(offset);
     if (isStatement(region)) return region;
-    // V8 stands at the very start of a function that is a statement's whole value.
+    // If a function is the whole value of a statement, V8 pauses at the very start of that function.
     const around = region.start === offset ? this.regionsAt(offset).at(-2) : undefined;
     return around && isStatement(around) ? around : undefined;
   }
@@ -247,7 +247,7 @@ export class Outline {
         role,
         { start: start ?? expression.start, end: expression.end },
         expression,
-        this.standOf(expression),
+        this.pauseOffsetOf(expression),
       );
     };
     switch (node.type) {
@@ -334,7 +334,7 @@ export class Outline {
     });
   }
 
-  /** A parenthesis is no part of a node, but V8 stands at it. */
+  /** A parenthesis is no part of a node, but V8 pauses at it. */
   private startOfValue(target: AnyNode, value: AnyNode): number {
     let start = value.start;
     for (let at = start - 1; at > target.end && /[\s(]/.test(this.text[at] ?? ''); at--)
@@ -342,15 +342,15 @@ export class Outline {
     return start;
   }
 
-  /** V8 stands at an expression's operator, or at the name that it reads or calls last. */
-  private standOf(node: AnyNode): number {
+  /** V8 pauses at an expression's operator, or at the name that it reads or calls last. */
+  private pauseOffsetOf(node: AnyNode): number {
     switch (node.type) {
       case 'BinaryExpression':
       case 'LogicalExpression':
       case 'AssignmentExpression': {
         let first: AnyNode = node.left;
         while ('left' in first && 'operator' in first && first.operator === node.operator) first = first.left;
-        return first === node.left ? this.text.indexOf(node.operator, first.end) : this.standOf(first);
+        return first === node.left ? this.text.indexOf(node.operator, first.end) : this.pauseOffsetOf(first);
       }
       case 'CallExpression':
         return this.callOf(node).at;

@@ -30,8 +30,8 @@ export function tokensIn(tokens: Token[], { start, end }: Span): Token[] {
 }
 
 /**
- * Undefined if the script holds no code of the source. That is also so for a stand-in, which borrows
- * the map of another script to show up under its name in stacks: most mappings then miss its text.
+ * Undefined if the script holds no code of the source. That is also so for a script that borrows the
+ * map of another, as React's fake stack frames do: most mappings then lie outside its text.
  */
 export async function pair(script: Script, entry: MapEntry): Promise<Paired | undefined> {
   const [mappings, text, [content]] = await Promise.all([
@@ -52,7 +52,7 @@ export async function pair(script: Script, entry: MapEntry): Promise<Paired | un
   );
   const span = { start: tokens[0]?.generated ?? 0, end: tokens.at(-1)?.generated ?? 0 };
   const code = await GeneratedCode.of(script, span);
-  return code && { entry, mappings, written, code, tokens: withoutEchoes(tokens, code) };
+  return code && { entry, mappings, written, code, tokens: withoutRepeats(tokens, code) };
 }
 
 function tokensOf(mappings: Required<Mapping>[], generated: ScriptText, written: ScriptText): Token[] {
@@ -113,7 +113,7 @@ function pastPrefix(
 }
 
 /** Some compilers go on mapping to their last position while they print helpers. */
-function withoutEchoes(tokens: Token[], { outline }: GeneratedCode): Token[] {
+function withoutRepeats(tokens: Token[], { outline }: GeneratedCode): Token[] {
   let first: Token | undefined;
   return tokens.filter((token) => {
     if (first?.written !== token.written) first = token;

@@ -1,14 +1,8 @@
-// Pure path and URL logic. A path's shape decides which rules apply, because the runtime
-// may be on another system than the editor.
+// Compares and moves paths of any system, without touching the disk.
 import { posix, win32 } from 'node:path';
+import { isAbsolutePath, isWindowsPath } from '../../injected/urls';
 
-export function isWindowsPath(path: string): boolean {
-  return /^([a-z]:[\\/]|\\\\)/i.test(path);
-}
-
-export function isAbsolutePath(path: string): boolean {
-  return path.startsWith('/') || isWindowsPath(path);
-}
+export * from '../../injected/urls';
 
 function rulesFor(path: string): typeof posix {
   return isWindowsPath(path) ? win32 : posix;
@@ -17,44 +11,6 @@ function rulesFor(path: string): typeof posix {
 /** Equal for two spellings of one path. */
 export function comparable(path: string): string {
   return isWindowsPath(path) ? win32.normalize(path).toLowerCase() : posix.normalize(path);
-}
-
-/** Two letters at least, so that a drive is no scheme. */
-export function hasScheme(text: string): boolean {
-  return /^[a-z][a-z\d+.-]+:/i.test(text);
-}
-
-/** Decodes what is validly encoded; tools leave a bare `%` in URLs too. */
-export function decodeUrlPath(text: string): string {
-  return text.replace(/(%[\da-f]{2})+/gi, (run) => Buffer.from(run.replaceAll('%', ''), 'hex').toString());
-}
-
-export function withoutQuery(url: string): string {
-  return url.replace(/[?#].*$/s, '');
-}
-
-export function fileUrlToPath(url: string): string | undefined {
-  const match = /^file:\/\/([^/]*)(\/.*)$/is.exec(withoutQuery(url));
-  if (!match) return undefined;
-  const [host = '', path = ''] = match.slice(1).map(decodeUrlPath);
-  if (/^[a-z]:$/i.test(host)) return win32.normalize(host + path);
-  if (host && host !== 'localhost') return win32.normalize(`//${host}${path}`);
-  return /^\/[a-z]:\//i.test(path) ? win32.normalize(path.slice(1)) : path;
-}
-
-export function pathToFileUrl(path: string): string {
-  const encode = (text: string): string =>
-    encodeURI(text.toWellFormed()).replace(/[?#]/g, encodeURIComponent);
-  if (!isWindowsPath(path)) return `file://${encode(path)}`;
-  const slashed = encode(path.replaceAll('\\', '/'));
-  return slashed.startsWith('//') ? `file:${slashed}` : `file:///${slashed}`;
-}
-
-/** The path that a script's URL names, if it names one. Node reports some scripts by bare path. */
-export function pathOfUrl(url: string): string | undefined {
-  // A tool has taken the path part of a `file:` URL for a path.
-  if (/^\/[a-z]:\//i.test(url)) return win32.normalize(url.slice(1));
-  return isAbsolutePath(url) ? url : fileUrlToPath(url);
 }
 
 /** The parts of `path` below `folder`, if it lies there. */
@@ -75,18 +31,6 @@ export function rebase(path: string, from: string, to: string): string | undefin
 export function ancestorsOf(folder: string): string[] {
   const parent = rulesFor(folder).dirname(folder);
   return parent === folder ? [folder] : [folder, ...ancestorsOf(parent)];
-}
-
-export function nameOf(pathOrUrl: string): string {
-  const path = hasScheme(pathOrUrl) ? decodeUrlPath(withoutQuery(pathOrUrl)) : pathOrUrl;
-  return path.split(/[\\/]/).findLast(Boolean) ?? pathOrUrl;
-}
-
-/** What a source and its build most often share: the name without its extension. */
-export function stemOf(pathOrUrl: string): string {
-  return nameOf(pathOrUrl)
-    .replace(/\.[^.]*$/, '')
-    .toLowerCase();
 }
 
 export function isDependency(pathOrUrl: string): boolean {

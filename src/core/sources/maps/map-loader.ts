@@ -1,11 +1,11 @@
 import { readFileSync } from 'node:fs';
-import { dirname, resolve } from 'node:path';
+import { decodeDataUrl, parseMap, type RawSource, type Section } from '../../injected/map-format';
+import { innerMapOf, mapUrlOf, namesOf } from '../../injected/map-paths';
 import { messageOf } from '../../support/errors';
 import { LIMITS, megabytes } from '../../support/limits';
 import { fileStats, isFile, readIfThere } from '../files/disk';
-import { decodeDataUrl, mapCommentOf, parseMap, type RawSource, type Section } from './map-format';
-import { hasScheme, isDependency, nameOf, pathOfUrl, pathToFileUrl } from '../files/paths';
-import { baseUrlOf, type Resolver } from './resolver';
+import { hasScheme, isDependency, nameOf } from '../files/paths';
+import type { Resolver } from './resolver';
 import { virtualSource } from '../files/source';
 import { SourceMap, type MapEntry } from './source-map';
 
@@ -27,7 +27,7 @@ export async function loadMap(
   if (chain.length >= LIMITS.chainedMaps)
     throw new Error(`it is chained through more than ${LIMITS.chainedMaps} maps`);
   const inline = reference.startsWith('data:');
-  const mapUrl = inline ? baseUrlOf(scriptUrl) : absoluteUrl(reference, scriptUrl);
+  const mapUrl = mapUrlOf(reference, scriptUrl, isFile);
   if (chain.includes(inline ? reference : mapUrl)) throw new Error('its chain of maps leads back to itself');
   const sections = inline ? parseMap(decodeDataUrl(reference)) : await readMap(mapUrl, environment);
   const visited = [...chain, inline ? reference : mapUrl];
@@ -38,17 +38,6 @@ export async function loadMap(
     ),
   }));
   return new SourceMap(await Promise.all(resolved));
-}
-
-function absoluteUrl(reference: string, scriptUrl: string): string {
-  if (hasScheme(reference)) return reference;
-  const scriptPath = pathOfUrl(scriptUrl);
-  // Some compilers write the file's name as it is, and `#` or `%` in it would not survive as a URL.
-  const verbatim = scriptPath === undefined ? undefined : resolve(dirname(scriptPath), reference);
-  if (verbatim !== undefined && /[#%?]/.test(reference) && isFile(verbatim)) return pathToFileUrl(verbatim);
-  if (!URL.canParse(reference, baseUrlOf(scriptUrl)))
-    throw new Error(`${reference} is relative, and the script has no URL`);
-  return new URL(reference, baseUrlOf(scriptUrl)).href;
 }
 
 async function readMap(url: string, environment: MapEnvironment): Promise<Section[]> {
@@ -72,13 +61,9 @@ async function resolveSource(
   chain: string[],
 ): Promise<MapEntry | SourceMap> {
   const { content } = raw;
-  const resolutions = [raw.name, raw.unrooted ?? []]
-    .flat()
-    .map((name) => environment.resolver.mapSource(name, mapUrl, content));
+  const resolutions = namesOf(raw).map((name) => environment.resolver.mapSource(name, mapUrl, content));
   const { address = raw.name, file } = resolutions.find((each) => each.file) ?? resolutions[0] ?? {};
-  const reference = /\.[cm]?js$/.test(raw.name)
-    ? mapCommentOf(content ?? (file && readIfThere(file.path)) ?? '')
-    : undefined;
+  const reference = innerMapOf(raw, () => file && readIfThere(file.path));
   if (reference !== undefined && (file || reference.startsWith('data:'))) {
     try {
       return await loadMap(reference, file?.path ?? address, environment, chain);

@@ -1,8 +1,8 @@
-// The only file that touches the `source-map` package. It sees numbered sources and flat maps
-// only: it rewrites source names as URLs, and misplaces columns in index maps.
-import type { BasicSourceMapConsumer } from 'source-map';
+// Decodes mappings. This is the only file that uses the `source-map` package. The package is given only numbered
+// sources and flat maps, because version 0.8 rewrites source names as URLs, and misplaces columns in index maps.
+import type { BasicSourceMapConsumer, MappedPosition } from 'source-map';
 import type { Position } from '../position';
-import { LARGEST_VALUE, Segments } from './vlq';
+import { LARGEST_VALUE, checkMappings } from './vlq';
 
 export interface Mapping {
   generated: Position;
@@ -39,20 +39,14 @@ function namesOf(stored: string | null): Pick<Original, 'name' | 'interimName'> 
 
 /** Decoded mappings. They live outside the JavaScript heap until `destroy`. */
 export class Mappings {
-  /** `slotOf` gives the number that a source has in the text of the `segments`. */
-  private constructor(
-    private readonly consumer: BasicSourceMapConsumer,
-    private readonly segments: Segments,
-    private readonly slotOf = (sourceIndex: number): number => sourceIndex,
-  ) {}
+  private constructor(private readonly consumer: BasicSourceMapConsumer) {}
 
   static async decode({ mappings, names, sourceCount }: EncodedMappings): Promise<Mappings> {
     const { SourceMapConsumer } = await import('source-map');
     const sources = Array.from({ length: sourceCount }, (_, index) => String(index));
-    const segments = new Segments(mappings, sourceCount, names.length);
+    const checked = checkMappings(mappings, sourceCount, names.length);
     const decoded = new Mappings(
-      await new SourceMapConsumer({ version: 3, file: '', sources, names, mappings: segments.unpadded }),
-      segments,
+      await new SourceMapConsumer({ version: 3, file: '', sources, names, mappings: checked }),
     );
     // The package parses on first use; bad mappings should fail here.
     decoded.originalAt({ line0: 0, column0: 0 });
@@ -76,12 +70,8 @@ export class Mappings {
         typeof generator.addMapping
       >[0]);
     }
-    const flat = generator.toJSON();
     const { SourceMapConsumer } = await import('source-map');
-    const segments = new Segments(flat.mappings, flat.sources.length, flat.names.length);
-    return new Mappings(await new SourceMapConsumer(flat), segments, (sourceIndex) =>
-      flat.sources.indexOf(String(sourceIndex)),
-    );
+    return new Mappings(await new SourceMapConsumer(generator.toJSON()));
   }
 
   /** The mapping that covers `position`. */
@@ -114,13 +104,15 @@ export class Mappings {
 
   /** The mappings that lead into the first `lineCount` lines of one source, in no order. */
   into(sourceIndex: number, lineCount: number): Required<Mapping>[] {
-    const lines = this.segments.linesOf(this.slotOf(sourceIndex));
-    return lines.flatMap((line0) => (line0 < lineCount ? this.intoLine(sourceIndex, line0) : []));
+    return Array.from({ length: lineCount }, (_, line0) => this.intoLine(sourceIndex, line0)).flat();
   }
 
   /** Of several segments at one generated position, only the one counts that `originalAt` finds. */
   private intoLine(sourceIndex: number, line0: number): Required<Mapping>[] {
-    return this.segments.leadingTo(this.slotOf(sourceIndex), line0).flatMap((generated) => {
+    // Without a column the package gives the whole line, or else the next one that has mappings.
+    const wanted = { source: String(sourceIndex), line: line0 + 1 } as MappedPosition;
+    return this.consumer.allGeneratedPositionsFor(wanted).flatMap(({ line, column }) => {
+      const generated = { line0: (line ?? 0) - 1, column0: column ?? 0 };
       const original = this.originalAt(generated);
       return original?.sourceIndex === sourceIndex && original.line0 === line0 ? { generated, original } : [];
     });

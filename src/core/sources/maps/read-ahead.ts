@@ -1,5 +1,5 @@
 import { fileStats, readEnd, readIfThere, realPath } from '../files/disk';
-import { mapCommentOf } from './map-format';
+import { mapCommentOf } from '../../injected/map-format';
 import { loadMap, type MapEnvironment } from './map-loader';
 import { pathOfUrl } from '../files/paths';
 import { MOST_LINES, type SourceMap } from './source-map';
@@ -34,8 +34,10 @@ export class ReadAhead {
   async decode(file: string): Promise<void> {
     this.load(file);
     const [loaded] = (this.ahead?.path === realPath(file) && (await this.ahead.map)) || [];
-    if (loaded?.status === 'fulfilled')
-      await Promise.allSettled([loaded.value.mappings({ line0: 0, column0: 0 }, MOST_LINES)]);
+    if (loaded?.status !== 'fulfilled') return;
+    const decoding = loaded.value.mappings({ line0: 0, column0: 0 }, MOST_LINES);
+    // The first look-up by source builds an index of all sources.
+    await Promise.allSettled([decoding.then((mappings) => mappings.generatedFor(0, 0))]);
   }
 
   /** The map that was read ahead, if it is this script's and the file has not changed since. */

@@ -1,14 +1,13 @@
 import { dirname, join, resolve } from 'node:path';
+import { addressOf, readingsOf, relativeNames, withSlashes } from '../../injected/map-paths';
 import type { Settings } from '../../runtime/settings';
 import { isFile, readIfThere, realPath } from '../files/disk';
 import { sameText } from '../files/freshness';
 import {
   ancestorsOf,
   decodeUrlPath,
-  hasScheme,
   isAbsolutePath,
   pathOfUrl,
-  pathToFileUrl,
   rebase,
   segmentsUnder,
   withoutQuery,
@@ -73,24 +72,14 @@ export class Resolver {
       const file = this.choose([path, withoutQuery(path)], content);
       if (file) return { address: path, file };
     }
-    // A relative name is a URL, in which a backslash is a slash.
-    const slashed = hasScheme(name) || isAbsolutePath(name) ? name : name.replaceAll('\\', '/');
-    const address = this.addressOf(slashed, mapUrl);
-    const direct = isAbsolutePath(address)
-      ? [address, decodeUrlPath(address), withoutQuery(address)]
-      : this.candidatesOfUrl(address);
+    const address = addressOf(name, mapUrl, (url) => this.localPath(url));
+    const direct = isAbsolutePath(address) ? readingsOf(address) : this.candidatesOfUrl(address);
     // Absolute paths in a served map are often the build machine's, which is this one.
     const asWritten = isAbsolutePath(name) ? [this.localPath(name) ?? name] : [];
     const file =
-      this.choose([...asWritten, ...direct], content) ?? this.choose(this.guesses(slashed, mapUrl), content);
+      this.choose([...asWritten, ...direct], content) ??
+      this.choose(this.guesses(withSlashes(name), mapUrl), content);
     return { address, file };
-  }
-
-  private addressOf(name: string, mapUrl: string): string {
-    if (hasScheme(name)) return this.localPath(name) ?? name;
-    const mapPath = this.localPath(mapUrl);
-    if (mapPath !== undefined) return this.localPath(name) ?? resolve(dirname(mapPath), name);
-    return URL.canParse(name, mapUrl) ? new URL(name, mapUrl).href : name;
   }
 
   private candidatesOfUrl(url: string): string[] {
@@ -152,17 +141,4 @@ export class Resolver {
   fileSource(path: string): Source {
     return new FileSource(realPath(path), this.spellings);
   }
-}
-
-/** The ways to read `webpack://app/./src/a.ts?1f2e` or `turbopack:///[project]/src/a.ts` as a relative path. */
-function relativeNames(name: string): string[] {
-  if (!hasScheme(name)) return name.startsWith('..') ? [] : [name];
-  const path = name.replace(/^[^:]+:\/\/(@[^/]+\/)?[^/]*\//, '').replace(/\?[^/]*$/, '');
-  const tail = path.replace(/^(\[project\]\/|\([^/]*\)\/(?=\.))/, '').replace(/^(\.\/)?~\//, 'node_modules/');
-  return [...new Set([tail, decodeUrlPath(tail)])];
-}
-
-/** A script's URL as a base for the relative URL of its map. */
-export function baseUrlOf(url: string): string {
-  return isAbsolutePath(url) ? pathToFileUrl(url) : url;
 }

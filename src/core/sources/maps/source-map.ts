@@ -1,5 +1,5 @@
 import { messageOf } from '../../support/errors';
-import { shift, type Section } from './map-format';
+import { shift, type Section } from '../../injected/map-format';
 import { Mappings, type Mapping } from './mappings';
 import type { Position } from '../position';
 import type { Source } from '../files/source';

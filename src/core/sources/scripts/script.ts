@@ -123,7 +123,7 @@ export class Script {
     return this.isFormatted || (this.isWasm && !this.internal);
   }
 
-  /** The text of its `listing`. */
+  /** The script as its `listing` shows it. */
   get listed(): Origin {
     const { isWasm, source, start } = this;
     const text = async (): Promise<string> => (await this.listing())?.text ?? source.text();
@@ -160,7 +160,7 @@ export class Script {
       .scriptSource;
   }
 
-  /** Those that lead from JavaScript to its sources. */
+  /** The mappings from JavaScript to its sources. Undefined for WebAssembly. */
   async mappings(): Promise<Mappings | undefined> {
     return this.isWasm ? undefined : this.anyMappings();
   }
@@ -241,8 +241,8 @@ export class Script {
     if (mapReference && !this.internal && this.environment.usesMap(this.source.path)) {
       try {
         const { readAhead, roots } = this.environment;
-        const isAdrift = this.url.startsWith('wasm:') && !hasScheme(mapReference);
-        const found = (isAdrift && findWasmMap(mapReference, this.length ?? 0, roots)) || undefined;
+        const hasNoBase = this.url.startsWith('wasm:') && !hasScheme(mapReference);
+        const found = (hasNoBase && findWasmMap(mapReference, this.length ?? 0, roots)) || undefined;
         this.map =
           (await readAhead.take(mapReference, home)) ??
           (await loadMap(found ? pathToFileUrl(found) : mapReference, home, this.environment));

@@ -1,6 +1,13 @@
-import { splitLines } from '../../support/text';
-import { decodeUrlPath, hasScheme, isWindowsPath } from '../files/paths';
-import type { Position } from '../position';
+// Reads the text of a source map, by ECMA-426. Both the adapter and the gate in a Node thread use it.
+import { bufferFrom, decodeUrlPath, hasScheme, isWindowsPath } from './urls';
+
+/** Taken now, so that a program which wraps it later sees no call of ours. */
+const parseJson = JSON.parse;
+
+interface Position {
+  line0: number;
+  column0: number;
+}
 
 export interface RawSource {
   /** With `sourceRoot` applied. */
@@ -37,7 +44,7 @@ export function parseMap(text: string): Section[] {
   let json: unknown;
   try {
     // Servers may guard JSON with a first line that does not parse.
-    json = JSON.parse(text.replace(/^\uFEFF?(\)\]\}'[^\n]*)?/, ''));
+    json = parseJson(text.replace(/^\uFEFF?(\)\]\}'[^\n]*)?/, ''));
   } catch (cause) {
     throw new Error('it is not valid JSON', { cause });
   }
@@ -89,7 +96,7 @@ export function mapCommentOf(text: string): string | undefined {
   const start = text.lastIndexOf('sourceMappingURL=');
   const head = /\/[/*][#@][ \t]*$/.exec(text.slice(Math.max(start - 20, 0), Math.max(start, 0)))?.[0];
   if (head === undefined) return undefined;
-  const [first = '', ...after] = splitLines(text.slice(start + 'sourceMappingURL='.length));
+  const [first = '', ...after] = text.slice(start + 'sourceMappingURL='.length).split(/[\n\r\u2028\u2029]/);
   const url = /^\S+$/.exec((head.startsWith('/*') ? first.replace(/\*\/\s*$/, '') : first).trimEnd())?.[0];
   return after.every((line) => /^\s*($|\/[/*]|\*)/.test(line)) ? url : undefined;
 }
@@ -99,6 +106,6 @@ export function decodeDataUrl(url: string): string {
   const comma = url.indexOf(',');
   const data = url.slice(comma + 1);
   return url.slice(0, comma).endsWith(';base64')
-    ? Buffer.from(data, 'base64').toString()
+    ? bufferFrom(data, 'base64').toString()
     : decodeUrlPath(data);
 }
