@@ -8,7 +8,7 @@ const MOST_UNANSWERED = 8;
 const SETS_RUNNING = /^(Debugger\.(step|resume|restartFrame)|NodeWorker\.)/;
 
 /**
- * Node writes its messages one by one with Nagle's algorithm on, so each waits until we have
+ * Node 20 writes its messages one by one with Nagle's algorithm on, so each waits until we have
  * acknowledged the one before, and our kernel delays that by 40 ms. A cheap request carries the
  * acknowledgement at once. Its reply needs one too, hence the repeats. When idle, nothing is sent.
  */

@@ -16,6 +16,7 @@ import { NodeGate } from './gate';
 import { RECORDER_URL, taskOrigins } from './task-origins';
 import type { Link } from './transport/link';
 import { WORKER_NEWS } from './in-program/preload/contract';
+import { bytesInUse, exitNow, readFileAt, simulateSigterm } from './in-program/process';
 import { nodeRepl } from './repl';
 import { followWorkers, type WorkerThread } from './transport/workers';
 
@@ -52,26 +53,6 @@ export interface ProcessOptions {
   stopAtStart?: boolean;
   /** Set if we read the streams of the program. With `plain`, console calls are not looked for in them. */
   output?: 'rich' | 'plain';
-}
-
-// The next four functions run in the debugged process.
-
-function readFileAt(url: string): string {
-  return process.getBuiltinModule('fs').readFileSync(new URL(url), 'utf8');
-}
-
-function bytesInUse(): number {
-  const heap = process.getBuiltinModule('v8').getHeapStatistics();
-  return heap.used_heap_size + heap.external_memory;
-}
-
-/** Windows has no SIGTERM that a program could handle, so its listeners are called directly. */
-function simulateSigterm(): void {
-  setImmediate(() => process.emit('SIGTERM', 'SIGTERM') || process.kill(process.pid));
-}
-
-function exitNow(): void {
-  process.kill(process.pid, 'SIGKILL');
 }
 
 function streamNames(descriptors: number[]): StreamName[] {

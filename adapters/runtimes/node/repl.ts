@@ -1,60 +1,8 @@
 import { AGENT_KEY, callSource, deferred, literal, OWN_SCHEME } from '../../../src/core/adapter-kit';
 import type { CdpSession, Interruptible, ReplSupport } from '../../../src/core/adapter-kit';
+import { hasFramesBelow, replImport, replRequire, runInterruptibly } from './in-program/repl';
 
 const SIGNAL_CONTEXT = `${AGENT_KEY}_started`;
-
-// The next four functions run in the debugged thread.
-
-/** The first two frames are this function and the evaluation. */
-function hasFramesBelow(): boolean {
-  const saved = {
-    prepareStackTrace: Reflect.get(Error, 'prepareStackTrace'),
-    stackTraceLimit: Error.stackTraceLimit,
-  };
-  const apply = (settings: object): void =>
-    Object.entries(settings).forEach(([key, value]) => Reflect.set(Error, key, value));
-  apply({ prepareStackTrace: (_: Error, sites: unknown[]) => sites.length, stackTraceLimit: 3 });
-  const frames: unknown = new Error().stack;
-  apply(saved);
-  return frames !== 2;
-}
-
-function replRequire(): NodeJS.Require {
-  return process.getBuiltinModule('module').createRequire(`${process.cwd()}/[repl]`);
-}
-
-/** `import()` only works in code that a module loader has compiled. */
-function replImport(): unknown {
-  const Module = process.getBuiltinModule('module');
-  const holder = new Module('[repl]') as InstanceType<typeof Module> & {
-    _compile(code: string, file: string): void;
-  };
-  holder._compile(
-    'module.exports = (name, options) => import(name, options); //# sourceURL=indium:import',
-    `${process.cwd()}/[repl]`,
-  );
-  return holder.exports;
-}
-
-/** While `vm` runs code with `breakOnSigint`, that signal stops the code and not the process. */
-function runInterruptibly(context: string, work: () => unknown): unknown {
-  const own = globalThis.process;
-  const signal = (
-    own.getBuiltinModule('inspector').console as unknown as { context(name: string): Console }
-  ).context(context);
-  const key = globalThis.Symbol.for('indium.work');
-  const value = (): unknown => {
-    signal.debug('started');
-    return work();
-  };
-  globalThis.Object.defineProperty(own, key, { value, configurable: true });
-  try {
-    const options = { breakOnSigint: true, displayErrors: false, filename: 'indium:repl' };
-    return own.getBuiltinModule('vm').runInThisContext('process[Symbol.for("indium.work")]()', options);
-  } finally {
-    globalThis.Reflect.deleteProperty(own, key);
-  }
-}
 
 /** `pid` is given if the process is on this machine, and can be sent a signal. */
 export function nodeRepl(session: CdpSession, pid: number | undefined): ReplSupport {

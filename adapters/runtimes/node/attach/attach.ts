@@ -15,30 +15,13 @@ import {
 import { discover } from '../../cdp/discovery';
 import { ProcessTree } from '../../process/process-tree';
 import { evaluateJson } from '../evaluate';
-import { JoinServer, type JoinEnvironment, type JoinServerOptions } from '../transport/join-server';
+import { JoinServer, type JoinServerOptions } from '../transport/join-server';
 import { NodeProcess } from '../node-process';
 import { connectToPort } from '../transport/port-link';
-import { INSPECT_FLAG } from '../in-program/preload/contract';
+import { makeChildrenJoin, stopChildrenJoining } from '../in-program/attach';
+import { INSPECT_FLAG, type JoinEnvironment } from '../in-program/preload/contract';
 
-const FAREWELL_MS = 1000;
-
-// The next two functions run in the debugged process.
-
-function makeChildrenJoin({ requireOption: option, variables }: JoinEnvironment, inspectFlag: string): void {
-  const flag = new RegExp(inspectFlag);
-  const isKept = (word: string, index: number, words: string[]): boolean =>
-    word !== '' && !flag.test(word) && words[index - 1] !== '--inspect-port';
-  const own = (process.env.NODE_OPTIONS ?? '').replace(option, '').split(' ').filter(isKept);
-  Object.assign(process.env, variables, { NODE_OPTIONS: [option, ...own].join(' ') });
-  // `fork` passes these on, and the child would wait on a port that nobody knows of.
-  if (process.execArgv as string[] | undefined) process.execArgv = process.execArgv.filter(isKept);
-}
-
-function stopChildrenJoining({ requireOption: option, variables }: JoinEnvironment): void {
-  process.env.NODE_OPTIONS = process.env.NODE_OPTIONS?.replace(option, '').trim() ?? '';
-  for (const name of [...Object.keys(variables), ...(process.env.NODE_OPTIONS ? [] : ['NODE_OPTIONS'])])
-    Reflect.deleteProperty(process.env, name);
-}
+const LEAVE_MS = 1000;
 
 /** A Node process that someone else has started. */
 export class AttachedNode implements Runtime {
@@ -78,13 +61,13 @@ export class AttachedNode implements Runtime {
   async stop(kill: boolean): Promise<void> {
     this.stopped.abort();
     const { main, joinEnvironment } = this;
-    const farewell = async (): Promise<void> => {
+    const leave = async (): Promise<void> => {
       if (kill) return main?.kill();
       if (main?.link.isLocal && joinEnvironment)
         await evaluateJson(main.session, stopChildrenJoining, joinEnvironment);
       await main?.session.send('Runtime.runIfWaitingForDebugger');
     };
-    await atMost(FAREWELL_MS, Promise.all([farewell().catch(unlessGone), this.joinServer.close()]));
+    await atMost(LEAVE_MS, Promise.all([leave().catch(unlessGone), this.joinServer.close()]));
     await main?.link.hangUp();
     await this.tree.dispose();
   }

@@ -131,7 +131,7 @@ export class LaunchedNode implements Runtime {
     // and so does a `tee` that the program still writes to.
     if (debugged.length > 0) {
       this.allEnded = deferred();
-      if (process.platform === 'win32') await Promise.all(debugged.map((member) => member.askToEnd()));
+      if (process.platform === 'win32') await Promise.all(debugged.map((debuggee) => debuggee.askToEnd()));
       else this.tree.askToEnd(debugged.map(({ link }) => link.pid));
       await this.allEnded.promise;
       // Most of the rest ends by itself now, once it has passed on the last output.

@@ -9,7 +9,7 @@ import {
   OPTIONS_VARIABLE,
   requireOption,
   type PreloadOptions,
-  type SessionAddress,
+  type JoinEnvironment,
 } from '../in-program/preload/contract';
 import { acceptRelay } from './relay-link';
 import { listenIn } from './sockets';
@@ -28,19 +28,12 @@ export interface JoinListener {
   left?(pid: number | undefined): void;
 }
 
-/** What makes a process join: an option for its NODE_OPTIONS, and more variables. */
-export type JoinEnvironment = {
-  requireOption: string;
-  variables: Record<string, string>;
-  session: SessionAddress;
-};
-
 /** The Node processes that join a run through the preload, each debugged before it runs. */
 export class JoinServer {
   readonly processes = new Set<NodeProcess>();
   private server: Server | undefined;
   private stopNotes: (() => void) | undefined;
-  private disbanded = false;
+  private closed = false;
 
   constructor(
     private readonly options: JoinServerOptions,
@@ -90,27 +83,27 @@ export class JoinServer {
 
   /** Lets every process run on without us. */
   async close(): Promise<void> {
-    this.disbanded = true;
+    this.closed = true;
     this.server?.close();
     this.stopNotes?.();
     await Promise.all([...this.processes].map(({ link }) => link.hangUp()));
   }
 
   private async admit(link: Link): Promise<void> {
-    if (this.disbanded) return link.hangUp();
-    const member = new NodeProcess(link, this.options);
-    this.processes.add(member);
+    if (this.closed) return link.hangUp();
+    const debuggee = new NodeProcess(link, this.options);
+    this.processes.add(debuggee);
     if (link.isLocal) this.listener.joined?.(link.pid);
     void link.session.closed.then(() => {
-      this.processes.delete(member);
+      this.processes.delete(debuggee);
       this.listener.left?.(link.pid);
     });
     try {
-      await member.debug();
+      await debuggee.debug();
     } finally {
       // Even if not all could be set up, the process must not be left waiting.
       await this.options.host.configured;
-      await member.release();
+      await debuggee.release();
     }
   }
 }

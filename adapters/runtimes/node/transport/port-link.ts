@@ -4,41 +4,12 @@ import { Connection } from '../../cdp/connection';
 import { BUN_REFUSAL } from '../../cdp/discovery';
 import type { Session } from '../../cdp/session';
 import { evaluateJson } from '../evaluate';
+import { describeProcess, describeRuntime, type Foreign, type ProcessInfo } from '../in-program/attach';
 import type { Link } from './link';
 
 const HANG_UP_MS = 500;
 
-interface Foreign {
-  name: string;
-  pid: number;
-}
-
-interface Facts {
-  pid: number;
-  script: string | undefined;
-  seesFolder: boolean;
-  pidSpace: string;
-  /** The marker of the run that has started it, if one has. */
-  run: string | undefined;
-  /** Its environment asks for our preload, which it may have yet to reach. */
-  hasPreload: boolean;
-}
-
-// Runs in the debugged process.
-function describeProcess(folder: string): Facts {
-  const fs = (process.getBuiltinModule as typeof process.getBuiltinModule | undefined)?.('fs');
-  const pidSpace = fs?.existsSync('/proc/self/ns/pid') ? fs.readlinkSync('/proc/self/ns/pid') : '';
-  return {
-    pid: process.pid || 0,
-    script: (process.argv as string[] | undefined)?.[1],
-    seesFolder: fs?.existsSync(folder) ?? false,
-    pidSpace,
-    run: process.env.INDIUM_RUN,
-    hasPreload: /preload[\\/]+index\.js/.test(process.env.NODE_OPTIONS ?? ''),
-  };
-}
-
-/** Node crashes if its socket closes while it has a message to write, so it is first made to fall silent. */
+/** Node 20 crashes if its socket closes while it has a message to write, so its events are turned off first. */
 async function hangUp(connection: Connection): Promise<void> {
   const { root } = connection;
   const silence = async (): Promise<void> => {
@@ -56,32 +27,16 @@ async function hangUp(connection: Connection): Promise<void> {
   connection.close();
 }
 
-async function askFacts(session: Session, folder: string): Promise<Facts> {
-  const facts = await evaluateJson(session, describeProcess, folder);
-  if (facts.pid) return facts;
+async function askProcess(session: Session, folder: string): Promise<ProcessInfo> {
+  const info = await evaluateJson(session, describeProcess, folder);
+  if (info.pid) return info;
   // A process that waits for a debugger has no `process.pid` yet, but its context is named after it.
   const unlisten = session.on('Runtime.executionContextCreated', ({ context }) => {
-    facts.pid ||= Number(/\[(\d+)\]$/.exec(context.name)?.[1] ?? 0);
+    info.pid ||= Number(/\[(\d+)\]$/.exec(context.name)?.[1] ?? 0);
   });
   await Promise.all([session.send('Runtime.enable'), session.send('Runtime.disable')]);
   unlisten();
-  return facts;
-}
-
-// Runs in a runtime of any kind, without permissions.
-function describeRuntime(): Foreign | null {
-  type Globals = {
-    Deno?: { pid: number };
-    Bun?: unknown;
-    navigator?: { userAgent: string };
-    process?: { release?: { name: string } };
-  };
-  const realm = globalThis as unknown as Globals;
-  if (realm.Bun) return { name: 'Bun', pid: 0 };
-  if (realm.Deno) return { name: 'Deno', pid: realm.Deno.pid };
-  // Others imitate `process`, but have a `navigator` that is not made on first use.
-  const agent = Object.getOwnPropertyDescriptor(realm, 'navigator')?.value as Globals['navigator'];
-  return !agent && realm.process ? null : { name: agent?.userAgent ?? 'program', pid: 0 };
+  return info;
 }
 
 /** Undefined for Node. */
@@ -98,7 +53,7 @@ async function identify(session: Session): Promise<Foreign | undefined> {
 function foreignLink(
   connection: Connection,
   { name, pid }: Foreign,
-): Link & Pick<Facts, 'run' | 'hasPreload'> {
+): Link & Pick<ProcessInfo, 'run' | 'hasPreload'> {
   const { root } = connection;
   const hangUp = (): Promise<void> => Promise.resolve(connection.close());
   // Like Node, Deno keeps a finished process alive for as long as a debugger is connected.
@@ -123,7 +78,7 @@ function foreignLink(
 export async function connectToPort(
   url: string,
   { trace, timeout, folder }: { trace: Trace; timeout: number; folder: string },
-): Promise<Link & Pick<Facts, 'run' | 'hasPreload'>> {
+): Promise<Link & Pick<ProcessInfo, 'run' | 'hasPreload'>> {
   const connection = await Connection.open(url, { trace, timeout, toNode: true });
   const { root } = connection;
   // Node keeps a finished process alive for as long as a debugger is connected.
@@ -133,12 +88,12 @@ export async function connectToPort(
     const foreign = await orFail(timeout, identify(root), silence);
     if (foreign) return foreignLink(connection, foreign);
     const asked = Promise.all([
-      askFacts(root, folder),
+      askProcess(root, folder),
       root.send('NodeRuntime.notifyWhenWaitingForDisconnect', { enabled: true }),
     ]);
-    const [facts] = await orFail(timeout, asked, silence);
-    const isLocal = facts.pid > 0 && facts.seesFolder && facts.pidSpace === describeProcess(folder).pidSpace;
-    return { ...facts, session: root, isLocal, hangUp: () => hangUp(connection) };
+    const [info] = await orFail(timeout, asked, silence);
+    const isLocal = info.pid > 0 && info.seesFolder && info.pidSpace === describeProcess(folder).pidSpace;
+    return { ...info, session: root, isLocal, hangUp: () => hangUp(connection) };
   } catch (cause) {
     connection.close();
     throw new Error(`Cannot debug the Node process at ${url}: ${messageOf(cause)}`, { cause });

@@ -6,14 +6,7 @@ import { Tunnel } from '../../cdp/tunnel';
 import type { Link } from './link';
 import { CATCH_UP, type Greeting } from '../in-program/preload/contract';
 import { onLines } from '../in-program/preload/lines';
-
-// Runs in the debugged process, with the arguments of `process.kill`.
-function signalEndsProcess(pid: unknown, signal: unknown = 'SIGTERM'): boolean {
-  const { signals } = process.getBuiltinModule('os').constants;
-  const name = Object.entries(signals).find((entry) => entry.includes(signal as string))?.[0];
-  const reachesSelf = [0, -1, process.pid, -process.pid].includes(Number(pid));
-  return reachesSelf && name !== undefined && process.listenerCount(name) === 0;
-}
+import { signalEndsProcess } from '../in-program/process';
 
 /**
  * The ways out of a process that skip the preload's `exit` listener, and when each is taken. Node would

@@ -28,6 +28,13 @@ export interface PreloadOptions {
   noted?: boolean;
 }
 
+/** What makes a process join: an option for its NODE_OPTIONS, and more variables. */
+export type JoinEnvironment = {
+  requireOption: string;
+  variables: Record<string, string>;
+  session: SessionAddress;
+};
+
 /** A file in the registry of listening sessions. */
 export interface Listing {
   cwd: string;

@@ -17,11 +17,11 @@ function isTestParent(): boolean {
 }
 
 function isLauncher(): boolean {
-  const dataBreakpoints =
+  const isWatcher =
     process.execArgv.some((flag) => /^--watch(-path|$)/.test(flag)) && !process.env.WATCH_REPORT_DEPENDENCIES;
   const script = process.argv[1] ?? '';
   return (
-    dataBreakpoints ||
+    isWatcher ||
     isTestParent() ||
     (LAUNCHERS.test(script) && /[\\/](node_modules|\.?bin|\.yarn|corepack)[\\/]/.test(script))
   );
