@@ -29,8 +29,8 @@ const CORE = [
   'adapter-kit',
 ].map((layer) => `src/core/${layer}`);
 
-const OF_HEADS = ['src/core/index', 'src/config', 'adapters/heads/shared'];
-const OF_RUNTIMES = ['src/core/adapter-kit', 'src/config'];
+const OF_HEADS = ['src/core/index', 'src/config', 'adapters/shared', 'adapters/heads/shared'];
+const OF_RUNTIMES = ['src/core/adapter-kit', 'src/config', 'adapters/shared'];
 const OF_V8_RUNTIMES = [...OF_RUNTIMES, 'adapters/runtimes/cdp', 'adapters/runtimes/process'];
 
 /** Each part, with the other parts that it may import. A file belongs to the first part that holds it. */
@@ -38,12 +38,13 @@ const PARTS = {
   ...Object.fromEntries(CORE.map((layer, index) => [layer, CORE.slice(0, index)])),
   'src/config': ['src/core/adapter-kit'],
   'src/cli': ['src/core/index', 'src/core/adapter-kit', 'src/config', 'adapters', 'package.json'],
+  'adapters/shared': [],
   'adapters/heads/shared': OF_HEADS,
   'adapters/heads/dap': OF_HEADS,
   'adapters/heads/indium': OF_HEADS,
   'adapters/runtimes/cdp': OF_RUNTIMES,
   'adapters/runtimes/process': OF_RUNTIMES,
-  'adapters/runtimes/node/in-program': ['src/core/injected'],
+  'adapters/runtimes/node/in-program': ['src/core/injected', 'adapters/shared'],
   'adapters/runtimes/node': OF_V8_RUNTIMES,
   'adapters/runtimes/chrome': OF_V8_RUNTIMES,
   'adapters/editors/vscode': ['src/config'],
@@ -58,7 +59,7 @@ const PROTOCOLS = {
 };
 
 /** Code that runs inside the debugged program cannot bring a package along. */
-const IN_PROGRAM = ['src/core/injected', 'adapters/runtimes/node/in-program'];
+const IN_PROGRAM = ['src/core/injected', 'adapters/shared', 'adapters/runtimes/node/in-program'];
 
 const isIn = (file, part) => file === part || file.startsWith(`${part}/`);
 const nameOf = (file) => path.relative(ROOT, file).replaceAll(path.sep, '/').replace(/\.ts$/, '');

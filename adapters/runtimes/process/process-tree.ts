@@ -1,12 +1,11 @@
 import { spawn, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtempSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
-import { basename, join } from 'node:path';
+import { basename } from 'node:path';
 import type { Readable, Writable } from 'node:stream';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { atMost, hasCode } from '../../../src/core/adapter-kit';
+import { makeTemporaryFolder } from '../../shared/private-folder';
 import type { CommandLine } from './command-line';
 import { listProcesses } from './process-list';
 import { killOnWindows, plainNode, startReaper } from './reaper';
@@ -16,7 +15,7 @@ const IS_WINDOWS = process.platform === 'win32';
 
 /** The processes that a run has started, and its temporary folder. Neither outlives us. */
 export class ProcessTree {
-  readonly folder = mkdtempSync(join(tmpdir(), 'indium-'));
+  readonly folder = makeTemporaryFolder();
   /** For the environment of launched processes. By it, those that have left their parent and their group are found. */
   readonly marker = { INDIUM_RUN: basename(this.folder) };
   private readonly streams: Readable[] = [];

@@ -1,19 +1,14 @@
 // The folder through which `indium run` and listening sessions find each other.
-import { chmodSync, mkdirSync, realpathSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { realpathSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { basename, join } from 'node:path';
+import { ensurePrivateFolder } from '../../../shared/private-folder';
 import type { Listing, SessionAddress } from '../in-program/preload/contract';
 import { readRegistry } from '../in-program/preload/find-session';
 
 /** In the home folder, since an editor and a terminal may well differ on where the temporary one is. */
 export function openRegistry(): string {
-  const folder = join(homedir(), '.cache', 'indium', 'listening');
-  mkdirSync(folder, { recursive: true, mode: 0o700 });
-  // Whoever can write here gets the user's programs to debug.
-  if (process.getuid && statSync(folder).uid !== process.getuid())
-    throw new Error(`${folder} belongs to another user.`);
-  chmodSync(folder, 0o700);
-  return folder;
+  return ensurePrivateFolder(join(homedir(), '.cache', 'indium', 'listening'));
 }
 
 /** Lists a session, and clears away those that were killed. Returns the function that takes it off the list. */

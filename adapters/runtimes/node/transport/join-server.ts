@@ -51,8 +51,8 @@ export class JoinServer {
       acceptRelay(socket, trace, (link) => host.background(this.admit(link))),
     );
     this.server = server;
-    this.stopNotes = followNotes(folder, host);
     const session = { folder, socket: path, childProcesses, adapterPid: process.pid };
+    this.stopNotes = followNotes(session, host);
     const preload: PreloadOptions = { session, streams: output ? [0, 1, 2] : [], noted };
     return {
       session,
@@ -84,8 +84,8 @@ export class JoinServer {
   /** Lets every process run on without us. */
   async close(): Promise<void> {
     this.closed = true;
-    this.server?.close();
     this.stopNotes?.();
+    this.server?.close();
     await Promise.all([...this.processes].map(({ link }) => link.hangUp()));
   }
 

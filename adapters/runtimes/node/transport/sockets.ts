@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { createServer, type AddressInfo, type Server, type Socket } from 'node:net';
-import { basename, join } from 'node:path';
+import { socketPathIn } from '../../../shared/private-folder';
 
 /** A socket that only this user can reach. */
 export async function listenIn(
@@ -8,7 +8,7 @@ export async function listenIn(
   name: string,
   onConnection: (socket: Socket) => void,
 ): Promise<{ server: Server; path: string }> {
-  const path = process.platform === 'win32' ? `\\\\.\\pipe\\${basename(folder)}-${name}` : join(folder, name);
+  const path = socketPathIn(folder, name);
   const server = createServer(onConnection).listen(path);
   await once(server, 'listening');
   return { server, path };

@@ -9,7 +9,7 @@ export const NOTE_ENDING = '.note';
 
 /** A debugging session, as processes reach it. */
 export interface SessionAddress {
-  /** Only this user can enter it. If it is gone, so is the debugger. */
+  /** Only this user can enter it. Once it is gone or another user's, the session is over. */
   folder: string;
   socket: string;
   adapterPid: number;

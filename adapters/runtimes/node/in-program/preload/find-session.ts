@@ -1,10 +1,11 @@
-import { existsSync, readdirSync, readFileSync, realpathSync } from 'node:fs';
+import { readdirSync, readFileSync, realpathSync } from 'node:fs';
 import { isAbsolute, join, relative, sep } from 'node:path';
+import { isOwnFile, isPrivateFolder, isPrivateSocket } from '../../../../shared/private-folder';
 import type { Listing, PreloadOptions, SessionAddress } from './contract';
 
-export function isAlive({ folder, adapterPid }: SessionAddress): boolean {
+function isAlive({ folder, socket, adapterPid }: SessionAddress): boolean {
   try {
-    return existsSync(folder) && process.kill(adapterPid, 0);
+    return isPrivateSocket(folder, socket) && process.kill(adapterPid, 0);
   } catch {
     // There is no such process, or none of this user's.
     return false;
@@ -13,12 +14,14 @@ export function isAlive({ folder, adapterPid }: SessionAddress): boolean {
 
 /** Each file of the registry, with its listing if that session still lives. */
 export function readRegistry(registry: string): { file: string; listing: Listing | undefined }[] {
-  const names = existsSync(registry) ? readdirSync(registry).filter((name) => name.endsWith('.json')) : [];
+  const names = isPrivateFolder(registry)
+    ? readdirSync(registry).filter((name) => name.endsWith('.json'))
+    : [];
   return names.map((name) => {
     const file = join(registry, name);
     try {
       const listing = JSON.parse(readFileSync(file, 'utf8')) as Listing;
-      return { file, listing: isAlive(listing.session) ? listing : undefined };
+      return { file, listing: isOwnFile(file) && isAlive(listing.session) ? listing : undefined };
     } catch {
       // Its session has just ended and removed it, or it is no listing.
       return { file, listing: undefined };
@@ -42,6 +45,7 @@ export function sessionFor(registry: string, cwd: string): SessionAddress | unde
 
 /** The session that this process is to join: its parent's, else one that listens for it or for its command. */
 export function findSession({ session, search }: PreloadOptions): SessionAddress | undefined {
-  if (session && existsSync(session.folder) && (!search || isAlive(session))) return session;
+  if (session && (search ? isAlive(session) : isPrivateSocket(session.folder, session.socket)))
+    return session;
   return search && (sessionFor(search.registry, process.cwd()) ?? sessionFor(search.registry, search.cwd));
 }

@@ -2,6 +2,7 @@
 // the adapter's private socket. Node's own server would open a port to every user, and print a banner.
 import { connect } from 'node:net';
 import { parentPort, threadId, workerData } from 'node:worker_threads';
+import { isPrivateSocket } from '../../../../shared/private-folder';
 import { nativeBinding } from './binding';
 import { CATCH_UP, RELAY_STATES, type Greeting, type RelayData } from './contract';
 import { onLines } from './lines';
@@ -91,7 +92,11 @@ process.on('uncaughtException', (error) => {
   socket.destroy();
 });
 parentPort?.on('message', () => setImmediate(leave));
-inspector = new (nativeBinding('inspector') as InspectorBinding).MainThreadConnection(passOn);
-onLines(socket, obey);
-send(JSON.stringify({ ...greeting, relayThreadId: threadId } satisfies Greeting));
-enter(RELAY_STATES.connected);
+socket.on('connect', () => {
+  // The session may have ended since the preload looked, and another user may have made its folder again.
+  if (!isPrivateSocket(address.folder, address.socket)) return void socket.destroy(new Error('not ours'));
+  inspector = new (nativeBinding('inspector') as InspectorBinding).MainThreadConnection(passOn);
+  onLines(socket, obey);
+  send(JSON.stringify({ ...greeting, relayThreadId: threadId } satisfies Greeting));
+  enter(RELAY_STATES.connected);
+});
