@@ -1,12 +1,21 @@
-import { attributesOf, boxModel, computedStyle, markup, significantChildren } from '../injected/page/nodes';
+import {
+  attributesOf,
+  boxModel,
+  computedStyle,
+  isElement,
+  markup,
+  setAttribute,
+  setText,
+  significantChildren,
+} from '../injected/page/nodes';
 import { inspect } from '../values/inspect';
 import { inRanges } from '../values/contents/paging';
-import { listProperties } from '../values/reading/properties';
 import type { Presenter, Realm } from '../values/reading/realm';
-import { callOn, callOnForJson, type Remote } from '../values/reading/remote';
+import type { Remote } from '../values/reading/remote';
 import { groupValue, locationValue, textVariables } from '../values/value';
 import type { Contents, Value, Variable } from '../values/value';
 import type { DomBreaks } from './dom-breaks';
+import { callOnNode, nodesFrom } from './isolated-world';
 import type { Styles } from './styles';
 import { stringValue, textFrom } from './texts';
 
@@ -17,7 +26,7 @@ const CHILDREN = '[[Child nodes]]';
 export function domPresenter(breaks: DomBreaks, styles: Styles): Presenter {
   return {
     subtype: 'node',
-    text: ({ session }, node) => callOnForJson(session, node, markup),
+    text: (realm, node) => callOnNode(realm, node, markup),
     contents: (realm, node, properties) => nodeContents(realm, { breaks, styles }, node, properties),
     watchable: (realm, node) => breaks.watchable(realm, node, 'subtree'),
   };
@@ -30,20 +39,20 @@ function nodeContents(
   node: Remote,
   properties: Contents,
 ): Contents {
-  const { session, lifetime } = realm;
+  const { lifetime } = realm;
   const group = (name: string, named: Contents['named'], more?: Partial<Contents>): Variable => ({
     name,
     kind: 'internal',
     value: groupValue('', lifetime, named, more),
   });
   const attributes = async (): Promise<Variable[]> =>
-    (await callOnForJson(session, node, attributesOf)).map(([name, value]) => ({
+    (await callOnNode(realm, node, attributesOf)).map(([name, value]) => ({
       name,
       value: stringValue(value),
     }));
-  const setAttribute = async (name: string, input: string): Promise<Value> => {
-    const text = await textFrom(realm, input);
-    await callOn(session, node, 'function (name, text) { this.setAttribute(name, text); }', [name, text]);
+  const assign = async (name: string, input: string): Promise<Value> => {
+    const text = await textFrom(input);
+    await callOnNode(realm, node, setAttribute, name, text);
     return stringValue(text);
   };
   const children = childContents(realm, breaks, node);
@@ -53,22 +62,22 @@ function nodeContents(
   ];
   const element = [
     group(ATTRIBUTES, attributes, {
-      assign: setAttribute,
+      assign,
       watch: () => Promise.resolve(breaks.watchable(realm, node, 'attribute')),
     }),
     ...anyNode,
-    group('[[Box model]]', async () => textVariables(await callOnForJson(session, node, boxModel))),
+    group('[[Box model]]', async () => textVariables(await callOnNode(realm, node, boxModel))),
     group('[[Styles]]', () => styles.rulesOf(realm, node)),
-    group('[[Computed style]]', async () => textVariables(await callOnForJson(session, node, computedStyle))),
+    group('[[Computed style]]', async () => textVariables(await callOnNode(realm, node, computedStyle))),
   ];
   return {
     lifetime,
     async named() {
-      const [nodeType, own] = await Promise.all([
-        callOn(session, node, 'function () { return this.nodeType; }'),
+      const [hasAttributes, own] = await Promise.all([
+        callOnNode(realm, node, isElement),
         properties.named(),
       ]);
-      return [...(nodeType.value === 1 ? element : anyNode), ...own];
+      return [...(hasAttributes ? element : anyNode), ...own];
     },
     assign: properties.assign?.bind(properties),
     watch(name) {
@@ -80,35 +89,31 @@ function nodeContents(
 }
 
 function childContents(realm: Realm, breaks: DomBreaks, parent: Remote): Contents {
-  const { session, lifetime } = realm;
-  const nodes = async (): Promise<Remote[]> => {
-    const properties = await listProperties(realm, await callOn(session, parent, significantChildren));
-    return properties.flatMap(({ value }) => (value?.subtype === 'node' ? [value] : []));
-  };
+  const { lifetime } = realm;
   const child = async (name: string): Promise<Remote> => {
-    const node = (await nodes())[Number(name)];
+    const nodes = await nodesFrom(realm, parent, significantChildren);
+    const [node] = /^\d+$/.test(name) ? await nodes.slice(Number(name), 1) : [];
     if (!node) throw new Error(`There is no child node ${name}.`);
     return node;
   };
   const edits: Pick<Contents, 'assign' | 'watch'> = {
     async assign(name, input) {
       const node = await child(name);
-      await callOn(session, node, 'function (text) { this.textContent = text; }', [
-        await textFrom(realm, input),
-      ]);
+      await callOnNode(realm, node, setText, await textFrom(input));
       return inspect(realm, node);
     },
     watch: async (name) => breaks.watchable(realm, await child(name), 'removal'),
   };
   const named = async (): Promise<Variable[]> => {
-    const all = await nodes();
-    const slice = (start: number, count: number): Promise<Variable[]> =>
+    const all = await nodesFrom(realm, parent, significantChildren);
+    const slice = async (start: number, count: number): Promise<Variable[]> =>
       Promise.all(
-        all
-          .slice(start, start + count)
-          .map(async (node, index) => ({ name: String(start + index), value: await inspect(realm, node) })),
+        (await all.slice(start, count)).map(async (node, index) => ({
+          name: String(start + index),
+          value: await inspect(realm, node),
+        })),
       );
-    return inRanges({ count: all.length, slice, edits }, 0, all.length, lifetime);
+    return inRanges({ count: all.count, slice, edits }, 0, all.count, lifetime);
   };
   return { lifetime, named, ...edits };
 }

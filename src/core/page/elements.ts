@@ -2,9 +2,13 @@
 import { matchesOf } from '../injected/page/search';
 import { unlessRefused } from '../support/errors';
 import type { Target } from '../target';
-import { listProperties } from '../values/reading/properties';
+import { inspect } from '../values/inspect';
 import { runCode, type Realm } from '../values/reading/realm';
-import { callOn, resultOf, sizeOf, unlessThrown, type Remote } from '../values/reading/remote';
+import { resultOf, unlessThrown, type Remote } from '../values/reading/remote';
+import { groupValue, type Value, type Variable } from '../values/value';
+import { nodesFrom, resolve } from './isolated-world';
+
+const MATCHES_SHOWN = 20;
 
 /** A tab, and the threads among which its frames from other sites are. */
 export interface Page {
@@ -22,53 +26,81 @@ export interface PageObject {
   frame?: PageObject;
 }
 
-/** The matches of `selector`, as one array for each origin that has some. The page's own come first. */
-export async function queryAll(page: Page, selector: string): Promise<[PageObject, ...PageObject[]]> {
-  const lists: PageObject[] = [];
-  for await (const list of matchesByOrigin(page, selector)) lists.push(list);
-  const [first, ...others] = lists;
-  if (!first) throw new Error(`No element matches ${selector}.`);
-  return [first, ...others];
+/** The matches of a selector in the documents of one origin. */
+interface Matches {
+  count: number;
+  slice(start: number, count: number): Promise<PageObject[]>;
 }
 
 export async function queryOne(page: Page, selector: string): Promise<PageObject> {
-  for await (const list of matchesByOrigin(page, selector))
-    return {
-      ...list,
-      remote: await callOn(list.realm.session, list.remote, 'function () { return this[0]; }'),
-    };
+  for await (const matches of matchesByOrigin(page, selector)) {
+    const [first] = await matches.slice(0, 1);
+    if (first) return first;
+  }
   throw new Error(`No element matches ${selector}.`);
 }
 
-async function* matchesByOrigin(page: Page, selector: string): AsyncGenerator<PageObject> {
+/** The only match of `selector`, or the list of them all. The page's own come first. */
+export async function matchesValue(page: Page, selector: string): Promise<Value> {
+  const lists: (Matches & { offset: number })[] = [];
+  let total = 0;
+  for await (const matches of matchesByOrigin(page, selector)) {
+    lists.push({ ...matches, offset: total });
+    total += matches.count;
+  }
+  const slice = async (start: number, count: number): Promise<Variable[]> => {
+    const parts = lists.map((list) => {
+      const from = Math.max(start - list.offset, 0);
+      return list.slice(from, start + count - list.offset - from);
+    });
+    return Promise.all(
+      (await Promise.all(parts)).flat().map(async ({ realm, remote }, index) => ({
+        name: String(start + index),
+        value: await inspect(realm, remote),
+      })),
+    );
+  };
+  const [first, ...others] = (await slice(0, MATCHES_SHOWN)).map(({ value }) => value);
+  if (!first) throw new Error(`No element matches ${selector}.`);
+  if (total === 1) return first;
+  const texts = [...[first, ...others].map(({ text }) => text), ...(total > MATCHES_SHOWN ? ['…'] : [])];
+  return groupValue(`${total} matches: ${texts.join(', ')}`, page.realm.lifetime, () => Promise.resolve([]), {
+    indexed: { count: total, slice },
+  });
+}
+
+async function* matchesByOrigin(page: Page, selector: string): AsyncGenerator<Matches> {
   const documents = [await documentOf(page.tab, page.realm)];
   for (const document of documents) {
     const { realm, remote } = document;
-    const matches = await callOn(realm.session, remote, matchesOf, [selector]).catch(unlessThrown);
-    if (!matches) throw new Error(`${selector} is not a valid CSS selector.`);
-    if (sizeOf(matches)) yield { ...document, remote: matches };
-    for (const { value } of await listProperties(realm, await callOn(realm.session, remote, matchesOf))) {
+    const nodes = await nodesFrom(realm, remote, matchesOf, selector).catch(unlessThrown);
+    if (!nodes) throw new Error(`${selector} is not a valid CSS selector.`);
+    yield {
+      count: nodes.count,
+      slice: async (start, count) =>
+        (await nodes.slice(start, count)).map((node) => ({ ...document, remote: node })),
+    };
+    const frames = await nodesFrom(realm, remote, matchesOf, undefined);
+    for (const frame of await frames.slice(0, frames.count)) {
       // A frame may go away at any time.
-      const inner =
-        value?.subtype === 'node' &&
-        (await contentOf({ ...document, remote: value }, page).catch(unlessRefused));
+      const inner = await contentOf({ ...document, remote: frame }, page).catch(unlessRefused);
       if (inner) documents.push(inner);
     }
   }
 }
 
-async function documentOf(target: Target, realm: Realm): Promise<PageObject> {
-  return { target, realm, remote: resultOf(await runCode(realm, 'document', { disableBreaks: true })) };
+/** At a stop, a local variable may be named `document`. The global one cannot be replaced. */
+export async function documentOf(target: Target, realm: Realm): Promise<PageObject> {
+  const outcome = await runCode({ ...realm, frame: undefined }, 'document', { disableBreaks: true });
+  return { target, realm, remote: resultOf(outcome) };
 }
 
 /** A frame from the same site runs in the thread of its parent, and one from another site in its own. */
 async function contentOf(frame: PageObject, { targets }: Page): Promise<PageObject | undefined> {
-  const { session, lifetime } = frame.realm;
-  const { node } = await session.send('DOM.describeNode', { objectId: frame.remote.objectId });
+  const { node } = await frame.realm.session.send('DOM.describeNode', { objectId: frame.remote.objectId });
   if (node.contentDocument) {
-    const { backendNodeId } = node.contentDocument;
-    const { object } = await session.send('DOM.resolveNode', { backendNodeId, objectGroup: lifetime.group });
-    return { ...frame, remote: object, frame };
+    const remote = await resolve(frame.realm, node.contentDocument.backendNodeId);
+    return remote && { ...frame, remote, frame };
   }
   const target = targets.find(({ spec }) => node.frameId !== undefined && spec.frameId === node.frameId);
   return target && { ...(await documentOf(target, target.evaluator.realmOf(undefined))), frame };

@@ -1,17 +1,18 @@
 // Where an element is in the viewport of its tab.
 import { centre, measure, type Point, type Placement } from '../injected/page/geometry';
+import type { CdpSession } from '../runtime/session';
 import { atMost } from '../support/async';
-import { callOn, callOnForJson } from '../values/reading/remote';
 import { queryOne, type PageObject, type Page } from './elements';
+import { callOnNode, evaluateIsolated } from './isolated-world';
 
-/** A tab in the background draws nothing. */
+/** A frame that is throttled, or a window that is minimised, draws nothing. */
 const DRAWING_MS = 1000;
 
 export async function placementOf(
   { realm, remote, frame }: PageObject,
   inside: Point | null = null,
 ): Promise<Placement> {
-  const own = await callOnForJson(realm.session, remote, measure, inside);
+  const own = await callOnNode(realm, remote, measure, inside);
   if (!frame) return own;
   const outer = await placementOf(frame, own);
   return { ...outer, visible: outer.visible && own.visible, obstacle: own.obstacle ?? outer.obstacle };
@@ -35,7 +36,7 @@ export async function bringIntoView(element: PageObject): Promise<Placement> {
   if (frame) await bringIntoView(frame);
   await realm.session.send('DOM.scrollIntoViewIfNeeded', { objectId: remote.objectId });
   // It may lie under a fixed header.
-  if ((await placementOf(element)).obstacle) await callOn(realm.session, remote, centre);
+  if ((await placementOf(element)).obstacle) await callOnNode(realm, remote, centre);
   // Chrome 156 sends input to the frame that it last drew at that point, so wait until the scroll is drawn.
   if (frame && frame.target !== element.target)
     await atMost(
@@ -46,9 +47,12 @@ export async function bringIntoView(element: PageObject): Promise<Placement> {
 }
 
 async function drawn({ realm: { session } }: PageObject): Promise<void> {
-  await session.send('Runtime.evaluate', {
-    expression: 'new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))',
-    awaitPromise: true,
-    returnByValue: true,
-  });
+  const twoFrames = 'new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))';
+  await evaluateIsolated(session, twoFrames, { awaitPromise: true });
+}
+
+/** A tab in the background draws nothing, and Chrome 156 answers touches and wheels only once it has drawn. */
+export async function showTab(session: CdpSession): Promise<void> {
+  const { value: isHidden } = (await evaluateIsolated(session, 'document.hidden')) as { value: boolean };
+  if (isHidden) await session.send('Page.bringToFront');
 }

@@ -1,9 +1,9 @@
 // Keys as a user presses them: through the browser, so that the page sees trusted events.
 import { focusAtEnd } from '../injected/page/input';
 import type { Cdp, CdpSession } from '../runtime/session';
-import { callOn } from '../values/reading/remote';
 import type { Page } from './elements';
 import { visibleElement } from './geometry';
+import { callOnNode } from './isolated-world';
 
 const MODIFIERS: Record<string, number> = { alt: 1, control: 2, ctrl: 2, meta: 4, cmd: 4, shift: 8 };
 const KEY_CODES: Record<string, number> = {
@@ -27,8 +27,7 @@ const KEY_CODES: Record<string, number> = {
 
 export async function typeText(page: Page, selector: string, text: string): Promise<void> {
   const { realm, remote } = await visibleElement(page, selector);
-  const focused = await callOn(realm.session, remote, focusAtEnd);
-  if (focused.value !== true)
+  if (!(await callOnNode(realm, remote, focusAtEnd)))
     throw new Error(`${selector} cannot take the focus, so nothing can be typed into it.`);
   for (const character of text) await press(page.realm.session, keyNamed(character), 0);
 }

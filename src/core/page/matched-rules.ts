@@ -1,8 +1,11 @@
 // Reads the page's own rules that match an element.
 import { longhandsOf } from '../injected/page/css';
+import { treesOf } from '../injected/page/search';
 import type { Cdp, CdpSession } from '../runtime/session';
-import { callOn, callOnForJson, type Remote } from '../values/reading/remote';
+import type { Realm } from '../values/reading/realm';
+import type { Remote } from '../values/reading/remote';
 import type { Block, Declaration } from './cascade';
+import { backendIdOf, callOnNode, nodesFrom } from './isolated-world';
 
 export interface Rule extends Block {
   selector: string;
@@ -42,17 +45,17 @@ async function nodeIdOf(session: CdpSession, { objectId = '' }: Remote): Promise
   return (await session.send('DOM.requestNode', { objectId })).nodeId;
 }
 
-async function idOf(session: CdpSession, element: Remote, expression: string): Promise<number> {
-  const { objectId } = await callOn(session, element, `function () { return ${expression}; }`);
-  return (await session.send('DOM.describeNode', { objectId })).node.backendNodeId;
+async function treeIdsOf(realm: Realm, element: Remote): Promise<number[]> {
+  const trees = await (await nodesFrom(realm, element, treesOf)).slice(0, 2);
+  return Promise.all(trees.map((tree) => backendIdOf(realm.session, tree)));
 }
 
 /** The strongest first. */
-export async function matchedRules(session: CdpSession, element: Remote): Promise<Rule[]> {
-  const [nodeId, ownTree, documentTree] = await Promise.all([
+export async function matchedRules(realm: Realm, element: Remote): Promise<Rule[]> {
+  const { session } = realm;
+  const [nodeId, [ownTree = 0, documentTree]] = await Promise.all([
     nodeIdOf(session, element),
-    idOf(session, element, 'this.getRootNode()'),
-    idOf(session, element, 'this.ownerDocument'),
+    treeIdsOf(realm, element),
   ]);
   const { inlineStyle, matchedCSSRules = [] } = await session.send('CSS.getMatchedStylesForNode', { nodeId });
   const inSheets = matchedCSSRules
@@ -76,6 +79,6 @@ export async function matchedRules(session: CdpSession, element: Remote): Promis
   const names = rules
     .flatMap(({ style }) => [...style.cssProperties, ...style.shorthandEntries])
     .map(({ name }) => name);
-  const longhands = await callOnForJson(session, element, longhandsOf, [...new Set(names)]);
+  const longhands = await callOnNode(realm, element, longhandsOf, [...new Set(names)]);
   return rules.map((rule) => ({ ...rule, declarations: declarationsOf(rule.style, longhands) }));
 }

@@ -2,9 +2,9 @@
 import type { Point } from '../injected/page/geometry';
 import { kindOfInput } from '../injected/page/input';
 import { isFile, isFolder } from '../sources/files/disk';
-import { callOnForJson } from '../values/reading/remote';
 import { queryOne, type PageObject, type Page } from './elements';
 import { assertTakesInput, bringIntoView, placementOf, visibleElement } from './geometry';
+import { callOnNode } from './isolated-world';
 
 const SCROLL_PIXELS_PER_SECOND = 50_000;
 const DRAG_START_PIXELS = 8;
@@ -69,7 +69,7 @@ export async function upload(page: Page, selector: string, path: string): Promis
   const element = await queryOne(page, selector);
   assertTakesInput(element);
   const { realm, remote } = element;
-  const kind = await callOnForJson(realm.session, remote, kindOfInput);
+  const kind = await callOnNode(realm, remote, kindOfInput);
   if (kind === 'other') throw new Error(`${selector} is no file input.`);
   if (kind === 'disabled') throw new Error(`${selector} is disabled.`);
   if (!(kind === 'folder' ? isFolder : isFile)(path)) throw new Error(`${path} is no ${kind}.`);

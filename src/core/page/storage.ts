@@ -1,11 +1,11 @@
 // What a page has stored in the browser.
-import { itemsOf, setItem } from '../injected/page/storage';
+import { itemsOf, setItem, type StorageName } from '../injected/page/storage';
 import type { Cdp } from '../runtime/session';
 import { inspect } from '../values/inspect';
 import { inRanges } from '../values/contents/paging';
-import { runCode, type Realm } from '../values/reading/realm';
-import { callOn, callOnForJson, resultOf, type Remote } from '../values/reading/remote';
+import type { Realm } from '../values/reading/realm';
 import { groupValue, type Value, type Variable } from '../values/value';
+import { callOnWindow, evaluateIsolated } from './isolated-world';
 import { stringValue, textFrom } from './texts';
 
 /** Texts under names, of which each can be replaced. */
@@ -17,7 +17,7 @@ interface TextStore {
 export function storageValue(realm: Realm): Value {
   const parts = [
     { name: 'cookies', value: editable(realm, cookies(realm)) },
-    ...['localStorage', 'sessionStorage'].map((name) => ({
+    ...(['localStorage', 'sessionStorage'] as const).map((name) => ({
       name,
       value: editable(realm, webStorage(realm, name)),
     })),
@@ -32,21 +32,17 @@ function editable(realm: Realm, store: TextStore): Value {
       .sort(([a], [b]) => a.localeCompare(b))
       .map(([name, text]) => ({ name, value: stringValue(text) }));
   const assign = async (name: string, input: string): Promise<Value> => {
-    const text = await textFrom(realm, input);
+    const text = await textFrom(input);
     await store.write(name, text);
     return stringValue(text);
   };
   return groupValue('', realm.lifetime, named, { assign });
 }
 
-async function globalNamed(realm: Realm, name: string): Promise<Remote> {
-  return resultOf(await runCode({ ...realm, frame: undefined }, name, { disableBreaks: true }));
-}
-
-function webStorage(realm: Realm, name: string): TextStore {
+function webStorage(realm: Realm, name: StorageName): TextStore {
   return {
-    read: async () => callOnForJson(realm.session, await globalNamed(realm, name), itemsOf),
-    write: async (key, text) => callOn(realm.session, await globalNamed(realm, name), setItem, [key, text]),
+    read: () => callOnWindow(realm, itemsOf, name),
+    write: (key, text) => callOnWindow(realm, setItem, name, key, text),
   };
 }
 
@@ -82,7 +78,7 @@ function cookies({ session }: Realm): TextStore {
 
 async function databases(realm: Realm): Promise<Variable[]> {
   const { session, lifetime } = realm;
-  const securityOrigin = String((await globalNamed(realm, 'location.origin')).value);
+  const securityOrigin = String((await evaluateIsolated(session, 'location.origin')).value);
   const stores = async (databaseName: string): Promise<Variable[]> => {
     assertRunning(realm);
     const reply = await session.send('IndexedDB.requestDatabase', { securityOrigin, databaseName });

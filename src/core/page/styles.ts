@@ -7,9 +7,10 @@ import { describeLocation, virtualSource, type Location } from '../sources/files
 import { once } from '../support/collections';
 import { splitLines } from '../support/text';
 import type { Realm } from '../values/reading/realm';
-import { callOnForJson, type Remote } from '../values/reading/remote';
+import type { Remote } from '../values/reading/remote';
 import { groupValue, textValue, type Value, type Variable } from '../values/value';
 import { overriddenIn } from './cascade';
+import { callOnNode } from './isolated-world';
 import { matchedRules, type Rule } from './matched-rules';
 import { textFrom } from './texts';
 
@@ -81,7 +82,7 @@ export class Styles {
         'A paused page cannot read its style sheets for the first time. Use .styles once while it runs.',
       );
     await this.enable();
-    const rules = await matchedRules(this.session, element);
+    const rules = await matchedRules(realm, element);
     const overridden = overriddenIn(rules);
     return rules.map((rule) => ({
       rule,
@@ -146,7 +147,7 @@ async function startsAt({ source, line0, column0 }: Location, { text }: Cdp.CSS.
 /** Quotes belong to the value where CSS allows them, as in `content`. Elsewhere they are only the user's habit. */
 async function valueFrom(realm: Realm, element: Remote, name: string, input: string): Promise<string> {
   const typed = input.trim().replace(REMARK, '');
-  for (const value of new Set([typed, await textFrom(realm, typed)]))
-    if (await callOnForJson(realm.session, element, isValid, name, value)) return value;
+  for (const value of new Set([typed, await textFrom(typed)]))
+    if (await callOnNode(realm, element, isValid, name, value)) return value;
   throw new Error(`${typed} is not a valid value of ${name}.`);
 }

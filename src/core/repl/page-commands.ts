@@ -1,6 +1,6 @@
 import { writeFile } from 'node:fs/promises';
-import { queryAll, queryOne, type Page } from '../page/elements';
-import { assertTakesInput } from '../page/geometry';
+import { documentOf, matchesValue, queryOne, type Page } from '../page/elements';
+import { assertTakesInput, showTab } from '../page/geometry';
 import { pressKey, typeText } from '../page/keyboard';
 import { BREAK_KINDS } from '../page/page-breaks';
 import { HIGHLIGHT, startPicking } from '../page/picker';
@@ -12,13 +12,9 @@ import { atMost, deferred, orFail } from '../support/async';
 import { unlessRefused } from '../support/errors';
 import type { Target } from '../target';
 import { inspect } from '../values/inspect';
-import { childrenOf } from '../values/contents/paging';
-import { runCode } from '../values/reading/realm';
-import { resultOf, sizeOf } from '../values/reading/remote';
-import { groupValue, type Value } from '../values/value';
+import { groupValue } from '../values/value';
 import { pathOf, type Command, type CommandContext } from './command';
 
-const MATCHES_SHOWN = 20;
 const LAST_TASK_MS = 2000;
 const SCREENSHOT_MS = 10_000;
 
@@ -34,25 +30,6 @@ function pageOf(context: CommandContext): Page {
 /** The tab, and the frames that are threads of their own. */
 function documentsOf(context: CommandContext): Target[] {
   return [tabOf(context), ...context.run.targets.filter(({ spec }) => spec.frameId !== undefined)];
-}
-
-async function matchesValue(page: Page, selector: string): Promise<Value> {
-  const lists = await queryAll(page, selector);
-  const count = lists.reduce((sum, { remote }) => sum + (sizeOf(remote) ?? 0), 0);
-  if (count === 1) return queryOne(page, selector).then(({ realm, remote }) => inspect(realm, remote));
-  const values = await Promise.all(lists.map(({ realm, remote }) => inspect(realm, remote)));
-  const firsts = values.flatMap(({ contents }) =>
-    contents ? childrenOf(contents, { only: 'indexed', count: MATCHES_SHOWN }) : [],
-  );
-  const texts = (await Promise.all(firsts))
-    .flat()
-    .slice(0, MATCHES_SHOWN)
-    .map(({ value }) => value.text);
-  const text = `${count} matches: ${[...texts, ...(texts.length < count ? ['…'] : [])].join(', ')}`;
-  const [only, ...others] = values;
-  if (only && others.length === 0) return { ...only, text };
-  const origins = values.map((value, index) => ({ name: `document ${index + 1}`, value }));
-  return groupValue(text, page.realm.lifetime, () => Promise.resolve(origins));
 }
 
 /** Chrome acknowledges an action only when its handlers are done, which a breakpoint in one of them puts off. */
@@ -93,7 +70,7 @@ function inputCommand(
       return untilDoneOrStopped(
         context,
         page.realm.session,
-        act(page, subject, text, context.run),
+        showTab(page.tab.session).then(() => act(page, subject, text, context.run)),
         `${verb} ${subject}`,
       );
     },
@@ -123,11 +100,7 @@ export const PAGE_COMMANDS: Command[] = [
     async run(context, selector?: string) {
       const page = pageOf(context);
       if (selector !== undefined) return matchesValue(page, selector);
-      return inspect(
-        page.realm,
-        resultOf(await runCode(page.realm, 'document', { disableBreaks: true })),
-        'document',
-      );
+      return inspect(page.realm, (await documentOf(page.tab, page.realm)).remote, 'document');
     },
   },
   {
@@ -232,9 +205,9 @@ export const PAGE_COMMANDS: Command[] = [
     summary: 'saves a picture of the page',
     async run(context, file) {
       const path = pathOf(context.run, file);
-      const picture = tabOf(context).session.send('Page.captureScreenshot', {
-        format: /\.jpe?g$/i.test(file) ? 'jpeg' : 'png',
-      });
+      const { session } = tabOf(context);
+      const format = /\.jpe?g$/i.test(file) ? 'jpeg' : 'png';
+      const picture = showTab(session).then(() => session.send('Page.captureScreenshot', { format }));
       const { data } = await orFail(
         SCREENSHOT_MS,
         picture,

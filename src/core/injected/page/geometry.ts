@@ -1,3 +1,5 @@
+import type { Unshadowed } from './unshadowed';
+
 export interface Point {
   x: number;
   y: number;
@@ -9,20 +11,20 @@ export interface Placement extends Point {
   obstacle: string | undefined;
 }
 
-// It gives the element's middle, or for a frame the point `inside` its content, as seen
-// from the outermost frame of its origin.
-export function measure(this: Element, inside: Point | null): Placement {
+/** The element's middle, or for a frame the point `inside` its content, as seen from the outermost frame of its origin. */
+export function measure(this: Element, dom: Unshadowed, inside: Point | null): Placement {
   type Placed = (Node & Partial<Slottable> & { host?: Element }) | null | undefined;
   // Unlike `parentNode`, this follows slots and shadow roots.
-  const parentOf = (node: Placed): Placed => node?.assignedSlot ?? node?.parentNode ?? node?.host;
+  const parentOf = (node: Placed): Placed =>
+    node && (dom(node).assignedSlot ?? dom(node).parentNode ?? dom(node).host);
   const isWithin = (node: Placed, outer: Node): boolean =>
     !!node && (node === outer || isWithin(parentOf(node), outer));
   const boxOf = (element: Element): DOMRect => {
-    const range = element.ownerDocument.createRange();
+    const range = dom(dom(element).ownerDocument).createRange();
     range.selectNodeContents(element);
     // An inline element around a block or a float has no area of its own.
-    const boxes = [element, range].flatMap((each) => Array.from(each.getClientRects()));
-    return boxes.find(({ width, height }) => width > 0 && height > 0) ?? element.getBoundingClientRect();
+    const boxes = [dom(element), range].flatMap((each) => Array.from(each.getClientRects()));
+    return boxes.find(({ width, height }) => width > 0 && height > 0) ?? dom(element).getBoundingClientRect();
   };
   // The middle of the part that its scrollers and the viewport show.
   const middleOf = (
@@ -38,19 +40,19 @@ export function measure(this: Element, inside: Point | null): Placement {
     };
     clip(0, viewport);
     for (let node = parentOf(element); node; node = parentOf(node)) {
-      const outer = node.nodeType === Node.ELEMENT_NODE ? (node as Element) : undefined;
+      const outer = dom(node).nodeType === Node.ELEMENT_NODE ? (node as Element) : undefined;
       if (outer && getComputedStyle(outer).overflow !== 'visible')
         clip(boxOf(outer)[start], boxOf(outer)[end]);
     }
     return (from + to) / 2;
   };
   const obstacleAt = (element: Element, x: number, y: number): string | undefined => {
-    const root = element.getRootNode() as ShadowRoot;
+    const root = dom(dom(element).getRootNode() as ShadowRoot);
     const hit = root.elementFromPoint(x, y);
-    const labels = Array.from((element as Partial<HTMLInputElement>).labels ?? []);
+    const labels = Array.from(dom(element as Partial<HTMLInputElement>).labels ?? []);
     if ([element, ...labels].some((taker) => isWithin(hit, taker))) return undefined;
     if (hit && !isWithin(element, hit))
-      return `covered by ${hit.localName}${hit.id ? `#${hit.id}` : ''}, which would take the input`;
+      return `covered by ${dom(hit).localName}${dom(hit).id ? `#${dom(hit).id}` : ''}, which would take the input`;
     // An icon leaves its input to the button around it, and slotted text counts as its host's.
     const isPassedUp = hit && (hit === root.host || getComputedStyle(element).pointerEvents === 'none');
     return isPassedUp ? undefined : 'clipped, inert or off the screen, so it cannot take input';
@@ -58,7 +60,7 @@ export function measure(this: Element, inside: Point | null): Placement {
   const from = (element: Element, point: Point | null): Placement => {
     const { left, top, width, height } = boxOf(element);
     const { paddingLeft, paddingTop, visibility } = getComputedStyle(element);
-    const view = element.ownerDocument.defaultView ?? window;
+    const view = dom(dom(element).ownerDocument).defaultView ?? window;
     // A transform may have scaled a frame.
     const { offsetWidth, offsetHeight } = element as HTMLElement;
     const x = point
@@ -80,6 +82,6 @@ export function measure(this: Element, inside: Point | null): Placement {
   return from(this, inside);
 }
 
-export function centre(this: Element): void {
-  this.scrollIntoView({ block: 'center', inline: 'nearest', behavior: 'instant' });
+export function centre(this: Element, dom: Unshadowed): void {
+  dom(this).scrollIntoView({ block: 'center', inline: 'nearest', behavior: 'instant' });
 }

@@ -1,16 +1,24 @@
+// Unlike the other functions of this folder, these run in the page's own world, where `$0` must be seen.
+
 /** A click on `::before` picks a pseudo-element. */
 export function elementOf(this: Element & { element?: Element }): Element | undefined {
   return this.nodeType ? this : this.element;
 }
 
 export function forgetLastPicked(): void {
-  Reflect.deleteProperty(window, '$0');
+  delete (window as { $0?: Element }).$0;
 }
 
-/** Returns whether the tab's own document can see it. */
+/** Returns whether the tab's own document can see it. A page can replace `parent`, but not `window` or `top`. */
 export function becomeLastPicked(this: Element): boolean {
-  for (let view: Window = window; ; view = view.parent) {
+  const define = (view: Window): unknown =>
     Object.defineProperty(view, '$0', { value: this, configurable: true, writable: true });
-    if (!view.frameElement) return view === view.top;
+  define(window);
+  try {
+    define(window.top ?? window);
+    return true;
+  } catch {
+    // The browser refuses access to a top frame of another origin.
+    return false;
   }
 }

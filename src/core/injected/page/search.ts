@@ -1,10 +1,15 @@
-// Without a selector, it gives the frames that it cannot look into.
-export function matchesOf(this: Document, selector: string | undefined): Element[] {
+import type { Unshadowed } from './unshadowed';
+
+/**
+ * The matches in this document, its open shadow roots and its frames of the same origin. Without a
+ * selector, it gives the frames that it cannot look into.
+ */
+export function matchesOf(this: Document, dom: Unshadowed, selector: string | undefined): Element[] {
   const roots: ParentNode[] = [this];
   const closed: Element[] = [];
   for (const root of roots) {
-    for (const element of Array.from(root.querySelectorAll('*'))) {
-      const { shadowRoot, contentDocument } = element as Partial<HTMLIFrameElement>;
+    for (const element of Array.from(dom(root).querySelectorAll('*'))) {
+      const { shadowRoot, contentDocument } = dom(element as Partial<HTMLIFrameElement>);
       const inner = shadowRoot ?? contentDocument;
       if (inner) roots.push(inner);
       else if (contentDocument === null) closed.push(element);
@@ -12,5 +17,10 @@ export function matchesOf(this: Document, selector: string | undefined): Element
   }
   return selector === undefined
     ? closed
-    : roots.flatMap((root) => Array.from(root.querySelectorAll(selector)));
+    : roots.flatMap((root) => Array.from(dom(root).querySelectorAll(selector)));
+}
+
+/** The document or shadow root that the node is in, and then its document. */
+export function treesOf(this: Element, dom: Unshadowed): Node[] {
+  return [dom(this).getRootNode(), dom(this).ownerDocument];
 }

@@ -1,9 +1,12 @@
-export function itemsOf(this: Storage): [string, string][] {
+export type StorageName = 'localStorage' | 'sessionStorage';
+
+export function itemsOf(this: Window, name: StorageName): [string, string][] {
+  const storage = this[name];
   const items: [string, string][] = [];
-  for (let key; (key = this.key(items.length)) !== null;) items.push([key, this.getItem(key) ?? '']);
+  for (let key; (key = storage.key(items.length)) !== null;) items.push([key, storage.getItem(key) ?? '']);
   return items;
 }
 
-export function setItem(this: Storage, key: string, text: string): void {
-  this.setItem(key, text);
+export function setItem(this: Window, name: StorageName, key: string, text: string): void {
+  this[name].setItem(key, text);
 }
