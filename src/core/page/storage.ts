@@ -101,8 +101,8 @@ async function records(realm: Realm, store: Cdp.IndexedDB.GetMetadataRequest): P
   const { entriesCount: count } = await session.send('IndexedDB.getMetadata', store);
   const slice = async (skipCount: number, pageSize: number): Promise<Variable[]> => {
     assertRunning(realm);
-    const request = { ...store, skipCount, pageSize } as Cdp.IndexedDB.RequestDataRequest;
-    const { objectStoreDataEntries } = await session.send('IndexedDB.requestData', request);
+    const request = { ...store, skipCount, pageSize };
+    const { objectStoreDataEntries } = await session.send('IndexedDB.requestData', { ...request, indexName: '' });
     return Promise.all(
       objectStoreDataEntries.map(async ({ key, value }) => ({
         name: (await inspect(realm, key)).text,
