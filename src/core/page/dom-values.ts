@@ -14,7 +14,7 @@ import type { Presenter, Realm } from '../values/reading/realm';
 import type { Remote } from '../values/reading/remote';
 import { groupValue, locationValue, textVariables } from '../values/value';
 import type { Contents, Value, Variable } from '../values/value';
-import type { DomBreaks } from './dom-breaks';
+import type { DomBreakpoints } from './dom-breakpoints';
 import { callOnNode, nodesFrom } from './isolated-world';
 import type { Styles } from './styles';
 import { stringValue, textFrom } from './texts';
@@ -23,19 +23,19 @@ const ATTRIBUTES = '[[Attributes]]';
 const CHILDREN = '[[Child nodes]]';
 
 /** How the nodes of one page are shown. */
-export function domPresenter(breaks: DomBreaks, styles: Styles): Presenter {
+export function domPresenter(breakpoints: DomBreakpoints, styles: Styles): Presenter {
   return {
     subtype: 'node',
     text: (realm, node) => callOnNode(realm, node, markup),
-    contents: (realm, node, properties) => nodeContents(realm, { breaks, styles }, node, properties),
-    watchable: (realm, node) => breaks.watchable(realm, node, 'subtree'),
+    contents: (realm, node, properties) => nodeContents(realm, { breakpoints, styles }, node, properties),
+    watchable: (realm, node) => breakpoints.watchable(realm, node, 'subtree'),
   };
 }
 
 /** What a front-end developer looks for in a node, ahead of its properties. */
 function nodeContents(
   realm: Realm,
-  { breaks, styles }: { breaks: DomBreaks; styles: Styles },
+  { breakpoints, styles }: { breakpoints: DomBreakpoints; styles: Styles },
   node: Remote,
   properties: Contents,
 ): Contents {
@@ -55,7 +55,7 @@ function nodeContents(
     await callOnNode(realm, node, setAttribute, name, text);
     return stringValue(text);
   };
-  const children = childContents(realm, breaks, node);
+  const children = childContents(realm, breakpoints, node);
   const anyNode = [
     group(CHILDREN, () => children.named(), children),
     group('[[Event listeners]]', () => listeners(realm, node)),
@@ -63,7 +63,7 @@ function nodeContents(
   const element = [
     group(ATTRIBUTES, attributes, {
       assign,
-      watch: () => Promise.resolve(breaks.watchable(realm, node, 'attribute')),
+      watch: () => Promise.resolve(breakpoints.watchable(realm, node, 'attribute')),
     }),
     ...anyNode,
     group('[[Box model]]', async () => textVariables(await callOnNode(realm, node, boxModel))),
@@ -82,13 +82,13 @@ function nodeContents(
     assign: properties.assign?.bind(properties),
     watch(name) {
       if (name === ATTRIBUTES || name === CHILDREN)
-        return Promise.resolve(breaks.watchable(realm, node, name === ATTRIBUTES ? 'attribute' : 'subtree'));
+        return Promise.resolve(breakpoints.watchable(realm, node, name === ATTRIBUTES ? 'attribute' : 'subtree'));
       return properties.watch?.(name) ?? Promise.reject(new Error(`${name} cannot be watched.`));
     },
   };
 }
 
-function childContents(realm: Realm, breaks: DomBreaks, parent: Remote): Contents {
+function childContents(realm: Realm, breakpoints: DomBreakpoints, parent: Remote): Contents {
   const { lifetime } = realm;
   const child = async (name: string): Promise<Remote> => {
     const nodes = await nodesFrom(realm, parent, significantChildren);
@@ -102,7 +102,7 @@ function childContents(realm: Realm, breaks: DomBreaks, parent: Remote): Content
       await callOnNode(realm, node, setText, await textFrom(input));
       return inspect(realm, node);
     },
-    watch: async (name) => breaks.watchable(realm, await child(name), 'removal'),
+    watch: async (name) => breakpoints.watchable(realm, await child(name), 'removal'),
   };
   const named = async (): Promise<Variable[]> => {
     const all = await nodesFrom(realm, parent, significantChildren);

@@ -70,6 +70,17 @@ export async function evaluateIsolated(
   return resultOf(await session.send('Runtime.evaluate', request));
 }
 
+export async function evaluateInEveryFrame(session: CdpSession, expression: string): Promise<void> {
+  const frames = [(await session.send('Page.getFrameTree')).frameTree];
+  for (const frame of frames) {
+    // A frame may go away at any time.
+    await worldOf(session, frame)
+      .then((contextId) => session.send('Runtime.evaluate', { expression, contextId, disableBreaks: true }))
+      .then(resultOf, unlessRefused);
+    frames.push(...(frame.childFrames ?? []));
+  }
+}
+
 export async function backendIdOf(session: CdpSession, { objectId }: Remote): Promise<number> {
   return (await session.send('DOM.describeNode', { objectId })).node.backendNodeId;
 }

@@ -6,13 +6,14 @@ import type { Reporter } from '../support/reporter';
 import type { Target } from '../target';
 import { domPresenter } from './dom-values';
 import { NetworkLog } from './network';
-import { PageBreaks } from './page-breaks';
+import { PageBreakpoints } from './page-breakpoints';
 import { Styles } from './styles';
 
 /** What a run has beyond JavaScript when its runtime is a browser. */
 export class Pages {
   readonly network = new NetworkLog();
-  readonly breaks: PageBreaks;
+  readonly breaks: PageBreakpoints;
+  private readonly dialogs = new WeakMap<Target, string>();
   private readonly styles = new WeakMap<Target, Styles>();
 
   constructor(
@@ -20,7 +21,7 @@ export class Pages {
     breakpoints: Pick<Breakpoints, 'active'>,
     private readonly reporter: Reporter,
   ) {
-    this.breaks = new PageBreaks(targets, breakpoints, reporter);
+    this.breaks = new PageBreakpoints(targets, breakpoints, reporter);
   }
 
   /** The tab that page commands act on: `preferred` if it is one. */
@@ -30,6 +31,11 @@ export class Pages {
     return tab;
   }
 
+  /** The dialog that a tab shows. Until that is answered, the tab answers nothing else. */
+  dialogOf(tab: Target): string | undefined {
+    return this.dialogs.get(tab);
+  }
+
   stylesOf(target: Target): Styles {
     return remember(this.styles, target, () => new Styles(target.session, target.scripts));
   }
@@ -37,7 +43,9 @@ export class Pages {
   async prepare(target: Target): Promise<void> {
     const { session, realms, spec } = target;
     const { document, browserLogs } = spec.traits;
-    if (document) realms.presenter = domPresenter(this.breaks.domBreaksOf(target), this.stylesOf(target));
+    if (document) realms.presenter = domPresenter(this.breaks.domBreakpointsOf(target), this.stylesOf(target));
+    session.on('Page.javascriptDialogOpening', ({ type, message }) => this.dialogs.set(target, `${type} "${message}"`));
+    session.on('Page.javascriptDialogClosed', () => this.dialogs.delete(target));
     const page = document
       ? [
           session.send('Page.enable', {}),

@@ -1,6 +1,7 @@
 // What a page has stored in the browser.
 import { itemsOf, setItem, type StorageName } from '../injected/page/storage';
 import type { Cdp } from '../runtime/session';
+import { unlessRefused } from '../support/errors';
 import { inspect } from '../values/inspect';
 import { inRanges } from '../values/contents/paging';
 import type { Realm } from '../values/reading/realm';
@@ -102,7 +103,9 @@ async function records(realm: Realm, store: Cdp.IndexedDB.GetMetadataRequest): P
   const slice = async (skipCount: number, pageSize: number): Promise<Variable[]> => {
     assertRunning(realm);
     const request = { ...store, skipCount, pageSize };
-    const { objectStoreDataEntries } = await session.send('IndexedDB.requestData', { ...request, indexName: '' });
+    // Older browsers require `indexName`, and take an empty one for none. Chrome 156 refuses an empty one.
+    const { objectStoreDataEntries } = (await session.send('IndexedDB.requestData', request).catch(unlessRefused)) ??
+(await session.send('IndexedDB.requestData', { ...request, indexName: '' }));
     return Promise.all(
       objectStoreDataEntries.map(async ({ key, value }) => ({
         name: (await inspect(realm, key)).text,

@@ -2,7 +2,7 @@ import { writeFile } from 'node:fs/promises';
 import { documentOf, matchesValue, queryOne, type Page } from '../page/elements';
 import { assertTakesInput, showTab } from '../page/geometry';
 import { pressKey, typeText } from '../page/keyboard';
-import { BREAK_KINDS } from '../page/page-breaks';
+import { BREAK_KINDS } from '../page/page-breakpoints';
 import { HIGHLIGHT, startPicking } from '../page/picker';
 import { click, drag, hover, scroll, tap, upload } from '../page/pointer';
 import { storageValue } from '../page/storage';
@@ -24,6 +24,8 @@ function tabOf({ run, target }: CommandContext): Target {
 
 function pageOf(context: CommandContext): Page {
   const tab = tabOf(context);
+  const dialog = context.run.pages.dialogOf(tab);
+  if (dialog) throw new Error(`The page shows the ${dialog}. Answer it with .dialog first.`);
   return { tab, realm: tab.evaluator.realmOf(undefined), targets: context.run.targets };
 }
 
@@ -196,7 +198,7 @@ export const PAGE_COMMANDS: Command[] = [
   {
     usage: '.network',
     summary: 'lists the recent requests',
-    run: (context) => context.run.pages.network.value(pageOf(context).realm.lifetime),
+    run: (context) => context.run.pages.network.value(tabOf(context).evaluator.realmOf(undefined).lifetime),
   },
   { usage: '.reload', summary: 'reloads the page', run: (context) => navigate(context, undefined) },
   { usage: '.goto URL', summary: 'opens a URL, which may be relative', run: navigate },

@@ -20,6 +20,10 @@ export function matchesOf(this: Document, dom: Unshadowed, selector: string | un
     : roots.flatMap((root) => Array.from(dom(root).querySelectorAll(selector)));
 }
 
+export function isInFrame(this: Element, dom: Unshadowed): boolean {
+  return dom(dom(this).ownerDocument).defaultView !== top;
+}
+
 /** The document or shadow root that the node is in, and then its document. */
 export function treesOf(this: Element, dom: Unshadowed): Node[] {
   return [dom(this).getRootNode(), dom(this).ownerDocument];

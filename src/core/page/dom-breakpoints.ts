@@ -24,7 +24,7 @@ interface WatchedNode {
  * The DOM breakpoints of one page. Chrome pauses for a removal only if it has given the removed
  * node an id, and it forgets all ids when the document has loaded. So ids are asked for again.
  */
-export class DomBreaks {
+export class DomBreakpoints {
   private readonly watched = new Set<WatchedNode>();
   private readonly renewIds = coalesced(() => this.askForIds());
 
