@@ -116,6 +116,7 @@ export class BrowserTargets {
       host.background(session.send('Runtime.runIfWaitingForDebugger')),
     );
     this.follow(session);
+    endPauseOnNavigation(session);
     const filtering = new FilteringSession(session, () => this.attachAgain(info));
     const ready = Promise.all([
       host.addTarget({
@@ -153,6 +154,14 @@ export class BrowserTargets {
       if (this.tabs.size === 0) this.host.ended();
     });
   }
+}
+
+/** When a navigation replaces a paused document, Chrome 156 ends the pause without sending `Debugger.resumed`. */
+function endPauseOnNavigation(session: Session): void {
+  let isPaused = false;
+  session.on('Debugger.paused', () => (isPaused = true));
+  session.on('Debugger.resumed', () => (isPaused = false));
+  session.on('Runtime.executionContextsCleared', () => isPaused && session.dispatch('Debugger.resumed', {}));
 }
 
 function originOf(url: string): string {

@@ -82,7 +82,9 @@ function nodeContents(
     assign: properties.assign?.bind(properties),
     watch(name) {
       if (name === ATTRIBUTES || name === CHILDREN)
-        return Promise.resolve(breakpoints.watchable(realm, node, name === ATTRIBUTES ? 'attribute' : 'subtree'));
+        return Promise.resolve(
+          breakpoints.watchable(realm, node, name === ATTRIBUTES ? 'attribute' : 'subtree'),
+        );
       return properties.watch?.(name) ?? Promise.reject(new Error(`${name} cannot be watched.`));
     },
   };

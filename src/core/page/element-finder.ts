@@ -32,12 +32,20 @@ export class ElementFinder {
     ];
     // These go out at once, because a new target may be let run as soon as this has been called.
     const [added] = await Promise.all([
-      Promise.all(wanted.length > 0 ? scripts.map((each) => session.send('Page.addScriptToEvaluateOnNewDocument', each)) : []),
+      Promise.all(
+        wanted.length > 0
+          ? scripts.map((each) => session.send('Page.addScriptToEvaluateOnNewDocument', each))
+          : [],
+      ),
       ...old.map((identifier) => session.send('Page.removeScriptToEvaluateOnNewDocument', { identifier })),
     ]);
     this.scriptIds = added.map(({ identifier }) => identifier);
     await evaluateInEveryFrame(session, source);
     if (wanted.length === 0)
-      await session.send('Runtime.evaluate', { expression: `${KEY}.stop()`, silent: true, disableBreaks: true });
+      await session.send('Runtime.evaluate', {
+        expression: `${KEY}.stop()`,
+        silent: true,
+        disableBreaks: true,
+      });
   }
 }

@@ -9,8 +9,10 @@ import { groupValue, textValue, textVariables, type Variable } from '../values/v
 export const BODY_BYTES = 2_000_000;
 const STATUSES_WITHOUT_BODY = [204, 205];
 
-export interface NetworkRequest
-  extends Pick<Cdp.Network.Request, 'method' | 'url' | 'headers' | 'hasPostData' | 'postDataEntries'> {
+export interface NetworkRequest extends Pick<
+  Cdp.Network.Request,
+  'method' | 'url' | 'headers' | 'hasPostData' | 'postDataEntries'
+> {
   requestId: string;
   /** A worker's script is asked for by its page, and received by the worker. */
   sender: CdpSession;
@@ -60,7 +62,10 @@ export async function details(request: NetworkRequest, lifetime: Lifetime): Prom
   if (hasPostData) rows.push(await body('request body', requestBody(request)));
   if (response) rows.push(group('response headers', 'headers', textVariables(response.headers)));
   if (messages) {
-    const list = messages.map(({ name, text }, index) => ({ name: `${index} ${name}`, value: textValue(text) }));
+    const list = messages.map(({ name, text }, index) => ({
+      name: `${index} ${name}`,
+      value: textValue(text),
+    }));
     rows.push(group('messages', 'messages', list));
   } else if (response) rows.push(await body('response body', responseBody(request)));
   return rows;
@@ -68,7 +73,9 @@ export async function details(request: NetworkRequest, lifetime: Lifetime): Prom
 
 async function requestBody({ postDataEntries = [], sender, requestId }: NetworkRequest): Promise<string> {
   // A Blob or a file has an entry without bytes.
-  const parts = postDataEntries.flatMap(({ bytes }) => (bytes === undefined ? [] : Buffer.from(bytes, 'base64')));
+  const parts = postDataEntries.flatMap(({ bytes }) =>
+    bytes === undefined ? [] : Buffer.from(bytes, 'base64'),
+  );
   if (parts.length > 0 && parts.length === postDataEntries.length) return textOf(Buffer.concat(parts), '');
   const { postData, base64Encoded } = await sender.send('Network.getRequestPostData', { requestId });
   return base64Encoded ? textOf(Buffer.from(postData, 'base64'), '') : postData;
@@ -83,5 +90,7 @@ async function responseBody(request: NetworkRequest): Promise<string> {
 
 /** The bytes decide whether it is text, whatever type the server has named. */
 function textOf(bytes: Buffer, mimeType: string): string {
-  return isUtf8(bytes) && !bytes.includes(0) ? bytes.toString() : `<${bytes.length} bytes of ${mimeType || 'binary data'}>`;
+  return isUtf8(bytes) && !bytes.includes(0)
+    ? bytes.toString()
+    : `<${bytes.length} bytes of ${mimeType || 'binary data'}>`;
 }

@@ -31,7 +31,9 @@ class RedirectChain {
       return {
         ...request,
         headers: this.sentHeaders[index] ?? request.headers,
-        response: extra ? { mimeType: response?.mimeType ?? '', status: extra.statusCode, headers: extra.headers } : response,
+        response: extra
+          ? { mimeType: response?.mimeType ?? '', status: extra.statusCode, headers: extra.headers }
+          : response,
       };
     });
   }
@@ -68,7 +70,13 @@ export class NetworkLog {
       const { requests } = this.chainOf(requestId);
       // The first request of a frame or a worker may be reported by two targets.
       if (!response) requests.pop();
-      else this.update(requestId, { response, ended: timestamp, hasExtraInfo: redirectHasExtraInfo, isRedirect: true });
+      else
+        this.update(requestId, {
+          response,
+          ended: timestamp,
+          hasExtraInfo: redirectHasExtraInfo,
+          isRedirect: true,
+        });
       requests.push({ ...request, requestId, sender: session, receiver: session, started: timestamp });
     });
     session.on('Network.requestWillBeSentExtraInfo', ({ requestId, headers }) =>
@@ -85,7 +93,9 @@ export class NetworkLog {
     );
     session.on('Network.loadingFailed', (event) => {
       const { requestId, timestamp, errorText, corsErrorStatus, blockedReason, canceled } = event;
-      const cause = corsErrorStatus ? `CORS: ${corsErrorStatus.corsError}` : blockedReason && `blocked: ${blockedReason}`;
+      const cause = corsErrorStatus
+        ? `CORS: ${corsErrorStatus.corsError}`
+        : blockedReason && `blocked: ${blockedReason}`;
       const failure = cause ? `${errorText} (${cause})`.trim() : errorText;
       this.update(requestId, { ended: timestamp, failure, isCanceled: canceled });
     });
@@ -113,8 +123,12 @@ export class NetworkLog {
     session.on('Network.webSocketFrameError', ({ requestId, errorMessage }) =>
       this.update(requestId, { failure: errorMessage }),
     );
-    session.on('Network.webSocketClosed', ({ requestId, timestamp }) => this.update(requestId, { ended: timestamp }));
-    session.on('Network.webSocketFrameSent', ({ requestId, response }) => add(requestId, 'sent', textOf(response)));
+    session.on('Network.webSocketClosed', ({ requestId, timestamp }) =>
+      this.update(requestId, { ended: timestamp }),
+    );
+    session.on('Network.webSocketFrameSent', ({ requestId, response }) =>
+      add(requestId, 'sent', textOf(response)),
+    );
     session.on('Network.webSocketFrameReceived', ({ requestId, response }) =>
       add(requestId, 'received', textOf(response)),
     );

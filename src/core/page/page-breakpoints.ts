@@ -109,12 +109,16 @@ export class PageBreakpoints {
   private wantedIn(target: Target): WantedElement[] {
     const isFrame = target.spec.traits.document === 'frame';
     return [...this.byId].flatMap(([id, { subject: selector, origin }]) =>
-      origin && (isFrame ? origin.inFrame : origin.tab === target) ? { id, selector, inFrame: origin.inFrame } : [],
+      origin && (isFrame ? origin.inFrame : origin.tab === target)
+        ? { id, selector, inFrame: origin.inFrame }
+        : [],
     );
   }
 
   private async updateFinders(): Promise<void> {
-    await Promise.all(this.targets.flatMap((target) => this.finders.get(target)?.update().catch(unlessGone) ?? []));
+    await Promise.all(
+      this.targets.flatMap((target) => this.finders.get(target)?.update().catch(unlessGone) ?? []),
+    );
   }
 
   private async switchAll(target: Target, on: boolean): Promise<void> {

@@ -43,8 +43,11 @@ export class Pages {
   async prepare(target: Target): Promise<void> {
     const { session, realms, spec } = target;
     const { document, browserLogs } = spec.traits;
-    if (document) realms.presenter = domPresenter(this.breaks.domBreakpointsOf(target), this.stylesOf(target));
-    session.on('Page.javascriptDialogOpening', ({ type, message }) => this.dialogs.set(target, `${type} "${message}"`));
+    if (document)
+      realms.presenter = domPresenter(this.breaks.domBreakpointsOf(target), this.stylesOf(target));
+    session.on('Page.javascriptDialogOpening', ({ type, message }) =>
+      this.dialogs.set(target, `${type} "${message}"`),
+    );
     session.on('Page.javascriptDialogClosed', () => this.dialogs.delete(target));
     const page = document
       ? [

@@ -104,8 +104,9 @@ async function records(realm: Realm, store: Cdp.IndexedDB.GetMetadataRequest): P
     assertRunning(realm);
     const request = { ...store, skipCount, pageSize };
     // Older browsers require `indexName`, and take an empty one for none. Chrome 156 refuses an empty one.
-    const { objectStoreDataEntries } = (await session.send('IndexedDB.requestData', request).catch(unlessRefused)) ??
-(await session.send('IndexedDB.requestData', { ...request, indexName: '' }));
+    const { objectStoreDataEntries } =
+      (await session.send('IndexedDB.requestData', request).catch(unlessRefused)) ??
+      (await session.send('IndexedDB.requestData', { ...request, indexName: '' }));
     return Promise.all(
       objectStoreDataEntries.map(async ({ key, value }) => ({
         name: (await inspect(realm, key)).text,

@@ -1,5 +1,14 @@
 const assert = require('node:assert/strict');
-const { DapDriver, needsBrowser, project, quickIf, serve, stopsAt, textsOf, visit } = require('../../support');
+const {
+  DapDriver,
+  needsBrowser,
+  project,
+  quickIf,
+  serve,
+  stopsAt,
+  textsOf,
+  visit,
+} = require('../../support');
 
 async function open(files, options) {
   const app = project(files);
@@ -43,7 +52,10 @@ describe("A page's own names", () => {
     const form = await driver.value('.dom #order');
     assert.equal(form.text, '<form id="order" name="host">…</form>');
     const parts = await driver.children(form);
-    assert.deepEqual(textsOf(await driver.children(parts['[[Attributes]]'])), { id: '"order"', name: '"host"' });
+    assert.deepEqual(textsOf(await driver.children(parts['[[Attributes]]'])), {
+      id: '"order"',
+      name: '"host"',
+    });
     assert.match(await driver.repl('.styles #order'), /^form \{ color: red \}/);
     await driver.repl('.type #text hi');
     assert.equal(await driver.repl('field.value'), '"hi"');
@@ -79,7 +91,8 @@ describe('A DOM breakpoint is set again after a reload', () => {
     it(quickIf(where === 'in a shadow root', where), async () => {
       const { app, driver } = await open({
         'index.html': `<script src="main.js"></script>${html}`,
-        'frame.html': '<script src="main.js"></script><p id="inner"></p><script>find = () => inner; done()</script>',
+        'frame.html':
+          '<script src="main.js"></script><p id="inner"></p><script>find = () => inner; done()</script>',
         'main.js': `
           const done = () => setTimeout(() => {
             find().className = 'busy'; // @change
@@ -132,10 +145,25 @@ describe('A page', () => {
   });
 
   it('stores a text as it is typed, unless that is one string literal @slow', async () => {
-    const { driver } = await open({ 'index.html': `<script>localStorage.font = ''; console.log('ready')</script>` });
+    const { driver } = await open({
+      'index.html': `<script>localStorage.font = ''; console.log('ready')</script>`,
+    });
     const { reference } = (await driver.children(await driver.value('.storage'))).localStorage;
-    const asTyped = ['"Helvetica", "Arial"', `'a' + 'b'`, '"open', '"a";', '("a")', '`${1}`', '{"a": 1}', ' x '];
-    for (const [value, stored] of [...asTyped.map((text) => [text, text]), ['"a \\"b\\""', 'a "b"'], ['`c`', 'c']]) {
+    const asTyped = [
+      '"Helvetica", "Arial"',
+      `'a' + 'b'`,
+      '"open',
+      '"a";',
+      '("a")',
+      '`${1}`',
+      '{"a": 1}',
+      ' x ',
+    ];
+    for (const [value, stored] of [
+      ...asTyped.map((text) => [text, text]),
+      ['"a \\"b\\""', 'a "b"'],
+      ['`c`', 'c'],
+    ]) {
       await driver.request('setVariable', { variablesReference: reference, name: 'font', value });
       assert.equal(await driver.repl('localStorage.font'), JSON.stringify(stored));
     }

@@ -34,7 +34,11 @@ export function findElements(dom: Unshadowed, key: string, all: WantedElement[])
   const ending = new AbortController();
   const options = { signal: ending.signal, capture: true };
   // Chrome 156 forgets its node ids when the document is complete, and the page's load handlers run next.
-  addEventListener('readystatechange', () => dom(document).readyState === 'complete' && search('all'), options);
+  addEventListener(
+    'readystatechange',
+    () => dom(document).readyState === 'complete' && search('all'),
+    options,
+  );
   let isQueued = false;
   const onShadowRoot = (): void => {
     if (isQueued) return;
