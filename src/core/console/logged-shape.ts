@@ -6,7 +6,7 @@ import { remember } from '../support/collections';
 import { unlessGone, unlessRefused } from '../support/errors';
 import type { Target } from '../target';
 import { holdsBytes } from '../values/formatting/bytes';
-import { toldShape } from '../values/formatting/preview';
+import { previewedShape } from '../values/formatting/preview';
 import type { Remote } from '../values/reading/remote';
 import { LINE, PRINT, readShape } from '../values/reading/shape-reader';
 
@@ -27,16 +27,16 @@ export async function loggedShape(target: Target, remote: Remote, isTable = fals
     ['node', 'date'].includes(subtype) ||
     holdsBytes(remote) ||
     OPAQUE_CLASSES.test(className);
-  if (!isCut && !saysLittle) return toldShape(remote);
+  if (!isCut && !saysLittle) return previewedShape(remote);
   const start = performance.now();
   const allowance = remember(allowances, target, () => ({ since: start, left: READING_MS }));
   if (start - allowance.since > PERIOD_MS) Object.assign(allowance, { since: start, left: READING_MS });
-  if (allowance.left <= 0) return toldShape(remote);
+  if (allowance.left <= 0) return previewedShape(remote);
   const budget = isTable ? { ...PRINT, isAsked: false } : LINE;
   const reading = readShape(target.realms.nextLasting(), remote, budget)
     .catch(unlessRefused)
     .catch(unlessGone);
   const shape = await within(allowance.left, reading, () => undefined);
   allowance.left -= performance.now() - start;
-  return shape ?? toldShape(remote);
+  return shape ?? previewedShape(remote);
 }

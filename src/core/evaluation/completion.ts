@@ -1,22 +1,10 @@
+import { propertyNames } from '../injected/object-access';
 import { AGENT_PREFIX } from '../runtime/agent';
 import { RuntimeRefusal } from '../support/errors';
 import { isIdentifier } from '../support/text';
 import { generatedCode, QUICK_MS, withQuickDeadline } from '../values/reading/quick-evaluation';
 import { runCode, type Realm } from '../values/reading/realm';
 import { namesInScope } from '../values/scopes/scope-variables';
-
-// Runs in the debugged program, where V8 aborts it at the first side effect.
-function propertyNames(value: unknown): string[] {
-  const names: string[] = [];
-  let object = value === undefined || value === null ? null : (Object(value) as object | null);
-  // The own keys of a list are its indices, and there may be millions.
-  if (typeof value === 'string' || Array.isArray(value) || ArrayBuffer.isView(value))
-    object = Object.getPrototypeOf(object) as object;
-  for (; object; object = Object.getPrototypeOf(object) as object | null) {
-    for (const name of Object.getOwnPropertyNames(object).slice(0, 10_000)) names[names.length] = name;
-  }
-  return names;
-}
 
 async function namesOf(realm: Realm, expression: string): Promise<string[]> {
   const code = `(${propertyNames.toString()})(${await generatedCode(realm, `(${expression}\n)`)})`;

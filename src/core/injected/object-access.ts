@@ -98,3 +98,16 @@ export function headOf(
   add(Symbol('omitted'), { value: omitted });
   return head;
 }
+
+/** For completion. V8 aborts it at the first side effect. */
+export function propertyNames(value: unknown): string[] {
+  const names: string[] = [];
+  let object = value === undefined || value === null ? null : (Object(value) as object | null);
+  // The own keys of a list are its indices, and there may be millions.
+  if (typeof value === 'string' || Array.isArray(value) || ArrayBuffer.isView(value))
+    object = Object.getPrototypeOf(object) as object;
+  for (; object; object = Object.getPrototypeOf(object) as object | null) {
+    for (const name of Object.getOwnPropertyNames(object).slice(0, 10_000)) names[names.length] = name;
+  }
+  return names;
+}

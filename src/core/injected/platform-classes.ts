@@ -1,7 +1,7 @@
-// The classes of the web platform and of Node that keep their meaning out of sight, behind getters and iterators.
+// The classes of the web platform and of Node whose contents can only be read through getters and iterators.
 
 export interface PlatformView {
-  /** Says it all, where one text can. */
+  /** The whole value as one text, as for a URL. */
   text?: string;
   /** The pairs are entries, whose keys may repeat, and not properties. */
   hasEntries: boolean;
@@ -9,7 +9,7 @@ export interface PlatformView {
 }
 
 /**
- * Runs in the debugged program. If `prototype` belongs to one of these classes, gives the function that reads an
+ * If `prototype` belongs to one of these classes, gives the function that reads an
  * instance. That uses the class's own methods, never those with which a subclass overrides them.
  */
 export function platformReader(prototype: object): ((instance: object) => PlatformView) | undefined {

@@ -1,9 +1,8 @@
-// The little that the core keeps inside a debugged program: hit counts, a way to report
-// without stopping, and values that the REPL refers to.
-import type { inspect } from 'node:util';
-import { callSource } from '../support/text';
-import { platformReader } from '../injected/platform-classes';
-import { snapshot, toJson } from '../injected/snapshot';
+// How the core reaches its agent, `injected/agent.ts`, inside a debugged program.
+import { installAgent } from '../injected/agent';
+import { READING_RULES, type ReadingRules } from '../injected/reading-rules';
+import { snapshot } from '../injected/snapshot';
+import { literal } from '../support/text';
 
 export const AGENT_PREFIX = '__indium';
 
@@ -18,72 +17,18 @@ export const AGENT_KEY = `${AGENT_PREFIX}_${process.pid}_${Date.now().toString(3
 /** Scripts that we inject carry this scheme as their `sourceURL`, and count as internal. */
 export const OWN_SCHEME = 'indium:';
 
-type LogPart = string | (() => unknown);
+/** An expression for the rules of reading values, for the injected functions that take them. */
+export const RULES_SOURCE = `{${Object.entries(READING_RULES)
+  .map(([name, rule]) => `${name}: ${rule.toString()}`)
+  .join()}}`;
 
-export interface Agent {
-  /** Values by name, for expressions to refer to. */
-  held: Record<string, unknown>;
-  /** The runtime's own way to print a value, if it has one. */
-  inspect: typeof inspect | undefined;
-  /** Decides one hit of a breakpoint. */
-  check(id: number, condition?: () => unknown, hits?: (count: number) => boolean, log?: LogPart[]): boolean;
-}
-
-type ContextConsole = Console & { context?: (name: string) => Console };
-
-// Runs in the debugged program, in the scope of a user's frame: every global is reached through `globalThis`.
-function installAgent(
-  key: string,
-  shapeOf: typeof snapshot,
-  readerOf: typeof platformReader,
-  json: typeof toJson,
-): Agent {
-  const realm = globalThis;
-  const node = realm.process as Partial<NodeJS.Process> | undefined;
-  // Test runners replace the global console; the inspector's own is always heard.
-  const native = (node?.getBuiltinModule?.('inspector').console ?? realm.console) as ContextConsole;
-  const reporter = native.context?.(key) ?? native;
-  const counts: Record<number, number> = {};
-  const failed: Record<number, boolean> = {};
-  const fill = (part: LogPart): unknown => {
-    try {
-      return typeof part === 'string' ? part : part();
-    } catch (error) {
-      return `<${realm.String(error)}>`;
-    }
-  };
-  const print = (value: unknown): unknown =>
-    typeof value === 'string' ? value : (agent.inspect?.(value) ?? shapeOf(value, readerOf, json));
-  const agent: Agent = {
-    held: {},
-    inspect: node?.getBuiltinModule?.('util').inspect,
-    check(id, condition, hits, log) {
-      try {
-        if (condition && !condition()) return false;
-      } catch (error) {
-        if (!failed[id]) reporter.error(id, error);
-        failed[id] = true;
-        return false;
-      }
-      if (hits && !hits((counts[id] = (counts[id] ?? 0) + 1))) return false;
-      if (!log) return true;
-      // The message is made now, since the values may change before the debugger hears of them.
-      const values = log.map(fill);
-      const shapes = values.map((value) => fill(() => print(value)));
-      const objects = values.filter(
-        (value) => typeof value === 'function' || (typeof value === 'object' && value !== null),
-      );
-      reporter.log(id, json(shapes), ...objects);
-      return false;
-    },
-  };
-  // Where the global object is frozen this fails, and each use makes an agent of its own.
-  realm.Reflect.defineProperty(realm, key, { value: agent, configurable: true });
-  return agent;
+/** Source text for a method that calls the injected `fn` with its `this` and the rules of reading. */
+export function withRules(fn: (object: never, rules: ReadingRules) => unknown): string {
+  return `function () { return (${fn.toString()})(this, ${RULES_SOURCE}); }`;
 }
 
 /** An expression for the agent. It installs the agent where it is missing, so it works in any context at any time. */
-export const AGENT = `(globalThis.${AGENT_KEY} ?? ${callSource(installAgent, AGENT_KEY, snapshot, platformReader, toJson)})`;
+export const AGENT = `(globalThis.${AGENT_KEY} ?? (${installAgent.toString()})(${literal(AGENT_KEY)}, ${snapshot.toString()}, ${RULES_SOURCE}))`;
 
 export function heldSource(name: string): string {
   return `globalThis.${AGENT_KEY}?.held[${JSON.stringify(name)}]`;

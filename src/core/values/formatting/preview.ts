@@ -1,6 +1,7 @@
-// The shape of a value, from what the runtime has already told.
+// The shape of a value, from the preview that the runtime has already sent.
 import { isOurField } from '../../runtime/agent';
 import type { Cdp } from '../../runtime/session';
+import { elementItems, namedGroup } from '../../injected/reading-rules';
 import type { Group, Item, Shape } from '../../injected/shape';
 import { errorHead } from '../../sources/scripts/stack-text';
 import { firstLine, shorten } from '../../support/text';
@@ -15,10 +16,10 @@ type Described = Pick<Remote, 'type' | 'subtype' | 'description'>;
 
 /** One line that asks nothing of the runtime. */
 export function previewOf(remote: Remote): string {
-  return remote.type === 'string' ? quoted(remote.value as string) : oneLine(toldShape(remote));
+  return remote.type === 'string' ? quoted(remote.value as string) : oneLine(previewedShape(remote));
 }
 
-export function toldShape(remote: Remote): Shape {
+export function previewedShape(remote: Remote): Shape {
   if (remote.type === 'string') return quoted(remote.value as string);
   if (remote.preview) return previewShape(remote.preview);
   if (remote.objectId) return briefOf(remote);
@@ -38,17 +39,19 @@ function briefOf({ type, subtype, description = '' }: Described): string {
   if (subtype === 'error') return errorHead(description);
   // V8 tells a date in local time, and only to the second.
   if (subtype === 'date') return new Date(description).toJSON()?.replace('.000', '') ?? description;
-  if (description === 'Array(0)') return '[]';
-  return description === 'Object' ? '{…}' : firstLine(description);
+  return namedGroup(firstLine(description), false, []).brief;
 }
 
 /** The brackets and the name of an object, around `items`. */
 export function groupOf(object: Described, items: Item[], omitted?: Group['omitted']): Group {
   const { subtype, description = '' } = object;
-  const isList = subtype === 'array' || subtype === 'typedarray';
-  const isPlain = description === 'Object' || (description.startsWith('Array(') && !omitted);
-  const name = subtype === 'proxy' ? 'Proxy' : isPlain ? '' : firstLine(description);
-  return { name, brief: briefOf(object), isList, items, omitted };
+  const group = namedGroup(
+    firstLine(description),
+    subtype === 'array' || subtype === 'typedarray',
+    items,
+    omitted,
+  );
+  return { ...group, ...(subtype === 'proxy' && { name: 'Proxy' }), brief: briefOf(object) };
 }
 
 export function propertyShape({ type, subtype, value, valuePreview }: Cdp.Runtime.PropertyPreview): Shape {
@@ -56,22 +59,6 @@ export function propertyShape({ type, subtype, value, valuePreview }: Cdp.Runtim
   if (type === 'string') return JSON.stringify(value);
   if (type === 'accessor') return '(…)';
   return briefOf({ type, subtype, description: value ?? type });
-}
-
-/** The first `length` elements of a list, with each run of holes as one item. */
-export function elementItems(elements: Item[], length: number): Item[] {
-  const items: Item[] = [];
-  let next = 0;
-  const skipTo = (index: number): void => {
-    if (index > next) items.push({ value: `<${index - next} empty>` });
-    next = index + 1;
-  };
-  for (const { property = '', value } of elements.filter(({ property = '' }) => /^\d+$/.test(property))) {
-    skipTo(Number(property));
-    items.push({ value });
-  }
-  skipTo(length);
-  return items;
 }
 
 /** What V8's internal properties say of a promise, a generator, a weak reference or a boxed primitive. */

@@ -1,7 +1,8 @@
 // Objects that say for themselves what they are: by `nodejs.util.inspect.custom`, by `toString`,
 // or as one of the platform's classes.
-import type { Agent } from '../../runtime/agent';
-import { platformReader } from '../../injected/platform-classes';
+import type { Describer } from '../../injected/reading-rules';
+import { describe, findDescriber, readView } from '../../injected/self-description';
+import { withRules } from '../../runtime/agent';
 import { remember } from '../../support/collections';
 import { unlessRefused } from '../../support/errors';
 import { QUICK_MS } from './quick-evaluation';
@@ -12,16 +13,7 @@ import { callOn, type Remote } from './remote';
 /** For a description that nobody has asked for. */
 const UNASKED_MS = 100;
 
-type Way = 'view' | 'inspect' | 'toString';
-/** `method` is the class's constructor for a view. `holder` is the object or prototype that has it. */
-type Found = [
-  way: Way,
-  method: unknown,
-  isOwnClass: boolean,
-  holder: object,
-  object: object,
-  ownClass: unknown,
-];
+type Way = Describer['way'];
 
 export interface View {
   /** The class's public name. Undefined for a subclass. */
@@ -33,53 +25,6 @@ export interface View {
 
 /** A text, a view of one of the platform's classes, or another value to show in the object's place. */
 export type SelfDescription = { text: string } | { view: View } | { standIn: Remote };
-
-// The next three functions run in the debugged program.
-
-function findWay(object: object, readerOf: typeof platformReader): Found | undefined {
-  // Their `toString` says less than we do.
-  const plain = /^(Object|(Typed)?Array|Error|Date|RegExp|Number|String|Boolean|Symbol|BigInt)$/;
-  const prototype = Object.getPrototypeOf(object) as object | null;
-  const ownClass: unknown = prototype && Object.getOwnPropertyDescriptor(prototype, 'constructor')?.value;
-  // A prototype is no instance of its class, and the class's methods would fail on it.
-  if (Object.hasOwn(object, 'constructor')) return undefined;
-  for (let holder: object | null = object; holder; holder = Object.getPrototypeOf(holder) as object | null) {
-    const own = (key: PropertyKey): unknown => Object.getOwnPropertyDescriptor(holder, key)?.value;
-    // V8 takes `Symbol.for` for a side effect.
-    const customKey = Object.getOwnPropertySymbols(holder).find(
-      (key) => String(key) === 'Symbol(nodejs.util.inspect.custom)',
-    );
-    const [maker, custom, toString] = [own('constructor'), customKey && own(customKey), own('toString')];
-    const rest = [holder === prototype || holder === object, holder, object, ownClass] as const;
-    if (readerOf(holder)) return ['view', maker, ...rest];
-    if (typeof custom === 'function') return ['inspect', custom, ...rest];
-    if (typeof toString === 'function' && !(typeof maker === 'function' && plain.test(maker.name)))
-      return ['toString', toString, ...rest];
-  }
-  return undefined;
-}
-
-function readView([, , isOwnClass, holder, object]: Found, readerOf: typeof platformReader): unknown[] {
-  const { text, hasEntries, pairs = [] } = readerOf(holder)?.(object) ?? {};
-  return [
-    isOwnClass ? Reflect.get(holder, Symbol.toStringTag) : undefined,
-    text,
-    hasEntries,
-    ...pairs.flat(),
-  ];
-}
-
-function describe({ inspect }: Agent, [way, method, , , object]: Found, isAsked: boolean): unknown {
-  const depth = isAsked ? 2 : 1;
-  const options = { depth, colors: false, customInspect: isAsked, stylize: (text: string) => text };
-  const print = inspect ?? ((value: unknown) => globalThis.JSON.stringify(value));
-  const said: unknown = globalThis.Reflect.apply(
-    method as () => unknown,
-    object,
-    way === 'inspect' ? [depth, options, print] : [],
-  );
-  return said === object || (way === 'toString' && typeof said !== 'string') ? undefined : said;
-}
 
 /** For each stop or result, whether the descriptions of a class have so far come in time. */
 const timely = new WeakMap<Realm['lifetime'], Map<string | undefined, Promise<boolean>>>();
@@ -113,7 +58,6 @@ export async function selfDescription(
   if (!said || said.type === 'undefined') return undefined;
   if (said.type !== 'string') return { standIn: said };
   const text = said.value as string;
-  if (text === '' || text.startsWith('[object ')) return undefined;
   return { text: isPlatforms && way === 'toString' ? `${object.description ?? ''} ${text}` : text };
 }
 
@@ -130,12 +74,12 @@ async function find(
   // A prototype may be a proxy, whose traps would run.
   const { result: found, exceptionDetails } = await realm.session.send('Runtime.callFunctionOn', {
     objectId,
-    functionDeclaration: `function () { return (${findWay.toString()})(this, ${platformReader.toString()}); }`,
+    functionDeclaration: withRules(findDescriber),
     throwOnSideEffect: true,
     silent: true,
   });
   if (exceptionDetails || !found.objectId) return undefined;
-  const [way, method, , , , ownClass] = (await listProperties(realm, found)).map(({ value }) => value);
+  const [way, method, ownClass] = (await listProperties(realm, found)).map(({ value }) => value);
   return { found, way: way?.value as Way, ownClass, isPlatforms: await belongsToPlatform(realm, method) };
 }
 
@@ -147,8 +91,7 @@ async function belongsToPlatform(realm: Realm, fn: Remote | undefined): Promise<
 }
 
 async function viewOf(realm: Realm, found: Remote): Promise<View> {
-  const read = `function () { return (${readView.toString()})(this, ${platformReader.toString()}); }`;
-  const list = await previewedProperties(realm, await callOn(realm.session, found, read));
+  const list = await previewedProperties(realm, await callOn(realm.session, found, withRules(readView)));
   const [name, text, hasEntries, ...pairs] = list
     .filter(({ name }) => /^\d+$/.test(name))
     .map(({ value }) => value);
@@ -162,7 +105,7 @@ async function viewOf(realm: Realm, found: Remote): Promise<View> {
   };
 }
 
-/** One instance of a class after the other, so that a description which never ends is waited for only once. */
+/** Describes the instances of a class one after the other, so that a method which never ends is waited for only once. */
 async function inTurn<T>(
   realm: Realm,
   { className }: Remote,

@@ -1,18 +1,12 @@
 // Reads the shape of a value from the runtime, as far as a budget goes.
 import type { Cdp } from '../../runtime/session';
+import { elementItems } from '../../injected/reading-rules';
 import type { Item, Shape } from '../../injected/shape';
 import { errorHead, userStack } from '../../sources/scripts/stack-text';
 import { bytesShape, holdsBytes } from '../formatting/bytes';
 import { functionHead } from '../formatting/function-head';
 import { headOf, isoDate, readBytes } from '../../injected/object-access';
-import {
-  elementItems,
-  groupOf,
-  internalItems,
-  propertyShape,
-  quoted,
-  toldShape,
-} from '../formatting/preview';
+import { groupOf, internalItems, propertyShape, quoted, previewedShape } from '../formatting/preview';
 import { isLarge, listProperties, previewedProperties, proxyTarget, type Property } from './properties';
 import type { Realm } from './realm';
 import { callOn, callOnForJson, IDENTITY, sizeOf, unlessThrown, type Remote } from './remote';
@@ -79,9 +73,9 @@ class ShapeReader {
     if (remote.type === 'function' && remote.subtype !== 'proxy')
       return functionHead(remote.description ?? '');
     if (!remote.objectId || remote.type === 'symbol' || remote.subtype?.startsWith('internal#'))
-      return toldShape(remote);
+      return previewedShape(remote);
     // Some objects refuse to be read, such as a detached buffer or another origin's window.
-    return (await this.objectShape(remote, above).catch(unlessThrown)) ?? toldShape(remote);
+    return (await this.objectShape(remote, above).catch(unlessThrown)) ?? previewedShape(remote);
   }
 
   private async objectShape(object: Remote, above: Remote[]): Promise<Shape> {
@@ -95,8 +89,8 @@ class ShapeReader {
       const head = await callOnForJson(session, object, readBytes, 0, budget.characters);
       return bytesShape(object, head, this.itemsOf(object));
     }
-    if (above.length >= budget.depth) return toldShape({ ...object, preview: undefined });
-    if (this.isAllTold(object) || this.objectsLeft-- <= 0) return toldShape(object);
+    if (above.length >= budget.depth) return previewedShape({ ...object, preview: undefined });
+    if (this.isPreviewComplete(object) || this.objectsLeft-- <= 0) return previewedShape(object);
     if (subtype === 'proxy') return this.proxyShape(object, above);
     const [said, previewed] = await Promise.all([
       this.mayDescribeItself(object) ? selfDescription(realm, object, budget.isAsked ?? false) : undefined,
@@ -104,11 +98,11 @@ class ShapeReader {
         ? object
         : callOn(session, object, IDENTITY, [], { generatePreview: true }),
     ]);
-    if (said) return this.saidShape(object, said, above);
+    if (said) return this.describedShape(object, said, above);
     if (subtype === 'date') return callOnForJson(session, object, isoDate);
     if (subtype === 'error') return this.errorShape(object, above);
-    if (this.isAllTold(previewed) || ['weakmap', 'weakset', 'iterator'].includes(subtype ?? ''))
-      return toldShape(previewed);
+    if (this.isPreviewComplete(previewed) || ['weakmap', 'weakset', 'iterator'].includes(subtype ?? ''))
+      return previewedShape(previewed);
     if (WITH_INTERNALS.some((kind) => kind === subtype || kind === object.className)) {
       const properties = await previewedProperties(realm, object, { nonIndexedPropertiesOnly: true });
       const internal = properties.filter(({ name }) =>
@@ -121,7 +115,7 @@ class ShapeReader {
   }
 
   /** Whether the runtime's preview holds all that we would show. */
-  private isAllTold({ preview, className = '', subtype }: Remote): boolean {
+  private isPreviewComplete({ preview, className = '', subtype }: Remote): boolean {
     if (!preview || !PLAIN_CLASSES.includes(className) || subtype === 'proxy') return false;
     const { properties, entries = [], overflow } = preview;
     const isWhole = (
@@ -158,7 +152,7 @@ class ShapeReader {
     return { ...shape, name: `Proxy ${shape.name}`.trim(), brief: `Proxy ${shape.brief}` };
   }
 
-  private async saidShape(object: Remote, said: SelfDescription, above: Remote[]): Promise<Shape> {
+  private async describedShape(object: Remote, said: SelfDescription, above: Remote[]): Promise<Shape> {
     if ('text' in said) return said.text;
     if ('standIn' in said) return this.shapeOf(said.standIn, [...above, object]);
     const { name: description = object.description ?? '', text, hasEntries, properties } = said.view;
@@ -205,13 +199,13 @@ class ShapeReader {
       return groupOf(object, elementItems(items, length), size - length);
     }
     // A browser previews the getters of its own classes, which are all that most of them have.
-    if (items.length === 0 && preview && object.className !== 'Object') return toldShape(object);
-    const told = (name?: string): Shape | undefined => {
+    if (items.length === 0 && preview && object.className !== 'Object') return previewedShape(object);
+    const previewed = (name?: string): Shape | undefined => {
       const property = preview?.properties.find((each) => each.name === name);
       return property && propertyShape(property);
     };
     const filled = items.map((item) =>
-      item.value === '(…)' ? { ...item, value: told(item.property) ?? item.value } : item,
+      item.value === '(…)' ? { ...item, value: previewed(item.property) ?? item.value } : item,
     );
     return groupOf(object, filled, head.omitted);
   }

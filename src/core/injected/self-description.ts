@@ -1,0 +1,32 @@
+// The steps in which the debugger has an object describe itself. Each returns a list, which the inspector can take apart.
+import type { Agent } from './agent';
+import type { Describer, ReadingRules } from './reading-rules';
+
+type Found = [way: Describer['way'], method: unknown, ownClass: unknown, holder: object, object: object];
+
+export function findDescriber(object: object, rules: ReadingRules): Found | undefined {
+  const prototype = Object.getPrototypeOf(object) as object | null;
+  const ownClass: unknown = prototype && Object.getOwnPropertyDescriptor(prototype, 'constructor')?.value;
+  const found = rules.describerOf(object, rules.platformReader);
+  return found && [found.way, found.method, ownClass, found.holder, object];
+}
+
+export function readView([, , , holder, object]: Found, rules: ReadingRules): unknown[] {
+  const { text, hasEntries, pairs = [] } = rules.platformReader(holder)?.(object) ?? {};
+  const isOwnClass = holder === object || holder === Object.getPrototypeOf(object);
+  return [
+    isOwnClass ? Reflect.get(holder, Symbol.toStringTag) : undefined,
+    text,
+    hasEntries,
+    ...pairs.flat(),
+  ];
+}
+
+export function describe(
+  { inspect, rules }: Agent,
+  [way, method, , , object]: Found,
+  isAsked: boolean,
+): unknown {
+  const print = inspect ?? ((value: unknown) => globalThis.JSON.stringify(value));
+  return rules.describeBy(object, { way, method }, print, isAsked);
+}
