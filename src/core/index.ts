@@ -7,7 +7,7 @@ export type { FrameView, StackLine, StepInTarget, StopView, Thread } from './vie
 export type { EvaluationOptions, Purpose } from './evaluation/evaluate';
 export { RUNAWAY_MS } from './evaluation/repl-input';
 export type { ExceptionDetails } from './execution/exceptions/exception-details';
-export type { StepKind } from './execution/stepping/step-state';
+export type { StepKind } from './execution/stepping/step-decision';
 export type { StopReason } from './execution/stops/stop';
 export type { Progress } from './support/reporter';
 export type { Plan } from './run';

@@ -4,7 +4,7 @@ import type { Breakpoints } from '../breakpoints/breakpoints';
 import { isStale } from '../breakpoints/sites/origins';
 import type { Cdp, CdpSession } from '../runtime/session';
 import { fileStats } from '../sources/files/disk';
-import { fromCdp } from '../sources/position';
+import { fromCdp, locationKey } from '../sources/position';
 import type { Scripts } from '../sources/scripts/scripts';
 import { messageOf, TargetGone, unlessRefused } from '../support/errors';
 import type { Reporter } from '../support/reporter';
@@ -16,8 +16,8 @@ import type { Frame } from './stops/frame';
 import type { PauseRules } from './stops/pause-rules';
 import { Pausing } from './stops/pausing';
 import { Skipping } from './stepping/skipping';
-import { Step } from './stepping/step';
-import { RETURNED_GROUP, type Move, type StepKind } from './stepping/step-state';
+import { RETURNED_GROUP, Step, type Move } from './stepping/step';
+import type { StepKind } from './stepping/step-decision';
 import { Stop, type StopCause } from './stops/stop';
 import type { StopQueue } from './stops/stop-queue';
 
@@ -97,8 +97,13 @@ export class Execution {
     if (!origin) return this.resume();
     this.leave(stop, 'step');
     const { session, binder, breakpoints, smartStep } = this.parts;
-    this.step = new Step(stop, origin, { kind, call: call?.at, smart: smartStep }, binder);
-    const [move] = await Promise.all([this.step.begin(), this.skipping.beforeStep(), breakpoints.applying]);
+    const request = { kind, call: call && locationKey(call.at), smart: smartStep };
+    const [[step, move]] = await Promise.all([
+      Step.begin(stop, origin, request, binder),
+      this.skipping.beforeStep(),
+      breakpoints.applying,
+    ]);
+    this.step = step;
     if (move !== 'stop') return void (await session.send(move, {}));
     // Nothing has to run. The new stop must still come after the answer to the step.
     const { current } = this;

@@ -4,7 +4,7 @@ import type { Evaluation, EvaluationOptions, Purpose } from '../evaluation/evalu
 import { exceptionDetails } from '../execution/exceptions/exception-details';
 import type { Execution } from '../execution/execution';
 import { callsAhead } from '../execution/stepping/calls';
-import type { StepKind } from '../execution/stepping/step-state';
+import type { StepKind } from '../execution/stepping/step-decision';
 import type { Frame, StackEntry } from '../execution/stops/frame';
 import type { Stop, StopReason } from '../execution/stops/stop';
 import { once, remember } from '../support/collections';

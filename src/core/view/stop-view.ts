@@ -2,7 +2,7 @@
 import type { LineSpec } from '../breakpoints/breakpoint';
 import type { Evaluation, EvaluationOptions, Purpose } from '../evaluation/evaluate';
 import type { ExceptionDetails } from '../execution/exceptions/exception-details';
-import type { StepKind } from '../execution/stepping/step-state';
+import type { StepKind } from '../execution/stepping/step-decision';
 import type { StopReason } from '../execution/stops/stop';
 import type { Location } from '../sources/files/source';
 import type { Lifetime } from '../values/reading/lifetime';

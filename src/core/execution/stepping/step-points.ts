@@ -7,14 +7,14 @@ import { branchesTo, guardOf, isSameWay, type Branch } from '../../compiled/alig
 import type { Point, WrittenFrame } from '../../compiled/alignment/frames';
 import type { MergedStatement } from '../../compiled/alignment/merged';
 import type { Statement } from '../../compiled/alignment/outline';
-import type { Standing } from './standing';
+import type { TopFrame } from './top-frame';
 
 /** A test that takes longer is left to the program itself. */
 const FORESIGHT_MS = 1000;
 
 /** What a step shows where it has arrived. `left` is the statement in which this frame stood before. */
 export async function pointOnArrival(
-  { written, point }: Standing,
+  { written, point }: TopFrame,
   left: Statement | undefined,
 ): Promise<Point | undefined> {
   if (!written || !point) return undefined;
@@ -34,7 +34,7 @@ export async function pointOnArrival(
 /** The point after `from`, if nothing that the user could notice has to run on the way. */
 export async function pointWithoutRunning(
   realm: Pick<Realm, 'session' | 'scripts'>,
-  start: Standing,
+  start: TopFrame,
   from: Statement,
   entersCalls: boolean,
 ): Promise<Point | undefined> {
@@ -87,7 +87,7 @@ function makesCall({ alignment }: WrittenFrame, { host, statement, branches }: M
 /** Undefined if only running the program can tell. */
 async function foresee(
   realm: Pick<Realm, 'session' | 'scripts'>,
-  { top }: Standing,
+  { top }: TopFrame,
   expression: string,
 ): Promise<boolean | undefined> {
   const request = {

@@ -2,22 +2,71 @@
 import type { StepSite } from '../../breakpoints/binder';
 import { AGENT, heldSource } from '../../runtime/agent';
 import type { CallFrame, Cdp, CdpSession } from '../../runtime/session';
-import { comparePositions, fromCdp, toCdp } from '../../sources/position';
+import { comparePositions, fromCdp, locationKey, toCdp } from '../../sources/position';
 import type { Scripts } from '../../sources/scripts/scripts';
 import { isFunction } from '../../support/syntax';
 import { writtenFrame, type WrittenFrame } from '../../compiled/alignment/frames';
 import type { GeneratedCode } from '../../compiled/alignment/generated-code';
 import type { Statement } from '../../compiled/alignment/outline';
-import type { Standing } from './standing';
+import type { Realm } from '../../values/reading/realm';
+import type { Sites, StepState } from './step-decision';
+import type { Origin } from './step-facts';
+import { standsAtYield } from './step-syntax';
+import type { TopFrame } from './top-frame';
 
 const MOST_SITES = 50;
 const MACHINE = 'stepped state machine';
 
+/** The sites that stay for the whole step. */
+export async function lastingSites(scripts: Scripts, origin: Origin, step: StepState): Promise<StepSite[]> {
+  const { kind, call } = step;
+  const { written, top, statement } = origin;
+  const staysInFunction = written && kind !== 'out' && !call && !top.returnValue;
+  // V8 would wait for a generator to be resumed, which it may never be. It also loses its way in some helpers.
+  const goesToConsumer =
+    kind === 'out'
+      ? written?.part.stateMachine && !written.routine.async
+      : kind === 'into' && (await standsAtYield(scripts, origin));
+  return [
+    ...(staysInFunction && statement ? await sitesOfMerged(written, statement) : []),
+    ...(written && kind === 'over' ? await sitesInOtherParts(written) : []),
+    ...(kind === 'out' && !top.returnValue ? await sitesOfReturns(scripts, origin) : []),
+    ...(step.origin.mayReturnUnseen || goesToConsumer ? await sitesInCaller(scripts, origin.frames) : []),
+  ];
+}
+
+/** The sites that a decision has asked for at `frame`. */
+export async function passingSites(
+  { session, scripts }: Pick<Realm, 'session' | 'scripts'>,
+  sites: Sites,
+  origin: Origin,
+  { top, frames, written }: TopFrame,
+): Promise<StepSite[]> {
+  if (sites === 'restOfOrigin') return sitesAfter(scripts, origin.top);
+  if (sites === 'restOfCaller') {
+    const caller = frames.find(({ location }) => !scripts.isInternal(location));
+    return caller ? sitesAfter(scripts, caller) : [];
+  }
+  if (sites === 'none' || !written) return [];
+  if (sites === 'exits') return sitesOfExits(written.mainPart());
+  if (sites === 'calls') return callsOf(written, written.claimed ? [written.claimed] : []);
+  const others = sites === 'anyPart' ? await sitesInOtherParts(written) : [];
+  return [...(await sitesOfReentry(session, top, written)), ...others];
+}
+
+/** Wherever the function of `frame` may go on after its present line, or in built code after its present place. */
+async function sitesAfter(scripts: Scripts, frame: CallFrame): Promise<StepSite[]> {
+  const { location } = frame;
+  const { map, isListed } = scripts.get(location.scriptId);
+  return (await sitesAhead(scripts, frame)).filter((site) =>
+    map || isListed
+      ? locationKey(site) !== locationKey(location)
+      : site.lineNumber !== location.lineNumber || site.type === 'return',
+  );
+}
+
 /** Wherever the function of `frame` may go on, from its present place to its end. */
-export async function sitesAhead(
-  scripts: Scripts,
-  { location }: CallFrame,
-): Promise<Cdp.Debugger.BreakLocation[]> {
+async function sitesAhead(scripts: Scripts, { location }: CallFrame): Promise<Cdp.Debugger.BreakLocation[]> {
   const sites = await scripts.get(location.scriptId).breakLocations(fromCdp(location), 'function');
   return sites.slice(0, MOST_SITES);
 }
@@ -40,7 +89,7 @@ export async function sitesInCaller(scripts: Scripts, frames: CallFrame[]): Prom
 }
 
 /** Where a state machine ends its written function. */
-export async function sitesOfExits(written: WrittenFrame): Promise<StepSite[]> {
+async function sitesOfExits(written: WrittenFrame): Promise<StepSite[]> {
   const { code } = written.alignment;
   const offsets = await Promise.all(
     written.exits().map((exit) => code.placeOfReturn(written.generated, exit)),
@@ -48,7 +97,7 @@ export async function sitesOfExits(written: WrittenFrame): Promise<StepSite[]> {
   return offsets.flatMap((offset) => siteAt(code, offset));
 }
 
-export async function sitesOfReturns(scripts: Scripts, { top, written }: Standing): Promise<StepSite[]> {
+async function sitesOfReturns(scripts: Scripts, { top, written }: TopFrame): Promise<StepSite[]> {
   if (written?.part.stateMachine) return sitesOfExits(written);
   const start = top.functionLocation;
   // Top-level code returns nothing, and has no start of its own to search from.
@@ -58,17 +107,12 @@ export async function sitesOfReturns(scripts: Scripts, { top, written }: Standin
 }
 
 /** A step over would pass a loop body that has become a function, as it passes any call. */
-export function sitesInOtherParts(written: WrittenFrame): Promise<StepSite[]> {
+function sitesInOtherParts(written: WrittenFrame): Promise<StepSite[]> {
   return entriesOf(written, written.entriesOfOtherParts());
 }
 
-/** V8's step would pass the calls that are left in a statement, once it has stopped at the compiler's code in it. */
-export function sitesOfCalls(written: WrittenFrame): Promise<StepSite[]> {
-  return callsOf(written, written.claimed ? [written.claimed] : []);
-}
-
 /** The statements that a minifier has merged into one are known by their calls. These are the ones after `from`. */
-export function sitesOfMerged(written: WrittenFrame, from: Statement): Promise<StepSite[]> {
+function sitesOfMerged(written: WrittenFrame, from: Statement): Promise<StepSite[]> {
   const statements = written.mergedStatements.map(({ statement }) => statement);
   return callsOf(
     written,
@@ -89,7 +133,7 @@ async function callsOf(
 }
 
 /** Where a state machine starts each time, for this one call of its function: its parameter holds the call's state. */
-export async function sitesOfReentry(
+async function sitesOfReentry(
   session: CdpSession,
   top: CallFrame,
   written: WrittenFrame,

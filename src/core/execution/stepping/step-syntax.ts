@@ -4,22 +4,22 @@ import type { Scripts } from '../../sources/scripts/scripts';
 import type { AnyNode } from '../../support/syntax';
 import { GeneratedCode, LONGEST_PARSED_WHOLE } from '../../compiled/alignment/generated-code';
 import { covers, type Statement } from '../../compiled/alignment/outline';
-import type { Standing } from './standing';
+import type { TopFrame } from './top-frame';
 
-/** Whether two landings are in one statement. */
-export async function isSameStatement(scripts: Scripts, a: Standing, b: Standing): Promise<boolean> {
+/** Whether two frames are in one statement. */
+export async function isSameStatement(scripts: Scripts, a: TopFrame, b: TopFrame): Promise<boolean> {
   const statement = await runningStatement(scripts, a);
   return statement !== undefined && statement === (await runningStatement(scripts, b));
 }
 
-export async function isInAsyncFunction(scripts: Scripts, standing: Standing): Promise<boolean> {
-  return (await resumableStatement(scripts, standing))?.routine.async === true;
+export async function isInAsyncFunction(scripts: Scripts, frame: TopFrame): Promise<boolean> {
+  return (await resumableStatement(scripts, frame))?.routine.async === true;
 }
 
 /** Whether the frame stands at a statement that hands a value to a generator's consumer. */
-export async function standsAtYield(scripts: Scripts, standing: Standing): Promise<boolean> {
-  const { code, written } = standing;
-  const statement = code === 'plain' ? await resumableStatement(scripts, standing) : written?.claimed;
+export async function standsAtYield(scripts: Scripts, frame: TopFrame): Promise<boolean> {
+  const { code, written } = frame;
+  const statement = code === 'plain' ? await resumableStatement(scripts, frame) : written?.claimed;
   return statement !== undefined && !statement.routine.async && statement.suspensions.length > 0;
 }
 
@@ -32,25 +32,25 @@ function isRejection(statement: Statement): boolean {
 }
 
 /** Whether the frame's async function may end in its present statement, with no pause and no wait before that. */
-export async function mayEndAsyncUnseen(scripts: Scripts, standing: Standing): Promise<boolean> {
-  const statement = await resumableStatement(scripts, standing);
-  if (!statement || !(statement.routine.async || standing.written?.isSimulatingAsync)) return false;
+export async function mayEndAsyncUnseen(scripts: Scripts, frame: TopFrame): Promise<boolean> {
+  const statement = await resumableStatement(scripts, frame);
+  if (!statement || !(statement.routine.async || frame.written?.isSimulatingAsync)) return false;
   return (
     (statement.routine.async && isRejection(statement)) ||
-    (statement.suspensions.length === 0 && mayReturnUnseen(scripts, standing, 'statement'))
+    (statement.suspensions.length === 0 && mayReturnUnseen(scripts, frame, 'statement'))
   );
 }
 
 /** V8 has no place for a return that must first run a `finally` or close an iterator, so no step ends there. */
 export async function mayReturnUnseen(
   scripts: Scripts,
-  standing: Standing,
+  frame: TopFrame,
   within: 'statement' | 'function',
 ): Promise<boolean> {
-  if (standing.top.returnValue) return false;
+  if (frame.top.returnValue) return false;
   // Most functions have neither word, and need not be parsed.
-  if (!standing.written && !/\b(of|finally)\b/.test(await functionText(scripts, standing))) return false;
-  const statement = await runningStatement(scripts, standing);
+  if (!frame.written && !/\b(of|finally)\b/.test(await functionText(scripts, frame))) return false;
+  const statement = await runningStatement(scripts, frame);
   const delayed = statement?.routine.statements.filter(isDelayedReturn) ?? [];
   if (!statement || delayed.length === 0) return false;
   const isInFinally = ownAncestors(statement).some(
@@ -71,7 +71,7 @@ function ownAncestors({ ancestors, routine }: Statement): AnyNode[] {
 }
 
 /** Empty for top-level code. */
-async function functionText(scripts: Scripts, { top }: Standing): Promise<string> {
+async function functionText(scripts: Scripts, { top }: TopFrame): Promise<string> {
   const { startLocation, endLocation } = top.scopeChain.find(({ type }) => type === 'local') ?? {};
   if (!startLocation || !endLocation) return '';
   const text = await scripts.get(top.location.scriptId).text();
@@ -79,14 +79,14 @@ async function functionText(scripts: Scripts, { top }: Standing): Promise<string
 }
 
 /** Only the frames of async functions and generators cannot be restarted, which spares parsing for all others. */
-async function resumableStatement(scripts: Scripts, standing: Standing): Promise<Statement | undefined> {
-  return standing.top.canBeRestarted === false ? runningStatement(scripts, standing) : undefined;
+async function resumableStatement(scripts: Scripts, frame: TopFrame): Promise<Statement | undefined> {
+  return frame.top.canBeRestarted === false ? runningStatement(scripts, frame) : undefined;
 }
 
 /** Undefined in a script that is too long to be parsed for a step. */
 async function runningStatement(
   scripts: Scripts,
-  { top, written }: Standing,
+  { top, written }: TopFrame,
 ): Promise<Statement | undefined> {
   if (written) return written.statement;
   const script = scripts.get(top.location.scriptId);

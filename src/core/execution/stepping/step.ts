@@ -1,178 +1,145 @@
-import type { StepSite } from '../../breakpoints/binder';
-import type { CallFrame, Cdp } from '../../runtime/session';
+import type { Binder, StepSite } from '../../breakpoints/binder';
+import { writtenFrame } from '../../compiled/alignment/frames';
+import type { Statement } from '../../compiled/alignment/outline';
+import type { Cdp } from '../../runtime/session';
 import { locationKey } from '../../sources/position';
+import { retain, type Remote } from '../../values/reading/remote';
 import { awaitingCallers } from '../stops/async-stacks';
-import { standingOf, type Standing } from './standing';
-import { pointWithoutRunning } from './step-points';
-import {
-  climbToOrigin,
-  finishLineOfWasm,
-  finishPlainStatement,
-  finishAsyncFunction,
-  headForChosenCall,
-  leaveOtherCall,
-  noteReturnValue,
-  passSkippedCode,
-  recoverFromDetour,
-} from './step-rules';
-import {
-  choosePoint,
-  finishStatement,
-  leaveWrittenFunction,
-  passCallOfOwnFunction,
-  passCompilersCode,
-  passHelper,
-  passLoader,
-  passRepeatedReturn,
-  waitIfSuspending,
-  watchCallerOfAddedReturn,
-} from './step-rules-compiled';
-import { sitesInCaller, sitesInOtherParts, sitesOfExits, sitesOfMerged, sitesOfReturns } from './step-sites';
-import { MOVES, StepState, type Next, type StepRule } from './step-state';
-import { isInAsyncFunction, mayReturnUnseen, mayEndAsyncUnseen, standsAtYield } from './step-syntax';
+import type { Frame } from '../stops/frame';
+import type { Stop } from '../stops/stop';
+import { beginStep, decideStep, type Decision, type StepRequest, type StepState } from './step-decision';
+import { originFacts, pauseFacts, type Origin } from './step-facts';
+import { pointOnArrival, pointWithoutRunning } from './step-points';
+import { lastingSites, passingSites, sitesInCaller } from './step-sites';
+import { isInAsyncFunction } from './step-syntax';
+import { sameFrameIn, topFrameOf, type TopFrame } from './top-frame';
 
-const RULES: StepRule[] = [
-  noteReturnValue,
-  recoverFromDetour,
-  climbToOrigin,
-  headForChosenCall,
-  finishAsyncFunction,
-  leaveOtherCall,
-  passSkippedCode,
-  passLoader,
-  passHelper,
-  leaveWrittenFunction,
-  passCallOfOwnFunction,
-  watchCallerOfAddedReturn,
-  passRepeatedReturn,
-  waitIfSuspending,
-  passCompilersCode,
-  finishStatement,
-  finishLineOfWasm,
-  finishPlainStatement,
-  choosePoint,
-];
+type Paused = Cdp.Debugger.PausedEvent;
 
-/** One step of the user's. It takes as many steps of the runtime as the next written statement needs. */
-export class Step extends StepState {
-  async begin(): Promise<Next> {
-    const start = await this.start();
-    const from = this.statementOf(start);
-    // The initializers of fields are a call of their own, also where a compiler has put them into the constructor.
-    if (this.kind === 'out' && start.written?.isInMovedField) this.kind = 'over';
-    if (this.kind !== 'out' && from)
-      this.shown = await pointWithoutRunning(this.origin.realm, start, from, this.kind === 'into');
-    if (this.shown) return 'stop';
-    if (this.kind === 'out' && (await this.waitForOuterMachine(start))) return 'Debugger.resume';
-    if (this.kind === 'out') await this.keepReturned(start);
-    this.watchesCaller = await mayReturnUnseen(
-      this.scripts,
-      start,
-      this.kind === 'out' ? 'function' : 'statement',
+export const RETURNED_GROUP = 'returned';
+
+const COMMANDS = {
+  into: 'Debugger.stepInto',
+  over: 'Debugger.stepOver',
+  out: 'Debugger.stepOut',
+  resume: 'Debugger.resume',
+} as const;
+
+export type Move = (typeof COMMANDS)[keyof typeof COMMANDS];
+
+/** One step of the user's. At each pause it gathers the facts, asks `decideStep`, and carries out the decision. */
+export class Step {
+  /** What the function that was stepped out of has returned. */
+  returned: Remote | undefined;
+  /** Set if the step has arrived at a statement that has no place of its own. */
+  shown: Frame['site'];
+  private last: TopFrame;
+  private lasting: StepSite[] = [];
+  private passing: StepSite[] = [];
+
+  private constructor(
+    private readonly realm: Frame['realm'],
+    private readonly binder: Pick<Binder, 'setStepSites'>,
+    private readonly origin: Origin,
+    private state: StepState,
+  ) {
+    this.last = origin;
+  }
+
+  /** `frame` is the first of the stop. The answer is `stop` if the step has arrived with nothing to run. */
+  static async begin(
+    { frames, hiddenFrames }: Stop,
+    { realm, callFrame, site }: Frame,
+    request: StepRequest,
+    binder: Step['binder'],
+  ): Promise<[Step, Move | 'stop']> {
+    const { session, scripts } = realm;
+    const top = await topFrameOf(
+      scripts,
+      callFrame,
+      frames.map((frame) => frame.callFrame),
     );
-    this.lastingSites = await this.sitesFor(start);
-    await this.setSites([]);
-    // From inside skipped code V8 would lose a step into.
-    if (this.phase === 'climbing' || start.place.skipped) return MOVES.out;
-    this.endsAsync = this.kind === 'over' && (await mayEndAsyncUnseen(this.scripts, start));
-    if (this.endsAsync) return MOVES.into;
-    if (this.kind === 'out' && (await this.hasNobodyToSuspendTo(start))) return 'Debugger.resume';
-    return (await waitIfSuspending(start, this)) ?? MOVES[this.kind];
+    const { written, point } = top;
+    const origin = { ...top, statement: site?.statement ?? point?.statement ?? written?.claimed };
+    // The initializers of fields are a call of their own, also where a compiler has put them into the constructor.
+    const kind = request.kind === 'out' && written?.isInMovedField ? 'over' : request.kind;
+    const staysInFields = written?.routine.kind === 'field' && request.kind !== 'out';
+    const hasNobodyToSuspendTo =
+      kind === 'out' &&
+      !callFrame.returnValue &&
+      top.frames.slice(1).every(({ location }) => scripts.isInternal(location)) &&
+      (await isInAsyncFunction(scripts, origin)) &&
+      !!(callFrame.functionLocation?.lineNumber || callFrame.functionLocation?.columnNumber) &&
+      (await awaitingCallers(session, scripts, callFrame))?.length === 0;
+    const facts = await originFacts(scripts, origin, kind, {
+      hiddenFrames,
+      staysInFields,
+      hasNobodyToSuspendTo,
+    });
+    const decision = beginStep({ ...request, kind }, facts);
+    const step = new Step(realm, binder, origin, decision.step);
+    if (kind !== 'out' && origin.statement)
+      step.shown = await pointWithoutRunning(realm, origin, origin.statement, kind === 'into');
+    if (step.shown) return [step, 'stop'];
+    if (decision.sites !== 'exits') step.lasting = await lastingSites(scripts, origin, decision.step);
+    return [step, await step.carryOut({ sites: 'none', ...decision }, origin)];
   }
 
   /** Whether the step itself can have caused a pause, which it cannot inside a call that it passes over. */
-  couldHaveLedTo({ callFrames }: Cdp.Debugger.PausedEvent): boolean {
-    if (this.phase !== 'advancing') return false;
-    return this.kind === 'into' ? !this.request.call : callFrames.length <= this.depth;
+  couldHaveLedTo({ callFrames }: Paused): boolean {
+    const { phase, kind, call, depth } = this.state;
+    return phase === 'advancing' && (kind === 'into' ? !call : callFrames.length <= depth);
   }
 
   /** Whether a pause is in one of the calls from which the step began, and so not at the start of a new one. */
-  isInOwnCall(event: Cdp.Debugger.PausedEvent): boolean {
-    const [top] = event.callFrames;
-    const own = this.callFrames[this.callFrames.length - event.callFrames.length];
-    return (
-      !!top &&
-      !!own &&
-      this.couldHaveLedTo(event) &&
-      locationKey(top.functionLocation) === locationKey(own.functionLocation)
-    );
+  isInOwnCall(event: Paused): boolean {
+    return this.couldHaveLedTo(event) && sameFrameIn(this.origin.frames, event.callFrames) !== undefined;
   }
 
   /** Whether a script that was held at its first statement is the very place to step into. */
-  entersHeldScript({ callFrames: [top] }: Cdp.Debugger.PausedEvent): boolean {
-    return this.kind === 'into' && top !== undefined && !this.scripts.get(top.location.scriptId).isModule;
+  entersHeldScript({ callFrames: [top] }: Paused): boolean {
+    return this.state.kind === 'into' && !!top && !this.realm.scripts.get(top.location.scriptId).isModule;
   }
 
-  /** What the first rule that applies says. Where none does, the step has arrived. */
-  async next({ callFrames: frames }: Cdp.Debugger.PausedEvent, detour: boolean): Promise<Next> {
-    const [top] = frames;
-    if (!top) return MOVES.into;
-    if (this.phase === 'waiting' && !(await this.reenter(top, frames))) return 'Debugger.resume';
-    const above = frames.length - this.depth;
-    const landing = {
-      ...(await standingOf(this.scripts, top, frames, this.lastFrames)),
-      detour,
-      start: await this.start(),
-      aboveOrigin: this.isOriginFunction(frames[above]) ? above : undefined,
-      afterReturn: frames.length < this.lastDepth,
-    };
-    this.lastDepth = frames.length;
-    this.lastFrames = frames;
-    for (const rule of RULES) {
-      const next = await rule(landing, this);
-      if (next) return next;
+  async next({ callFrames }: Paused, isInterruption: boolean): Promise<Move | 'stop'> {
+    const [top] = callFrames;
+    if (!top) return COMMANDS.into;
+    const { scripts } = this.realm;
+    const frame = await topFrameOf(scripts, top, callFrames, this.last.frames);
+    const isAtReentry = this.passing.some((site) => locationKey(site) === locationKey(top.location));
+    const facts = await pauseFacts(scripts, this.origin, this.state, frame, { isInterruption, isAtReentry });
+    const decision = decideStep(this.state, facts);
+    if (decision.step !== this.state) this.last = frame;
+    return this.carryOut(decision, frame);
+  }
+
+  private async carryOut(decision: Decision, frame: TopFrame): Promise<Move | 'stop'> {
+    const { move, sites, watchesCaller, keepsReturnValue } = decision;
+    const { session, scripts } = this.realm;
+    const { top, written, point } = frame;
+    this.state = decision.step;
+    if (move === 'stop') {
+      if (point) this.shown = await pointOnArrival(frame, await this.statementLeftBy(frame));
+      return move;
     }
-    return 'stop';
+    // A state machine, or a loop body, returns something of the compiler's.
+    if (keepsReturnValue && top.returnValue && !written?.part.stateMachine && written?.part.main !== false)
+      this.returned = await retain(session, top.returnValue, RETURNED_GROUP);
+    if (watchesCaller) this.lasting.push(...(await sitesInCaller(scripts, frame.frames)));
+    if (sites) {
+      this.passing = await passingSites(this.realm, sites, this.origin, frame);
+      await this.binder.setStepSites([...this.lasting, ...this.passing]);
+    }
+    return COMMANDS[move];
   }
 
-  /** A loop body of a simulated async function is not called by that function, so V8 cannot step out through it. */
-  private async waitForOuterMachine({ written }: Standing): Promise<boolean> {
-    if (!written?.part.stateMachine || written.part.main || !written.routine.async) return false;
-    this.reentries = await sitesOfExits(written.mainPart());
-    await this.setSites(this.reentries);
-    this.phase = 'waiting';
-    return true;
-  }
-
-  /** At the next `await` of such an async function, V8 would end a step out in whatever happens to run next. */
-  private async hasNobodyToSuspendTo(start: Standing): Promise<boolean> {
-    const { top, frames } = start;
-    const { scripts, origin } = this;
-    if (
-      this.lastingSites.length === 0 ||
-      !frames.slice(1).every(({ location }) => scripts.isInternal(location))
-    )
-      return false;
-    if (!(await isInAsyncFunction(scripts, start))) return false;
-    return (await awaitingCallers(origin.realm.session, scripts, top))?.length === 0;
-  }
-
-  private async sitesFor(start: Standing): Promise<StepSite[]> {
-    const { kind, scripts } = this;
-    const { written, top } = start;
-    const from = this.statementOf(start);
-    const staysInFunction = written && kind !== 'out' && !this.request.call && !top.returnValue;
-    const watchesCaller = this.watchesCaller || (await this.goesToConsumer(start));
-    return [
-      ...(staysInFunction && from ? await sitesOfMerged(written, from) : []),
-      ...(written && kind === 'over' ? await sitesInOtherParts(written) : []),
-      ...(kind === 'out' && !top.returnValue ? await sitesOfReturns(scripts, start) : []),
-      ...(watchesCaller ? await sitesInCaller(scripts, this.callFrames) : []),
-    ];
-  }
-
-  /** V8 would wait for the generator to be resumed, which it may never be. It also loses its way in some helpers. */
-  private async goesToConsumer(start: Standing): Promise<boolean> {
-    if (this.kind === 'out') return start.written?.part.stateMachine === true && !start.written.routine.async;
-    return this.kind === 'into' && standsAtYield(this.scripts, start);
-  }
-
-  /** Whether this pause is the one that the phase of `waiting` is for. The machine then has other callers. */
-  private async reenter(top: CallFrame, frames: CallFrame[]): Promise<boolean> {
-    if (!this.reentries.some((site) => locationKey(site) === locationKey(top.location))) return false;
-    if (this.isOriginFunction(top) || this.kind === 'out') this.depth = frames.length;
-    this.phase = 'advancing';
-    await this.setSites([]);
-    return true;
+  /** The written statement in which a frame stood when the step began. */
+  private async statementLeftBy({ frames }: TopFrame): Promise<Statement | undefined> {
+    const { origin } = this;
+    const frame = sameFrameIn(origin.frames, frames);
+    if (frame === origin.top) return frame.returnValue ? undefined : origin.statement;
+    return (
+      frame && (await writtenFrame(this.realm.scripts.get(frame.location.scriptId), frame))?.call?.statement
+    );
   }
 }

@@ -5,7 +5,7 @@ import { remember } from '../../support/collections';
 import { unlessRefused } from '../../support/errors';
 import type { Reporter } from '../../support/reporter';
 import type { Skipping } from '../stepping/skipping';
-import type { Move } from '../stepping/step-state';
+import type { Move } from '../stepping/step';
 import { ownFrameIndex } from './stop';
 
 const TRIES = 10;

@@ -6,7 +6,7 @@ import type { Scripts } from '../../sources/scripts/scripts';
 import { writtenFrame, type Point, type WrittenFrame } from '../../compiled/alignment/frames';
 
 /** What the top frame of a pause is to the user. */
-export interface Standing {
+export interface TopFrame {
   frames: CallFrame[];
   top: CallFrame;
   place: Place;
@@ -18,29 +18,31 @@ export interface Standing {
 }
 
 /** `earlier` is the stack at the pause before. */
-export async function standingOf(
+export async function topFrameOf(
   scripts: Scripts,
   top: CallFrame,
   frames: CallFrame[],
   earlier: CallFrame[] = [],
-): Promise<Standing> {
+): Promise<TopFrame> {
   const script = scripts.get(top.location.scriptId);
   const place = await script.place(fromCdp(top.location), top.returnValue !== undefined);
-  const standing = { frames, top, place };
-  if (script.isWasm || (place.skipped && !script.map)) return { ...standing, code: 'plain' };
+  const basics = { frames, top, place };
+  if (script.isWasm || (place.skipped && !script.map)) return { ...basics, code: 'plain' };
   const written = place.skipped ? undefined : await writtenFrame(script, top);
-  if (await isCalledAsHelper(scripts, frames, place)) return { ...standing, code: 'helper' };
+  if (await isCalledAsHelper(scripts, frames, place)) return { ...basics, code: 'helper' };
   const back = earlier.length > frames.length ? sameFrameIn(earlier, frames)?.location : undefined;
-  if (written) return { ...standing, code: 'built', written, point: await written.writtenPoint(back) };
-  return { ...standing, code: script.map && !place.skipped ? 'helper' : 'plain' };
+  if (written) return { ...basics, code: 'built', written, point: await written.writtenPoint(back) };
+  return { ...basics, code: script.map && !place.skipped ? 'helper' : 'plain' };
 }
 
 /** What the top one of `frames` was in an earlier stack, if the same function ran at its depth. */
 export function sameFrameIn(earlier: CallFrame[], frames: CallFrame[]): CallFrame | undefined {
   const frame = earlier.at(-frames.length);
-  return locationKey(frame?.functionLocation) === locationKey(frames[0]?.functionLocation)
-    ? frame
-    : undefined;
+  return isSameFunction(frame, frames[0]) ? frame : undefined;
+}
+
+export function isSameFunction(a: CallFrame | undefined, b: CallFrame | undefined): boolean {
+  return !!a && !!b && locationKey(a.functionLocation) === locationKey(b.functionLocation);
 }
 
 /** Helpers can also come from a package. Such code is one if no call of the user's has led to it. */

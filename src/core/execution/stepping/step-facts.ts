@@ -1,0 +1,222 @@
+// What `step-decision.ts` decides by. A fact that takes parsing or a round trip is looked up only where it can matter.
+import { writtenFrame, type Point } from '../../compiled/alignment/frames';
+import type { Statement } from '../../compiled/alignment/outline';
+import type { CallFrame } from '../../runtime/session';
+import { isDependency } from '../../sources/files/paths';
+import { locationKey } from '../../sources/position';
+import type { Script } from '../../sources/scripts/script';
+import type { Scripts } from '../../sources/scripts/scripts';
+import { mayStopMidStatement, type StepKind, type StepState } from './step-decision';
+import { isSameStatement, mayEndAsyncUnseen, mayReturnUnseen } from './step-syntax';
+import { isSameFunction, type TopFrame } from './top-frame';
+
+const PACKAGE_FOLDER = /^.*[\\/]node_modules[\\/](@[^\\/]+[\\/])?[^\\/]+/;
+
+/** The top frame of the stop at which a step began. */
+export interface Origin extends TopFrame {
+  /** The written statement that the stop has shown. */
+  statement: Statement | undefined;
+}
+
+export interface FrameFacts {
+  location: string;
+  /** How many frames the stack has. */
+  depth: number;
+  code: TopFrame['code'];
+  isSkipped: boolean;
+  isReturning: boolean;
+  /** In built code: what V8 would be stopping for here, if it ran the written source. */
+  point?: Point['kind'];
+  /** It makes a call that comes after an `await` of the origin's statement. */
+  isAfterAwait: boolean;
+  isReturnStatement: boolean;
+  isSimulatingAsync: boolean;
+  /** A state machine is returning, but only to be entered again. */
+  suspension?: { isGenerator: boolean; isWritten: boolean };
+}
+
+export interface OriginFacts extends FrameFacts {
+  /** How many frames of the runtime's own lie above it. */
+  hiddenFrames: number;
+  /** It is an async function or a generator, or stands for one. */
+  canWait: boolean;
+  /** It is the body of a loop, which a compiler has made a function. */
+  isLoopBody: boolean;
+  isAsyncLoopBody: boolean;
+  /** It is a field's initializer, and the step is not meant to leave the initializers. */
+  staysInFields: boolean;
+  /** It may return without a pause during this step. */
+  mayReturnUnseen: boolean;
+  /** The step is one over a statement that may end an async function without a pause. */
+  mayEndAsyncUnseen: boolean;
+  /** The step is one out of an async function that nothing of the user's has called or awaits. */
+  hasNobodyToSuspendTo: boolean;
+}
+
+export interface PauseFacts extends FrameFacts {
+  /** Something else has caused the pause, and V8 has forgotten the step over it. */
+  isInterruption: boolean;
+  /** It is at one of the breakpoints that a waiting step has set. */
+  isAtReentry: boolean;
+  /** How many frames lie on top of the origin. Undefined if that has returned, or waits at an `await`. */
+  aboveOrigin: number | undefined;
+  /** Where the origin stands now, if it is on the stack. */
+  originLocation: string;
+  /** It has the origin's function as V8 sees it, its written function, or that function's generated part. */
+  isOriginFunction: boolean;
+  isOriginRoutine: boolean;
+  isOriginPart: boolean;
+  /** It is on the origin's line in the code that runs, or in the source that is shown. */
+  isOnOriginLine: boolean;
+  isOnOriginSourceLine: boolean;
+  /** It is in the origin's statement in the written source, or in the code that runs. */
+  isOriginStatement: boolean;
+  isOriginRunningStatement: boolean;
+  /** A call that the user wrote leads from the origin to here. */
+  isInWrittenCall: boolean;
+  isInternal: boolean;
+  /** It is in the runtime's code for calling the user's functions, such as an event emitter. */
+  isDispatcher: boolean;
+  /** It is in a hook that has compiled the program, and that tidies up after it. */
+  isLoader: boolean;
+  /** It is in a compiler's helper, or in a bundler's runtime. */
+  isHelper: boolean;
+  /** The script's map leads from here to a source. */
+  isMapped: boolean;
+  /** The script has a map, which does not cover this place. */
+  isGenerated: boolean;
+  isMappedWasm: boolean;
+  isField: boolean;
+  /** Set if the generated statement belongs to a written one. A step passes a `setup`, such as an import. */
+  claim?: 'setup' | 'statement';
+  /** It is at a `return` that a compiler has added, and that may happen without a pause. */
+  isAtUnseenAddedReturn: boolean;
+}
+
+function frameFacts(
+  { top, frames, code, place, point, written }: TopFrame,
+  { statement }: Origin,
+): FrameFacts {
+  const isGenerator = !!written?.routine.generator && !written.routine.async;
+  return {
+    location: locationKey(top.location),
+    depth: frames.length,
+    code,
+    isSkipped: place.skipped,
+    isReturning: top.returnValue !== undefined,
+    point: point?.kind,
+    isAfterAwait: statement?.suspensions.some(({ end }) => end < (point?.call?.end ?? 0)) ?? false,
+    isReturnStatement: point ? point.kind === 'return' : written?.statement?.role === 'return',
+    isSimulatingAsync: written?.isSimulatingAsync ?? false,
+    suspension: written?.isSuspending
+      ? { isGenerator, isWritten: !!written.claimed?.suspensions.length }
+      : undefined,
+  };
+}
+
+export async function originFacts(
+  scripts: Scripts,
+  origin: Origin,
+  kind: StepKind,
+  known: Pick<OriginFacts, 'hiddenFrames' | 'staysInFields' | 'hasNobodyToSuspendTo'>,
+): Promise<OriginFacts> {
+  const { top, written, place } = origin;
+  const isLoopBody = written?.part.main === false;
+  const startsHere = known.hiddenFrames === 0 && !place.skipped;
+  return {
+    ...frameFacts(origin, origin),
+    ...known,
+    isReturnStatement: origin.statement?.role === 'return',
+    canWait: top.canBeRestarted === false || !!written?.isSimulated,
+    isLoopBody,
+    isAsyncLoopBody: isLoopBody && written.part.stateMachine && written.routine.async,
+    mayReturnUnseen: await mayReturnUnseen(scripts, origin, kind === 'out' ? 'function' : 'statement'),
+    mayEndAsyncUnseen: kind === 'over' && startsHere && (await mayEndAsyncUnseen(scripts, origin)),
+  };
+}
+
+export async function pauseFacts(
+  scripts: Scripts,
+  origin: Origin,
+  step: StepState,
+  frame: TopFrame,
+  known: Pick<PauseFacts, 'isInterruption' | 'isAtReentry'>,
+): Promise<PauseFacts> {
+  const { top, frames, place, point, written, code } = frame;
+  const script = scripts.get(top.location.scriptId);
+  const above = frames.length - step.depth;
+  const aboveOrigin = isSameFunction(frames[above], origin.top) ? above : undefined;
+  const isOriginFunction = isSameFunction(top, origin.top);
+  const isOnOriginSourceLine =
+    place.line0 === origin.place.line0 && (!script.isWasm || place.entry === origin.place.entry);
+  const needsStatement =
+    step.origin.mayEndAsyncUnseen ||
+    (code === 'plain' && mayStopMidStatement(step, frames.length < step.lastDepth));
+  const isAddedReturn = written?.statement?.role === 'return' && !point;
+  return {
+    ...frameFacts(frame, origin),
+    ...known,
+    aboveOrigin,
+    originLocation: locationKey(frames[above]?.location),
+    isOriginFunction,
+    isOriginRoutine: written?.routine === origin.written?.routine,
+    isOriginPart: written?.generated === origin.written?.generated,
+    isOnOriginLine: script.isListed
+      ? isOnOriginSourceLine
+      : top.location.lineNumber === origin.top.location.lineNumber,
+    isOnOriginSourceLine,
+    isOriginStatement: point !== undefined && point.statement === origin.statement,
+    isOriginRunningStatement:
+      isOriginFunction && needsStatement && (await isSameStatement(scripts, frame, origin)),
+    isInWrittenCall:
+      step.kind === 'over' &&
+      !!written &&
+      (await hasWrittenCall(scripts, frames.slice(1, (aboveOrigin ?? 0) + 1))),
+    isInternal: script.internal,
+    isDispatcher: scripts.traits.dispatchers?.test(script.url) ?? false,
+    isLoader: isLoader(scripts, origin, frame, above < 0, aboveOrigin !== undefined),
+    isHelper: code === 'helper' || (code === 'plain' && runsOrigin(scripts, origin, top)),
+    isMapped: place.entry !== undefined,
+    isGenerated: place.generated,
+    isMappedWasm: script.isWasm && script.map !== undefined,
+    isField: written?.routine.kind === 'field',
+    claim: written?.claimed && (written.claimed.role === 'setup' ? 'setup' : 'statement'),
+    isAtUnseenAddedReturn: isAddedReturn && (await mayReturnUnseen(scripts, frame, 'statement')),
+  };
+}
+
+async function hasWrittenCall(scripts: Scripts, callers: CallFrame[]): Promise<boolean> {
+  for (const frame of callers)
+    if ((await writtenFrame(scripts.get(frame.location.scriptId), frame))?.call) return true;
+  return false;
+}
+
+/** The hook that has compiled a module is next to run when the module ends, and may tidy up after the program. */
+function isLoader(
+  scripts: Scripts,
+  origin: Origin,
+  { top, frames, code, place }: TopFrame,
+  isBelowOrigin: boolean,
+  hasOrigin: boolean,
+): boolean {
+  if (!origin.written || code !== 'plain' || place.skipped || !isDependency(place.source.path)) return false;
+  if (origin.written.routine.kind === 'program' && isBelowOrigin) return true;
+  const isCallers = origin.frames.some(({ location }) => location.scriptId === top.location.scriptId);
+  return !hasOrigin && !isCallers && frames.every((frame) => isLoadedAhead(scripts, frame));
+}
+
+/** Whether a frame is in a package that was loaded before any of the user's own code, as a hook is. */
+function isLoadedAhead(scripts: Scripts, { location }: CallFrame): boolean {
+  const packageOf = ({ source }: Script): string | undefined => PACKAGE_FOLDER.exec(source.path)?.[0];
+  const own = packageOf(scripts.get(location.scriptId));
+  const first = scripts.find((script) => packageOf(script) === own || !isDependency(script.source.path));
+  return scripts.isInternal(location) || (own !== undefined && !!first && packageOf(first) === own);
+}
+
+/** Whether a frame is in the script that drives a simulated function, or in a development bundle that evaluates modules. */
+function runsOrigin(scripts: Scripts, origin: Origin, { location: { scriptId } }: CallFrame): boolean {
+  if (origin.written?.isSimulated && scriptId === origin.frames[1]?.location.scriptId) return true;
+  const { evaluatorId } = scripts.get(origin.top.location.scriptId);
+  if (evaluatorId === undefined || scripts.isInternal({ scriptId: evaluatorId })) return false;
+  return evaluatorId === scriptId || scripts.list().some((script) => script.evaluatorId === scriptId);
+}
