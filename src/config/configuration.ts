@@ -67,6 +67,8 @@ export interface BrowserLaunch {
   env: Record<string, string | null>;
   /** False for the browser's usual profile; undefined for a temporary one. */
   userDataDir: string | false | undefined;
+  defaultArgs: boolean;
+  disableCache: boolean;
   /** 0 takes a free one. */
   port: number;
   noDebug: boolean;
@@ -77,6 +79,7 @@ export interface BrowserAttach extends Endpoint {
   kind: 'browser-attach';
   url: string | undefined;
   urlFilter: string | undefined;
+  disableCache: boolean;
 }
 
 export type RuntimeConfiguration = NodeLaunch | NodeAttach | NodeListen | BrowserLaunch | BrowserAttach;

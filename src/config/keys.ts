@@ -85,6 +85,7 @@ const PAGE_KEYS = {
   webRoot: key(text, 'The folder that URL paths resolve under (cwd).'),
   pathMapping: key(textMap, 'URL prefixes, and the folders that they are served from.'),
   port: key(port, "The browser's debugging port (a free one; to attach, 9222)."),
+  disableNetworkCache: key(flag, "Whether the page's requests bypass the browser's cache (true)."),
 };
 
 const BROWSER_LAUNCH_KEYS = {
@@ -94,6 +95,7 @@ const BROWSER_LAUNCH_KEYS = {
     'The browser to start: a path, or stable, beta, dev or canary. By default Chrome, Chromium or Edge is looked for.',
   ),
   runtimeArgs,
+  includeDefaultArgs: key(flag, 'Whether the browser gets the flags that make debugging easier (true).'),
   env,
   userDataDir: key(
     v.union([v.string(), v.boolean()], 'a path, true or false'),

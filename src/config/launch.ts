@@ -48,7 +48,11 @@ export async function fromLaunchArguments(request: Request, input: unknown): Pro
     launches,
     runtimeNameOf(raw.type, keys),
     keys,
-    typeof raw.__workspaceFolder === 'string' ? workspace : directory,
+    typeof raw.__workspaceFolder === 'string'
+      ? workspace
+      : (given.cwd ?? entry) === undefined
+        ? undefined
+        : directory,
     entry,
   );
   const used = { ...COMMON_KEYS, ...KEYS_OF[configuration.runtime.kind] };
@@ -133,10 +137,11 @@ async function build(
   launches: boolean,
   family: RuntimeName,
   keys: Keys & { cwd: string },
-  workspaceFolder: string,
+  namedWorkspace: string | undefined,
   entry: ProjectEntry | undefined,
 ): Promise<Configuration> {
   const { cwd } = keys;
+  const workspaceFolder = namedWorkspace ?? cwd;
   const besideNode = family === 'node' ? keys.browser : undefined;
   const page = besideNode ?? keys;
   const webRoot = resolve(cwd, withHome(expand(page.webRoot ?? '.', { workspaceFolder, cwd })));
@@ -155,11 +160,22 @@ async function build(
     ...wildcardOverrides(keys.sourceMapPathOverrides ?? {}, path),
     ...regExpOverrides(entry?.sourceMapPathOverrides ?? {}, cwd),
   ];
-  const file = 'url' in runtime ? pathOfUrl(runtime.url ?? '') : undefined;
-  // Our own working directory may be the user's home, so a page that has a `webRoot` is not let into it.
-  const outer =
-    family !== 'node' && keys.webRoot !== undefined && cwd === process.cwd() ? [] : [cwd, workspaceFolder];
-  const roots = [...new Set([webRoot, ...(file ? [dirname(file)] : []), ...outer])];
+  const browser =
+    besideNode &&
+    (await browserLaunch(
+      besideNode.runtime ?? 'chrome',
+      { ...besideNode, noDebug: keys.noDebug, timeout: keys.timeout },
+      paths,
+    ));
+  const pageFile = pathOfUrl(browser?.url ?? ('url' in runtime ? (runtime.url ?? '') : ''));
+  // Unless the user has named it, `cwd` is just where the editor started us, which may be their home folder.
+  const namedRoots = [
+    ...(page.webRoot === undefined && namedWorkspace === undefined ? [] : [webRoot]),
+    ...(pageFile ? [dirname(pageFile)] : []),
+    ...(namedWorkspace === undefined ? [] : [cwd, namedWorkspace]),
+  ];
+  const hasOwnRoot = family !== 'node' && page.webRoot !== undefined;
+  const roots = [...new Set([webRoot, ...namedRoots, ...(hasOwnRoot ? [] : [cwd])])];
   const { trace } = keys;
   const traceFile =
     typeof trace === 'object' && trace.logFile
@@ -170,17 +186,12 @@ async function build(
   const stopOnEntry = runtime.kind === 'node-launch' && keys.stopOnEntry ? { program: entryFile } : undefined;
   return {
     runtime,
-    browser:
-      besideNode &&
-      (await browserLaunch(
-        besideNode.runtime ?? 'chrome',
-        { ...besideNode, noDebug: keys.noDebug, timeout: keys.timeout },
-        paths,
-      )),
+    browser,
     settings: {
       ...sharedSettings({ ...keys, pathMapping: page.pathMapping }, paths, overrides),
       launched: launches,
       roots,
+      namedRoots,
       stopOnEntry,
     },
     // Such a file is seldom checked in, and vscode-js-debug does without it too.
@@ -196,7 +207,7 @@ function sharedSettings(
   keys: Keys,
   paths: Paths,
   overrides: PathOverride[],
-): Omit<Settings, 'launched' | 'roots'> {
+): Omit<Settings, 'launched' | 'roots' | 'namedRoots'> {
   const { remoteRoot, localRoot = '.', skipFiles = [], pathMapping = {} } = keys;
   return {
     cwd: paths.cwd,

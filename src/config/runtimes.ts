@@ -137,6 +137,7 @@ export function browserAttach(keys: Keys, paths: Paths): BrowserAttach {
     ...endpointOf(keys, 9222),
     url: urlOf(keys, paths),
     urlFilter: keys.urlFilter,
+    disableCache: keys.disableNetworkCache ?? true,
   };
 }
 
@@ -158,6 +159,8 @@ export async function browserLaunch(family: RuntimeName, keys: Keys, paths: Path
         : userDataDir === false
           ? false
           : undefined,
+    defaultArgs: keys.includeDefaultArgs ?? true,
+    disableCache: keys.disableNetworkCache ?? true,
     port: keys.port ?? 0,
     noDebug: keys.noDebug ?? false,
     timeout: timeoutOf(keys),

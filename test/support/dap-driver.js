@@ -30,7 +30,7 @@ class DapDriver {
   inbox = new Inbox();
   #breakpoints = [];
 
-  constructor({ args = [], env, cli = CLI, ...client } = {}) {
+  constructor({ args = [], env, cwd, cli = CLI, ...client } = {}) {
     this.capabilities = {
       adapterID: 'indium',
       linesStartAt1: true,
@@ -40,6 +40,7 @@ class DapDriver {
     };
     this.adapter = start(process.execPath, [cli, '--dap', ...LOGGING, ...args], {
       raw: true,
+      cwd,
       env: { ...process.env, ...env },
     });
     this.rules = new DapRules(client.clientID === 'vscode');

@@ -54,7 +54,7 @@ export class AttachedBrowser implements Runtime {
   ) {}
 
   async connect(): Promise<void> {
-    const { host, port, timeout } = this.attach;
+    const { host, port, timeout, disableCache } = this.attach;
     const connection = await Connection.open(await discover(this.attach, 'browser', this.stopped.signal), {
       trace: this.trace,
       timeout,
@@ -63,7 +63,11 @@ export class AttachedBrowser implements Runtime {
     if (this.stopped.signal.aborted) return connection.close();
     const silent = `The browser at ${host}:${port} accepted the connection but did not answer within ${timeout} ms.`;
     const tab = await this.findTab(connection, silent);
-    this.targets = new BrowserTargets(connection, this.host, { onlyTab: tab.targetId, firstUrl: tab.url });
+    this.targets = new BrowserTargets(connection, this.host, {
+      onlyTab: tab.targetId,
+      firstUrl: tab.url,
+      disableCache,
+    });
     await orFail(timeout, this.targets.start(), silent);
   }
 

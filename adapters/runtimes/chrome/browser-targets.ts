@@ -1,6 +1,7 @@
 import {
   deferred,
   nameOf,
+  unlessRefused,
   type Cdp,
   type Deferred,
   type RuntimeHost,
@@ -40,7 +41,7 @@ export class BrowserTargets {
   constructor(
     private readonly connection: Connection,
     private readonly host: RuntimeHost,
-    private readonly scope: { onlyTab?: string; firstUrl?: string },
+    private readonly scope: { onlyTab?: string; firstUrl?: string; disableCache: boolean },
   ) {}
 
   /** Resolves with the first tab, once it has its breakpoints. */
@@ -103,6 +104,7 @@ export class BrowserTargets {
 
   private async debug(session: Session, info: Info): Promise<void> {
     const { host } = this;
+    const { disableCache } = this.scope;
     const isPage = info.type === 'page' || info.type === 'iframe';
     const isFirst = info.type === 'page' && this.tabs.size === 0;
     if (info.type === 'page') this.trackTab({ session, info });
@@ -125,8 +127,10 @@ export class BrowserTargets {
         frameId: info.type === 'iframe' ? info.targetId : undefined,
         session: filtering,
         gate: new InstrumentationGate(filtering, host, filtering),
-        readUrl: (url) => readThroughBrowser(session, isPage ? info.targetId : undefined, url),
+        readUrl: (url) => readThroughBrowser(session, isPage ? info.targetId : undefined, url, disableCache),
       }),
+      // Not every kind of worker has this command.
+      disableCache && session.send('Network.setCacheDisabled', { cacheDisabled: true }).catch(unlessRefused),
       info.type !== 'shared_worker' &&
         info.type !== 'service_worker' &&
         session.send('Target.setAutoAttach', { ...AUTO_ATTACH, filter: OF_PAGE }),

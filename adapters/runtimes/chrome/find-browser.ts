@@ -64,6 +64,11 @@ export function findBrowser(
   const placesOf = (each: Brand, channels: readonly Channel[]): string[] =>
     channels.flatMap((channel) => usualPlaces(each, channel, process.platform, process.env));
   const title = family === 'chrome' ? 'Chrome' : 'Edge';
+  if (executable === 'custom') {
+    const custom = process.env.CHROME_PATH;
+    if (custom && custom !== executable) return findBrowser(family, custom, cwd);
+    throw new Error('"runtimeExecutable" is "custom", but CHROME_PATH is not set.');
+  }
   if (executable !== undefined && executable !== '*') {
     const channel = CHANNELS.find((known) => known === executable);
     const found = firstOf(channel ? placesOf(family, [channel]) : [executable]);

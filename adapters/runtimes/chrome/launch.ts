@@ -59,7 +59,7 @@ export class LaunchedBrowser implements Runtime {
   }
 
   async connect(): Promise<void> {
-    const { family, executable, noDebug, url, timeout } = this.launch;
+    const { family, executable, noDebug, url, timeout, disableCache } = this.launch;
     const browser = findBrowser(family, executable, process.cwd(), (text) => this.host.notice(text));
     // A killed browser leaves its lock files in the temporary folder, so it gets ours.
     const env = withChanges(process.env, {
@@ -80,7 +80,7 @@ export class LaunchedBrowser implements Runtime {
       return;
     }
     this.connection = await Connection.open(socketUrl, { trace: this.trace, timeout });
-    const targets = new BrowserTargets(this.connection, this.host, { firstUrl: url });
+    const targets = new BrowserTargets(this.connection, this.host, { firstUrl: url, disableCache });
     this.tab = await orFail(
       timeout,
       targets.start(),
@@ -116,8 +116,8 @@ export class LaunchedBrowser implements Runtime {
       !runtimeArgs.some((arg) => arg.startsWith('--headless'));
     if (needsHeadless) this.host.notice('There is no display, so the browser runs headless.');
     return [
-      ...FLAGS,
-      ...(this.launch.userDataDir === undefined ? THROWAWAY_FLAGS : []),
+      ...(this.launch.defaultArgs ? FLAGS : []),
+      ...(this.launch.defaultArgs && this.launch.userDataDir === undefined ? THROWAWAY_FLAGS : []),
       `--remote-debugging-port=${port}`,
       ...(userDataDir ? [`--user-data-dir=${userDataDir}`] : []),
       // Chrome refuses to start as root with its sandbox on.

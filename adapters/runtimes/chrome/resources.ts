@@ -8,9 +8,10 @@ export async function readThroughBrowser(
   session: CdpSession,
   frameId: string | undefined,
   url: string,
+  disableCache: boolean,
 ): Promise<string> {
   if (!/^https?:/.test(url)) throw new Error(`${url} is neither an HTTP URL nor a file of the project`);
-  const options = { disableCache: false, includeCredentials: true };
+  const options = { disableCache, includeCredentials: true };
   let loaded;
   try {
     loaded = await orFail(

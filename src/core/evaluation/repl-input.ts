@@ -37,6 +37,11 @@ export class ReplInput {
     private readonly signal: AbortSignal | undefined,
   ) {}
 
+  /** A browser lends its console functions such as `copy` and `$$` for the time of one evaluation. */
+  private get consoleApi(): RunOptions {
+    return { includeCommandLineAPI: this.realm.scripts.traits.browserLogs };
+  }
+
   async run(code: string): Promise<Outcome> {
     const { realm } = this;
     const program =
@@ -54,7 +59,7 @@ export class ReplInput {
     if (topLevelAwaits(program).length === 0) return this.runStoppable(rest);
     // An await may rightly take long, and what runs meanwhile is the program: a cancel only stops the waiting.
     return untilAborted(
-      this.runBetweenTasks(rest, { replMode: true, timeout: this.timeLimit() }),
+      this.runBetweenTasks(rest, { ...this.consoleApi, replMode: true, timeout: this.timeLimit() }),
       this.signal,
     );
   }
@@ -64,7 +69,10 @@ export class ReplInput {
     const { session, scripts, frame } = this.realm;
     if (!repl) {
       const interrupt = (): void => reporter.background(session.send('Runtime.terminateExecution'));
-      return this.cancellable(runCode(this.realm, code), { started: Promise.resolve(), interrupt });
+      return this.cancellable(runCode(this.realm, code, this.consoleApi), {
+        started: Promise.resolve(),
+        interrupt,
+      });
     }
     const mayLoop = /[(`]/.test(code) && !scripts.sandboxes.has(frame?.script.contextId ?? -1);
     const guarded = mayLoop

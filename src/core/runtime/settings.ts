@@ -13,6 +13,8 @@ export interface Settings {
   cwd: string;
   /** The project's folders, the most specific first. URL paths resolve under them. */
   roots: string[];
+  /** Those of `roots` that the user has named. A web page may have files read only from these. */
+  namedRoots: string[];
   /** URL prefix to folder. */
   pathMapping: Record<string, string>;
   remote?: { localRoot: string; remoteRoot: string };

@@ -31,12 +31,12 @@ export class Resolver {
     private readonly spellings: Spellings,
     private readonly confined: boolean,
   ) {
-    const { roots, pathMapping, overrides, remote } = settings;
+    const { namedRoots, pathMapping, overrides, remote } = settings;
     const overrideTargets = overrides
       .map(({ replacement }) => replacement.replace(/\$\d.*/s, ''))
       .filter(isAbsolutePath);
     const folders = [
-      ...roots,
+      ...namedRoots,
       ...Object.values(pathMapping),
       ...overrideTargets,
       ...(remote ? [remote.localRoot] : []),

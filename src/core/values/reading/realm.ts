@@ -14,7 +14,7 @@ export type Outcome = Cdp.Runtime.EvaluateResponse;
 
 export type RunOptions = Pick<
   Cdp.Runtime.EvaluateRequest,
-  'timeout' | 'throwOnSideEffect' | 'returnByValue' | 'replMode' | 'disableBreaks'
+  'timeout' | 'throwOnSideEffect' | 'returnByValue' | 'replMode' | 'disableBreaks' | 'includeCommandLineAPI'
 >;
 
 /** A frame of a paused thread, as far as running code in it goes. */
