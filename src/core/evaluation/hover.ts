@@ -97,7 +97,7 @@ async function generatedPosition(script: Script, place: Location): Promise<Posit
   if (place.source.key === script.listed.source.key) return (await script.listing())?.toScript(place);
   const mappings = await script.mappings();
   const sourceIndex = script.map?.entries.findIndex(({ source }) => source.key === place.source.key) ?? -1;
-  if (!mappings || sourceIndex < 0) return script.source.key === place.source.key ? place : undefined;
+  if (!mappings || sourceIndex < 0) return script.ownPositionOf(place);
   const distance = (generated: Position): number => {
     const before = place.column0 - (mappings.originalAt(generated)?.column0 ?? Infinity);
     // The token that starts before the place holds it, however near the next one is.

@@ -1,9 +1,8 @@
 import type { Binder } from '../breakpoints/binder';
 import type { LineSpec } from '../breakpoints/breakpoint';
 import type { Breakpoints } from '../breakpoints/breakpoints';
-import { isStale } from '../breakpoints/sites/origins';
+import { textNoticeAt } from '../sources/scripts/staleness';
 import type { Cdp, CdpSession } from '../runtime/session';
-import { fileStats } from '../sources/files/disk';
 import { fromCdp, locationKey } from '../sources/position';
 import type { Scripts } from '../sources/scripts/scripts';
 import { messageOf, TargetGone, unlessRefused } from '../support/errors';
@@ -209,16 +208,12 @@ export class Execution {
     const [top] = this.stop.frames;
     if (top && this.stop.hiddenFrames === 0) top.site = site;
     stops.add(this.stop);
-    if (top) this.parts.reporter.background(this.warnIfEdited(top));
+    if (top) this.parts.reporter.background(this.warnOfOtherText(top));
   }
 
-  private async warnIfEdited({ script, callFrame }: Frame): Promise<void> {
-    const { source, entry, line0 } = await script.place(fromCdp(callFrame.location));
-    if (!source.onDisk || (fileStats(source.path)?.mtimeMs ?? 0) <= script.loadedAt) return;
-    if (!(await isStale({ script, source, entry }, line0))) return;
-    this.parts.reporter.warn(
-      `${source.path} has changed since the running code was loaded from it, so its stops point at the lines of the earlier text. Restart or reload to debug the new text.`,
-    );
+  private async warnOfOtherText({ script, callFrame }: Frame): Promise<void> {
+    const notice = await textNoticeAt(script, fromCdp(callFrame.location));
+    if (notice) this.parts.reporter.warn(notice);
   }
 
   private async outcomeOf(event: Paused): Promise<StopCause | Move> {

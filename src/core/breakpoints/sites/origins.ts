@@ -1,12 +1,10 @@
-import { fileKey, fileStats, readIfThere } from '../../sources/files/disk';
-import { mappingsFit, sameLine, sameText } from '../../sources/files/freshness';
+import { fileKey, readIfThere } from '../../sources/files/disk';
+import { sameText } from '../../sources/files/freshness';
 import { unformattedPath } from '../../sources/listings/listing';
 import { isAbsolutePath } from '../../sources/files/paths';
-import type { Position } from '../../sources/position';
 import type { Origin } from '../../sources/scripts/script';
 import { replaces, type Scripts } from '../../sources/scripts/scripts';
 import type { Source } from '../../sources/files/source';
-import { splitLines } from '../../support/text';
 
 /** The loaded scripts that hold the current version of `source`. */
 export async function originsOf(scripts: Scripts, source: Source): Promise<Origin[]> {
@@ -43,23 +41,4 @@ async function adopt(scripts: Scripts, origin: Origin, file: Source): Promise<vo
     if (!sameText(entry ? entry.content : (await script.text()).content, readIfThere(file.path))) return;
   }
   origin.source = (entry ?? script).source = file;
-}
-
-/** Whether the code that was built from `line0` is no longer what stands there. */
-export async function isStale({ script, source, entry }: Origin, line0: number): Promise<boolean> {
-  const savedSinceLoad =
-    (fileStats(source.path)?.mtimeMs ?? 0) > script.loadedAt && /\.[cm]?js$/.test(source.name);
-  const text = source.onDisk && (entry || savedSinceLoad) ? readIfThere(source.path) : undefined;
-  if (text === undefined) return false;
-  if (!entry) return !sameLine(splitLines((await script.text()).content), splitLines(text), line0);
-  if (entry.content !== undefined) return !sameLine(splitLines(entry.content), splitLines(text), line0);
-  const built = script.source.onDisk ? fileStats(script.source.path) : undefined;
-  // A newer file alone proves nothing: a checkout or a copy changes times too.
-  if (!built || built.mtimeMs >= (fileStats(source.path)?.mtimeMs ?? 0)) return false;
-  const sourceIndex = script.map?.entries.indexOf(entry);
-  const positions: Position[] = [];
-  (await script.mappings())?.each(({ original }) => {
-    if (original && original.sourceIndex === sourceIndex) positions.push(original);
-  });
-  return !mappingsFit(positions, splitLines(text));
 }

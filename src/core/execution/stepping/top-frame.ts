@@ -32,7 +32,7 @@ export async function topFrameOf(
   if (await isCalledAsHelper(scripts, frames, place)) return { ...basics, code: 'helper' };
   const back = earlier.length > frames.length ? sameFrameIn(earlier, frames)?.location : undefined;
   if (written) return { ...basics, code: 'built', written, point: await written.writtenPoint(back) };
-  return { ...basics, code: script.map && !place.skipped ? 'helper' : 'plain' };
+  return { ...basics, code: (place.entry || place.generated) && !place.skipped ? 'helper' : 'plain' };
 }
 
 /** What the top one of `frames` was in an earlier stack, if the same function ran at its depth. */

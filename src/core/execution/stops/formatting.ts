@@ -5,6 +5,8 @@ import type { Source } from '../../sources/files/source';
 import { unlessRefused } from '../../support/errors';
 
 const LONGEST_READABLE_LINE = 1000;
+/** A stop does not wait for a longer script to be formatted, unless it is in that script. */
+const LONGEST_FORMATTED_CALLER = 300_000;
 
 /** Decides which scripts a run shows formatted. */
 export class Formatting {
@@ -14,14 +16,15 @@ export class Formatting {
   constructor(private readonly breakpoints: Pick<Breakpoints, 'sources'>) {}
 
   /** For a script that a frame is about to be shown in. */
-  async decide(script: Script, position: Position): Promise<void> {
+  async decide(script: Script, position: Position, isCaller: boolean): Promise<void> {
     if (script.isWasm || script.skips() || (await script.mappings())) return;
     const hasBreakpoint = ({ key }: Source): boolean =>
       this.breakpoints.sources().some((each) => each.key === key);
     script.isFormatted =
       this.choices.get(script.listed.source.key) ??
       (hasBreakpoint(script.listed.source) ||
-        (!hasBreakpoint(script.source) && ((await isUnreadable(script, position)) || script.isFormatted)));
+        (!hasBreakpoint(script.source) &&
+          ((await isUnreadable(script, position, isCaller)) || script.isFormatted)));
   }
 
   /** Returns whether the script is now formatted. */
@@ -38,7 +41,8 @@ export class Formatting {
   }
 }
 
-async function isUnreadable(script: Script, position: Position): Promise<boolean> {
+async function isUnreadable(script: Script, position: Position, isCaller: boolean): Promise<boolean> {
+  if (isCaller && (script.length ?? 0) > LONGEST_FORMATTED_CALLER) return false;
   if (script.length !== undefined && script.length <= LONGEST_READABLE_LINE) return false;
   // Node 24 has no text for the outermost frame of a worker.
   const text = await script.text().catch(unlessRefused);

@@ -51,6 +51,7 @@ export class Frame {
     readonly callFrame: Cdp.Debugger.CallFrame,
     private readonly outcomes: Property[],
     private readonly formatting: Formatting,
+    private readonly isCaller: boolean,
   ) {
     this.realm = { ...realm, frame: this };
     this.script = realm.scripts.get(callFrame.location.scriptId);
@@ -72,7 +73,7 @@ export class Frame {
     const { script, callFrame, site } = this;
     const { functionName, location } = callFrame;
     const { scripts } = this.realm;
-    await this.formatting.decide(script, fromCdp(location));
+    await this.formatting.decide(script, fromCdp(location), this.isCaller);
     // So that breakpoints can be set in its text, if it came from `eval`.
     if (script.isFormatted) scripts.keep(script);
     const canAlign = (await script.mappings()) && (await isQuickToAlign(script, callFrame));

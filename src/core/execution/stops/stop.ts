@@ -83,6 +83,7 @@ export class Stop {
           callFrame,
           index === 0 ? outcomesOf(realm, cause, callFrame, this.hiddenFrames === 0) : [],
           formatting,
+          index > 0,
         ),
     );
   }

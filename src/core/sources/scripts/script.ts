@@ -195,6 +195,11 @@ export class Script {
     return { line0, column0, name, entry, source: entry.source, generated: false, skipped };
   }
 
+  /** The position in the script for a location in its own text, as opposed to that of a source in its map. */
+  ownPositionOf(location: Location): Position | undefined {
+    return location.source.key === this.source.key ? location : undefined;
+  }
+
   /** Whether stepping passes through the script as a whole, or through one of its sources. */
   skips(entry?: MapEntry): boolean {
     if (this.internal || this.environment.isSkipped(this.source.path)) return true;
