@@ -3,6 +3,7 @@ const fs = require('node:fs');
 const os = require('node:os');
 const path = require('node:path');
 const { parseArgs } = require('node:util');
+require('../support/no-certificates');
 const { writeCorpus } = require('./corpus');
 const { linesAndNames, planWalks, steps, walk } = require('./measures');
 const { strip } = require('./stripped');

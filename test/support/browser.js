@@ -17,12 +17,13 @@ function browserArguments() {
   return ['--headless', '--disable-gpu', '--disable-quic'];
 }
 
-/** For a `before` hook. Without a browser the tests are skipped, except in CI. */
+/** For a `before` hook. Without a browser the tests are skipped, unless INDIUM_TEST_BROWSER requires one. */
 function needsBrowser() {
+  if (process.env.INDIUM_TEST_BROWSER === 'none') this.skip();
   try {
     findBrowser('chrome', undefined, '.');
   } catch (error) {
-    if (process.env.CI === 'true') throw error;
+    if (process.env.INDIUM_TEST_BROWSER === 'required') throw error;
     console.log(`Skipping the browser tests. ${error.message}`);
     this.skip();
   }

@@ -18,7 +18,12 @@ function download(major, folder) {
   fs.mkdirSync(CACHE, { recursive: true });
   const cwd = fs.mkdtempSync(path.join(CACHE, 'download-'));
   try {
-    const packed = execFileSync('npm', ['pack', '--silent', `node-linux-${process.arch}@${major}`], { cwd });
+    const { INDIUM_TEST_CERTIFICATES: certificates = process.env.NODE_EXTRA_CA_CERTS } = process.env;
+    const env = { ...process.env, NODE_EXTRA_CA_CERTS: certificates };
+    const packed = execFileSync('npm', ['pack', '--silent', `node-linux-${process.arch}@${major}`], {
+      cwd,
+      env,
+    });
     execFileSync('tar', ['xzf', String(packed).trim().split('\n').at(-1), 'package/bin/node'], { cwd });
     fs.renameSync(path.join(cwd, 'package'), folder);
   } catch (error) {

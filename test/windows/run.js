@@ -3,6 +3,7 @@ const { execFileSync, spawnSync } = require('node:child_process');
 const fs = require('node:fs');
 const os = require('node:os');
 const path = require('node:path');
+const { SLOW_INDIUM_TWINS } = require('../support/repeats');
 
 const REPOSITORY = path.join(__dirname, '../..');
 const TESTS = [
@@ -52,6 +53,7 @@ try {
     '120000',
     '--exit',
     '--no-color',
+    ...(process.argv.length > 2 ? [] : ['--invert', '--grep', SLOW_INDIUM_TWINS]),
   ];
   // Node for Windows cannot write to a Unix pipe.
   const report = path.join(WINEPREFIX, 'report');
