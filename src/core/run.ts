@@ -138,7 +138,6 @@ export class Run {
 
   stopped(stop: Stop): void {
     this.pages.markPaused(stop);
-    this.console.stopped(stop);
   }
 
   private host(): RuntimeHost {
@@ -148,7 +147,7 @@ export class Run {
       runInTerminal: parts.runInTerminal,
       booting: (program) => this.useIdleTime(program),
       addTarget: (spec) => this.addTarget(spec),
-      write: (stream, text) => console.write(stream, text),
+      write: (stream, text, call) => console.write(stream, text, call),
       notice: (text) => console.notice(text),
       background: (work) => this.reporter.background(work),
       ended: (exitCode) => void (this.stopping ?? parts.ended(exitCode)),

@@ -2,9 +2,7 @@ import {
   deferred,
   nameOf,
   unlessGone,
-  type Printing,
   type RuntimeHost,
-  type StreamName,
   type TargetSpec,
   type Traits,
 } from '../../../src/core/adapter-kit';
@@ -15,7 +13,7 @@ import { debugForeign } from './attach/foreign';
 import { NodeGate } from './gate';
 import { RECORDER_URL, taskOrigins } from './task-origins';
 import type { Link } from './transport/link';
-import { WORKER_NEWS } from './in-program/preload/contract';
+import { threadName } from './in-program/output/packets';
 import { bytesInUse, exitNow, readFileAt, simulateSigterm } from './in-program/process';
 import { nodeRepl } from './repl';
 import { followWorkers, type WorkerThread } from './transport/workers';
@@ -51,20 +49,14 @@ const TRAITS: Traits = {
 export interface ProcessOptions {
   host: RuntimeHost;
   stopAtStart?: boolean;
-  /** Set if we read the streams of the program. With `plain`, console calls are not looked for in them. */
-  output?: 'rich' | 'plain';
-}
-
-function streamNames(descriptors: number[]): StreamName[] {
-  return (['stdout', 'stderr'] as const).filter((_, index) => descriptors.includes(index + 1));
+  /** Set if we read the streams of the program. */
+  output?: true;
 }
 
 /** One Node process under the debugger: its main thread and its workers. */
 export class NodeProcess {
   readonly session: Session;
   private readonly released = deferred();
-  /** For each worker that is about to start, the streams through which its parents pass on its output. */
-  private readonly workerStreams = new Map<number, StreamName[]>();
 
   constructor(
     readonly link: Link,
@@ -77,7 +69,7 @@ export class NodeProcess {
   async debug(): Promise<void> {
     const { host, stopAtStart } = this.options;
     if (this.link.foreign) return debugForeign(this.link, this.options);
-    const { script, pid, isLocal, streams = [1, 2], prepare } = this.link;
+    const { script, pid, isLocal, prepare } = this.link;
     const name = `${script ? nameOf(script) : 'node'} [${pid}]`;
     await Promise.all([
       this.addThread(
@@ -87,7 +79,7 @@ export class NodeProcess {
           stopAtStart,
           mainFile: isLocal && script ? this.released.promise.then(() => script) : undefined,
         },
-        { streams: streamNames(streams) },
+        0,
       ),
       prepare?.(),
       followWorkers(this.session, host, (worker) => this.debugWorker(worker)),
@@ -110,17 +102,8 @@ export class NodeProcess {
 
   private async debugWorker({ session, threadId, title }: WorkerThread): Promise<void> {
     const number = threadId > (this.link.relayThreadId ?? Infinity) ? threadId - 1 : threadId;
-    const { workerStreams } = this;
-    // The word of its parent may come after the worker itself, but always before the worker prints.
-    const printing = {
-      get streams(): StreamName[] {
-        return workerStreams.get(threadId) ?? [];
-      },
-      late: true,
-    };
-    void session.closed.then(() => workerStreams.delete(threadId));
     try {
-      await this.addThread(session, { name: `worker ${number}: ${title}` }, printing);
+      await this.addThread(session, { name: `worker ${number}: ${title}` }, threadId);
     } finally {
       await this.options.host.configured;
       await session.send('Runtime.runIfWaitingForDebugger');
@@ -130,25 +113,16 @@ export class NodeProcess {
   private addThread(
     session: Session,
     own: Pick<TargetSpec, 'name' | 'stopAtStart' | 'mainFile'>,
-    printing: Printing,
+    threadId: number,
   ): Promise<void> {
     const { host, output } = this.options;
     const { isLocal, pid, catchUp } = this.link;
-    session.on('Runtime.consoleAPICalled', ({ context, args: [threadId, ...flowing] }) => {
-      if (!context?.startsWith(`${WORKER_NEWS}#`)) return;
-      const passedOn = printing.streams.filter((stream) => flowing[stream === 'stdout' ? 0 : 1]?.value);
-      this.workerStreams.set(Number(threadId?.value), passedOn);
-    });
     return host.addTarget({
       ...own,
       traits: TRAITS,
       session,
       gate: new NodeGate(session, TRAITS.internalUrls),
-      printing:
-        output &&
-        (output === 'rich'
-          ? Object.assign(printing, { catchUp, isReadLate: process.platform === 'win32' })
-          : { streams: [] }),
+      printing: output && { id: threadName(pid, threadId), catchUp },
       repl: nodeRepl(session, isLocal ? pid : undefined),
       taskOrigins: taskOrigins(session),
       bytesInUse: () => evaluateJson(session, bytesInUse),

@@ -37,13 +37,13 @@ export class ProcessTree {
   /** Starts a process as the leader of a group of its own. */
   async spawn(
     { file, args, windowsVerbatimArguments }: CommandLine,
-    options: { cwd?: string; env: NodeJS.ProcessEnv },
+    options: { cwd?: string; env: NodeJS.ProcessEnv; output?: (number | 'pipe')[] },
   ): Promise<ChildProcess> {
     const child = spawn(file, args, {
       cwd: options.cwd,
       env: { ...options.env, ...this.marker },
       detached: !IS_WINDOWS,
-      stdio: ['ignore', 'pipe', 'pipe'],
+      stdio: ['ignore', ...(options.output ?? (['pipe', 'pipe'] as const))],
       windowsHide: true,
       windowsVerbatimArguments,
     });
@@ -51,7 +51,7 @@ export class ProcessTree {
     if (pid !== undefined) this.add(pid);
     if (pid !== undefined) child.once('exit', () => this.exited(pid));
     await once(child, 'spawn');
-    this.streams.push(child.stdout, child.stderr);
+    this.streams.push(...[child.stdout, child.stderr].flatMap((stream) => stream ?? []));
     return child;
   }
 
@@ -89,8 +89,8 @@ export class ProcessTree {
   }
 
   /** For processes that are to run on without us: their next write would fail if nothing read it. */
-  abandonStreams(): void {
-    for (const stream of this.streams.filter(({ readable }) => readable)) {
+  abandonStreams(more: Readable[] = []): void {
+    for (const stream of [...new Set([...this.streams, ...more])].filter(({ readable }) => readable)) {
       const reader = IS_WINDOWS
         ? plainNode('process.stdin.resume()', stream)
         : spawn('cat', { detached: true, stdio: [stream, 'ignore', 'ignore'] });

@@ -2,6 +2,7 @@
 import { describeFrame } from '../execution/stops/frame';
 import type { Cdp } from '../runtime/session';
 import { describeLocation } from '../sources/files/source';
+import type { Place } from '../sources/scripts/script';
 import { mapStackText } from '../sources/scripts/stack-text';
 import type { Target } from '../target';
 import { oneLine } from '../values/formatting/layout';
@@ -34,6 +35,24 @@ export interface ConsoleCall {
   stackTrace?: Cdp.Runtime.StackTrace;
 }
 
+/**
+ * The position of a call: that of its first caller that is not skipped, or if all are, of the first.
+ * `placeOf` gives undefined for a caller that is unknown, which may be the one that is meant.
+ */
+export async function firstUnskipped<T>(
+  callers: T[],
+  placeOf: (caller: T) => Promise<Place | 'internal' | undefined>,
+): Promise<Place | undefined> {
+  let first: Place | undefined;
+  for (const caller of callers) {
+    const place = await placeOf(caller);
+    if (place === 'internal') continue;
+    if (!place?.skipped) return place ?? first;
+    first ??= place;
+  }
+  return first;
+}
+
 export async function consoleMessage(
   target: Target,
   kept: KeptObjects,
@@ -58,7 +77,7 @@ export async function consoleMessage(
     text: GROUPS[type] === 'end' ? '' : `${text}\n`,
     isString: type === 'logpoint' || args.length > 1 || args[0]?.type === 'string',
     group: GROUPS[type],
-    location: frames[0] && (await target.scripts.placeOf(frames[0])),
+    location: await firstUnskipped(frames, (frame) => target.scripts.placeOf(frame)),
     value: loggedValue(target.realms, kept, text, args),
   };
 }

@@ -1,9 +1,13 @@
 // The objects of a console message, as one expandable value.
+import { keptArguments, type PrintedCall } from '../injected/printed-call';
+import { AGENT_KEY } from '../runtime/agent';
+import { callSource } from '../support/text';
+import { listProperties } from '../values/reading/properties';
 import { inspect, valueWithText } from '../values/inspect';
 import { childrenOf } from '../values/contents/paging';
-import type { Realm } from '../values/reading/realm';
+import { runCode, type Realm } from '../values/reading/realm';
 import type { Realms } from '../values/reading/realms';
-import { isObject, type Remote } from '../values/reading/remote';
+import { isObject, resultOf, type Remote } from '../values/reading/remote';
 import { groupValue, type Value, type Variable } from '../values/value';
 import type { KeptObjects } from './kept-objects';
 
@@ -30,4 +34,22 @@ export function loggedValue(
   if (others.length === 0)
     return { ...valueWithText(realm, first, text), ...(first.subtype === 'error' && { description: text }) };
   return groupValue(text, realm.lifetime, () => expand(realm, args));
+}
+
+/** For arguments that the thread keeps by itself. They are only fetched if the user expands them. */
+export function keptValue(realms: Realms, text: string, [id, type]: NonNullable<PrintedCall['kept']>): Value {
+  const realm = realms.nextLasting();
+  const children = async (): Promise<Variable[]> => {
+    const list = resultOf(
+      await runCode(realm, callSource(keptArguments, AGENT_KEY, id), { disableBreaks: true }),
+    );
+    if (!list.objectId)
+      throw new Error('This value is no longer available: it is too old, or was let go to save memory.');
+    const elements = (await listProperties(realm, list)).filter(({ name }) => /^\d+$/.test(name));
+    return expand(
+      realm,
+      elements.flatMap(({ value }) => value ?? []),
+    );
+  };
+  return { ...groupValue(text, realm.lifetime, children), type };
 }

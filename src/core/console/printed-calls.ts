@@ -1,132 +1,73 @@
-// A launched program's console is its runtime's own, so its calls reach us twice: as text in stdout or
-// stderr, and as events with their order, position and objects. This puts the two together. The text is
-// the truth: all of it is shown exactly once, and a call whose text never comes is not shown.
-import { setImmediate as nextTurn } from 'node:timers/promises';
-import type { Printing, StreamName } from '../runtime/runtime';
-import { atMost, coalesced } from '../support/async';
-import type { Reporter } from '../support/reporter';
-import { MatchingRound, type Entry, type PendingCall } from './matching-round';
+// A launched program's console is its runtime's own, and its text is shown as it was written. The writing thread says
+// which call each text is. This turns what it says into a position and objects.
+import type { Caller, PrintedCall } from '../injected/printed-call';
+import type { StreamName } from '../runtime/runtime';
+import type { Place, Script } from '../sources/scripts/script';
+import { mapStackText, parseStack } from '../sources/scripts/stack-text';
+import { atMost } from '../support/async';
+import { keepNewest, remember } from '../support/collections';
+import type { Target } from '../target';
+import { firstUnskipped, GROUPS, LEVELS } from './console-message';
+import { keptValue } from './logged-values';
+import type { OutputMessage } from './output';
 
-/** How long text waits for a process to tell of its calls. One that is frozen never does. */
-const CATCH_UP_MS = 500;
-/** How long it waits for the rest of a long message, or for a worker's earlier one. No event says that none will come. */
-const STRAGGLER_MS = 200;
-const MOST_PENDING = 20_000;
+/** A frozen process tells of no more scripts. After this long, its text goes out without their positions. */
+const CATCH_UP_MS = 1000;
+const SCRIPTS_KEPT = 1000;
+const GROUP_INDENT = '  ';
 
+/** A text can be read before the news of the scripts that it names. */
+function catchUp(targets: Target[]): Promise<void> {
+  const ofProcesses = new Set(targets.flatMap(({ spec }) => spec.printing?.catchUp ?? []));
+  return atMost(CATCH_UP_MS, Promise.all([...ofProcesses].map((each) => each())));
+}
+
+/** Rewrites the stacks in what `targets` may have printed to original positions. */
+export async function mapPrintedStacks(text: string, targets: Target[]): Promise<string> {
+  if (!text.includes(' at ')) return text;
+  const threads = targets.map(({ scripts }) => scripts);
+  const isKnown = ({ url }: { url: string }): boolean => threads.some((scripts) => scripts.at(url));
+  if (!parseStack(text).every(isKnown)) await catchUp(targets);
+  return mapStackText(text, threads);
+}
+
+/** The console calls of one thread. */
 export class PrintedCalls {
-  private readonly texts = { stdout: '', stderr: '' };
-  private readonly pending = new Map<Printing, Entry[]>();
-  private readonly ended = new Set<Printing>();
-  private lastTurn = 0;
-  private straggling: NodeJS.Timeout | undefined;
-  private isOverdue = false;
-  private readonly round = coalesced(() => this.readRound());
+  private readonly found = new Map<string, Promise<Script | undefined>>();
 
-  constructor(
-    private readonly showText: (stream: StreamName, text: string) => void,
-    private readonly reporter: Reporter,
-  ) {}
+  constructor(private readonly target: Target) {}
 
-  /** Follows a thread until `closed`. */
-  follow(thread: Printing, closed: Promise<void>): void {
-    this.pending.set(thread, []);
-    void closed.then(() => this.ended.add(thread) && this.schedule());
+  async message(channel: StreamName, printed: string, call: PrintedCall): Promise<OutputMessage> {
+    const { method, depth, callers, kept } = call;
+    // The heads indent by themselves.
+    const indent = GROUP_INDENT.repeat(depth);
+    const isIndented = printed === '' || printed.startsWith(indent);
+    const bare = depth > 0 && isIndented ? printed.replace(new RegExp(`^${indent}(?=.)`, 'gm'), '') : printed;
+    const text = await mapPrintedStacks(bare, [this.target]);
+    return {
+      channel,
+      level: LEVELS[method] ?? 'log',
+      group: GROUPS[method],
+      depth: isIndented ? depth : 0,
+      text,
+      location: await firstUnskipped(callers, (caller) => this.placeOf(caller)),
+      value: kept && keptValue(this.target.realms, text.trimEnd(), kept),
+    };
   }
 
-  write(stream: StreamName, text: string): void {
-    this.texts[stream] += text;
-    this.schedule();
+  private async placeOf([url, hash, line0, column0]: Caller): Promise<Place | 'internal' | undefined> {
+    const script = await remember(this.found, hash + url, () => this.scriptOf(url, hash));
+    keepNewest(this.found, SCRIPTS_KEPT);
+    return script?.internal ? 'internal' : script?.place({ line0, column0 });
   }
 
-  add(thread: Printing, call: PendingCall): void {
-    const calls = this.pending.get(thread) ?? [];
-    calls.push(Object.assign(call, { turn: ++this.lastTurn }));
-    if (calls.length > MOST_PENDING) for (const old of calls.splice(0, MOST_PENDING / 2)) old.drop();
-    this.schedule();
-  }
-
-  /** For a worker that has stopped: its text cannot come until it runs again. */
-  async showAhead(thread: Printing): Promise<void> {
-    await this.round();
-    for (const call of this.pending.get(thread) ?? []) {
-      if (!call.shown) call.show();
-      call.shown = true;
-    }
-  }
-
-  async flush(): Promise<void> {
-    await this.round();
-    this.isOverdue = true;
-    await this.round();
-  }
-
-  private schedule(): void {
-    this.reporter.background(this.round());
-  }
-
-  private async readRound(): Promise<void> {
-    // A thread has written one call's text before it makes the next. After a turn of the loop we have read it.
-    const [heard, ended] = [this.lastTurn, new Set(this.ended)];
-    await nextTurn().then(() => nextTurn());
-    const texts = { ...this.texts };
-    // After this we have heard of each call that is in those texts.
-    if (texts.stdout || texts.stderr) await this.catchUp();
-
-    const { isOverdue } = this;
-    this.isOverdue = false;
-    const round = new MatchingRound(texts, !isOverdue);
-    for (const [thread, calls] of this.pending) {
-      const isRead = (index: number): boolean =>
-        thread.late
-          ? ended.has(thread) && isOverdue
-          : (isOverdue || !thread.isReadLate) &&
-            (ended.has(thread) || (calls[index + 1]?.turn ?? Infinity) <= heard);
-      round.claim(calls, isRead);
-    }
-    round.deliver(this.showText);
-    this.texts.stdout = this.texts.stdout.slice(round.limits.stdout);
-    this.texts.stderr = this.texts.stderr.slice(round.limits.stderr);
-    for (const [thread, calls] of this.pending) {
-      const left = calls.filter((call) => !round.finished.has(call));
-      if (left.length === 0 && this.ended.delete(thread)) this.pending.delete(thread);
-      else this.pending.set(thread, left);
-    }
-    const hasProgressed = round.finished.size > 0 || isOverdue;
-    this.awaitStragglers(round.isWaiting || this.ended.size > 0, hasProgressed);
-  }
-
-  private async catchUp(): Promise<void> {
-    const ofProcesses = new Set([...this.pending.keys()].flatMap(({ catchUp }) => catchUp ?? []));
-    await Promise.all([...ofProcesses].map((catchUp) => this.catchUpWith(catchUp)));
-  }
-
-  /** A process that is still telling of its calls is behind, not frozen. */
-  private async catchUpWith(catchUp: () => Promise<unknown>): Promise<void> {
-    const progress = (): string =>
-      [...this.pending].map(([thread, calls]) => thread.catchUp === catchUp && calls.at(-1)?.turn).join();
-    let isCaughtUp = false;
-    const answer = catchUp().then(() => (isCaughtUp = true));
-    for (let before; !isCaughtUp && before !== progress();) {
-      before = progress();
-      await atMost(CATCH_UP_MS, answer);
-    }
-  }
-
-  private awaitStragglers(isWaiting: boolean, hasProgressed: boolean): void {
-    if (hasProgressed || !isWaiting) {
-      clearTimeout(this.straggling);
-      this.straggling = undefined;
-    }
-    if (!isWaiting) return;
-    this.straggling ??= setTimeout(() => this.reporter.background(this.stopWaiting()), STRAGGLER_MS).unref();
-  }
-
-  /** Unless one more round makes progress: the time may have gone into our own catching up. */
-  private async stopWaiting(): Promise<void> {
-    const { straggling } = this;
-    await this.round();
-    if (this.straggling !== straggling) return;
-    this.isOverdue = true;
-    this.schedule();
+  private async scriptOf(url: string, hash: string): Promise<Script | undefined> {
+    const { scripts } = this.target;
+    const find = (): Script | undefined => {
+      const latest = scripts.at(url);
+      if (!latest || latest.hash?.startsWith(hash)) return latest;
+      return scripts.list().findLast((each) => each.url === latest.url && each.hash?.startsWith(hash));
+    };
+    return find() ?? catchUp([this.target]).then(find);
   }
 }

@@ -1,9 +1,8 @@
-import { describeSpec } from '../breakpoints/breakpoint';
+import { describeSpec, type Breakpoint } from '../breakpoints/breakpoint';
 import type { Breakpoints } from '../breakpoints/breakpoints';
 import { AGENT_KEY, AGENT_PREFIX } from '../runtime/agent';
-import type { Printing, StreamName } from '../runtime/runtime';
+import type { PrintedCall, StreamName } from '../runtime/runtime';
 import type { Cdp } from '../runtime/session';
-import { mapStackText } from '../sources/scripts/stack-text';
 import { atMost } from '../support/async';
 import { once } from '../support/collections';
 import type { Reporter } from '../support/reporter';
@@ -11,30 +10,18 @@ import type { Target } from '../target';
 import { previewOf } from '../values/formatting/preview';
 import type { Remote } from '../values/reading/remote';
 import { KeptObjects } from './kept-objects';
-import { consoleMessage, GROUPS, LEVELS, type ConsoleCall } from './console-message';
-import { loggedValue } from './logged-values';
+import { consoleMessage, type ConsoleCall } from './console-message';
+import { formatLogpoint } from './format';
+import { keptValue } from './logged-values';
 import type { OutputMessage, OutputQueue } from './output';
-import type { PrintedCalls } from './printed-calls';
-import { printedForm } from './printed-form';
+import { mapPrintedStacks, PrintedCalls } from './printed-calls';
 
 const FIRST_ANSWER_MS = 2000;
-const GROUP_INDENT = '  ';
-/** The methods whose text a runtime's own console prints by calling another. */
-const PRINT_THROUGH_OTHERS = [
-  'count',
-  'table',
-  'timeEnd',
-  'trace',
-  'assert',
-  'startGroup',
-  'startGroupCollapsed',
-];
 
 type CallEvent = Cdp.Runtime.ConsoleAPICalledEvent;
 
 export interface ThreadConsoleParts {
   queue: OutputQueue;
-  printed: PrintedCalls;
   breakpoints: Pick<Breakpoints, 'all'>;
   reporter: Reporter;
 }
@@ -42,10 +29,7 @@ export interface ThreadConsoleParts {
 /** Turns what one thread's inspector tells of its console, and of what it fails to catch, into messages. */
 export class ThreadConsole {
   private readonly kept: KeptObjects;
-  private readonly printing: Printing | undefined;
-  /** The program's latest call, if its text is still to be printed by another. */
-  private outer: CallEvent | undefined;
-  private depth = 0;
+  private readonly printed: PrintedCalls;
 
   constructor(
     private readonly target: Target,
@@ -53,8 +37,7 @@ export class ThreadConsole {
   ) {
     const { session, spec } = target;
     this.kept = new KeptObjects(spec, parts.reporter);
-    this.printing = spec.printing;
-    if (spec.printing) parts.printed.follow(spec.printing, session.closed);
+    this.printed = new PrintedCalls(target);
     session.on('Runtime.consoleAPICalled', (call) => this.onCall(call));
     session.on('Runtime.exceptionThrown', ({ exceptionDetails: { exception, text, stackTrace } }) => {
       if (spec.printing) return this.kept.release(exception ? [exception] : []);
@@ -72,62 +55,29 @@ export class ThreadConsole {
     });
   }
 
+  /** For a call whose text the thread has written itself. */
+  showPrinted(channel: StreamName, text: string, call: PrintedCall): void {
+    const { queue } = this.parts;
+    if (!call.logpoint) return void queue.add(() => this.printed.message(channel, text, call), text.length);
+    const [id, json] = call.logpoint;
+    const location = this.breakpointOf(id)?.status.location;
+    const describe = async (): Promise<OutputMessage> => {
+      const message = await mapPrintedStacks(formatLogpoint(json), [this.target]);
+      const value = call.kept && keptValue(this.target.realms, message, call.kept);
+      return { channel: 'stdout', level: 'log', text: `${message}\n`, isString: true, location, value };
+    };
+    queue.add(describe, json.length);
+  }
+
   private onCall(call: CallEvent): void {
-    const { scripts } = this.target;
+    const { scripts, spec } = this.target;
     const isInner = scripts.traits.ownConsole?.test(call.stackTrace?.callFrames[0]?.url ?? '') ?? false;
     this.kept.note(call.args);
     if (call.context?.startsWith(`${AGENT_KEY}#`)) this.fromAgent(call);
-    else if (call.context?.startsWith(AGENT_PREFIX) || call.type === 'clear') this.kept.release(call.args);
-    else if (!this.printing && !isInner) this.show(call);
-    // The console of a sandbox is V8's own, which prints nothing.
-    else if (!this.printing || scripts.sandboxes.has(call.executionContextId)) this.kept.release(call.args);
-    else this.expect(this.printing, call, isInner);
-  }
-
-  /** Has the call shown once its text has come. */
-  private expect(printing: Printing, event: CallEvent, isInner: boolean): void {
-    const call = (isInner && this.outer) || event;
-    if (!isInner) this.kept.release(this.outer?.args ?? []);
-    const group = GROUPS[call.type];
-    const printsNothing =
-      group === 'end' ||
-      (group && call.args.length === 1 && /^console\.group/.test(String(call.args[0]?.value)));
-    this.outer = !isInner && !printsNothing && PRINT_THROUGH_OTHERS.includes(call.type) ? call : undefined;
-    if (this.outer) return;
-    if (group === 'end') this.depth = Math.max(this.depth - 1, 0);
-    const { depth } = this;
-    if (group && group !== 'end') this.depth++;
-    const stream = LEVELS[event.type] ? 'stderr' : 'stdout';
-    const drop = (): void => this.kept.release(call.args);
-    if (!printing.streams.includes(stream)) return drop();
-    const form = printsNothing ? undefined : printedForm(event.args);
-    const show = (text?: string): void =>
-      text === undefined ? this.show(call) : this.showPrinted(call, stream, text, depth);
-    this.parts.printed.add(printing, { stream, form, show, drop });
-  }
-
-  private showPrinted(call: ConsoleCall, channel: StreamName, printed: string, depth: number): void {
-    const { scripts, realms } = this.target;
-    // The heads indent by themselves.
-    const indent = GROUP_INDENT.repeat(depth);
-    const isIndented = depth > 0 && printed.startsWith(indent);
-    const describe = async (): Promise<OutputMessage> => {
-      const text = await mapStackText(
-        isIndented ? printed.replace(new RegExp(`^${indent}(?=.)`, 'gm'), '') : printed,
-        [scripts],
-      );
-      const caller = call.stackTrace?.callFrames.find((frame) => !scripts.isInternal(frame));
-      return {
-        channel,
-        level: LEVELS[call.type] ?? 'log',
-        group: GROUPS[call.type],
-        depth: isIndented ? depth : 0,
-        text,
-        location: caller && (await scripts.placeOf(caller)),
-        value: loggedValue(realms, this.kept, text.trimEnd(), call.args),
-      };
-    };
-    if (!this.parts.queue.add(describe, printed.length + lengthOf(call.args))) this.kept.release(call.args);
+    // Where we read the streams, they hold all that is printed.
+    else if (spec.printing || isInner || call.context?.startsWith(AGENT_PREFIX) || call.type === 'clear')
+      this.kept.release(call.args);
+    else this.show(call);
   }
 
   private show(call: ConsoleCall, overrides?: Partial<OutputMessage>): void {
@@ -151,16 +101,15 @@ export class ThreadConsole {
     atMost(FIRST_ANSWER_MS, Promise.allSettled([this.target.session.send('Runtime.getIsolateId')])),
   );
 
+  private breakpointOf(id: unknown): Breakpoint | undefined {
+    return this.parts.breakpoints.all().find((breakpoint) => breakpoint.id === id);
+  }
+
   private fromAgent({ type, args: [id, ...args] }: CallEvent): void {
-    const { breakpoints, printed, reporter } = this.parts;
-    const breakpoint = breakpoints.all().find((candidate) => candidate.id === id?.value);
-    if (type === 'log') {
-      const show = (): void =>
-        this.show({ type: 'logpoint', args }, { location: breakpoint?.status.location });
-      // It takes its turn among the calls that still wait for their text.
-      if (this.printing) printed.add(this.printing, { stream: 'stdout', form: undefined, show, drop: show });
-      else show();
-    } else if (breakpoint && args[0]) {
+    const { reporter } = this.parts;
+    const breakpoint = this.breakpointOf(id?.value);
+    if (type === 'log') this.show({ type: 'logpoint', args }, { location: breakpoint?.status.location });
+    else if (breakpoint && args[0]) {
       const where = `The condition "${breakpoint.condition ?? ''}" at ${describeSpec(breakpoint.spec)}`;
       reporter.warn(`${where} threw ${previewOf(args[0])}. Hits for which it throws do not stop.`, where);
     }

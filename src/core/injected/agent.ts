@@ -1,6 +1,7 @@
 // The little that the core keeps inside a debugged program: hit counts, a way to report
 // without stopping, and values that the REPL refers to.
 import type { inspect } from 'node:util';
+import type { PrintingThread } from './printed-call';
 import type { ReadingRules } from './reading-rules';
 import type { snapshot } from './snapshot';
 
@@ -25,6 +26,7 @@ export function installAgent(key: string, shapeOf: typeof snapshot, rules: Readi
   // Test runners replace the global console; the inspector's own is always heard.
   const native = (node?.getBuiltinModule?.('inspector').console ?? realm.console) as ContextConsole;
   const reporter = native.context?.(key) ?? native;
+  const printing = (native as unknown as Record<string, PrintingThread | undefined>)[key];
   const counts: Record<number, number> = {};
   const failed: Record<number, boolean> = {};
   const fill = (part: LogPart): unknown => {
@@ -56,7 +58,8 @@ export function installAgent(key: string, shapeOf: typeof snapshot, rules: Readi
       const objects = values.filter(
         (value) => typeof value === 'function' || (typeof value === 'object' && value !== null),
       );
-      reporter.log(id, rules.toJson(shapes), ...objects);
+      const message = rules.toJson(shapes);
+      if (!printing?.logpoint(id, message, objects)) reporter.log(id, message, ...objects);
       return false;
     },
   };

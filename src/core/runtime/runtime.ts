@@ -1,5 +1,6 @@
 // What the core needs from a runtime adapter, and what it offers one.
 import type { AsyncCallers } from '../injected/call-sites';
+import type { PrintedCall } from '../injected/printed-call';
 import type { WantedScripts } from '../injected/wanted-scripts';
 import type { Cdp, CdpSession } from './session';
 
@@ -68,18 +69,15 @@ export interface Traits {
   document?: 'tab' | 'frame';
 }
 
+export type { PrintedCall };
 export type StreamName = 'stdout' | 'stderr';
 
-/** How a thread's console calls reach the streams that the adapter reads. */
+/** A thread whose streams the adapter reads. */
 export interface Printing {
-  /** The streams in which to look for them. One that a parent captures is not among them. */
-  readonly streams: StreamName[];
-  /** Its text goes through another thread, and may come long after the call. */
-  late?: boolean;
-  /** Resolves once every call that the thread has made so far has been heard of. */
+  /** The name by which it signs its console calls, if it can. */
+  id?: string;
+  /** Resolves once every script that the thread has compiled so far has been heard of. */
   catchUp?: () => Promise<void>;
-  /** Text that has been written is not sure to be read by the next turn of our loop, as with the pipes of Windows. */
-  isReadLate?: boolean;
 }
 
 /** Tells where the running task was scheduled, at far less cost to the program than V8's recording. */
@@ -125,7 +123,8 @@ export interface RuntimeHost {
   addTarget(spec: TargetSpec): Promise<void>;
   /** Resolves when the editor has sent its breakpoints and user code may start. */
   readonly configured: Promise<void>;
-  write(stream: StreamName, text: string): void;
+  /** `call` is given if the text is known to be all of one console call. */
+  write(stream: StreamName, text: string, call?: PrintedCall): void;
   notice(text: string): void;
   /** Lets `work` go on, and tells the user if it fails. */
   background(work: Promise<unknown>): void;

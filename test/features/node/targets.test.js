@@ -89,7 +89,10 @@ describe('Targets of a launch', () => {
         assert.match((await threadNames(driver)).join(), /^(child\.js|node) \[pid\]$/);
         await driver.resume();
         assert.equal(await driver.finished(), 0);
-        assert.equal(driver.output('stderr'), '');
+        // What a flag makes Node print is output like any other.
+        const banner =
+          /^Debugger listening on .*\nFor help.*\nDebugger attached\.\nDebugger ending on .*\nFor help.*\n$/;
+        assert.match(driver.output('stderr'), script.includes('--inspect') ? banner : /^$/);
       },
     );
   }

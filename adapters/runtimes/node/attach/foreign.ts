@@ -40,7 +40,7 @@ function withDefaultContext(session: CdpSession): CdpSession {
 /** Resolves when its one thread has its breakpoints. */
 export function debugForeign(
   { session, foreign, pid }: Link,
-  { host, stopAtStart, output }: { host: RuntimeHost; stopAtStart?: boolean; output?: 'rich' | 'plain' },
+  { host, stopAtStart, output }: { host: RuntimeHost; stopAtStart?: boolean; output?: true },
 ): Promise<void> {
   // Its events come over a socket and its text through a pipe. An answer tells that the events before it are here.
   const catchUp = (): Promise<void> =>
@@ -54,7 +54,7 @@ export function debugForeign(
     session: withDefaultContext(session),
     gate: new InstrumentationGate(session, host),
     stopAtStart,
-    printing: output && { streams: output === 'rich' ? ['stdout', 'stderr'] : [], catchUp },
+    printing: output && { catchUp },
     readUrl: (url) => download(url),
   });
 }

@@ -1,5 +1,3 @@
-import type { ChildProcess } from 'node:child_process';
-import { once } from 'node:events';
 import { join } from 'node:path';
 import { setTimeout as pause } from 'node:timers/promises';
 import type { NodeLaunch } from '../../../../src/config/configuration';
@@ -14,11 +12,11 @@ import {
   type Trace,
 } from '../../../../src/core/adapter-kit';
 import { BUN_REFUSAL, discover } from '../../cdp/discovery';
-import { commandLine, exitCodeOf } from '../../process/command-line';
+import { commandLine, exitCodeOf, type CommandLine } from '../../process/command-line';
 import { ProcessTree } from '../../process/process-tree';
 import { commandFor, commandLineOf, environmentOf, runnerNode, type Command } from './command';
 import { JoinServer } from '../transport/join-server';
-import { withoutChatter } from '../inspector-chatter';
+import { ProgramOutput } from '../output/program-output';
 import { OBSTACLES, obstacleTo } from '../in-program/preload/contract';
 import { freePort } from '../transport/sockets';
 
@@ -26,16 +24,18 @@ import { freePort } from '../transport/sockets';
 const GRACE_MS = 300;
 /** A process that is out of our reach may keep the program's streams open for ever. */
 const LAST_OUTPUT_MS = 1000;
+/** What Node and Deno print when a flag has opened their inspector's port. */
+const INSPECTOR_BANNER = /Debugger listening on (ws:\S+)\r?\n/g;
 
 /** A Node program that we start, with every process that it starts. */
 export class LaunchedNode implements Runtime {
   private readonly tree: ProcessTree;
   private readonly joinServer: JoinServer;
+  private readonly output: ProgramOutput;
   private readonly inTerminal: boolean;
   private command: Command | undefined;
   private starting: Promise<void> | undefined;
   private exited: Promise<unknown> = Promise.resolve();
-  private drained: Promise<unknown> = Promise.resolve();
   private exit: { code: number | undefined } | undefined;
   private allEnded = deferred();
   private terminating = false;
@@ -57,13 +57,16 @@ export class LaunchedNode implements Runtime {
     this.tree = new ProcessTree((error) =>
       host.notice(`Cannot guard the program's processes: ${error.message}`),
     );
+    this.output = new ProgramOutput(this.tree.folder, launch.richConsole, (...written) =>
+      this.show(...written),
+    );
     this.joinServer = new JoinServer(
       {
         host,
         trace,
         timeout: launch.timeout,
         folder: this.tree.folder,
-        output: this.inTerminal ? undefined : launch.richConsole ? 'rich' : 'plain',
+        output: this.inTerminal ? undefined : true,
       },
       {
         joined: (pid) => this.tree.add(pid),
@@ -82,7 +85,10 @@ export class LaunchedNode implements Runtime {
       throw new Error(
         'This editor has no terminal to open a shell in. Set "command", or use "indium run" with "listen".',
       );
-    const command = await commandFor(this.launch, this.inTerminal);
+    const [command] = await Promise.all([
+      commandFor(this.launch, this.inTerminal),
+      this.inTerminal || this.output.open(),
+    ]);
     if (terminal && !this.inTerminal)
       this.host.notice(
         'This editor has no terminal to offer, so the program runs without one and cannot read its input.',
@@ -139,7 +145,7 @@ export class LaunchedNode implements Runtime {
     }
     const rootHasHeard = debugged.some(({ link }) => link.pid === this.rootPid);
     if (!rootHasHeard) this.tree.askToEnd();
-    await Promise.all([this.exited, this.drained]);
+    await Promise.all([this.exited, this.output.finish()]);
     return this.exit?.code;
   }
 
@@ -149,8 +155,10 @@ export class LaunchedNode implements Runtime {
     // Killed before we disconnect, or a paused program would run on for a moment.
     if (kill) await this.tree.kill(this.exited, this.terminating ? 0 : GRACE_MS);
     await this.joinServer.close();
-    if (kill) await atMost(LAST_OUTPUT_MS, this.drained);
-    else this.tree.abandonStreams();
+    const drained = this.output.finish();
+    if (kill) await atMost(LAST_OUTPUT_MS, drained);
+    else this.tree.abandonStreams(this.output.readers);
+    this.output.flush();
     await this.tree.dispose();
   }
 
@@ -187,16 +195,20 @@ export class LaunchedNode implements Runtime {
     const spawned = deferred<{ exited: Promise<number> }>();
     const run = async ({ args: [node = '', ...args] }: { args: string[] }): Promise<void> =>
       spawned.resolve(
-        await this.spawn(commandLine(node, args, { mayOutliveUs: true }), { env: process.env }),
+        await this.spawn(commandLine(node, args, { mayOutliveUs: true }), { env: process.env }, true),
       );
     await (await import('./terminal')).startInTerminal(command, this.launch, run, this.tree);
     return spawned.promise;
   }
 
-  private async spawn(...how: Parameters<ProcessTree['spawn']>): Promise<{ exited: Promise<number> }> {
-    const child = await this.tree.spawn(...how);
+  private async spawn(
+    line: CommandLine,
+    options: { cwd?: string; env: NodeJS.ProcessEnv },
+    isRunner = false,
+  ): Promise<{ exited: Promise<number> }> {
+    const child = await this.tree.spawn(line, { ...options, output: this.output.stdio });
     this.rootPid = child.pid;
-    this.drained = Promise.allSettled([this.read(child, 'stdout'), this.read(child, 'stderr')]);
+    this.output.started(child, isRunner);
     return {
       exited: new Promise((resolve) =>
         child.once('exit', (code, signal) => resolve(exitCodeOf(code, signal))),
@@ -236,15 +248,10 @@ export class LaunchedNode implements Runtime {
     }
   }
 
-  private async read(child: ChildProcess, name: 'stdout' | 'stderr'): Promise<void> {
-    const stream = child[name];
-    if (!stream) return;
-    stream.setEncoding('utf8').on('data', (written: string) => {
-      const filters = name === 'stderr' && !this.launch.noDebug;
-      const text = filters ? withoutChatter(written, (url) => this.onInspector(url)) : written;
-      if (text) this.host.write(name, text);
-    });
-    await once(stream, 'close');
+  private show(...[stream, text, call]: Parameters<RuntimeHost['write']>): void {
+    this.host.write(stream, text, call);
+    if (stream === 'stderr' && !this.launch.noDebug)
+      for (const [, url = ''] of text.matchAll(INSPECTOR_BANNER)) this.onInspector(url);
   }
 
   /** A stray `--inspect-brk` in an npm script holds its process before our preload can announce it. */

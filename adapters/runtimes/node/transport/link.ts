@@ -9,8 +9,6 @@ export interface Link {
   script: string | undefined;
   /** Whether it shares our files and process ids. A container may share the one without the other. */
   isLocal: boolean;
-  /** The file descriptors through which it prints to us. Absent if we read none of its streams. */
-  streams?: number[];
   /** Workers after this one have an id that is one higher than without the debugger. */
   relayThreadId?: number;
   /** Resolves once every event that the process has emitted so far has been heard, if the link can tell. */

@@ -5,7 +5,7 @@ import { describeLocation } from '../files/source';
 
 /** A line of a V8 stack. The path may hold parentheses and spaces, the function's name seldom does. */
 const STACK_LINE =
-  /^(\s+at (?:async )?(?:[^(/\\\n]*\((?=[^\n]*\)))?)([^\n]+?):(\d+):(\d+)(?=\)?(?: \{)?\r?$)/gm;
+  /^([ \t]+at (?:async )?(?:[^(/\\\n]*\((?=[^\n]*\)))?)([^\n]+?):(\d+):(\d+)(?=\)?(?: \{)?\r?$)/gm;
 
 /** One call in the text of a stack. */
 export interface StackCall extends Position {
@@ -26,7 +26,7 @@ export function parseStack(text: string): StackCall[] {
 
 /** The name and message of an error, without its calls. */
 export function errorHead(stack: string): string {
-  return stack.replace(/\n\s+at [^]*/, '');
+  return stack.replace(/\n[ \t]+at [^]*/, '');
 }
 
 /** A stack at original positions. The calls below the REPL's input are left out, since they only show how we ran it. */

@@ -2,8 +2,6 @@
 // of the program, so this folder loads nothing from outside itself.
 
 export const OPTIONS_VARIABLE = 'INDIUM_PRELOAD';
-/** The console context in which a thread says whose output it passes on. */
-export const WORKER_NEWS = '__indium_workers';
 /** A file with this ending, in a session's folder, holds one line for the user. */
 export const NOTE_ENDING = '.note';
 
@@ -22,6 +20,8 @@ export interface PreloadOptions {
   search?: { registry: string; cwd: string };
   /** Its standard file descriptors that lead to the adapter. */
   streams: number[];
+  /** On Windows: a process that is known to print to the adapter. Its own children inherit that. */
+  capturedParent?: number;
   /** Its parent gave it an environment without our variables, so it must not see them. */
   uninvited?: boolean;
   /** The user has been told that this process is not debugged. */
@@ -45,7 +45,6 @@ export interface Listing {
 export interface Greeting {
   pid: number;
   script: string | undefined;
-  streams: number[];
   relayThreadId: number;
 }
 

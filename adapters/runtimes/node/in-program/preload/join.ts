@@ -1,10 +1,9 @@
-import { subscribe } from 'node:diagnostics_channel';
-import { isMainThread, type Worker } from 'node:worker_threads';
+import { isMainThread } from 'node:worker_threads';
+import { captureOutput } from '../output';
 import { lightenAsyncStacks } from './async-stacks';
 import { keepInChildren, leaveEnvironment } from './children';
-import { OPTIONS_VARIABLE, requireOption, WORKER_NEWS, type PreloadOptions } from './contract';
+import { OPTIONS_VARIABLE, requireOption, type PreloadOptions } from './contract';
 import { startRelay } from './start-relay';
-import { blockWhenOpened } from './streams';
 
 /** Programs that only start other programs. They would clutter the list of threads, and run slower. */
 const LAUNCHERS =
@@ -27,17 +26,6 @@ function isLauncher(): boolean {
   );
 }
 
-/** Only a worker's parent can see whether its output is passed on. It says so before the worker starts. */
-function reportWorkers(): void {
-  subscribe('worker_threads', (message) => {
-    const { threadId, stdout, stderr } = (message as { worker: Worker }).worker;
-    const { console: native } = process.getBuiltinModule('inspector');
-    (native as unknown as { context(name: string): Console })
-      .context(WORKER_NEWS)
-      .debug(threadId, !!stdout.readableFlowing, !!stderr.readableFlowing);
-  });
-}
-
 /** Puts this thread under the debugger. In a main thread it returns once the breakpoints are in place. */
 export function joinSession(options: PreloadOptions, preload: string): void {
   const { session, streams, uninvited } = options;
@@ -58,10 +46,9 @@ export function joinSession(options: PreloadOptions, preload: string): void {
   if (uninvited) leaveEnvironment(option, [OPTIONS_VARIABLE, 'INDIUM_RUN']);
   else if (!followsChildren) leaveEnvironment(option, [OPTIONS_VARIABLE]);
   if (launcher || !session) return;
+  captureOutput(session.folder, options);
   if (isMainThread) {
-    blockWhenOpened(streams.filter((descriptor) => descriptor > 0));
     lightenAsyncStacks();
     startRelay(session, streams);
   }
-  reportWorkers();
 }

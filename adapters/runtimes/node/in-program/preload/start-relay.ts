@@ -3,9 +3,9 @@ import { Session } from 'node:inspector';
 import { join } from 'node:path';
 import type { Readable } from 'node:stream';
 import { Worker } from 'node:worker_threads';
+import { isEmptyInput } from '../output';
 import { RELAY_STATES, type RelayData, type SessionAddress } from './contract';
 import { note, noteUndebugged } from './notes';
-import { isEmptyInput } from './streams';
 
 /** A relay that takes longer than this to start has failed in a way that it could not tell. */
 const START_MS = 20_000;
@@ -58,7 +58,7 @@ function warmUpDebugger(): void {
 /** Returns when the adapter lets the program run, or is not there. The inspector is served meanwhile. */
 export function startRelay(session: SessionAddress, streams: number[]): void {
   const state = new Int32Array(new SharedArrayBuffer(4));
-  const greeting = { pid: process.pid, script: process.argv[1], streams };
+  const greeting = { pid: process.pid, script: process.argv[1] };
   const relay = startUnannounced({ session, greeting, state });
   relay.on('error', (error) => noteUndebugged(session, `Process ${process.pid}`, error.message)).unref();
   // In the time that the relay takes to start.

@@ -1,0 +1,116 @@
+// Writes what the main thread prints as the packets of `packets.ts`.
+import * as fs from 'node:fs';
+import type { Writable } from 'node:stream';
+import { nativeBinding } from '../preload/binding';
+import { HEADER_BYTES, LEFT_AT, NUMBER_AT, PACKET_BYTES, PID_AT } from './packets';
+import { symbolProperty } from './symbols';
+
+type Write<T> = (this: Pipe, request: object, data: T, ...more: unknown[]) => number;
+
+interface Pipe {
+  open: (this: Pipe, descriptor: number) => number;
+  setBlocking(blocking: boolean): number;
+  writeUtf8String: Write<string>;
+  writeBuffer: Write<Uint8Array>;
+}
+
+/** Gives the JSON of the console call that has made this write, if one has. */
+export type LabelOf = (stream: Writable, chunk: unknown, callback: unknown) => string | undefined;
+
+// Taken now, because the program may stub them.
+const { writeSync } = fs;
+const { wait } = Atomics;
+const { pid } = process;
+const NOTHING = Buffer.alloc(0);
+const FULL_PIPE_MS = 1;
+
+export class PacketWriter {
+  private readonly packet = Buffer.alloc(PACKET_BYTES);
+  private records = 0;
+
+  constructor(mark: string) {
+    this.packet.write(mark, 'hex');
+    this.packet.writeUInt32LE(pid, PID_AT);
+  }
+
+  /** Returns false if the system has refused it. */
+  write(descriptor: number, label: string, data: string | Uint8Array): boolean {
+    const { packet } = this;
+    const record =
+      typeof data === 'string'
+        ? Buffer.from(`${label}\n${data}`)
+        : Buffer.concat([Buffer.from(`${label}\n`), data]);
+    packet.writeUInt32LE(this.records, NUMBER_AT);
+    for (let done = 0; done < record.length;) {
+      packet.writeUInt32LE(record.length - done, LEFT_AT);
+      const length = record.copy(packet, HEADER_BYTES, done);
+      if (!this.send(descriptor, HEADER_BYTES + length)) return false;
+      if (done === 0) this.records = (this.records + 1) >>> 0;
+      done += length;
+    }
+    return true;
+  }
+
+  private send(descriptor: number, length: number): boolean {
+    for (let done = 0; done < length;) {
+      try {
+        done += writeSync(descriptor, this.packet, done, length - done);
+      } catch (error) {
+        // Any process that shares the pipe can make it non-blocking for all.
+        if ((error as NodeJS.ErrnoException).code !== 'EAGAIN') return false;
+        wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, FULL_PIPE_MS);
+      }
+    }
+    return true;
+  }
+
+  /** Takes over the writes of a stream's native handle. That is below anything that programs wrap. */
+  takeOver(pipe: Pipe, descriptor: number, labelOf: LabelOf): void {
+    const inherited = Object.getPrototypeOf(pipe) as Pipe;
+    let bytes = 0;
+    const replace = <T extends string | Uint8Array>(write: Write<T>, empty: T): Write<T> => {
+      return (request, data, ...more) => {
+        const stream = symbolProperty(pipe, 'owner_symbol') as
+          (Writable & { _writableState: { writecb: unknown } }) | undefined;
+        const label = stream && labelOf(stream, data, stream._writableState.writecb);
+        const isWritten = this.write(descriptor, label ?? '', data);
+        if (isWritten) bytes += typeof data === 'string' ? Buffer.byteLength(data) : data.length;
+        // Node's own function completes the request, or reports the error as it would have.
+        return write.call(pipe, request, isWritten ? empty : data, ...more);
+      };
+    };
+    Object.defineProperties(pipe, {
+      writeUtf8String: { value: replace(inherited.writeUtf8String, ''), writable: true },
+      writeBuffer: { value: replace<Uint8Array>(inherited.writeBuffer, NOTHING), writable: true },
+    });
+    const counter = Object.getOwnPropertyDescriptor(pipe, 'bytesWritten') ?? { configurable: true };
+    if (counter.configurable)
+      Object.defineProperty(pipe, 'bytesWritten', {
+        get: () => bytes + (Reflect.get(inherited, 'bytesWritten', pipe) as number),
+      });
+  }
+}
+
+/**
+ * Makes writes to these descriptors wait, as they do in a terminal. In a pipe Node queues them, and they
+ * would be missing at a breakpoint and lost on `process.exit()`. Node opens its streams on their first
+ * use, and so must we, or they would show among the program's active resources.
+ */
+export function blockWhenOpened(
+  descriptors: number[],
+  opened: (pipe: Pipe, descriptor: number) => void,
+): void {
+  const unopened = new Set(descriptors);
+  const { prototype } = (nativeBinding('pipe_wrap') as { Pipe: { prototype: Pipe } }).Pipe;
+  const { open } = prototype;
+  prototype.open = function (descriptor) {
+    const status = open.call(this, descriptor);
+    if (unopened.delete(descriptor) && status === 0) {
+      // On Windows, Node does it by itself.
+      if (process.platform !== 'win32') this.setBlocking(true);
+      opened(this, descriptor);
+    }
+    if (unopened.size === 0) prototype.open = open;
+    return status;
+  };
+}
