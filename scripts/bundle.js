@@ -65,17 +65,24 @@ function bundle(outdir, moreEntries = {}) {
   fs.rmSync(outdir, { recursive: true, force: true });
   const inputs = [
     ...build(outdir, { main: 'src/cli/main.ts' }, LOADED_LATE),
-    ...build(outdir, {
-      indium: 'src/cli/start.ts',
-      'preload/relay': 'adapters/runtimes/node/in-program/preload/relay.ts',
-      'terminal-runner': 'adapters/runtimes/node/launch/terminal-runner.ts',
-      ...Object.fromEntries(LOADED_LATE.map((name) => [`vendor/${name}`, name])),
-      ...moreEntries,
-    }),
+    ...build(
+      outdir,
+      {
+        indium: 'src/cli/start.ts',
+        'preload/relay': 'adapters/runtimes/node/in-program/preload/relay.ts',
+        'terminal-runner': 'adapters/runtimes/node/launch/terminal-runner.ts',
+        ...Object.fromEntries(LOADED_LATE.map((name) => [`vendor/${name}`, name])),
+        ...moreEntries,
+      },
+      ['internal/*'],
+    ),
     // Any Node that a program starts must be able to parse it. Without a file's URL, coverage reports leave it out.
     ...build(outdir, { 'preload/index': 'adapters/runtimes/node/in-program/preload/index.ts' }, [], {
       target: 'node10',
       footer: { js: '//# sourceURL=indium:preload' },
+    }),
+    ...build(outdir, { 'preload/shim': 'adapters/runtimes/node/in-program/preload/shim.ts' }, [], {
+      target: 'node10',
     }),
     // One function that needs nothing from outside itself, so that it can be sent into a program as text.
     ...build(outdir, { 'wanted-scripts': 'adapters/runtimes/node/in-program/wanted-scripts.ts' }, [], {
@@ -85,6 +92,9 @@ function bundle(outdir, moreEntries = {}) {
     }),
   ];
   finishMain(outdir);
+  const shim = fs.readFileSync(path.join(ROOT, 'adapters/runtimes/node/in-program/preload/node.sh'), 'utf8');
+  fs.mkdirSync(path.join(outdir, 'preload/bin'));
+  fs.writeFileSync(path.join(outdir, 'preload/bin/node'), shim.replaceAll('\r', ''), { mode: 0o755 });
   fs.copyFileSync(require.resolve('source-map/lib/mappings.wasm'), path.join(outdir, 'vendor/mappings.wasm'));
   fs.writeFileSync(path.join(outdir, 'THIRD-PARTY-NOTICES.txt'), licencesOf(inputs).join('\n\n'));
 }

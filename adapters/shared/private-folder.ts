@@ -1,6 +1,6 @@
 // Folders that only this user can enter, and the sockets in them. Whoever answers on such a socket can run
 // code in the user's programs. The preload uses this file too, so it imports only Node's own modules.
-import { chmodSync, lstatSync, mkdirSync, mkdtempSync, type Stats } from 'node:fs';
+import { chmodSync, lstatSync, mkdirSync, mkdtempSync, type BigIntStats } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join, resolve } from 'node:path';
 
@@ -13,9 +13,10 @@ export function currentUser(): number | undefined {
   return process.geteuid?.();
 }
 
-function statsOf(path: string): Stats | undefined {
+function statsOf(path: string): BigIntStats | undefined {
   try {
-    return lstatSync(path);
+    // Node 20 keeps the last plain result, and if that was a socket's, `require` stops following links.
+    return lstatSync(path, { bigint: true });
   } catch {
     // It is gone, or lies where this user may not look.
     return undefined;
@@ -26,13 +27,13 @@ function statsOf(path: string): Stats | undefined {
 export function isPrivateFolder(folder: string): boolean {
   const [stats, user] = [statsOf(folder), currentUser()];
   if (!stats?.isDirectory()) return false;
-  return user === undefined || (stats.uid === user && (stats.mode & OPEN_TO_OTHERS) === 0);
+  return user === undefined || (Number(stats.uid) === user && (Number(stats.mode) & OPEN_TO_OTHERS) === 0);
 }
 
 /** Whether a file or a socket was made by this user. */
 export function isOwnFile(path: string): boolean {
   const [stats, user] = [statsOf(path), currentUser()];
-  return !!stats && (user === undefined || stats.uid === user);
+  return !!stats && (user === undefined || Number(stats.uid) === user);
 }
 
 /** Makes `folder` if it is missing, and closes it to others. Throws if it is not this user's own. */

@@ -16,6 +16,9 @@ interface NodeCommands {
 }
 
 interface NodeEvents {
+  /** These two come from our own relay in the process. */
+  'Relay.note': [{ text: string }];
+  'Relay.signal': [{ name: string }];
   'NodeRuntime.waitingForDisconnect': [];
   'NodeWorker.attachedToWorker': [
     { sessionId: string; workerInfo: { workerId: string; title: string; url: string } },

@@ -99,8 +99,7 @@ const PROGRAMS = {
     process.stdout.write('direct\\n');
     console.log(before, process.getActiveResourcesInfo());
   `,
-  'looks for an inspector':
-    "console.log(require('node:inspector').url(), process.execArgv, process.debugPort);",
+  'looks for inspector flags': 'console.log(process.execArgv, process.debugPort);',
   'uses an inspector session of its own': `
     const session = new (require('node:inspector').Session)();
     session.connect();

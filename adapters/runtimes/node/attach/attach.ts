@@ -15,11 +15,13 @@ import {
 import { discover } from '../../cdp/discovery';
 import { ProcessTree } from '../../process/process-tree';
 import { evaluateJson } from '../evaluate';
-import { JoinServer, type JoinServerOptions } from '../transport/join-server';
+import { JoinServer, PRELOAD, type JoinServerOptions } from '../transport/join-server';
 import { NodeProcess } from '../node-process';
 import { connectToPort } from '../transport/port-link';
 import { makeChildrenJoin, stopChildrenJoining } from '../in-program/attach';
-import { INSPECT_FLAG, type JoinEnvironment } from '../in-program/preload/contract';
+import { OPTIONS_VARIABLE, type JoinEnvironment } from '../in-program/preload/contract';
+import { requireOption } from '../in-program/preload/environment';
+import { INSPECT_FLAG } from '../in-program/preload/node-flags';
 
 const LEAVE_MS = 1000;
 
@@ -50,7 +52,12 @@ export class AttachedNode implements Runtime {
     const { processId, childProcesses, timeout } = this.attach;
     this.tree.guard();
     if (processId !== undefined) openInspectorOf(processId);
-    if (childProcesses) this.joinEnvironment = await this.joinServer.open(childProcesses);
+    const preload = childProcesses && (await this.joinServer.open(childProcesses));
+    if (preload)
+      this.joinEnvironment = {
+        requireOption: requireOption(PRELOAD, preload),
+        variables: { [OPTIONS_VARIABLE]: JSON.stringify(preload) },
+      };
     await this.attachOnce(timeout, this.attach.stopAtStart);
   }
 

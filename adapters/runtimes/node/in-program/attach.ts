@@ -13,8 +13,7 @@ export interface ProcessInfo {
   pidSpace: string;
   /** The marker of the run that has started it, if one has. */
   run: string | undefined;
-  /** Its environment asks for our preload, which it may have yet to reach. */
-  hasPreload: boolean;
+  nodeOptions: string | undefined;
 }
 
 export function describeProcess(folder: string): ProcessInfo {
@@ -26,7 +25,7 @@ export function describeProcess(folder: string): ProcessInfo {
     seesFolder: fs?.existsSync(folder) ?? false,
     pidSpace,
     run: process.env.INDIUM_RUN,
-    hasPreload: /preload[\\/]+index\.js/.test(process.env.NODE_OPTIONS ?? ''),
+    nodeOptions: process.env.NODE_OPTIONS,
   };
 }
 
@@ -52,7 +51,7 @@ export function makeChildrenJoin(
 ): void {
   const flag = new RegExp(inspectFlag);
   const isKept = (word: string, index: number, words: string[]): boolean =>
-    word !== '' && !flag.test(word) && words[index - 1] !== '--inspect-port';
+    word !== '' && !flag.test(word.replace(/=.*/, '')) && words[index - 1] !== '--inspect-port';
   const own = (process.env.NODE_OPTIONS ?? '').replace(option, '').split(' ').filter(isKept);
   Object.assign(process.env, variables, { NODE_OPTIONS: [option, ...own].join(' ') });
   // `fork` passes these on, and the child would wait on a port that nobody knows of.

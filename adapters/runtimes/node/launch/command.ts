@@ -1,12 +1,14 @@
 import { existsSync } from 'node:fs';
-import { basename, delimiter, join } from 'node:path';
+import { delimiter, join } from 'node:path';
 import type { NodeLaunch } from '../../../../src/config/configuration';
 import { ancestorsOf, isFolder } from '../../../../src/core/adapter-kit';
 import { commandLine, shellCommand, type CommandLine } from '../../process/command-line';
 import { withChanges, type EnvironmentChanges } from '../../process/environment';
 import { findExecutable } from '../../process/find-executable';
 import { binOfVersion } from './node-version';
-import { INSPECT_FLAG } from '../in-program/preload/contract';
+import type { Obstacle, PreloadOptions } from '../in-program/preload/contract';
+import { withDebugger } from '../in-program/preload/environment';
+import { findFlags, hasFlag, INSPECT_FLAG, isNode, optionWords } from '../in-program/preload/node-flags';
 import { flagsForTypeScript } from './typescript-program';
 
 export interface Command {
@@ -22,15 +24,28 @@ export interface Command {
   env: EnvironmentChanges;
   /** The folder of the version of Node that was asked for. */
   versionBin: string | undefined;
-  /** What we put in front of NODE_OPTIONS, in place of any inspector flags. */
-  nodeOption?: string;
+  /** Whether an `--inspect-brk` has asked for a stop at the start. */
+  breaksAtStart?: boolean;
+  /** How it is debugged, if it is: through our preload, or through this flag in NODE_OPTIONS. */
+  debugging?: { preload: string; options: PreloadOptions } | { flag: string };
 }
 
-const RUNS_TYPESCRIPT = /(^|\s)(-r|--require|--import|--(experimental-)?loader|--experimental-\w+-types)\b/;
+/** With one of these, the user has set Node up to run TypeScript. */
+const LOADER_FLAG = /^(-r|--require|--import|--(experimental-)?loader|--experimental-\w+-types)$/;
 
-/** We reach the inspector in our own way, and one that waited on a port would hold the program up. */
-function withoutInspector(flags: string[]): string[] {
-  return flags.filter((flag, index) => !INSPECT_FLAG.test(flag) && flags[index - 1] !== '--inspect-port');
+/**
+ * We reach the inspector in our own way, and one that waited on a port would hold the program up. Other
+ * executables than Node, such as tsx and nodemon, take these flags anywhere before `--`.
+ */
+function withoutInspector(executable: string, words: string[]): string[] {
+  if (isNode(executable)) {
+    const dropped = findFlags(executable, words, INSPECT_FLAG).flatMap(({ indexes }) => indexes);
+    return words.filter((_, index) => !dropped.includes(index));
+  }
+  const end = words.includes('--') ? words.indexOf('--') : Infinity;
+  return words.filter(
+    (word, index) => index > end || (!hasFlag([word], INSPECT_FLAG) && words[index - 1] !== '--inspect-port'),
+  );
 }
 
 function projectBins(cwd: string): string[] {
@@ -39,14 +54,29 @@ function projectBins(cwd: string): string[] {
 
 /** The command's environment, where `base` is that of the place in which it is started. */
 export function environmentOf(command: Command, base: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
-  const { line, cwd, versionBin, nodeOption } = command;
+  return prepareEnvironment(command, base).env;
+}
+
+/** What keeps the command from being debugged through the preload. */
+export function obstacleTo(command: Command): Obstacle | undefined {
+  return prepareEnvironment(command, process.env).obstacle;
+}
+
+function prepareEnvironment(
+  command: Command,
+  base: NodeJS.ProcessEnv,
+): { env: NodeJS.ProcessEnv; obstacle?: Obstacle } {
+  const { line, executable, cwd, versionBin, debugging } = command;
   // The first is set by an editor to run us, and not meant for the program.
   const env = withChanges(base, { ELECTRON_RUN_AS_NODE: null, ...command.env });
   const folders = [versionBin, env.PATH, ...(line ? projectBins(cwd).filter(isFolder) : [])];
   if (versionBin || line) env.PATH = folders.filter(Boolean).join(delimiter);
-  if (nodeOption === undefined) return env;
-  const given = withoutInspector((env.NODE_OPTIONS ?? '').replace(nodeOption, '').split(' '));
-  return { ...env, NODE_OPTIONS: [nodeOption, ...given].join(' ').trim() };
+  if (!debugging) return { env };
+  env.NODE_OPTIONS &&= withoutInspector('', optionWords(env.NODE_OPTIONS)).join(' ');
+  if ('flag' in debugging)
+    return { env: { ...env, NODE_OPTIONS: `${debugging.flag} ${env.NODE_OPTIONS ?? ''}`.trim() } };
+  const [file, args] = line === undefined ? [executable, command.args] : ['sh', ['-c', line]];
+  return withDebugger({ file, args, cwd }, env, debugging.preload, debugging.options);
 }
 
 /** Throws if the executable is not there. */
@@ -89,10 +119,12 @@ export async function commandFor(launch: NodeLaunch, inTerminal = false): Promis
   if (line !== undefined) return command;
   const here = environmentOf(command, process.env);
   if (!inTerminal) command.executable = executableOf(command, here);
-  const flags = noDebug || simplePort ? launch.runtimeArgs : withoutInspector(launch.runtimeArgs);
+  const flags =
+    noDebug || simplePort ? launch.runtimeArgs : withoutInspector(command.executable, launch.runtimeArgs);
+  const breaks = (words: string[]): number =>
+    words.filter((word) => hasFlag([word], /^--inspect-brk$/)).length;
   const isPlainNode =
-    /^node(\.exe)?$/i.test(basename(executable)) &&
-    !RUNS_TYPESCRIPT.test([...flags, here.NODE_OPTIONS].join(' '));
+    isNode(executable) && !hasFlag([...flags, ...optionWords(here.NODE_OPTIONS)], LOADER_FLAG);
   const start =
     launch.program === undefined
       ? []
@@ -101,7 +133,12 @@ export async function commandFor(launch: NodeLaunch, inTerminal = false): Promis
           launch.outFiles,
           isPlainNode && (() => executableOf(command, here)),
         );
-  return { ...command, args: [...flags, ...start, ...launch.args], program: start.at(-1) };
+  return {
+    ...command,
+    args: [...flags, ...start, ...launch.args],
+    program: start.at(-1),
+    breaksAtStart: breaks(launch.runtimeArgs) > breaks(flags),
+  };
 }
 
 /** The file to run, after any flags that it needs. `plainNode` is given if nothing is set up to run TypeScript. */

@@ -14,10 +14,11 @@ import {
 import { BUN_REFUSAL, discover } from '../../cdp/discovery';
 import { commandLine, exitCodeOf, type CommandLine } from '../../process/command-line';
 import { ProcessTree } from '../../process/process-tree';
-import { commandFor, commandLineOf, environmentOf, runnerNode, type Command } from './command';
-import { JoinServer } from '../transport/join-server';
+import { commandFor, commandLineOf, environmentOf, obstacleTo, runnerNode, type Command } from './command';
+import { JoinServer, PRELOAD } from '../transport/join-server';
 import { ProgramOutput } from '../output/program-output';
-import { OBSTACLES, obstacleTo } from '../in-program/preload/contract';
+import { OBSTACLES } from '../in-program/preload/contract';
+import { otherRuntime, wordsOf } from '../in-program/preload/environment';
 import { freePort } from '../transport/sockets';
 
 /** What a program gets between SIGTERM and SIGKILL when it is ended by force. */
@@ -99,31 +100,27 @@ export class LaunchedNode implements Runtime {
   /** The command, with what makes its processes wait for us. */
   private async prepared(command: Command): Promise<Command> {
     const { executable, args, line, program } = command;
-    const words = line === undefined ? [executable, ...args] : line.split(/\s+/);
-    const obstacle = obstacleTo(
-      words[0] ?? '',
-      words.slice(1),
-      environmentOf(command, process.env).NODE_OPTIONS,
-    );
-    if (obstacle === 'deno') {
+    const words =
+      line === undefined ? [executable, ...args] : wordsOf({ file: 'sh', args: ['-c', line] }).slice(2);
+    const runtime = otherRuntime(words[0] ?? '');
+    if (runtime === 'deno') {
       // Each Deno process prints the port that it has taken, unless it is quiet. A terminal's output does not reach us.
       const tasks = ['deno.json', 'deno.jsonc'].map((name) => readIfThere(join(command.cwd, name)));
       const isQuiet = /\s(-q|--quiet)\b/.test([...words, ...tasks].join(' '));
       this.expectsPorts = true;
       this.port = this.inTerminal || isQuiet ? await freePort() : undefined;
-      return { ...command, nodeOption: `--inspect-wait=127.0.0.1:${this.port ?? 0}` };
+      return { ...command, debugging: { flag: `--inspect-wait=127.0.0.1:${this.port ?? 0}` } };
     }
     // `bun run dev` may well start Node.
-    if (obstacle === 'bun' && words.slice(1).some((word) => /\.[cm]?[jt]sx?$/.test(word)))
+    if (runtime === 'bun' && words.slice(1).some((word) => /\.[cm]?[jt]sx?$/.test(word)))
       throw new Error(BUN_REFUSAL);
+    const options = await this.joinServer.open(this.launch.childProcesses);
+    const debugged = { ...command, debugging: { preload: PRELOAD, options } };
+    const obstacle = runtime ?? obstacleTo(debugged);
     if (obstacle)
       this.host.notice(`${nameOf(program ?? words[0] ?? '')} is not debugged: ${OBSTACLES[obstacle]}.`);
-    if (obstacle === 'permission') return command;
-    const { requireOption, variables } = await this.joinServer.open(
-      this.launch.childProcesses,
-      obstacle !== undefined,
-    );
-    return { ...command, env: { ...command.env, ...variables }, nodeOption: requireOption };
+    options.noted = !!obstacle;
+    return debugged;
   }
 
   run(): Promise<void> {

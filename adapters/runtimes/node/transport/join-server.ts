@@ -5,12 +5,9 @@ import type { Link } from './link';
 import { NodeProcess, type ProcessOptions } from '../node-process';
 import { followNotes } from './notes';
 import { connectToPort } from './port-link';
-import {
-  OPTIONS_VARIABLE,
-  requireOption,
-  type PreloadOptions,
-  type JoinEnvironment,
-} from '../in-program/preload/contract';
+import { currentUser } from '../../../shared/private-folder';
+import type { PreloadOptions, SessionAddress } from '../in-program/preload/contract';
+import { optionsOf } from '../in-program/preload/environment';
 import { acceptRelay } from './relay-link';
 import { listenIn } from './sockets';
 
@@ -44,21 +41,16 @@ export class JoinServer {
     return this.processes.size === 0;
   }
 
-  /** `noted` says that the first process is known not to be Node. */
-  async open(childProcesses: boolean, noted = false): Promise<JoinEnvironment> {
+  /** Returns what the preload of a process must be told, for it to join. */
+  async open(childProcesses: boolean): Promise<PreloadOptions & { session: SessionAddress }> {
     const { folder, trace, host, output } = this.options;
     const { server, path } = await listenIn(folder, 'relay', (socket) =>
-      acceptRelay(socket, trace, (link) => host.background(this.admit(link))),
+      acceptRelay(socket, { trace, host }, (link) => host.background(this.admit(link))),
     );
     this.server = server;
-    const session = { folder, socket: path, childProcesses, adapterPid: process.pid };
+    const session = { folder, socket: path, childProcesses, adapterPid: process.pid, user: currentUser() };
     this.stopNotes = followNotes(session, host);
-    const preload: PreloadOptions = { session, streams: output ? [0, 1, 2] : [], noted };
-    return {
-      session,
-      requireOption: requireOption(PRELOAD),
-      variables: { [OPTIONS_VARIABLE]: JSON.stringify(preload) },
-    };
+    return { session, streams: output ? [0, 1, 2] : [] };
   }
 
   /**
@@ -75,8 +67,10 @@ export class JoinServer {
     }
     const link = outcome.value;
     // A program may print the address of any inspector.
-    const isOurs = isExpected || link.run === basename(this.options.folder);
-    if (isOurs && !link.hasPreload) return this.admit(link);
+    const { folder } = this.options;
+    const hasPreload = optionsOf({ NODE_OPTIONS: link.nodeOptions })?.session?.folder === folder;
+    const isOurs = isExpected || hasPreload || link.run === basename(folder);
+    if (isOurs && !hasPreload) return this.admit(link);
     if (isOurs) await link.session.send('Runtime.runIfWaitingForDebugger');
     await link.hangUp();
   }

@@ -53,7 +53,7 @@ async function identify(session: Session): Promise<Foreign | undefined> {
 function foreignLink(
   connection: Connection,
   { name, pid }: Foreign,
-): Link & Pick<ProcessInfo, 'run' | 'hasPreload'> {
+): Link & Pick<ProcessInfo, 'run' | 'nodeOptions'> {
   const { root } = connection;
   const hangUp = (): Promise<void> => Promise.resolve(connection.close());
   // Like Node, Deno keeps a finished process alive for as long as a debugger is connected.
@@ -69,7 +69,7 @@ function foreignLink(
     script: undefined,
     isLocal: false,
     run: undefined,
-    hasPreload: false,
+    nodeOptions: undefined,
     hangUp,
   };
 }
@@ -78,7 +78,7 @@ function foreignLink(
 export async function connectToPort(
   url: string,
   { trace, timeout, folder }: { trace: Trace; timeout: number; folder: string },
-): Promise<Link & Pick<ProcessInfo, 'run' | 'hasPreload'>> {
+): Promise<Link & Pick<ProcessInfo, 'run' | 'nodeOptions'>> {
   const connection = await Connection.open(url, { trace, timeout, toNode: true });
   const { root } = connection;
   // Node keeps a finished process alive for as long as a debugger is connected.

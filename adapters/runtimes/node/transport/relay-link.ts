@@ -1,10 +1,10 @@
 // The adapter's side of the relay in `preload/relay.ts`.
 import type { Socket } from 'node:net';
-import type { Trace } from '../../../../src/core/adapter-kit';
+import type { RuntimeHost, Trace } from '../../../../src/core/adapter-kit';
 import type { Session } from '../../cdp/session';
 import { Tunnel } from '../../cdp/tunnel';
 import type { Link } from './link';
-import { CATCH_UP, type Greeting } from '../in-program/preload/contract';
+import { CATCH_UP, NOTE_EVENT, type Greeting } from '../in-program/preload/contract';
 import { onLines } from '../in-program/preload/lines';
 import { signalEndsProcess } from '../in-program/process';
 
@@ -29,7 +29,11 @@ function breakAtSuddenExits(session: Session): Promise<string[]> {
 }
 
 /** Calls `accept` once the relay on `socket` has said which process it belongs to. */
-export function acceptRelay(socket: Socket, trace: Trace, accept: (link: Link) => void): void {
+export function acceptRelay(
+  socket: Socket,
+  { trace, host }: { trace: Trace; host: RuntimeHost },
+  accept: (link: Link) => void,
+): void {
   const tunnel = new Tunnel((json) => {
     trace('indium -> runtime', json);
     socket.write(`${json}\n`);
@@ -48,6 +52,7 @@ export function acceptRelay(socket: Socket, trace: Trace, accept: (link: Link) =
     session.close();
     return new Promise((resolve) => socket.end(resolve));
   };
+  session.on(NOTE_EVENT, ({ text }) => host.notice(text));
   let exits: string[] = [];
   session.on('Debugger.paused', ({ hitBreakpoints }) => {
     if (hitBreakpoints?.some((id) => exits.includes(id))) void hangUp();

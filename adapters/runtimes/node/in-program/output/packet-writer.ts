@@ -1,7 +1,7 @@
 // Writes what the main thread prints as the packets of `packets.ts`.
 import * as fs from 'node:fs';
 import type { Writable } from 'node:stream';
-import { nativeBinding } from '../preload/binding';
+import { optionalBinding } from '../preload/binding';
 import { HEADER_BYTES, LEFT_AT, NUMBER_AT, PACKET_BYTES, PID_AT } from './packets';
 import { symbolProperty } from './symbols';
 
@@ -101,7 +101,11 @@ export function blockWhenOpened(
   opened: (pipe: Pipe, descriptor: number) => void,
 ): void {
   const unopened = new Set(descriptors);
-  const { prototype } = (nativeBinding('pipe_wrap') as { Pipe: { prototype: Pipe } }).Pipe;
+  const prototype = (optionalBinding('pipe_wrap') as { Pipe?: { prototype: Pipe } } | undefined)?.Pipe
+    ?.prototype;
+  const needed = ['open', 'setBlocking', 'writeUtf8String', 'writeBuffer'] as const;
+  // On a Node without these, output is still shown, as plain text.
+  if (!prototype || needed.some((name) => typeof prototype[name] !== 'function')) return;
   const { open } = prototype;
   prototype.open = function (descriptor) {
     const status = open.call(this, descriptor);

@@ -8,3 +8,12 @@ export function nativeBinding(name: string): unknown {
   const wrapped = Object.getPrototypeOf(given) as Binding;
   return (wrapped === Function.prototype ? given : wrapped)(name);
 }
+
+/** For a patch that the debugger can do without. A later Node may no longer hand out the binding. */
+export function optionalBinding(name: string): unknown {
+  try {
+    return nativeBinding(name);
+  } catch {
+    return undefined;
+  }
+}

@@ -1,8 +1,12 @@
 // Decides the environment of each child, at the point where Node hands it to the system.
 import { subscribe } from 'node:diagnostics_channel';
-import { basename } from 'node:path';
-import { nativeBinding } from './binding';
-import { OBSTACLES, obstacleTo, OPTIONS_VARIABLE, type PreloadOptions } from './contract';
+import { closeSync, openSync, readSync, statSync } from 'node:fs';
+import { basename, delimiter, resolve } from 'node:path';
+import { currentUser } from '../../../../shared/private-folder';
+import { optionalBinding } from './binding';
+import { OBSTACLES, OPTIONS_VARIABLE, type Obstacle, type PreloadOptions } from './contract';
+import { optionsOf, withDebugger, withoutDebugger, wordsOf, type Spawned } from './environment';
+import { isNode } from './node-flags';
 import { noteUndebugged } from './notes';
 
 /** As Node has normalised them. `args` starts with the name of the command. */
@@ -10,6 +14,8 @@ interface SpawnOptions {
   file: string;
   args?: string[];
   envPairs?: string[];
+  cwd?: string;
+  uid?: number;
   stdio?: string | unknown[];
 }
 
@@ -24,50 +30,76 @@ function inherits({ stdio }: SpawnOptions, descriptor: number, streams: number[]
   return shared === descriptor && streams.includes(descriptor);
 }
 
-/** Some programs write NODE_OPTIONS anew, with `=` or without the quotes. */
-function without(nodeOptions: string | undefined, option: string): string {
-  const spellings = [option, option.replace(/"/g, '')].flatMap((each) => [each, each.replace(' ', '=')]);
-  return spellings.reduce((text, spelling) => text.replace(spelling, ''), nodeOptions ?? '').trim();
+function environmentIn(pairs: string[]): NodeJS.ProcessEnv {
+  const env: NodeJS.ProcessEnv = {};
+  for (const pair of pairs) {
+    const name = pair.slice(0, pair.indexOf('=', 1));
+    // On Windows, the case of a variable's name does not count.
+    const isOurs = process.platform === 'win32' && /^(NODE_OPTIONS|INDIUM_\w+)$/i.test(name);
+    env[isOurs ? name.toUpperCase() : name] = pair.slice(name.length + 1);
+  }
+  return env;
+}
+
+function startsWithHashBang(path: string): boolean {
+  const start = Buffer.alloc(2);
+  try {
+    // Opening a named pipe would wait for its writer.
+    if (!statSync(path, { bigint: true }).isFile()) return false;
+    const file = openSync(path, 'r');
+    readSync(file, start, 0, 2, 0);
+    closeSync(file);
+  } catch {
+    // It is not in this folder of PATH.
+  }
+  return start.toString() === '#!';
+}
+
+/** A native program that was given an environment of its own could show our variables, and cannot hide them. */
+function mayStartNode(command: Spawned, { PATH = '' }: NodeJS.ProcessEnv): boolean {
+  const words = wordsOf(command);
+  const isScript = (word: string): boolean =>
+    ['', ...PATH.split(delimiter)].some((folder) => startsWithHashBang(resolve(command.cwd, folder, word)));
+  const isShell = (word: string): boolean => /(^|[\\/])((ba|da|z)?sh|cmd\.exe|make)$/i.test(word);
+  // Only the first words are looked up, since a command may have thousands.
+  return words.some((word) => isNode(word) || isShell(word)) || words.slice(0, 8).some(isScript);
 }
 
 /** Gives the preload to each child that may be Node, also if the program has replaced its environment. */
-export function keepInChildren(option: string, own: PreloadOptions): void {
-  // Taken now, because the program may wrap it.
-  const { stringify } = JSON;
+export function keepInChildren(preload: string, own: PreloadOptions): void {
   const { INDIUM_RUN: marker, [OPTIONS_VARIABLE]: ownVariable } = process.env;
-  // On Windows, the case of a variable's name does not count.
-  const named = (name: string): RegExp => new RegExp(`^${name}=`, process.platform === 'win32' ? 'i' : '');
+  const user = currentUser();
+
+  const environmentFor = (options: SpawnOptions): NodeJS.ProcessEnv | undefined => {
+    const { file, args = [], envPairs = [], cwd, uid } = options;
+    const command = { file, args: args.slice(1), cwd: cwd ?? '.' };
+    const given = environmentIn(envPairs);
+    // A debugger that runs under this one has its own session to give.
+    if ((given[OPTIONS_VARIABLE] ?? ownVariable) !== ownVariable) return undefined;
+    const uninvited = !optionsOf(given);
+    if (uninvited && !mayStartNode(command, given)) return undefined;
+    const tell = (obstacle: Obstacle): void =>
+      noteUndebugged(own.session, [basename(file), ...command.args].join(' '), OBSTACLES[obstacle]);
+    // That user could not reach the session, and Node would die if it may not read the preload.
+    if ((uid ?? currentUser()) !== user) {
+      if (mayStartNode(command, given)) tell('user');
+      return withoutDebugger(given, preload);
+    }
+    const streams = [0, 1, 2].filter((descriptor) => inherits(options, descriptor, own.streams));
+    const { env, obstacle } = withDebugger(command, given, preload, {
+      ...own,
+      streams,
+      uninvited,
+      noted: false,
+    });
+    if (obstacle) tell(obstacle);
+    return env[OPTIONS_VARIABLE] ? { ...env, INDIUM_RUN: env.INDIUM_RUN || marker } : env;
+  };
 
   const adjusted = (options: SpawnOptions): SpawnOptions => {
-    const { file, args = [], envPairs = [] } = options;
-    const valueOf = (name: string): string | undefined =>
-      envPairs.find((pair) => named(name).test(pair))?.slice(name.length + 1);
-    const inherited = valueOf(OPTIONS_VARIABLE);
-    const mayBeNode = inherited !== undefined || /(^|[\\/])node(\.exe)?$/i.test(file);
-    // A debugger that runs under this one has its own session to give.
-    const isOthers = inherited !== undefined && inherited !== ownVariable;
-    if (!mayBeNode || isOthers) return options;
-    const given = without(valueOf('NODE_OPTIONS'), option);
-    const obstacle = obstacleTo(file, args.slice(1), given);
-    if (obstacle)
-      noteUndebugged(own.session, [basename(file), ...args.slice(1)].join(' '), OBSTACLES[obstacle]);
-    const streams = [0, 1, 2].filter((descriptor) => inherits(options, descriptor, own.streams));
-    const ours =
-      obstacle === 'permission'
-        ? { NODE_OPTIONS: given }
-        : {
-            NODE_OPTIONS: `${option} ${given}`.trim(),
-            [OPTIONS_VARIABLE]: stringify({
-              ...own,
-              streams,
-              uninvited: inherited === undefined,
-              noted: !!obstacle,
-            }),
-            INDIUM_RUN: valueOf('INDIUM_RUN') ? '' : marker,
-          };
-    const others = envPairs.filter((pair) => !named(`(NODE_OPTIONS|${OPTIONS_VARIABLE})`).test(pair));
-    const added = Object.entries(ours).flatMap(([name, value]) => (value ? `${name}=${value}` : []));
-    return { ...options, envPairs: [...others, ...added] };
+    const env = environmentFor(options);
+    const pairs = Object.entries(env ?? {}).filter(([, value]) => value !== undefined);
+    return env ? { ...options, envPairs: pairs.map((pair) => pair.join('=')) } : options;
   };
 
   // The channel tells of a child just before it is started. Its own `spawn` lasts for that one call.
@@ -78,16 +110,9 @@ export function keepInChildren(option: string, own: PreloadOptions): void {
       return child.spawn(adjusted(options));
     };
   });
-  // No channel tells of a synchronous child.
-  const binding = nativeBinding('spawn_sync') as Spawner;
-  const { spawn } = binding;
-  binding.spawn = (options) => spawn.call(binding, adjusted(options));
-}
-
-/** Takes our variables out of this process's environment. */
-export function leaveEnvironment(option: string, names: string[]): void {
-  const { env } = process;
-  env.NODE_OPTIONS = without(env.NODE_OPTIONS, option);
-  for (const name of [...names, ...(env.NODE_OPTIONS ? [] : ['NODE_OPTIONS'])])
-    Reflect.deleteProperty(env, name);
+  // No channel tells of a synchronous child. Without this patch, one that keeps our variables still joins.
+  const binding = optionalBinding('spawn_sync') as Partial<Spawner> | undefined;
+  const spawn = binding?.spawn;
+  if (binding && typeof spawn === 'function')
+    binding.spawn = (options) => spawn.call(binding, adjusted(options));
 }

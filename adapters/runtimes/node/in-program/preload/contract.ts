@@ -1,5 +1,5 @@
 // What a debugged process and the adapter agree on. The preload runs in every process
-// of the program, so this folder loads nothing from outside itself.
+// of the program, so this folder loads no package.
 
 export const OPTIONS_VARIABLE = 'INDIUM_PRELOAD';
 /** A file with this ending, in a session's folder, holds one line for the user. */
@@ -11,6 +11,8 @@ export interface SessionAddress {
   folder: string;
   socket: string;
   adapterPid: number;
+  /** The adapter's user id, where there are such ids. */
+  user?: number;
   childProcesses: boolean;
 }
 
@@ -32,7 +34,6 @@ export interface PreloadOptions {
 export type JoinEnvironment = {
   requireOption: string;
   variables: Record<string, string>;
-  session: SessionAddress;
 };
 
 /** A file in the registry of listening sessions. */
@@ -51,39 +52,27 @@ export interface Greeting {
 /** A command that the relay answers itself, after every event that the process had emitted before. */
 export const CATCH_UP = 'Relay.catchUp';
 
+/** Events of the relay's own: a line for the user, and a signal that the paused program listens for. */
+export const [NOTE_EVENT, SIGNAL_EVENT] = ['Relay.note', 'Relay.signal'] as const;
+
 /** What the main thread waits for, in memory that it shares with its relay. */
 export const RELAY_STATES = { starting: 0, connected: 1, released: 2, gone: 3 } as const;
+
+/** The signals by which users and watchers end or restart a program. */
+export const ENDING_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT', 'SIGUSR2'] as const;
 
 export interface RelayData {
   session: SessionAddress;
   greeting: Omit<Greeting, 'relayThreadId'>;
   state: Int32Array;
-}
-
-export const INSPECT_FLAG = /^--inspect(-brk|-wait|-port)?(=.*)?$/;
-
-export function requireOption(path: string): string {
-  return `--require ${JSON.stringify(path)}`;
+  /** For each of `ENDING_SIGNALS`, whether the program listens for it. */
+  listeners: Int32Array;
 }
 
 export const OBSTACLES = {
   bun: "Bun does not speak Chrome's DevTools protocol",
   deno: 'Deno is only debugged when it is launched as "runtimeExecutable", or attached to',
   permission: "Node's permission model denies the inspector",
+  user: 'it runs as another user',
 };
-
-/** Why a command cannot be debugged through the preload. Under `permission`, Node would even die on reading it. */
-export function obstacleTo(
-  file: string,
-  args: string[],
-  nodeOptions = '',
-): keyof typeof OBSTACLES | undefined {
-  const other = /(?:^|[\\/])(bun|deno)(\.exe|\.cmd)?$/i.exec(file)?.[1];
-  if (other) return other.toLowerCase() as 'bun' | 'deno';
-  // Only flags of Node itself count: those before its script, also within a command for a shell.
-  const flags = /(?:^|[\s\\/"])node(?:\.exe)?"?((?:\s+-\S+(?:\s+[^-\s]\S*(?=\s+-))?)*)/g;
-  const given = [...[file, ...args].join(' ').matchAll(flags)].map((match) => match[1]);
-  return /(^|\s)--(experimental-)?permission(\s|$)/.test([nodeOptions, ...given].join(' '))
-    ? 'permission'
-    : undefined;
-}
+export type Obstacle = keyof typeof OBSTACLES;

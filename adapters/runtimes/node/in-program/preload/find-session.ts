@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync, realpathSync } from 'node:fs';
 import { isAbsolute, join, relative, sep } from 'node:path';
-import { isOwnFile, isPrivateFolder, isPrivateSocket } from '../../../../shared/private-folder';
+import { currentUser, isOwnFile, isPrivateFolder, isPrivateSocket } from '../../../../shared/private-folder';
 import type { Listing, PreloadOptions, SessionAddress } from './contract';
 
 function isAlive({ folder, socket, adapterPid }: SessionAddress): boolean {
@@ -9,6 +9,15 @@ function isAlive({ folder, socket, adapterPid }: SessionAddress): boolean {
   } catch {
     // There is no such process, or none of this user's.
     return false;
+  }
+}
+
+/** Whether a session still runs, and as another user than this process, as after `su` or `setpriv`. */
+export function isOtherUsers({ user, adapterPid }: SessionAddress): boolean {
+  try {
+    return user !== currentUser() && process.kill(adapterPid, 0);
+  } catch (error) {
+    return (error as NodeJS.ErrnoException).code === 'EPERM';
   }
 }
 

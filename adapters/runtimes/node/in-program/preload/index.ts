@@ -1,8 +1,10 @@
 // Loaded through NODE_OPTIONS into every process of a debugged program, before its code.
 // Any runtime of any age may run this file, so it asks first and lets no error out.
+import { writeSync } from 'node:fs';
 import { basename } from 'node:path';
-import { OBSTACLES, OPTIONS_VARIABLE, type PreloadOptions } from './contract';
-import { findSession } from './find-session';
+import { OBSTACLES, type PreloadOptions } from './contract';
+import { optionsOf } from './environment';
+import { findSession, isOtherUsers } from './find-session';
 import { noteUndebugged } from './notes';
 
 const OLDEST_NODE = 16;
@@ -27,13 +29,17 @@ function isFromSnapshot(): boolean {
 }
 
 function main(): void {
-  let options: PreloadOptions | null = null;
+  let options: PreloadOptions | undefined;
+  const name = `${basename(process.argv[1] ?? 'node')} [${process.pid}]`;
   try {
     if (!mayLookAround()) return;
-    options = JSON.parse(process.env[OPTIONS_VARIABLE] ?? 'null') as PreloadOptions | null;
+    options = optionsOf(process.env);
     if (!options) return;
+    // This process has no other way to reach the user.
+    if (options.session && isOtherUsers(options.session))
+      writeSync(2, `indium: ${name} is not debugged: ${OBSTACLES.user}.\n`);
     options.session = findSession(options);
-    const other = (['deno', 'bun'] as const).find((name) => name in process.versions);
+    const other = (['deno', 'bun'] as const).find((runtime) => runtime in process.versions);
     if (other && options.noted) return;
     if (other) throw new Error(OBSTACLES[other]);
     if (parseInt(process.versions.node, 10) < OLDEST_NODE)
@@ -43,7 +49,6 @@ function main(): void {
     // eslint-disable-next-line @typescript-eslint/no-require-imports -- only now is it safe to load, and at once
     (require('./join') as typeof import('./join')).joinSession(options, __filename);
   } catch (error) {
-    const name = `${basename(process.argv[1] ?? 'node')} [${process.pid}]`;
     if (options)
       noteUndebugged(options.session, name, error instanceof Error ? error.message : String(error));
   } finally {

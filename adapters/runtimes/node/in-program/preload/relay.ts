@@ -4,9 +4,10 @@ import { connect } from 'node:net';
 import { parentPort, threadId, workerData } from 'node:worker_threads';
 import { isPrivateSocket } from '../../../../shared/private-folder';
 import { nativeBinding } from './binding';
-import { CATCH_UP, RELAY_STATES, type Greeting, type RelayData } from './contract';
+import { CATCH_UP, NOTE_EVENT, RELAY_STATES, SIGNAL_EVENT, type Greeting, type RelayData } from './contract';
 import { onLines } from './lines';
 import { noteUndebugged } from './notes';
+import { signalWatcher } from './signals';
 
 /** What `inspector.Session` is built on. It deals in JSON texts, which spares parsing each message twice. */
 interface InspectorBinding {
@@ -22,13 +23,23 @@ const MAY_WAIT = /^{"method":"(Debugger\.scriptParsed|Runtime\.consoleAPICalled)
 const NAMED_CONSOLE = '"context":"';
 const BATCH_MS = 10;
 
-const { session: address, greeting, state } = workerData as RelayData;
+const { session: address, greeting, state, listeners } = workerData as RelayData;
 const socket = connect(address.socket);
 let unsent = '';
 let isFlushDue = false;
 let inspector: InstanceType<InspectorBinding['MainThreadConnection']> | undefined;
 /** How the answer to the request that lets the program run begins. */
 let release: string | undefined;
+let isPaused = false;
+/** How the answer begins to an evaluation that has taken SIGINT for itself, so that it can be cancelled. */
+let interruptible: string | undefined;
+const setWatching = signalWatcher(listeners, (name) =>
+  send(JSON.stringify({ method: SIGNAL_EVENT, params: { name } })),
+);
+
+function watchSignals(): void {
+  setWatching(isPaused && !!inspector && interruptible === undefined);
+}
 
 function enter(next: number): void {
   if (Atomics.load(state, 0) < next) Atomics.store(state, 0, next);
@@ -53,6 +64,7 @@ function send(json: string): void {
 }
 
 function disconnect(): void {
+  setWatching(false);
   inspector?.disconnect();
   inspector = undefined;
 }
@@ -69,6 +81,9 @@ function obey(json: string): void {
   // By the next turn, the events that were on their way to this thread have been heard.
   if (method === CATCH_UP) return void setImmediate(() => send(`{"id":${id},"result":{}}`));
   if (method === 'Runtime.runIfWaitingForDebugger') release = `{"id":${id},`;
+  if (/^Debugger\.(resume|step|restartFrame|disable)/.test(method ?? '')) isPaused = false;
+  if (isPaused && json.includes('breakOnSigint')) interruptible = `{"id":${id},`;
+  watchSignals();
   // After `leave`, the closing of the socket is the answer.
   if (socket.writable) inspector?.dispatch(json);
 }
@@ -76,6 +91,11 @@ function obey(json: string): void {
 function passOn(json: string): void {
   send(json);
   if (release !== undefined && json.startsWith(release)) enter(RELAY_STATES.released);
+  if (json.startsWith('{"method":"Debugger.paused"')) isPaused = true;
+  else if (json.startsWith('{"method":"Debugger.resumed"')) isPaused = false;
+  else if (interruptible !== undefined && json.startsWith(interruptible)) interruptible = undefined;
+  else return;
+  setImmediate(watchSignals);
 }
 
 /** A paused program resumes when its last session ends. */
@@ -91,7 +111,11 @@ process.on('uncaughtException', (error) => {
   giveUp();
   socket.destroy();
 });
-parentPort?.on('message', () => setImmediate(leave));
+parentPort?.on('message', ({ note }: { note?: string }) =>
+  note === undefined
+    ? setImmediate(leave)
+    : send(JSON.stringify({ method: NOTE_EVENT, params: { text: note } })),
+);
 socket.on('connect', () => {
   // The session may have ended since the preload looked, and another user may have made its folder again.
   if (!isPrivateSocket(address.folder, address.socket)) return void socket.destroy(new Error('not ours'));
