@@ -174,7 +174,7 @@ throughBothHeads('Node', (Driver) => {
     assertAt(await driver.step('over'), at('second'));
     assertAt(await driver.step('into'), at('read'));
     assertAt(await driver.step('over'), at('length'));
-    assert.match(await driver.evaluate('.stack'), /-- (await|async function) --\nmain \(.*main\.js:7:/);
+    assert.match(await driver.evaluate('.stack'), /-- await --\nmain \(.*main\.js:7:/);
     assertAt(await driver.step('out'), at('done'));
   });
 

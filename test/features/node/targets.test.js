@@ -86,7 +86,7 @@ describe('Targets of a launch', () => {
         const app = project({ 'package.json': { scripts: { dev: script } }, 'child.js': CHILD });
         const driver = await launch(app, { runtimeExecutable: 'npm', runtimeArgs: ['run', 'dev'] });
         await stopsAt(driver, app.at('child.js', 'first'));
-        assert.match((await threadNames(driver)).join(), /^(child\.js|node) \[pid\]$/);
+        assert.deepEqual(await threadNames(driver), ['child.js [pid]']);
         await driver.resume();
         assert.equal(await driver.finished(), 0);
         // What a flag makes Node print is output like any other.

@@ -68,7 +68,7 @@ for (const [runtime, run] of Object.entries(STARTERS)) {
       });
       assert.match(variables.long.text, /^"x{10000}…" \(50000 characters\)$/);
       assert.match(variables.error.text, /^RangeError: bad/);
-      assert.match(variables.date.text, /19(70|69)/);
+      assert.equal(variables.date.text, '1970-01-01T00:00:00.000Z');
       const children = {};
       for (const [name, value] of Object.entries(variables))
         if (value.reference) children[name] = await driver.children(value);
@@ -234,14 +234,8 @@ for (const [runtime, run] of Object.entries(STARTERS)) {
     it('give up on an endless watch, and refuse a hover with side effects @slow', async () => {
       const { driver } = await stopIn(new DapDriver(), VALUES);
       await assert.rejects(driver.evaluate('cycle.n++', undefined, 'hover'), /side-effect/);
-      await assert.rejects(
-        driver.evaluate('(() => { for (;;); })()', null, 'watch'),
-        /was stopped|did not answer/,
-      );
-      await assert.rejects(
-        driver.evaluate('(() => { for (;;); })()', undefined, 'watch'),
-        /was stopped|did not answer/,
-      );
+      await assert.rejects(driver.evaluate('(() => { for (;;); })()', null, 'watch'), /was stopped/);
+      await assert.rejects(driver.evaluate('(() => { for (;;); })()', undefined, 'watch'), /was stopped/);
       assert.equal(await driver.evaluate('cycle.n'), '255');
     });
 
