@@ -62,7 +62,14 @@ export function snapshot(root: unknown, rules: ReadingRules): Shape {
       const name = `${className}(${elements.length})`;
       const { items, omitted } = group(name, elements.keys(), elements.length, itemOf);
       const present = items.filter((_, index) => index in elements);
-      return rules.namedGroup(name, true, rules.elementItems(present, items.length), omitted);
+      const keys =
+        Array.isArray(elements) && !omitted ? Object.keys(elements).slice(present.length, MOST_ITEMS) : [];
+      return rules.namedGroup(
+        name,
+        true,
+        [...rules.elementItems(present, items.length), ...(above.length > 2 ? [] : keys.map(own))],
+        omitted,
+      );
     };
     if (object instanceof ArrayBuffer) {
       const bytes = new Uint8Array(object);

@@ -141,7 +141,8 @@ export const VALUES: Handlers = {
       return {
         address: `0x${Math.max(offset, 0).toString(16)}`,
         data: bytes.toString('base64'),
-        unreadableBytes: wanted - bytes.length,
+        // The count tells a client how far to skip, so before the buffer it ends where the buffer starts.
+        unreadableBytes: offset < 0 ? Math.min(-offset, wanted) : wanted - bytes.length,
       };
     },
   ),

@@ -10,7 +10,11 @@ const PRINT_WIDTH = 80;
 const CELL_WIDTH = 16;
 
 export function oneLine(shape: Shape, room = LINE_LENGTH): string {
-  if (typeof shape === 'string') return shorten(shape.replace(/\s*\n\s*/g, ' '), Math.max(room, ITEM_LENGTH));
+  if (typeof shape === 'string')
+    return shorten(
+      shape.replace(/\s+/g, (gap) => (gap.includes('\n') ? ' ' : gap)),
+      Math.max(room, ITEM_LENGTH),
+    );
   const whole = flat(shape);
   if (whole.length <= room && !whole.includes('\n')) return whole;
   const parts: string[] = [];

@@ -61,6 +61,13 @@ export function propertyShape({ type, subtype, value, valuePreview }: Cdp.Runtim
   return briefOf({ type, subtype, description: value ?? type });
 }
 
+/** The properties that an array has beside its elements. Those of other lists are the runtime's own. */
+export function namedItems(preview: Preview | undefined): Item[] {
+  return (preview?.description?.startsWith('Array(') ? preview.properties : [])
+    .filter((each) => !/^\d+$/.test(each.name) && !isOurField(each))
+    .map((each) => ({ property: each.name, value: propertyShape(each) }));
+}
+
 /** What V8's internal properties say of a promise, a generator, a weak reference or a boxed primitive. */
 export function internalItems(properties: Item[]): Item[] {
   const named = (name: string): Shape | undefined =>
@@ -84,7 +91,11 @@ function previewShape(preview: Preview): Shape {
     .filter((each) => !isOurField(each))
     .map((each) => ({ property: each.name, value: propertyShape(each) }));
   if (subtype === 'array' || subtype === 'typedarray')
-    return groupOf(preview, elementItems(properties, overflow ? 0 : (sizeOf(preview) ?? 0)), overflow);
+    return groupOf(
+      preview,
+      [...elementItems(properties, overflow ? 0 : (sizeOf(preview) ?? 0)), ...namedItems(preview)],
+      overflow,
+    );
   if (subtype === 'proxy' && description === 'Proxy(Array)')
     return { ...groupOf(preview, elementItems(properties, 0), overflow), isList: true };
   if (entries || ['map', 'set', 'weakmap', 'weakset', 'iterator'].includes(subtype)) {

@@ -6,7 +6,14 @@ import { errorHead, userStack } from '../../sources/scripts/stack-text';
 import { bytesShape, holdsBytes } from '../formatting/bytes';
 import { functionHead } from '../formatting/function-head';
 import { headOf, isoDate, readBytes } from '../../injected/object-access';
-import { groupOf, internalItems, propertyShape, quoted, previewedShape } from '../formatting/preview';
+import {
+  groupOf,
+  internalItems,
+  namedItems,
+  propertyShape,
+  quoted,
+  previewedShape,
+} from '../formatting/preview';
 import { isLarge, listProperties, previewedProperties, proxyTarget, type Property } from './properties';
 import type { Realm } from './realm';
 import { callOn, callOnForJson, IDENTITY, sizeOf, unlessThrown, type Remote } from './remote';
@@ -196,7 +203,7 @@ class ShapeReader {
     }
     if (size !== undefined) {
       const length = Math.min(size, this.itemsOf(object));
-      return groupOf(object, elementItems(items, length), size - length);
+      return groupOf(object, [...elementItems(items, length), ...namedItems(preview)], size - length);
     }
     // A browser previews the getters of its own classes, which are all that most of them have.
     if (items.length === 0 && preview && object.className !== 'Object') return previewedShape(object);

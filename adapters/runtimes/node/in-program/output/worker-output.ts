@@ -2,7 +2,7 @@
 // console call travels on that very chunk, so whatever captures or changes the output leaves the label behind.
 import { subscribe } from 'node:diagnostics_channel';
 import { getEventListeners } from 'node:events';
-import type { Writable } from 'node:stream';
+import type { Readable, Writable } from 'node:stream';
 import type { MessagePort, Worker } from 'node:worker_threads';
 import type { LabelOf } from './packet-writer';
 import { symbolProperty } from './symbols';
@@ -21,6 +21,18 @@ interface Message {
 
 type WorkerStream = Writable & { _writableState: { buffered: Chunk[]; bufferedIndex: number } };
 
+/** Calls `then` once the stream has passed on all that it holds now. */
+function afterBuffered(stream: Readable, then: () => void): void {
+  let left = stream.readableLength;
+  if (left === 0) return then();
+  stream.on('data', function count({ length }: Buffer) {
+    left -= length;
+    if (left > 0) return;
+    stream.off('data', count);
+    then();
+  });
+}
+
 /** Puts the labels that this thread's workers send into `labels`, under the buffers that Node passes on. */
 export function receiveLabels(labels: WeakMap<object, string>, sendEmpty: (label: string) => void): void {
   subscribe('worker_threads', (news) => {
@@ -34,7 +46,7 @@ export function receiveLabels(labels: WeakMap<object, string>, sendEmpty: (label
         const { chunk, label } = each;
         if (!label || chunk === null) continue;
         if (chunk.length > 0) labels.set((each.chunk = Buffer.from(chunk)), label);
-        else if (isPassedOn) sendEmpty(label);
+        else if (isPassedOn) afterBuffered(worker.stdout, () => sendEmpty(label));
       }
     });
     // Ours must come first, and a port has no `prependListener`.
