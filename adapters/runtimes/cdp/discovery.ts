@@ -27,8 +27,9 @@ export async function discover(
   { host, port, timeout }: Endpoint,
   runtime: keyof typeof RUNTIMES,
   signal: AbortSignal,
+  advice = `${RUNTIMES[runtime].start(port)}, or correct the host and port`,
 ): Promise<string> {
-  const { page, start } = RUNTIMES[runtime];
+  const { page } = RUNTIMES[runtime];
   const deadline = performance.now() + timeout;
   let problem: string | undefined;
   do {
@@ -60,9 +61,7 @@ export async function discover(
     }
     await pause(RETRY_MS, undefined, { signal });
   } while (performance.now() < deadline);
-  throw new Error(
-    `Cannot attach to ${host}:${port}: ${problem}. ${start(port)}, or correct the host and port.`,
-  );
+  throw new Error(`Cannot attach to ${host}:${port}: ${problem}. ${advice}.`);
 }
 
 /** Inspectors refuse a `Host` header that is a name, and may listen on only one of a name's addresses. */

@@ -11,11 +11,16 @@ interface Message {
 
 /** A session with a Node thread, over anything that carries JSON texts. */
 export class Tunnel {
-  readonly session = new Session((method, params, settle) => this.transmit(method, params, settle), true);
+  readonly session: Session;
   private readonly replies = new Map<number, Parameters<Transmit>[2]>();
   private lastId = 0;
 
-  constructor(private readonly carry: (json: string) => void) {}
+  constructor(
+    private readonly carry: (json: string) => void,
+    createSession = (transmit: Transmit): Session => new Session(transmit, true),
+  ) {
+    this.session = createSession(this.transmit);
+  }
 
   /** Sends at once, without the session's care for the order of commands. */
   readonly transmit: Transmit = (method, params, settle) => {

@@ -9,6 +9,7 @@ interface NodeCommands {
   'NodeRuntime.notifyWhenWaitingForDisconnect': { paramsType: [{ enabled: boolean }]; returnType: unknown };
   'NodeWorker.enable': { paramsType: [{ waitForDebuggerOnStart: boolean }]; returnType: unknown };
   'NodeWorker.disable': { paramsType: []; returnType: unknown };
+  'NodeWorker.detach': { paramsType: [{ sessionId: string }]; returnType: unknown };
   'NodeWorker.sendMessageToWorker': {
     paramsType: [{ sessionId: string; message: string }];
     returnType: unknown;

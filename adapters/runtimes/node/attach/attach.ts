@@ -1,11 +1,6 @@
-import { execFileSync } from 'node:child_process';
-import { readlinkSync } from 'node:fs';
-import { basename } from 'node:path';
 import type { NodeAttach } from '../../../../src/config/configuration';
 import {
   atMost,
-  hasCode,
-  messageOf,
   orFail,
   unlessGone,
   type Runtime,
@@ -17,11 +12,18 @@ import { ProcessTree } from '../../process/process-tree';
 import { evaluateJson } from '../evaluate';
 import { JoinServer, PRELOAD, type JoinServerOptions } from '../transport/join-server';
 import { NodeProcess } from '../node-process';
+import type { Link } from '../transport/link';
 import { connectToPort } from '../transport/port-link';
-import { makeChildrenJoin, stopChildrenJoining } from '../in-program/attach';
+import {
+  closeInspectorLater,
+  makeChildrenJoin,
+  stopChildrenJoining,
+  type RunningChild,
+} from '../in-program/attach';
 import { OPTIONS_VARIABLE, type JoinEnvironment } from '../in-program/preload/contract';
 import { requireOption } from '../in-program/preload/environment';
-import { INSPECT_FLAG } from '../in-program/preload/node-flags';
+import { findFlags, INSPECT_FLAG, isNode } from '../in-program/preload/node-flags';
+import { openInspectorOf } from './open-inspector';
 
 const LEAVE_MS = 1000;
 
@@ -34,6 +36,9 @@ export class AttachedNode implements Runtime {
   private readonly stopped = new AbortController();
   private joinEnvironment: JoinEnvironment | undefined;
   private main: NodeProcess | undefined;
+  /** The processes whose environment we have changed, so that their children join. */
+  private readonly parents = new Set<Link>();
+  private hasOpenedPort = false;
   private over = false;
 
   constructor(
@@ -51,7 +56,7 @@ export class AttachedNode implements Runtime {
   async connect(): Promise<void> {
     const { processId, childProcesses, timeout } = this.attach;
     this.tree.guard();
-    if (processId !== undefined) openInspectorOf(processId);
+    this.hasOpenedPort = processId !== undefined && (await openInspectorOf(processId, this.attach));
     const preload = childProcesses && (await this.joinServer.open(childProcesses));
     if (preload)
       this.joinEnvironment = {
@@ -70,41 +75,87 @@ export class AttachedNode implements Runtime {
     const { main, joinEnvironment } = this;
     const leave = async (): Promise<void> => {
       if (kill) return main?.kill();
-      if (main?.link.isLocal && joinEnvironment)
-        await evaluateJson(main.session, stopChildrenJoining, joinEnvironment);
-      await main?.session.send('Runtime.runIfWaitingForDebugger');
+      const restore = ({ session }: Link): Promise<void> | undefined =>
+        joinEnvironment && evaluateJson(session, stopChildrenJoining, joinEnvironment).catch(unlessGone);
+      await Promise.all([
+        ...[...this.parents].map(async (link) => restore(link)),
+        main?.session.send('Runtime.runIfWaitingForDebugger'),
+        main && this.isOpenedByUs(main.link) && evaluateJson(main.session, closeInspectorLater),
+      ]);
     };
-    await atMost(LEAVE_MS, Promise.all([leave().catch(unlessGone), this.joinServer.close()]));
+    await atMost(LEAVE_MS, leave().catch(unlessGone));
+    await atMost(LEAVE_MS, this.joinServer.close());
     await main?.link.hangUp();
     await this.tree.dispose();
   }
 
   private async attachOnce(timeout: number, stopAtStart: boolean): Promise<void> {
     const { websocketAddress, processId, host, port } = this.attach;
-    const url = websocketAddress ?? (await discover({ host, port, timeout }, 'node', this.stopped.signal));
+    const advice =
+      this.hasOpenedPort && !this.main
+        ? `Process ${processId} was signalled to open its inspector and has not answered, so it may be blocked, as in execFileSync, or use another port. Its inspector then stays open`
+        : undefined;
+    const url =
+      websocketAddress ?? (await discover({ host, port, timeout }, 'node', this.stopped.signal, advice));
     const main = new NodeProcess(await connectToPort(url, this.options), { ...this.options, stopAtStart });
     const isOther = processId !== undefined && !this.main && main.link.pid !== processId;
+    // Should we be killed, or have been stopped meanwhile, the process closes the port by itself.
+    if (this.isOpenedByUs(main.link) && (main.link.isLocal || this.isStopped()))
+      await evaluateJson(main.session, closeInspectorLater, this.isStopped() ? undefined : process.pid);
     if (isOther || this.stopped.signal.aborted) await main.link.hangUp();
     if (isOther)
       throw new Error(
         `Port ${port} belongs to process ${main.link.pid}, so process ${processId} cannot open its inspector there.`,
       );
     this.main = main;
-    const followChildren = async (): Promise<void> => {
-      if (main.link.isLocal && this.joinEnvironment)
-        await evaluateJson(main.session, makeChildrenJoin, this.joinEnvironment, INSPECT_FLAG.source);
-    };
-    // A process that waits for a debugger only sets its `execArgv` afterwards.
-    const unlisten = main.session.on('Debugger.paused', () => {
-      unlisten();
-      this.host.background(followChildren());
-    });
     await orFail(
       this.attach.timeout,
-      Promise.all([main.debug(), followChildren()]),
+      Promise.all([main.debug(), this.followChildren(main.link)]),
       `The Node process at ${url} stopped answering.`,
     );
     void main.session.closed.then(() => this.host.background(this.onGone()));
+  }
+
+  private isOpenedByUs({ pid }: Link): boolean {
+    return this.hasOpenedPort && pid === this.attach.processId;
+  }
+
+  /** Has the children of a process join: those that it will start, and those that have a port of their own. */
+  private async followChildren(link: Link): Promise<void> {
+    const { joinEnvironment, host } = this;
+    if (!link.isLocal || !joinEnvironment) return;
+    const { session } = link;
+    const makeJoin = (): Promise<RunningChild[]> =>
+      evaluateJson(session, makeChildrenJoin, joinEnvironment, INSPECT_FLAG.source);
+    this.parents.add(link);
+    void session.closed.then(() => this.parents.delete(link));
+    // A process that waits for a debugger only sets its `execArgv` afterwards.
+    const unlisten = session.on('Debugger.paused', () => {
+      unlisten();
+      host.background(makeJoin());
+    });
+    for (const child of await makeJoin())
+      if (isNode(child.spawnfile)) host.background(this.attachToChild(child));
+  }
+
+  private async attachToChild({ pid, spawnfile, spawnargs }: RunningChild): Promise<void> {
+    const addresses = findFlags(spawnfile, spawnargs.slice(1), INSPECT_FLAG).flatMap(
+      ({ value }) => value ?? [],
+    );
+    const port = Number(/\d+$/.exec(addresses.at(-1) ?? '')?.[0]);
+    const connect = async (): Promise<Link> =>
+      connectToPort(await discover({ ...this.attach, port }, 'node', this.stopped.signal), this.options);
+    const [outcome] = port && port !== this.attach.port ? await Promise.allSettled([connect()]) : [];
+    const link = outcome?.status === 'fulfilled' ? outcome.value : undefined;
+    if (link?.pid === pid && !this.isStopped()) {
+      await this.followChildren(link);
+      return this.joinServer.admit(link);
+    }
+    await link?.hangUp();
+    if (!this.isStopped())
+      this.host.notice(
+        `Process ${pid} is not debugged: it was started before the attach, and has no inspector port of its own.`,
+      );
   }
 
   private async onGone(): Promise<void> {
@@ -129,35 +180,5 @@ export class AttachedNode implements Runtime {
   private endIfOver(mainGone = false): void {
     this.over ||= mainGone;
     if (this.over && this.joinServer.isEmpty) this.host.ended();
-  }
-}
-
-function isNodeProcess(pid: number): boolean {
-  // A program can change its title, which is all that `ps` shows on Linux.
-  const executable =
-    process.platform === 'linux'
-      ? readlinkSync(`/proc/${pid}/exe`)
-      : execFileSync('ps', ['-o', 'ucomm=', '-p', String(pid)], { encoding: 'utf8' });
-  return /node|electron/i.test(basename(executable));
-}
-
-function whyNotOpened(error: unknown): string {
-  if (hasCode(error, 'ESRCH')) return 'there is no such process';
-  // On Windows, each Node process publishes a mapping through which its inspector is opened.
-  if ((error as NodeJS.ErrnoException).syscall === 'OpenFileMappingW')
-    return 'it is not Node, or runs as another user';
-  return messageOf(error);
-}
-
-function openInspectorOf(pid: number): void {
-  try {
-    if (pid <= 0) throw new Error('that is no process id');
-    process.kill(pid, 0);
-    // The signal that opens Node's inspector ends most other programs.
-    if (process.platform !== 'win32' && !isNodeProcess(pid)) throw new Error('it is not Node');
-    // Unlike SIGUSR1 itself, this works on Windows too.
-    (process as unknown as { _debugProcess(pid: number): void })._debugProcess(pid);
-  } catch (cause) {
-    throw new Error(`Cannot attach to process ${pid}: ${whyNotOpened(cause)}.`, { cause });
   }
 }

@@ -45,17 +45,55 @@ export function describeRuntime(): Foreign | null {
   return !agent && realm.process ? null : { name: agent?.userAgent ?? 'program', pid: 0 };
 }
 
+/** A process that was started before the attach. */
+export interface RunningChild {
+  pid: number;
+  spawnfile: string;
+  spawnargs: string[];
+}
+
+/** Returns the children for which this comes too late. */
 export function makeChildrenJoin(
   { requireOption: option, variables }: JoinEnvironment,
   inspectFlag: string,
-): void {
+): RunningChild[] {
   const flag = new RegExp(inspectFlag);
   const isKept = (word: string, index: number, words: string[]): boolean =>
     word !== '' && !flag.test(word.replace(/=.*/, '')) && words[index - 1] !== '--inspect-port';
   const own = (process.env.NODE_OPTIONS ?? '').replace(option, '').split(' ').filter(isKept);
   Object.assign(process.env, variables, { NODE_OPTIONS: [option, ...own].join(' ') });
-  // `fork` passes these on, and the child would wait on a port that nobody knows of.
-  if (process.execArgv as string[] | undefined) process.execArgv = process.execArgv.filter(isKept);
+  // `fork` passes these on, and the child would wait on a port that nobody knows of. `cluster` holds the same array.
+  const flags = (process.execArgv as string[] | undefined) ?? [];
+  flags.splice(0, flags.length, ...flags.filter(isKept));
+  const handles =
+    (process as { _getActiveHandles?: () => Partial<RunningChild>[] })._getActiveHandles?.() ?? [];
+  return handles.flatMap(({ pid, spawnfile, spawnargs }) =>
+    pid && spawnfile && spawnargs ? { pid, spawnfile, spawnargs } : [],
+  );
+}
+
+/**
+ * For a port that we have opened. Node 20 to 26 wait for the connection to end when they close it, so this must not
+ * happen within the evaluation. It happens soon, or with `adapterPid` once that process has been killed.
+ */
+export function closeInspectorLater(adapterPid?: number): void {
+  const key = Symbol.for('indium.port');
+  clearInterval(Reflect.get(process, key) as NodeJS.Timeout | undefined);
+  const isAdapterGone = (): boolean => {
+    try {
+      return adapterPid === undefined || !process.kill(adapterPid, 0);
+    } catch (error) {
+      return (error as NodeJS.ErrnoException).code === 'ESRCH';
+    }
+  };
+  const closeIfDue = (): void => {
+    if (!isAdapterGone()) return;
+    clearInterval(timer);
+    Reflect.deleteProperty(process, key);
+    (process as unknown as { _debugEnd(): void })._debugEnd();
+  };
+  const timer = setInterval(closeIfDue, adapterPid === undefined ? 1 : 1000).unref();
+  Object.defineProperty(process, key, { value: timer, configurable: true });
 }
 
 export function stopChildrenJoining({ requireOption: option, variables }: JoinEnvironment): void {

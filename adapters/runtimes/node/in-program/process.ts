@@ -25,3 +25,8 @@ export function signalEndsProcess(pid: unknown, signal: unknown = 'SIGTERM'): bo
   const reachesSelf = [0, -1, process.pid, -process.pid].includes(Number(pid));
   return reachesSelf && name !== undefined && process.listenerCount(name) === 0;
 }
+
+/** Once a thread has been told to stop, Node runs no script for it, and returns undefined in place of the result. */
+export function isBeingTerminated(filename: string): boolean {
+  return process.getBuiltinModule('vm').runInThisContext('true', filename) === undefined;
+}

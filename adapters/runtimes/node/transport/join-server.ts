@@ -83,7 +83,8 @@ export class JoinServer {
     await Promise.all([...this.processes].map(({ link }) => link.hangUp()));
   }
 
-  private async admit(link: Link): Promise<void> {
+  /** Debugs a process, and lets it run once it has its breakpoints. */
+  async admit(link: Link): Promise<void> {
     if (this.closed) return link.hangUp();
     const debuggee = new NodeProcess(link, this.options);
     this.processes.add(debuggee);

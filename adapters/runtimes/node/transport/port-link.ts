@@ -5,17 +5,19 @@ import { BUN_REFUSAL } from '../../cdp/discovery';
 import type { Session } from '../../cdp/session';
 import { evaluateJson } from '../evaluate';
 import { describeProcess, describeRuntime, type Foreign, type ProcessInfo } from '../in-program/attach';
+import { WorkerSessions, type WorkerCommand } from '../in-program/preload/worker-sessions';
 import type { Link } from './link';
 
 const HANG_UP_MS = 500;
 
 /** Node 20 crashes if its socket closes while it has a message to write, so its events are turned off first. */
-async function hangUp(connection: Connection): Promise<void> {
+async function hangUp(connection: Connection, forWorkers: WorkerCommand[]): Promise<void> {
   const { root } = connection;
   const silence = async (): Promise<void> => {
     await Promise.allSettled([
       root.send('NodeRuntime.notifyWhenWaitingForDisconnect', { enabled: false }),
       root.send('NodeWorker.disable'),
+      ...forWorkers.map(([method, params]) => root.send(method, params)),
       root.send('Runtime.disable'),
       root.send('Debugger.disable'),
     ]);
@@ -81,8 +83,11 @@ export async function connectToPort(
 ): Promise<Link & Pick<ProcessInfo, 'run' | 'nodeOptions'>> {
   const connection = await Connection.open(url, { trace, timeout, toNode: true });
   const { root } = connection;
+  const workers = new WorkerSessions();
+  for (const event of ['attachedToWorker', 'receivedMessageFromWorker', 'detachedFromWorker'] as const)
+    root.on(`NodeWorker.${event}`, (params) => workers.heard(`NodeWorker.${event}`, params));
   // Node keeps a finished process alive for as long as a debugger is connected.
-  root.on('NodeRuntime.waitingForDisconnect', () => void hangUp(connection));
+  root.on('NodeRuntime.waitingForDisconnect', () => void hangUp(connection, workers.release(true)));
   const silence = `it accepted the connection but did not answer within ${timeout} ms`;
   try {
     const foreign = await orFail(timeout, identify(root), silence);
@@ -93,7 +98,7 @@ export async function connectToPort(
     ]);
     const [info] = await orFail(timeout, asked, silence);
     const isLocal = info.pid > 0 && info.seesFolder && info.pidSpace === describeProcess(folder).pidSpace;
-    return { ...info, session: root, isLocal, hangUp: () => hangUp(connection) };
+    return { ...info, session: root, isLocal, hangUp: () => hangUp(connection, workers.release(false)) };
   } catch (cause) {
     connection.close();
     throw new Error(`Cannot debug the Node process at ${url}: ${messageOf(cause)}`, { cause });

@@ -1,6 +1,7 @@
 import { nameOf, type RuntimeHost } from '../../../../src/core/adapter-kit';
 import type { Session } from '../../cdp/session';
 import { Tunnel } from '../../cdp/tunnel';
+import { workerSession } from './worker-termination';
 
 export interface WorkerThread {
   session: Session;
@@ -18,8 +19,9 @@ export async function followWorkers(
   const tunnels = new Map<string, Tunnel>();
 
   main.on('NodeWorker.attachedToWorker', ({ sessionId, workerInfo: { workerId, title, url } }) => {
-    const tunnel = new Tunnel((message) =>
-      host.background(main.send('NodeWorker.sendMessageToWorker', { sessionId, message })),
+    const tunnel = new Tunnel(
+      (message) => host.background(main.send('NodeWorker.sendMessageToWorker', { sessionId, message })),
+      workerSession,
     );
     const { session } = tunnel;
     tunnels.set(sessionId, tunnel);

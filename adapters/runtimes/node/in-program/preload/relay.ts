@@ -8,6 +8,7 @@ import { CATCH_UP, NOTE_EVENT, RELAY_STATES, SIGNAL_EVENT, type Greeting, type R
 import { onLines } from './lines';
 import { noteUndebugged } from './notes';
 import { signalWatcher } from './signals';
+import { WorkerSessions, type WorkerEvent } from './worker-sessions';
 
 /** What `inspector.Session` is built on. It deals in JSON texts, which spares parsing each message twice. */
 interface InspectorBinding {
@@ -22,9 +23,12 @@ const MAY_WAIT = /^{"method":"(Debugger\.scriptParsed|Runtime\.consoleAPICalled)
 /** A logpoint speaks through a named console. It prints no text, so a kill during the wait would lose its message. */
 const NAMED_CONSOLE = '"context":"';
 const BATCH_MS = 10;
+/** The events that `WorkerSessions` needs. The others are too many to parse. */
+const OF_WORKERS = /^{"method":"NodeWorker\.(attached|detached|.{0,80}Debugger\.(paused|resumed))/;
 
 const { session: address, greeting, state, listeners } = workerData as RelayData;
 const socket = connect(address.socket);
+const workers = new WorkerSessions();
 let unsent = '';
 let isFlushDue = false;
 let inspector: InstanceType<InspectorBinding['MainThreadConnection']> | undefined;
@@ -63,15 +67,17 @@ function send(json: string): void {
   else if (isFirst) setImmediate(() => setTimeout(flush, BATCH_MS));
 }
 
-function disconnect(): void {
+function disconnect(isExiting = false): void {
   setWatching(false);
+  for (const [method, params] of [['NodeWorker.disable', {}], ...workers.release(isExiting)])
+    inspector?.dispatch(JSON.stringify({ id: 0, method, params }));
   inspector?.disconnect();
   inspector = undefined;
 }
 
 /** The adapter ends its side once it has read all. If we went first, a write of its own could fail and lose the rest. */
 function leave(): void {
-  disconnect();
+  disconnect(true);
   flush();
   socket.end();
 }
@@ -91,6 +97,10 @@ function obey(json: string): void {
 function passOn(json: string): void {
   send(json);
   if (release !== undefined && json.startsWith(release)) enter(RELAY_STATES.released);
+  if (OF_WORKERS.test(json)) {
+    const { method, params } = JSON.parse(json) as { method: string; params: WorkerEvent };
+    workers.heard(method, params);
+  }
   if (json.startsWith('{"method":"Debugger.paused"')) isPaused = true;
   else if (json.startsWith('{"method":"Debugger.resumed"')) isPaused = false;
   else if (interruptible !== undefined && json.startsWith(interruptible)) interruptible = undefined;
