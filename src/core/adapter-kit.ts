@@ -14,3 +14,4 @@ export { LIMITS, megabytes } from './support/limits';
 export { callSource, escapeRegExp, firstLine, literal, shorten } from './support/text';
 export type { Trace } from './support/trace';
 export { LOOPBACK_ADDRESSES } from './support/loopback';
+export { nearest } from './support/nearest';

@@ -14,6 +14,7 @@ import type { Position } from './sources/position';
 import { loadedSources } from './sources/scripts/loaded-sources';
 import type { Progress } from './support/reporter';
 import type { Contents } from './values/value';
+import { assignments, expressionTexts } from './view/frame-summary';
 import type { FrameView, StopView, Thread } from './view/stop-view';
 
 interface Events {
@@ -37,6 +38,8 @@ export class Client extends EventEmitter<Events> implements SessionClient {
   readonly breakpoints: ClientBreakpoints;
   readonly stops: ClientStops;
   readonly repl: Repl;
+  /** The expressions to show at every stop. */
+  readonly displays = new Set<string>();
   private readonly unsubscribers: (() => void)[] = [];
 
   /** The `owner` of a session starts and ends its program. A `guest` has joined it later. */
@@ -51,6 +54,8 @@ export class Client extends EventEmitter<Events> implements SessionClient {
       session,
       breakpoints: this.breakpoints,
       stops: this.stops,
+      displays: this.displays,
+ quit: () => (role === 'owner' ? this.terminate() : this.disconnect()),
       notice: (text) => this.notice(text),
       progress: (title) => this.abilities.progress(title),
     });
@@ -71,7 +76,7 @@ export class Client extends EventEmitter<Events> implements SessionClient {
   }
 
   /** From now on the client hears what happens. It is first told of the present threads and stops. */
-  join(): void {
+  private join(): void {
     const { session } = this;
     if (!session.add(this)) return;
     this.follow(session, 'target', (...news: Events['thread']) => this.emit('thread', ...news));
@@ -83,6 +88,7 @@ export class Client extends EventEmitter<Events> implements SessionClient {
     this.follow(session.stops, 'resumed', (threadId: number, requested: boolean) =>
       this.emit('resumed', threadId, requested && session.lastMoverOf(threadId) === this),
     );
+    for (const breakpoint of this.breakpoints.all()) this.emit('breakpoint', breakpoint);
     for (const thread of this.threads) this.emit('thread', thread, true);
     for (const stop of session.stops.shown) this.stopped(stop);
   }
@@ -92,9 +98,10 @@ export class Client extends EventEmitter<Events> implements SessionClient {
     await this.session.start(planning, this.abilities);
   }
 
-  /** Lets user code start. A guest has no say in that. */
+  /** The client has sent its breakpoints. The owner lets user code start with that, and a guest joins. */
   async configurationDone(): Promise<void> {
     if (this.role === 'owner') await this.session.configurationDone();
+else this.join();
   }
 
   /** Ends the run for every client, after a launched program has had time to clean up. */
@@ -141,13 +148,26 @@ export class Client extends EventEmitter<Events> implements SessionClient {
     return this.session.run.dataBreakpoints.offer(subject);
   }
 
+  /** For an unattended client, whose user is looking now: the present stops then wait for it. */
+  holdStops(): void {
+    for (const { threadId } of this.session.stops.shown) this.session.hold(this, threadId);
+  }
+
+  /** Resolves when the program's output so far has been heard. */
+  async outputSettled(): Promise<void> {
+    if (this.isRunning) await this.session.run.outputSettled();
+  }
+
   isCauseOf(stop: Stop): boolean {
     return this.breakpoints.explain(stop);
   }
 
   private stopped(stop: Stop): void {
-    this.stops.selectThread(undefined);
-    this.emit('stopped', this.stops.viewOf(stop));
+this.stops.select(undefined);
+const view = this.stops.viewOf(stop);
+this.emit('stopped', view);
+const [top] = this.displays.size > 0 && !this.abilities.showsDisplays ? view.frames : [];
+if (top) void expressionTexts(top, [...this.displays]).then((texts) => this.notice(assignments(texts).join('\n')));
   }
 
   private follow<A extends unknown[]>(

@@ -24,3 +24,6 @@ export { groupValue } from './values/value';
 export type { Contents, Memory, Value, Variable } from './values/value';
 export type { Trace } from './support/trace';
 export { listenOnLoopback, PortInUse, type LoopbackListener } from './support/loopback';
+export { describeStatus } from './breakpoints/breakpoint';
+export { isCommand } from './repl/command';
+export { assignments, expressionTexts, linesAround, localTexts, numbered, type SourceLine } from './view/frame-summary';

@@ -24,6 +24,8 @@ const ENDED_TARGETS_KEPT = 4;
 const CLEAN_UP_MS = 5000;
 
 export interface Plan {
+/** What is run, in a few words. */
+title: string;
   settings: Settings;
   createRuntime(host: RuntimeHost): Runtime | Promise<Runtime>;
   /** What the user should know about the configuration. */
@@ -33,7 +35,7 @@ export interface Plan {
 let lastTargetId = 0;
 
 /** What a run gets from its session, which outlives it. */
-export interface RunParts extends Pick<RuntimeHost, 'configured' | 'runInTerminal' | 'ended'> {
+export interface RunParts extends Pick<RuntimeHost, 'configured' | 'runInTerminal' | 'input' | 'ended'> {
   breakpoints: Breakpoints;
   stops: StopQueue;
   sources: LoadedSources;
@@ -67,7 +69,7 @@ export class Run {
   private stopping: Promise<void> | undefined;
 
   constructor(
-    private readonly plan: Plan,
+    readonly plan: Plan,
     private readonly parts: RunParts,
   ) {
     const { breakpoints, sources, output } = parts;
@@ -136,6 +138,11 @@ export class Run {
     })());
   }
 
+  /** Resolves when the output that has been read so far has been passed on. */
+  outputSettled(): Promise<void> {
+ return this.console.flush();
+}
+
   stopped(stop: Stop): void {
     this.pages.markPaused(stop);
   }
@@ -145,6 +152,7 @@ export class Run {
     return {
       configured: parts.configured,
       runInTerminal: parts.runInTerminal,
+input: parts.input,
       booting: (program) => this.useIdleTime(program),
       addTarget: (spec) => this.addTarget(spec),
       write: (stream, text, call) => console.write(stream, text, call),

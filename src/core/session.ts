@@ -14,6 +14,8 @@ import type { MoveKind } from './view/live-stop';
 
 interface Events {
   target: [target: Target, started: boolean];
+  /** A run has its runtime. After a restart this comes again. */
+  started: [run: Run];
   output: [message: OutputMessage];
   ended: [exitCode: number | undefined];
 }
@@ -21,9 +23,13 @@ interface Events {
 /** What a client can do. Its head sets these. */
 export interface Abilities {
   runInTerminal?: RuntimeHost['runInTerminal'];
+  /** Where a launched program reads its standard input from. */
+  programInput?: RuntimeHost['input'];
   progress: (title: string) => Progress;
   /** It can show the stops of several threads at once. Most editors cannot. */
   showsSeveralStops?: boolean;
+  /** It shows the expressions of `.display` with each stop. Other clients get them as output. */
+  showsDisplays?: boolean;
   /** Nobody is watching it, so it cannot be counted on to resume a stop that it has not caused. */
   isUnattended?: boolean;
 }
@@ -46,6 +52,8 @@ export class Session extends EventEmitter<Events> {
   /** For each thread, the clients that have stopped or stepped it since it last ran freely. */
   private readonly holders = new Map<number, Set<SessionClient>>();
   private readonly lastMovers = new Map<number, SessionClient>();
+  /** Whether user code has been let run. */
+  isStarted = false;
   private readonly configuration = deferred();
   private current: Run | undefined;
   /** The runs that a restart has replaced while they clean up, and the end of them all. */
@@ -85,8 +93,12 @@ export class Session extends EventEmitter<Events> {
   noteMove(client: SessionClient, threadId: number, kind: MoveKind): void {
     this.lastMovers.set(threadId, client);
     if (kind === 'continue') this.holders.delete(threadId);
-    else this.holdersOf(threadId).add(client);
+    else this.hold(client, threadId);
   }
+
+  hold(client: SessionClient, threadId: number): void {
+ remember(this.holders, threadId, () => new Set()).add(client);
+}
 
   lastMoverOf(threadId: number): SessionClient | undefined {
     return this.lastMovers.get(threadId);
@@ -107,6 +119,7 @@ export class Session extends EventEmitter<Events> {
       stops: this.stops,
       configured: this.configuration.promise,
       runInTerminal: abilities.runInTerminal,
+input: abilities.programInput,
       progress: abilities.progress,
       output: (message) => this.emit('output', message),
       targetChanged: (target, started) => {
@@ -120,6 +133,7 @@ export class Session extends EventEmitter<Events> {
       await (this.retiring = Promise.all([this.retiring, retired]));
       this.breakpoints.resetStatuses();
       await run.start();
+      this.emit('started', run);
     } catch (error) {
       await run.stop(plan.settings.launched);
       if (this.current === run) {
@@ -132,6 +146,7 @@ export class Session extends EventEmitter<Events> {
 
   /** Lets user code start. */
   async configurationDone(): Promise<void> {
+    this.isStarted = true;
     await this.breakpoints.apply();
     this.configuration.resolve();
   }
@@ -156,13 +171,9 @@ export class Session extends EventEmitter<Events> {
 
   private stopped(stop: Stop): void {
     this.current?.stopped(stop);
-    for (const client of this.clients) if (client.isCauseOf(stop)) this.holdersOf(stop.threadId).add(client);
+    for (const client of this.clients) if (client.isCauseOf(stop)) this.hold(client, stop.threadId);
     // The client that asked for this stop may have left meanwhile. The others hear of the stop first.
     queueMicrotask(() => this.resumeAbandoned());
-  }
-
-  private holdersOf(threadId: number): Set<SessionClient> {
-    return remember(this.holders, threadId, () => new Set());
   }
 
   /** Lets go of each stop that only clients who have left had asked for, unless somebody is there to see it. */

@@ -57,7 +57,7 @@ function frameOf(
   { core, translate }: IndiumSession,
   frameId: string | number | undefined,
 ): FrameView | undefined {
-  return frameId === undefined ? core.stops.shown.at(-1)?.frames[0] : translate.frames.get(Number(frameId));
+  return frameId === undefined ? core.stops.selectedFrame : translate.frames.get(Number(frameId));
 }
 
 function step(kind: StepKind): Handler {

@@ -1,4 +1,4 @@
-import type { Location, Source } from '../sources/files/source';
+import { describeLocation, type Location, type Source } from '../sources/files/source';
 
 export interface LineSpec {
   kind: 'line';
@@ -43,4 +43,8 @@ export interface Breakpoint extends Readonly<BreakpointRequest> {
 export function describeSpec(spec: LocationSpec): string {
   if (spec.kind === 'line') return `${spec.source.path}:${spec.line0 + 1}`;
   return spec.kind === 'function' ? `function ${spec.name}` : 'the first statement';
+}
+
+export function describeStatus({ location, reason = '' }: BreakpointStatus): string {
+ return location ? `bound at ${describeLocation(location)}` : reason;
 }

@@ -3,12 +3,20 @@ import type { Session } from '../session';
 import { remember } from '../support/collections';
 import type { Target } from '../target';
 import { LiveStop, type MoveKind } from '../view/live-stop';
-import type { StopView } from '../view/stop-view';
+import type { FrameView, StopView } from '../view/stop-view';
+
+/** What a command such as `.up` or `.thread` has chosen. */
+export interface Selection {
+  threadId: number;
+  frame: FrameView | undefined;
+  /** The frame that the editor had selected then. The choice holds until the user selects another one there. */
+  inPlaceOf: FrameView | undefined;
+}
 
 /** The session's stops as one client sees and moves them, and the thread that it has selected. */
 export class ClientStops {
   private readonly views = new WeakMap<Stop, LiveStop>();
-  private selectedThread: number | undefined;
+  private selection: Selection | undefined;
 
   constructor(
     private readonly session: Session,
@@ -38,8 +46,24 @@ export class ClientStops {
   }
 
   /** Undefined goes back to the usual choice. */
-  selectThread(threadId: number | undefined): void {
-    this.selectedThread = threadId;
+  select(selection: Selection | undefined): void {
+    this.selection = selection;
+  }
+
+  get hasSelection(): boolean {
+    return this.selection !== undefined;
+  }
+
+  /** For a client that names no frame itself. Undefined while the selected thread runs. */
+  get selectedFrame(): FrameView | undefined {
+    if (this.selection?.frame?.lifetime.alive) return this.selection.frame;
+    const threadId = this.session.targets.find(({ id }) => id === this.selection?.threadId)?.id;
+    return this.shown.findLast(({ thread }) => thread.id === (threadId ?? thread.id))?.frames[0];
+  }
+
+  /** The frame that an input goes to, when the client has sent it with `given`. */
+  frameFor(given: FrameView | undefined): FrameView | undefined {
+    return this.selection && this.selection.inPlaceOf === given ? this.selectedFrame : given;
   }
 
   /** Without an id: the selected thread, else the one whose stop was shown last, else the oldest. */
@@ -49,9 +73,10 @@ export class ClientStops {
       targets.find((each) => each.id === wanted);
     const target =
       id === undefined
-        ? (withId(this.selectedThread) ?? withId(this.session.stops.shown.at(-1)?.threadId) ?? targets[0])
+        ? (withId(this.selection?.threadId) ?? withId(this.session.stops.shown.at(-1)?.threadId) ?? targets[0])
         : withId(id);
     if (target) return target;
+    if (id === undefined && !this.session.isStarted) throw new Error('The program has not started yet. .continue starts it.');
     throw new Error(
       id === undefined
         ? 'The program has not started yet, or runs without the debugger.'

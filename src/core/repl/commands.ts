@@ -1,60 +1,60 @@
-import { describeSpec } from '../breakpoints/breakpoint';
-import { describeLocation } from '../sources/files/source';
-import { textValue, type Value } from '../values/value';
-import { nameOf, parseArguments, type Command, type CommandContext } from './command';
-import { DEBUG_COMMANDS } from './debug-commands';
+// The one table of commands. Every head, completion, `.help` and the manual's list read it.
+import { nearest } from '../support/nearest';
+import { textValue } from '../values/value';
+import { BREAKPOINT_COMMANDS } from './breakpoint-commands';
+import { nameOf, parseArguments, type Command, type CommandContext, type Reply } from './command';
+import { MOTION_COMMANDS } from './motion-commands';
 import { PAGE_COMMANDS } from './page-commands';
 import { PROFILE_COMMANDS } from './profile-commands';
+import { STOP_COMMANDS } from './stop-commands';
 
-const COMMANDS: Command[] = [
-  {
-    usage: '.help',
-    summary: 'lists these commands',
-    run() {
-      const width = Math.max(...COMMANDS.map(({ usage }) => usage.length));
-      return COMMANDS.map(({ usage, summary }) => `${usage.padEnd(width)}  ${summary}`).join('\n');
-    },
+const HELP: Command = {
+  usage: '.help',
+  short: '.h',
+  summary: 'lists these commands',
+  run() {
+    const heading = ({ usage, short }: Command): string => (short ? `${usage} (${short})` : usage);
+    const width = Math.max(...COMMANDS.map((command) => heading(command).length));
+    return COMMANDS.map((command) => `${heading(command).padEnd(width)}  ${command.summary}`).join('\n');
   },
-  {
-    usage: '.why',
-    summary: 'tells for each breakpoint where it is bound, or why it is not',
-    async run({ session: { breakpoints } }) {
-      await breakpoints.apply();
-      const lines = breakpoints
-        .all()
-        .filter(({ temporary }) => !temporary)
-        .map(
-          ({ spec, status: { location, reason } }) =>
-            `${describeSpec(spec)}: ${location ? `bound at ${describeLocation(location)}` : (reason ?? '')}`,
-        );
-      return lines.join('\n') || 'There are no breakpoints.';
-    },
-  },
-  ...DEBUG_COMMANDS,
+};
+
+export const COMMANDS: Command[] = [
+  HELP,
+  ...BREAKPOINT_COMMANDS,
+  ...MOTION_COMMANDS,
+  ...STOP_COMMANDS,
   ...PROFILE_COMMANDS,
   ...PAGE_COMMANDS,
 ];
 
-function commandNamed(name: string | undefined): Command | undefined {
-  return COMMANDS.find((command) => nameOf(command) === name);
+/** A command may start with two dots, which gets it past an editor that keeps the name for itself. */
+function split(input: string): { name: string; rest: string } {
+  const [, word = '', rest = ''] = /^\s*\.+(\S*)(.*)$/s.exec(input) ?? [];
+  return { name: `.${word}`, rest };
 }
 
-export function isSlow(input: string): boolean {
-  return commandNamed(/\S+/.exec(input)?.[0])?.slow ?? false;
+export function commandIn(input: string): Command | undefined {
+  const { name } = split(input);
+  return COMMANDS.find((command) => nameOf(command) === name || command.short === name);
 }
 
-export async function runCommand(context: CommandContext, input: string): Promise<Value> {
-  const [, name = '', rest = ''] = /^\s*(\S+)(.*)$/s.exec(input) ?? [];
-  const command = commandNamed(name);
-  if (!command) throw new Error(`There is no command ${name}. .help lists the commands.`);
+export async function runCommand(context: CommandContext, input: string): Promise<Reply> {
+  const { name, rest } = split(input);
+  const command = commandIn(input);
+  if (!command) {
+    const meant = nearest(name, COMMANDS.map(nameOf));
+    throw new Error(`There is no command ${name}. ${meant ? `Did you mean ${meant}? ` : ''}.help lists the commands.`);
+  }
   const result = await command.run(context, ...parseArguments(command, rest));
-  return typeof result === 'string' ? textValue(result) : result;
+  const reply = typeof result === 'object' && 'moves' in result ? result : { value: typeof result === 'string' ? textValue(result) : result };
+  return { threw: false, repeats: command.repeats, ...reply };
 }
 
 /** The word at the end of `text` and what it may become, if `text` is the start of a command. */
 export function completeCommand(text: string): { word: string; names: string[] } | undefined {
-  const [, name, argument] = /^\s*(\.(?:[a-z]\w*)?)(?:\s+(\w*))?$/i.exec(text) ?? [];
+  const [, name, argument] = /^\s*\.?(\.(?:[a-z]\w*)?)(?:\s+(\w*))?$/i.exec(text) ?? [];
   if (name === undefined) return undefined;
   if (argument === undefined) return { word: name, names: COMMANDS.map(nameOf) };
-  return { word: argument, names: commandNamed(name)?.choices ?? [] };
+  return { word: argument, names: commandIn(name)?.choices ?? [] };
 }

@@ -1,15 +1,20 @@
 import { completions, splitAtCursor } from '../evaluation/completion';
-import type { Evaluation, EvaluationOptions, Purpose } from '../evaluation/evaluate';
+import type { EvaluationOptions, Purpose } from '../evaluation/evaluate';
 import type { TargetSpec } from '../runtime/runtime';
 import { untilAborted } from '../support/async';
 import type { Target } from '../target';
 import type { Realm } from '../values/reading/realm';
 import { liveFrameOf } from '../view/live-stop';
 import type { FrameView } from '../view/stop-view';
-import { isCommand, type CommandContext } from './command';
+import { isCommand, type CommandContext, type Reply } from './command';
 
-export interface ReplParts extends Pick<CommandContext, 'session' | 'breakpoints' | 'stops' | 'progress'> {
+export interface ReplParts extends Pick<CommandContext, 'session' | 'breakpoints' | 'stops' | 'displays' | 'quit' | 'progress'> {
   notice(text: string): void;
+}
+
+export interface InputOptions extends EvaluationOptions {
+/** Files that the input names are looked for here first, and then in the run's own folder. */
+folder?: string;
 }
 
 /** Takes what the user types, an expression or a command, to the right frame or target. */
@@ -20,23 +25,27 @@ export class Repl {
     return this.parts.stops.target(frame?.thread.id).evaluator.realmOf(frame && liveFrameOf(frame), purpose);
   }
 
-  /** Evaluates in `frame`, or globally. In the REPL, `input` may be a command. */
-  async evaluate(
-    input: string,
-    frame: FrameView | undefined,
-    purpose: Purpose,
-    options: EvaluationOptions = {},
-  ): Promise<Evaluation> {
-    const target = (): Target => this.parts.stops.target(frame?.thread.id);
+  /** Evaluates in the `given` frame, or globally. In the REPL, `input` may be a command. */
+  async evaluate(input: string, given: FrameView | undefined, purpose: Purpose, options: InputOptions = {}): Promise<Reply> {
+    const { stops, session } = this.parts;
+    const frame = purpose === 'repl' ? stops.frameFor(given) : given;
+    const target = (): Target => stops.target(frame?.thread.id);
     if (purpose !== 'repl' || !isCommand(input)) {
       if (frame) return frame.evaluate(input, purpose, options);
-      if (purpose === 'repl') this.tellWhere(target());
+      if (purpose === 'repl' && !stops.hasSelection) this.tellWhere(target());
       return target().evaluator.evaluate(input, undefined, purpose, options);
     }
     const { runCommand } = await import('./commands');
-    const realm = (): Realm => this.realm(frame, purpose);
-    const running = runCommand({ ...this.parts, run: this.parts.session.run, frame, target, realm }, input);
-    return { value: await untilAborted(running, options.signal), threw: false };
+    const context: CommandContext = {
+      ...this.parts,
+      run: session.run,
+      folder: options.folder,
+      frame,
+      target,
+      realm: () => this.realm(frame, purpose),
+      select: (thread, selected) => stops.select({ threadId: thread.id, frame: selected, inPlaceOf: given }),
+    };
+    return untilAborted(runCommand(context, input), options.signal);
   }
 
   /** With a server and a page in one session, an input without a frame could be meant for either. */
@@ -51,11 +60,11 @@ export class Repl {
     milliseconds: number,
     input: string,
     frame: FrameView | undefined,
-  ): Promise<Evaluation> {
+  ): Promise<Reply> {
     const overdue = new AbortController();
     const giveUp = (): void =>
       overdue.abort(new Error(`The evaluation was stopped: it ran for more than ${milliseconds / 1000} s.`));
-    const slow = isCommand(input) && (await import('./commands')).isSlow(input);
+    const slow = isCommand(input) && (await import('./commands')).commandIn(input)?.slow;
     const timer = slow ? undefined : setTimeout(giveUp, milliseconds);
     // It may wait at a breakpoint for as long as the user likes.
     const disarm = (): void => clearTimeout(timer);
@@ -79,6 +88,6 @@ export class Repl {
     const command = /^\s*\./.test(text) ? (await import('./commands')).completeCommand(text) : undefined;
     if (command || isCommand(text)) return command ?? { word: '', names: [] };
     const { receiver, word } = splitAtCursor(text);
-    return { word, names: await completions(this.realm(frame, 'hover'), receiver, receiver === undefined) };
+    return { word, names: await completions(this.realm(this.parts.stops.frameFor(frame), 'hover'), receiver, receiver === undefined) };
   }
 }

@@ -129,6 +129,8 @@ export interface RuntimeHost {
   /** Lets `work` go on, and tells the user if it fails. */
   background(work: Promise<unknown>): void;
   ended(exitCode?: number): void;
+  /** The standard input of a launched program: our own, or a stream. Without it, the program's input is empty. */
+  readonly input: 'inherit' | NodeJS.ReadableStream | undefined;
   readonly runInTerminal: ((request: TerminalRequest) => Promise<unknown>) | undefined;
 }
 

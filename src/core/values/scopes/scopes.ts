@@ -16,7 +16,7 @@ import { variablesOf } from '../contents/variables';
 import { wasmScopes } from './wasm-scopes';
 
 /** What CommonJS passes to every file. The user has not written these, so they stand last. */
-const MODULE_PARAMETERS = ['exports', 'require', 'module', '__filename', '__dirname'];
+export const MODULE_PARAMETERS = ['exports', 'require', 'module', '__filename', '__dirname'];
 
 /** The rows for what has just been thrown or returned in a frame, and the pins that hold their values. */
 export const OUTCOME_PINS: Record<string, string> = {

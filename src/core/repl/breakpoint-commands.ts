@@ -1,15 +1,11 @@
-// What DAP has requests for and the Indium protocol has not.
-import { describeSpec, type BreakpointRequest, type LocationSpec } from '../breakpoints/breakpoint';
+// The commands that set and remove breakpoints.
+import { describeSpec, describeStatus, type BreakpointRequest } from '../breakpoints/breakpoint';
 import { problemWithFilter } from '../breakpoints/breakpoints';
 import { problemWith } from '../breakpoints/rules';
-import type { ExceptionDetails } from '../execution/exceptions/exception-details';
 import type { Run } from '../run';
-import { hasScheme } from '../sources/files/paths';
-import { describeLocation } from '../sources/files/source';
 import { remember } from '../support/collections';
 import { watchableAt, type Access, type DataBreakpointRequest } from '../data-breakpoints/data-breakpoints';
-import { liveFrameOf } from '../view/live-stop';
-import { frameOf, pathOf, stopOf, type Command, type CommandContext } from './command';
+import { specOf, type Command, type CommandContext } from './command';
 
 /** The group of the breakpoints and watches that commands have set. */
 const GROUP = 'repl';
@@ -25,16 +21,6 @@ function watchRequestsOf({ run, breakpoints }: CommandContext): DataBreakpointRe
   );
 }
 
-function specOf({ run, session: { sources } }: CommandContext, where: string): LocationSpec {
-  const [, file, line] = /^(.+):([1-9]\d*)$/.exec(where) ?? [];
-  if (file === undefined) return { kind: 'function', name: where };
-  return {
-    kind: 'line',
-    source: sources.at(hasScheme(file) ? file : pathOf(run, file)),
-    line0: Number(line) - 1,
-  };
-}
-
 async function addBreakpoint(context: CommandContext, where: string, rules: string): Promise<string> {
   const { breakpoints } = context;
   const match = /^(?:if\s+(.+?))?\s*(?:\bhits\s+(.+?))?\s*(?:\blog\s+(.+))?$/s.exec(rules);
@@ -43,7 +29,7 @@ async function addBreakpoint(context: CommandContext, where: string, rules: stri
       `${rules} is not understood. After the place may follow: if CONDITION, hits COUNT, log MESSAGE.`,
     );
   const request: BreakpointRequest = {
-    spec: specOf(context, where),
+    spec: await specOf(context, where),
     condition: match[1],
     hitCondition: match[2],
     logMessage: match[3],
@@ -52,17 +38,19 @@ async function addBreakpoint(context: CommandContext, where: string, rules: stri
   if (problem) throw new Error(problem);
   const added = breakpoints.set(GROUP, [...breakpoints.group(GROUP), request]).at(-1);
   await breakpoints.apply();
-  const { location, reason = '' } = added?.status ?? {};
-  return `Breakpoint ${added?.id ?? ''} on ${describeSpec(request.spec)}: ${location ? `bound at ${describeLocation(location)}` : reason}`;
+return `Breakpoint ${added?.id ?? ''} on ${describeSpec(request.spec)}: ${added ? describeStatus(added.status) : ''}`;
 }
 
-function describeException({ stack, message, cause }: ExceptionDetails): string {
-  return (stack ?? message) + (cause ? `\nCaused by: ${describeException(cause)}` : '');
-}
-
-export const DEBUG_COMMANDS: Command[] = [
+export const BREAKPOINT_COMMANDS: Command[] = [
+{ usage: '.why', summary: 'tells for each breakpoint where it is bound, or why it is not',
+async run({ session: { breakpoints } }) {
+await breakpoints.apply();
+const lines = breakpoints.all().filter(({ temporary }) => !temporary).map(({ spec, status }) => `${describeSpec(spec)}: ${describeStatus(status)}`);
+return lines.join('\n') || 'There are no breakpoints.';
+}},
   {
     usage: '.stop WHERE [TEXT]',
+short: '.b',
     summary:
       'sets a breakpoint on FILE:LINE or a function; then optionally: if CONDITION hits COUNT log MESSAGE',
     run: (context, where, rules = '') => addBreakpoint(context, where, rules),
@@ -126,76 +114,6 @@ export const DEBUG_COMMANDS: Command[] = [
       if (!this.choices?.includes(state)) throw new Error(`${state} is neither on nor off.`);
       await breakpoints.setActive(state === 'on');
       return `Breakpoints are ${state}.`;
-    },
-  },
-  {
-    usage: '.until WHERE',
-    summary: 'continues to FILE:LINE',
-    async run(context, where) {
-      const spec = specOf(context, where);
-      if (spec.kind !== 'line') throw new Error(`${where} is not of the form FILE:LINE.`);
-      await stopOf(context).continueTo(spec);
-      return `Continuing to ${describeSpec(spec)}.`;
-    },
-  },
-  {
-    usage: '.pause',
-    summary: 'pauses the program',
-    run({ stops, target }) {
-      stops.pause(target().id);
-      return 'The program pauses when it next runs.';
-    },
-  },
-  {
-    usage: '.stack',
-    summary: 'prints the stack with its asynchronous callers',
-    async run(context) {
-      const entries = await stopOf(context).stack();
-      return entries
-        .map(({ name, location }) =>
-          location ? `${name || '<anonymous>'} (${describeLocation(location)})` : `-- ${name} --`,
-        )
-        .join('\n');
-    },
-  },
-  {
-    usage: '.exception',
-    summary: 'prints the exception of this stop with its causes',
-    async run(context) {
-      const exception = await stopOf(context).exception();
-      if (!exception) throw new Error('The program has not stopped on an exception.');
-      return describeException(exception.details);
-    },
-  },
-  {
-    usage: '.into [FUNCTION]',
-    summary: 'steps into one of the calls on this line, or lists them',
-    async run(context, name?: string) {
-      const calls = await frameOf(context).stepInTargets();
-      const labels = calls.map(({ label }) => label).join(', ') || 'none';
-      if (name === undefined) return `Calls on this line: ${labels}`;
-      const call = calls.find(({ label }) => label.replace(/^new /, '').startsWith(`${name}(`));
-      if (!call) throw new Error(`No call to ${name} is ahead on this line. The calls are: ${labels}.`);
-      await call.enter();
-      return `Stepping into ${call.label}`;
-    },
-  },
-  {
-    usage: '.pretty',
-    summary: "turns formatting on or off for the selected frame's script",
-    slow: true,
-    async run(context) {
-      const frame = liveFrameOf(frameOf(context));
-      const isOn = await context.target().execution.toggleFormatting(frame);
-      return `${frame.script.source.name} is shown ${isOn ? 'formatted' : 'as it is'}.`;
-    },
-  },
-  {
-    usage: '.restart',
-    summary: 'runs the function of the selected frame again from its start',
-    async run(context) {
-      await frameOf(context).restart();
-      return 'Restarted the frame.';
     },
   },
 ];
