@@ -42,6 +42,7 @@ const PARTS = {
   'adapters/heads/shared': OF_HEADS,
   'adapters/heads/dap': OF_HEADS,
   'adapters/heads/indium': OF_HEADS,
+  'adapters/heads/terminal': OF_HEADS,
   'adapters/runtimes/cdp': OF_RUNTIMES,
   'adapters/runtimes/process': OF_RUNTIMES,
   'adapters/runtimes/node/in-program': ['src/core/injected', 'adapters/shared'],

@@ -1,66 +1,83 @@
-import { parseArgs } from 'node:util';
+import { nearest } from '../core/adapter-kit';
+import { DEFAULT_PORT, SERVER, SUBCOMMANDS, type Flag, type SubcommandName } from './subcommands';
 
-const DEFAULT_PORT = 13840;
+/** The arguments are wrong. The message is one line that names the wrong one. */
+export class UsageError extends Error {}
 
-export const USAGE = `Usage: indium [PORT] [--log FILE]   serve the Emacs client on a loopback port (${DEFAULT_PORT})
-       indium --dap [--log FILE]    speak the Debug Adapter Protocol on stdin and stdout
-       indium run [--] [COMMAND…]   run a command, or your shell, for the editor that is listening
-       indium init                  write a .indium.json that fits the project here
-       indium doctor [PORT]         check Node, the browser, the port and each configuration
-       indium --help | --version
+const EVERYWHERE: Record<string, Flag> = { help: { summary: '' }, version: { summary: '' } };
+const SHORT: Record<string, string> = { '-h': '--help', '-v': '--version' };
 
-  --log FILE   append the traffic with the editor and with the runtime to FILE
-`;
+export class Arguments {
+  readonly subcommand: SubcommandName | undefined;
+  /** In the order in which they were given. One that takes no value has an empty one. */
+  readonly flags: { name: string; value: string }[] = [];
+  readonly words: string[] = [];
 
-export interface Invocation {
-  mode: 'help' | 'version' | 'dap' | 'serve' | 'init' | 'doctor' | 'run';
-  /** For `run`. */
-  command?: string[];
-  port: number;
-  logFile: string | undefined;
+  constructor(args: string[]) {
+    const rest = [...args];
+    // `--log FILE` may come before the subcommand.
+    const at = rest[0] === '--log' ? 2 : rest[0]?.startsWith('--log=') ? 1 : 0;
+    if (Object.hasOwn(SUBCOMMANDS, rest[at] ?? '')) this.subcommand = rest.splice(at, 1)[0] as SubcommandName;
+    // From a command's first word on, the flags are the command's own.
+    const takesCommand = ['run', 'probe', 'debug'].includes(this.subcommand ?? '');
+    for (let arg; (arg = rest.shift()) !== undefined;) {
+      if (arg === '--') this.words.push(...rest.splice(0));
+      else if (this.isFlag(arg)) this.readFlag(SHORT[arg] ?? arg, rest);
+      else this.words.push(arg, ...(takesCommand ? rest.splice(0) : []));
+    }
+  }
+
+  has(name: string): boolean {
+    return this.value(name) !== undefined;
+  }
+
+  value(name: string): string | undefined {
+    return this.flags.findLast((flag) => flag.name === name)?.value;
+  }
+
+  /** A whole number above zero. */
+  count(name: string): number | undefined {
+    const value = this.value(name);
+    if (value !== undefined && !(/^[1-9]\d*$/.test(value) && Number(value) < 2 ** 31))
+      throw new UsageError(`--${name} needs a whole number above 0, not "${value}"`);
+    return value === undefined ? undefined : Number(value);
+  }
+
+  /** The only word, which is a port. */
+  port(): number {
+    const [port] = this.words;
+    if (port !== undefined && !(/^\d+$/.test(port) && Number(port) <= 65535))
+      throw new UsageError(`"${port}" is neither a port (up to 65535) nor a command${suggestion(port, Object.keys(SUBCOMMANDS))}`);
+    this.refuseWords(1);
+    return Number(port ?? DEFAULT_PORT);
+  }
+
+  refuseWords(allowed = 0): void {
+    if (this.words.length > allowed) throw new UsageError(`unexpected argument "${this.words.slice(allowed).join(' ')}"`);
+  }
+
+  /** An input of `send` may be an expression such as `-total`. */
+  private isFlag(arg: string): boolean {
+    return arg.startsWith('--') || Object.hasOwn(SHORT, arg) || (arg.startsWith('-') && this.subcommand !== 'send');
+  }
+
+  private readFlag(arg: string, rest: string[]): void {
+    const known = { ...(this.subcommand ? SUBCOMMANDS[this.subcommand] : SERVER).flags, ...EVERYWHERE } as Record<string, Flag>;
+    const [, name = '', attached] = /^--([^=]+)(?:=(.*))?$/s.exec(arg) ?? [];
+    const flag = Object.hasOwn(known, name) ? known[name] : undefined;
+    if (!flag) {
+      // In `indium prob --at …` the first mistake is the subcommand.
+      if (!this.subcommand) this.port();
+      throw new UsageError(`unknown option ${arg}${suggestion(arg.split('=')[0] ?? '', Object.keys(known).map((each) => `--${each}`))}`);
+    }
+    if (!flag.value && attached !== undefined) throw new UsageError(`--${name} takes no value`);
+    const value = flag.value ? (attached ?? (rest[0]?.startsWith('--') ? undefined : rest.shift())) : '';
+    if (value === undefined || (flag.value && !value)) throw new UsageError(`--${name} needs a value: --${name} ${flag.value}`);
+    this.flags.push({ name, value });
+  }
 }
 
-const OPTIONS = {
-  dap: { type: 'boolean' },
-  log: { type: 'string' },
-  help: { type: 'boolean', short: 'h' },
-  version: { type: 'boolean', short: 'v' },
-} as const;
-
-/** Throws one line that names the wrong argument. */
-export function parseArguments(args: string[]): Invocation {
-  if (args[0] === 'run' && args[1] === '--help') return parseArguments(['--help']);
-  if (args[0] === 'run')
-    return {
-      mode: 'run',
-      command: args.slice(args[1] === '--' ? 2 : 1),
-      port: DEFAULT_PORT,
-      logFile: undefined,
-    };
-  const { values, positionals, tokens } = parseArgs({
-    args,
-    options: OPTIONS,
-    allowPositionals: true,
-    strict: false,
-    tokens: true,
-  });
-  for (const token of tokens) {
-    if (token.kind !== 'option') continue;
-    if (!Object.hasOwn(OPTIONS, token.name)) throw new Error(`unknown option ${args[token.index] ?? ''}`);
-    if (token.name === 'log' && (!token.value || token.value.startsWith('--')))
-      throw new Error('--log needs a file');
-    if (token.name !== 'log' && token.value !== undefined) throw new Error(`${token.rawName} takes no value`);
-  }
-  const command = positionals[0] === 'init' || positionals[0] === 'doctor' ? positionals[0] : undefined;
-  const mode = values.help ? 'help' : values.version ? 'version' : values.dap ? 'dap' : (command ?? 'serve');
-  const rest = positionals.slice(command && mode !== 'dap' ? 1 : 0);
-  const port = mode === 'dap' || mode === 'init' ? undefined : rest.shift();
-  if (port !== undefined && !(/^\d+$/.test(port) && Number(port) <= 65535))
-    throw new Error(`"${port}" is neither a port (up to 65535) nor a command`);
-  if (rest.length > 0) throw new Error(`unexpected argument "${rest.join(' ')}"`);
-  return {
-    mode,
-    port: Number(port ?? DEFAULT_PORT),
-    logFile: typeof values.log === 'string' ? values.log : undefined,
-  };
+function suggestion(word: string, names: string[]): string {
+  const meant = nearest(word, names);
+  return meant === undefined ? '' : ` (did you mean ${meant}?)`;
 }

@@ -84,6 +84,7 @@ async function checkEntry(
     throw new Error('an earlier configuration has the same name. Rename one.');
   if (!isFolder(resolvedRoot)) throw new Error(`its root ${resolvedRoot} does not exist. Correct "root".`);
   if (type === 'chrome' && url && !URL.canParse(url)) throw new Error(`${url} is not a URL. Correct "url".`);
+  if (entry.join) return "joins this project's running session";
   const { runtime } = await fromProjectEntry(entry, requestFor(entry));
   if (runtime.kind === 'browser-launch') return `opens ${runtime.url}`;
   if (runtime.kind === 'node-listen') return 'listens for "indium run"';

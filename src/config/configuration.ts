@@ -89,6 +89,8 @@ export interface Configuration {
   runtime: RuntimeConfiguration;
   /** A browser to open beside a Node runtime, once its server listens. */
   browser: BrowserLaunch | undefined;
+  /** Set if a running session is to be joined. There is then no runtime to start. */
+  join: { session: string | undefined } | undefined;
   settings: Settings;
   notices: string[];
   traceFile: string | undefined;

@@ -115,6 +115,11 @@ const command = key(
   'A command for the shell, such as "pnpm dev". Every Node process that it starts is debugged.',
 );
 
+const join = key(
+v.union([v.boolean(), scalar], 'true, or the id of a session'),
+"Joins this project's running session, which a terminal or another editor has started. With several, give the id of one.",
+);
+
 const NODE_LAUNCH_KEYS = {
   command,
   browser,
@@ -165,6 +170,7 @@ const NODE_ATTACH_KEYS = {
   restart,
   listen: key(flag, 'Waits for the programs that "indium run" starts in cwd or below it.'),
   browser,
+  join,
   continueOnAttach: key(flag, 'Does not stop at the start of a program run with --inspect-brk.'),
   autoAttachChildProcesses,
 };
@@ -225,6 +231,7 @@ export const PROJECT_KEYS = {
   command,
   listen: key(flag, 'Node: waits for the programs that "indium run" starts in root or below it.'),
   browser,
+  join,
   'inspect-brk': key(
     v.union(
       [

@@ -1,6 +1,6 @@
 // From launch arguments, and the entry of `.indium.json` that they may name, to one configuration.
 import { tmpdir } from 'node:os';
-import { dirname, join, resolve } from 'node:path';
+import { dirname, join as joinPath, resolve } from 'node:path';
 import { isFile, pathOfUrl, type PathOverride, type Settings, withHome } from '../core/adapter-kit';
 import type { Configuration, RuntimeConfiguration } from './configuration';
 import { COMMON_KEYS, KEYS_OF, LAUNCH_KEYS } from './keys';
@@ -41,6 +41,7 @@ export async function fromLaunchArguments(request: Request, input: unknown): Pro
   const launches =
     request === 'launch' &&
     !keys.listen &&
+    !keys.join &&
     (!entry ||
       entry.type === 'chrome' ||
       (keys.command ?? keys.runtimeExecutable ?? keys.program) !== undefined);
@@ -80,7 +81,7 @@ export async function fromProjectEntry(
 }
 
 async function keysOf(entry: ProjectEntry, request: Request): Promise<Keys> {
-  const { type, host, port, url, remoteRoot, program, command, listen, browser, args = '' } = entry;
+  const { type, host, port, url, remoteRoot, program, command, listen, browser, join, args = '' } = entry;
   const keys = {
     runtime: type,
     address: host || undefined,
@@ -88,6 +89,7 @@ async function keysOf(entry: ProjectEntry, request: Request): Promise<Keys> {
     remoteRoot,
     listen,
     browser,
+    join,
     port: request === 'launch' && type === 'chrome' ? undefined : port,
   };
   if (request === 'launch' && command) return { ...keys, command, stopOnEntry: entry['inspect-brk'] };
@@ -180,13 +182,14 @@ async function build(
   const traceFile =
     typeof trace === 'object' && trace.logFile
       ? paths.absolute(trace.logFile)
-      : join(tmpdir(), `indium-${process.pid}.log`);
+      : joinPath(tmpdir(), `indium-${process.pid}.log`);
   const program = runtime.kind === 'node-launch' ? runtime.program : undefined;
   const entryFile = typeof keys.stopOnEntry === 'string' ? paths.absolute(keys.stopOnEntry) : program;
   const stopOnEntry = runtime.kind === 'node-launch' && keys.stopOnEntry ? { program: entryFile } : undefined;
   return {
     runtime,
     browser,
+    join: keys.join ? { session: keys.join === true ? undefined : keys.join } : undefined,
     settings: {
       ...sharedSettings({ ...keys, pathMapping: page.pathMapping }, paths, overrides),
       launched: launches,

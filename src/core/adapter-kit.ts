@@ -10,7 +10,7 @@ export { ancestorsOf, nameOf, pathOfUrl, pathToFileUrl, stemOf, withoutQuery } f
 export { atMost, coalesced, deferred, orFail, within, type Deferred } from './support/async';
 export { hasCode, messageOf, RuntimeRefusal, TargetGone, unlessGone, unlessRefused } from './support/errors';
 export { keepNewest, once, remember } from './support/collections';
-export { LIMITS, megabytes } from './support/limits';
+export { FLUSH_MS, LIMITS, megabytes } from './support/limits';
 export { callSource, escapeRegExp, firstLine, literal, shorten } from './support/text';
 export type { Trace } from './support/trace';
 export { LOOPBACK_ADDRESSES } from './support/loopback';

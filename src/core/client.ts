@@ -40,6 +40,8 @@ export class Client extends EventEmitter<Events> implements SessionClient {
   readonly repl: Repl;
   /** The expressions to show at every stop. */
   readonly displays = new Set<string>();
+  /** The user has ended the program, so its exit code says nothing of it. */
+  hasQuit = false;
   private readonly unsubscribers: (() => void)[] = [];
 
   /** The `owner` of a session starts and ends its program. A `guest` has joined it later. */
@@ -55,7 +57,7 @@ export class Client extends EventEmitter<Events> implements SessionClient {
       breakpoints: this.breakpoints,
       stops: this.stops,
       displays: this.displays,
- quit: () => (role === 'owner' ? this.terminate() : this.disconnect()),
+ quit: () => this.quit(),
       notice: (text) => this.notice(text),
       progress: (title) => this.abilities.progress(title),
     });
@@ -76,7 +78,7 @@ export class Client extends EventEmitter<Events> implements SessionClient {
   }
 
   /** From now on the client hears what happens. It is first told of the present threads and stops. */
-  private join(): void {
+  join(): void {
     const { session } = this;
     if (!session.add(this)) return;
     this.follow(session, 'target', (...news: Events['thread']) => this.emit('thread', ...news));
@@ -121,6 +123,12 @@ else this.join();
     this.session.remove(this);
     if (wasThere) this.emit('ended', undefined);
   }
+
+  /** Ends the client's own session, or leaves one that it has joined. */
+  quit(): Promise<void> {
+ this.hasQuit ||= this.isRunning;
+ return this.role === 'owner' ? this.terminate() : this.disconnect();
+}
 
   /** The source that a path or URL means. It need not be loaded, or even exist yet. */
   sourceAt(pathOrUrl: string): Source {

@@ -1,7 +1,7 @@
 const assert = require('node:assert/strict');
 const fc = require('fast-check');
 const { frame, FrameReader } = require('../../dist/adapters/heads/dap/framing');
-const { LineReader } = require('../../dist/adapters/heads/indium/framing');
+const { LineReader } = require('../../dist/adapters/heads/shared/lines');
 
 const SEEDED = { seed: 20, numRuns: 300 };
 const messages = fc.array(fc.jsonValue({ stringUnit: 'binary' }).map((value) => JSON.stringify({ value })));

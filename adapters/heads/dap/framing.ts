@@ -19,7 +19,7 @@ export class FrameReader {
   private header = Buffer.alloc(0);
   private body: { missing: number; chunks: Buffer[]; oversize: boolean } | undefined;
 
-  constructor(private readonly listener: FrameListener) {}
+  constructor(private readonly listener: FrameListener, private readonly limit: number = LIMITS.messageBytes) {}
 
   push(chunk: Buffer): void {
     let rest = chunk;
@@ -36,7 +36,7 @@ export class FrameReader {
     // Not anchored: what a wrong length has left of the last message may come before it.
     const length = /Content-Length: *(\d+) *(\r\n|$)/i.exec(header)?.[1];
     if (length === undefined) this.listener.refused('A message has no valid Content-Length header.', '');
-    else this.body = { missing: Number(length), chunks: [], oversize: Number(length) > LIMITS.messageBytes };
+    else this.body = { missing: Number(length), chunks: [], oversize: Number(length) > this.limit };
     return data.subarray(end + HEADER_END.length);
   }
 

@@ -12,6 +12,8 @@ export interface DapSession {
   events: Events;
   translate: Translator;
   planFor(configuration: Configuration): Plan;
+  /** Hands the editor over to a session that another process runs. */
+  join: (cwd: string, sessionId: string | undefined) => Promise<void>;
   /** The requests that are not answered yet, by `seq`. */
   inFlight: Map<number, AbortController>;
   /** The last `launch` or `attach`, for `restart`. */
@@ -55,7 +57,7 @@ export function patient(inner: Handler): Handler {
 
 export function frameOf({ translate }: DapSession, frameId: number): FrameView {
   const { frame } = translate.frames.get(frameId);
-  if (!frame) throw new Error('This is an asynchronous caller. It has returned, and its variables are gone.');
+  if (!frame) throw new Error('This is an asynchronous caller. Its call is not on the stack, as it waits or has returned, so its variables cannot be read.');
   return frame;
 }
 

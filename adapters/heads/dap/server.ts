@@ -1,6 +1,6 @@
 import type { Readable, Writable } from 'node:stream';
-import type { Configuration } from '../../../src/config/configuration';
-import { Client, deferred, messageOf, Session, type Plan, type Trace } from '../../../src/core';
+import { Client, deferred, messageOf, type Session } from '../../../src/core';
+import type { HeadOptions } from '../shared/head-options';
 import { answerInTime } from '../shared/limits';
 import { Events } from './events';
 import type { DapSession, Handlers } from './handler';
@@ -9,6 +9,7 @@ import { EXECUTION } from './requests/execution';
 import { LIFECYCLE } from './requests/lifecycle';
 import { SOURCES } from './requests/sources';
 import { VALUES } from './requests/values';
+import { Relay, SETUP_REQUESTS } from './relay';
 import { Translator } from './translator';
 import { Wire, type Request } from './wire';
 
@@ -20,28 +21,24 @@ export class DapServer {
   /** Resolves when the editor has disconnected or gone, and all is cleaned up. */
   readonly done = this.over.promise;
   private readonly session: DapSession;
-  private readonly answers = new Set<Promise<void>>();
+  private readonly answers = new Map<Request, Promise<void>>();
+  private readonly setup: Request[] = [];
+  private relay: Relay | undefined;
 
-  constructor(
-    input: Readable,
-    output: Writable,
-    planFor: (configuration: Configuration) => Plan,
-    trace: Trace,
-  ) {
-    const core = new Client(new Session());
-    const [wire, translate] = [new Wire(output, trace), new Translator(core)];
+  /** With `joined`, the editor is a guest of that session. Otherwise it gets a session of its own. */
+  constructor(input: Readable, output: Writable, options: HeadOptions, joined?: Session) {
+    const core = joined ? new Client(joined, 'guest') : new Client(options.newSession());
+    const [wire, translate] = [new Wire(output, options.trace), new Translator(core)];
     this.session = {
       core,
       wire,
       translate,
-      planFor,
+      planFor: options.planFor,
+      join: (cwd, sessionId) => this.join(cwd, sessionId),
       events: new Events(core, wire, translate, output),
       inFlight: new Map(),
     };
-    wire.listen(input, (request) => {
-      const answer = this.answer(request).finally(() => this.answers.delete(answer));
-      this.answers.add(answer);
-    });
+    wire.listen(input, (request) => this.receive(request));
     const close = (): void => void this.close();
     input.on('end', close).on('error', close);
     output.on('error', close);
@@ -49,12 +46,31 @@ export class DapServer {
 
   async close(): Promise<void> {
     try {
+ this.relay?.close();
       await this.session.core.disconnect();
       // With the runtime gone, whatever was waiting for it fails now.
-      await Promise.all(this.answers);
+      await Promise.all(this.answers.values());
     } finally {
       this.over.resolve();
     }
+  }
+
+  private receive(request: Request): void {
+    if (this.relay) return this.relay.forward(request);
+    if (!this.session.started && SETUP_REQUESTS.test(request.command)) this.setup.push(request);
+    this.answers.set(request, this.answer(request).finally(() => this.answers.delete(request)));
+  }
+
+  private async join(cwd: string, sessionId: string | undefined): Promise<void> {
+    const socket = await (await import('../shared/joining/connect')).joinSession('dap', cwd, sessionId);
+    // News of a breakpoint must come after the answer that gives its id.
+    const unanswered = (): Promise<void>[] => this.setup.flatMap((request) => this.answers.get(request) ?? []);
+    while (unanswered().length > 0) await Promise.all(unanswered());
+    this.relay = new Relay(socket, this.session.wire, this.setup, (left, hasDisconnected) => {
+      this.relay = undefined;
+      for (const request of left) this.receive(request);
+      if (hasDisconnected) void this.close();
+    });
   }
 
   private async answer(request: Request): Promise<void> {

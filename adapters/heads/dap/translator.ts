@@ -1,4 +1,5 @@
 import { fileURLToPath, pathToFileURL } from 'node:url';
+import { stripVTControlCharacters } from 'node:util';
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { flag, optional, text, type Valid } from '../../../src/config/validate';
 import {
@@ -29,6 +30,7 @@ export const CLIENT_KEYS = {
   supportsVariablePaging: optional(flag),
   supportsRunInTerminalRequest: optional(flag),
   supportsProgressReporting: optional(flag),
+  supportsANSIStyling: optional(flag),
 };
 
 export type Editor = Valid<typeof CLIENT_KEYS>;
@@ -174,7 +176,9 @@ export class Translator {
   }
 
   output(message: OutputMessage): DebugProtocol.OutputEvent['body'] {
-    const { channel, text, location, value, group } = message;
+    const { channel, location, value, group } = message;
+ const keepsStyles = this.editor.supportsANSIStyling || !message.text.includes('\x1b');
+ const text = keepsStyles ? message.text : stripVTControlCharacters(message.text);
     // VS Code shows an event's children in place of its text, so the text is the one child.
     const whole =
       value?.contents &&
@@ -183,7 +187,7 @@ export class Translator {
       );
     return {
       category: channel === 'notice' ? 'console' : channel,
-      output: this.isVsCode ? text : indented(message),
+      output: this.isVsCode ? text : indented({ ...message, text }),
       group,
       variablesReference: whole?.contents && this.reference(whole.contents),
       ...(location && this.location(location)),

@@ -5,36 +5,28 @@ import {
   atMost,
   Backlog,
   Client,
-  Session,
+  FLUSH_MS,
+  type Session,
   messageOf,
   noticeMessage,
   type Breakpoint,
   type BreakpointRequest,
   type OutputMessage,
-  type Plan,
-  type Trace,
 } from '../../../src/core';
-import { FLUSH_MS } from '../shared/limits';
+import type { HeadOptions } from '../shared/head-options';
 import { Outbox, readWhileAnswerable, wellFormedJson, writeBatched } from '../shared/outbox';
-import { LineReader } from './framing';
+import { LineReader } from '../shared/lines';
+import { Relay } from './relay';
 import { handlerFor, type IndiumSession } from './requests';
 import { Translator } from './translator';
 
 /** A web page can post to a loopback port, with lines of its choice in the body. */
 const HTTP_REQUEST = /^[A-Z-]+ (\S+ HTTP\/\d|\/)/;
 
-export interface ClientOptions {
-  planFor: (configuration: Configuration) => Plan;
-  trace: Trace;
-  /** The client has asked the server to exit. */
-  onClose(client: IndiumClient): void;
-}
-
-/** One connection, with a session of its own. */
+/** One connection. */
 export class IndiumClient implements IndiumSession {
-  readonly core = new Client(new Session());
+  readonly core: Client;
   readonly translate = new Translator();
-  readonly planFor: ClientOptions['planFor'];
   private readonly outbox: Outbox<OutputMessage>;
   private readonly breakpoints = new Map<Breakpoint, { id: string | number; toldLine?: number }>();
   /** A pause takes a moment to describe, and the notifications after it must wait. */
@@ -42,17 +34,21 @@ export class IndiumClient implements IndiumSession {
   /** The client makes its REPL on the answer to `connect`, and fails on output that comes before. */
   private readonly earlyOutput = new Backlog<OutputMessage>(noticeMessage);
   private connecting = 0;
+  private relay: Relay | undefined;
   private closing = false;
   private isFirstLine = true;
 
+  /** `onClose` hears that the client has asked the server to exit. With `joined`, it is a guest of that session. */
   constructor(
     private readonly socket: Socket,
-    private readonly options: ClientOptions,
+    private readonly options: HeadOptions,
+private readonly onClose: () => void,
+joined?: Session,
   ) {
+this.core = joined ? new Client(joined, 'guest') : new Client(options.newSession());
     const { core, translate } = this;
-    this.planFor = options.planFor;
     void core.breakpoints.setExceptionFilters([{ kind: 'uncaught' }]);
-    void core.configurationDone();
+    if (!joined) void core.configurationDone();
     this.outbox = new Outbox(
       socket,
       (message) => this.send({ type: 'log', payload: translate.log(message) }),
@@ -65,6 +61,7 @@ export class IndiumClient implements IndiumSession {
     core.on('stopped', (stop) => this.notify(() => translate.paused(stop)));
     core.on('resumed', () => this.notify(() => ({ type: 'resumed' })));
     core.on('breakpoint', (breakpoint) => this.reportResolved(breakpoint));
+    if (joined) core.join();
     const reader = new LineReader({
       line: (line) => this.unlessHttp(line, () => void this.answer(line)),
       refused: (problem, sample) => this.unlessHttp(sample, () => this.fail(idIn(sample), problem)),
@@ -80,13 +77,34 @@ export class IndiumClient implements IndiumSession {
     for (const breakpoint of breakpoints) this.reportResolved(breakpoint);
   }
 
+  async connect(configuring: Promise<Configuration>, joins: boolean): Promise<void> {
+    if (!joins) return this.core.start(configuring.then(this.options.planFor));
+    const { settings, join } = await configuring;
+    await this.disconnect();
+    const socket = await (await import('../shared/joining/connect')).joinSession('indium', settings.cwd, join?.session);
+    const relay: Relay = (this.relay = new Relay(socket, this.socket, {
+      message: (message) => this.send(message),
+      closed: (unanswered) => {
+        if (this.relay === relay) this.relay = undefined;
+        for (const id of unanswered) this.fail(id, 'The session has ended.');
+      },
+    }));
+  }
+
+  disconnect(): Promise<void> {
+    this.relay?.close();
+    this.relay = undefined;
+    return this.core.disconnect();
+  }
+
   async closeAfterAnswer(): Promise<void> {
-    await this.core.disconnect();
+    await this.disconnect();
     this.closing = true;
   }
 
-  async end(): Promise<void> {
-    await this.core.disconnect();
+  async close(): Promise<void> {
+    await this.disconnect();
+ await this.notifying;
     this.outbox.flush();
     await atMost(FLUSH_MS, new Promise<void>((resolve) => this.socket.end(resolve)));
   }
@@ -106,6 +124,7 @@ export class IndiumClient implements IndiumSession {
       id = request.id;
       const { type, payload } = request;
       const action = isRecord(payload) ? payload.action : undefined;
+      if (this.relay && type === 'runtime') return this.relay.forward(request);
       connects = action === 'connect';
       if (connects) this.connecting++;
       const result = await handlerFor(type, action)(this, payload);
@@ -114,7 +133,7 @@ export class IndiumClient implements IndiumSession {
       this.fail(id, messageOf(error));
     }
     if (connects && --this.connecting === 0) this.sendEarlyOutput();
-    if (this.closing) this.options.onClose(this);
+    if (this.closing) this.onClose();
   }
 
   private sendEarlyOutput(): void {

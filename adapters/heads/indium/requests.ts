@@ -18,7 +18,6 @@ import {
   type Client,
   type FrameView,
   type LineSpec,
-  type Plan,
   type StepKind,
 } from '../../../src/core';
 import { answerInTime } from '../shared/limits';
@@ -28,7 +27,9 @@ import type { Translator } from './translator';
 export interface IndiumSession {
   core: Client;
   translate: Translator;
-  planFor: (configuration: Configuration) => Plan;
+  /** Starts a session, or with `joins` reaches one that another process runs. */
+  connect(configuring: Promise<Configuration>, joins: boolean): Promise<void>;
+  disconnect(): Promise<void>;
   /** Without a request, removes the breakpoint. */
   setBreakpoint(id: string | number, request: BreakpointRequest | undefined): Promise<void>;
   closeAfterAnswer(): Promise<void>;
@@ -77,10 +78,11 @@ const HANDLERS: Record<string, Record<string, Handler>> = {
   configurations: { list: handler({ directory: text }, (_, { directory }) => projectEntries(directory)) },
 
   connection: {
-    connect: handler({ directory: text, name: optional(text) }, (client, { directory, name }) =>
-      client.core.start(fromProjectEntry(projectEntry(directory, name)).then(client.planFor)),
-    ),
-    disconnect: ({ core }) => core.disconnect(),
+    connect: handler({ directory: text, name: optional(text) }, (client, { directory, name }) => {
+const entry = projectEntry(directory, name);
+return client.connect(fromProjectEntry(entry), Boolean(entry.join));
+}),
+disconnect: (client) => client.disconnect(),
     close: (client) => client.closeAfterAnswer(),
   },
 

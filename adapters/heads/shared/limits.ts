@@ -7,9 +7,6 @@ export function answerInTime<T>(work: Promise<T>, signal?: AbortSignal): Promise
   return orFail(LIMITS.answerSeconds * 1000, untilAborted(work, signal), SILENT);
 }
 
-/** A client that has stopped reading must not keep us alive. */
-export const FLUSH_MS = 2000;
-
 /** How both heads refuse a message beyond the limit. Its first bytes are enough to find its id in. */
 export const OVERSIZE = {
   problem: `The message is larger than the limit of ${megabytes(LIMITS.messageBytes)}.`,

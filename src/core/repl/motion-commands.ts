@@ -1,5 +1,5 @@
 // The commands that set the program going, stop it and end it.
-import type { StepKind } from '../execution/stepping/step-state';
+import type { StepKind } from '../execution/stepping/step-decision';
 import { describeSpec } from '../breakpoints/breakpoint';
 import { frameOf, moving, specOf, stopOf, type Command } from './command';
 

@@ -10,6 +10,9 @@ export const LIMITS = {
   answerSeconds: 20,
 } as const;
 
+/** A client that has stopped reading must not keep us alive for longer than this. */
+export const FLUSH_MS = 2000;
+
 export function megabytes(bytes: number): string {
   return `${bytes / MEGABYTE} MB`;
 }

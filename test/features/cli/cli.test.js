@@ -9,7 +9,8 @@ const indium = (args, cwd) => spawnSync(process.execPath, [CLI, ...args], { cwd,
 describe('The command line', () => {
   it('prints its help and version', () => {
     assert.match(indium(['--help']).stdout, /^Usage: indium \[PORT\]/);
-    assert.equal(indium(['run', '--help']).stdout, indium(['--help']).stdout);
+    for (const name of ['probe', 'debug', 'send', 'run', 'init', 'doctor'])
+assert.match(indium([name, '--help']).stdout, new RegExp(`^Usage: indium ${name}[^]+For example:\\n  indium ${name}`));
     assert.equal(indium(['--version']).stdout, `${version}\n`);
   });
 

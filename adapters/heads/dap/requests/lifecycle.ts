@@ -17,6 +17,7 @@ const CAPABILITIES: DebugProtocol.Capabilities = {
   supportsRestartRequest: true,
   supportTerminateDebuggee: true,
   supportsCancelRequest: true,
+  supportsANSIStyling: true,
   supportsConditionalBreakpoints: true,
   supportsHitConditionalBreakpoints: true,
   supportsLogPoints: true,
@@ -45,8 +46,12 @@ const CAPABILITIES: DebugProtocol.Capabilities = {
 };
 
 async function start(session: DapSession, request: Request, args: unknown): Promise<void> {
-  const planning = fromLaunchArguments(request, args).then((configuration) => session.planFor(configuration));
-  await session.core.start(planning);
+const configuring = fromLaunchArguments(request, args);
+if (isRecord(args) && (args.join || args.configuration)) {
+const { join, settings } = await configuring;
+if (join) return session.join(settings.cwd, join.session);
+}
+await session.core.start(configuring.then((configuration) => session.planFor(configuration)));
   session.started = { request, args };
 }
 
@@ -77,6 +82,7 @@ export const LIFECYCLE: Handlers = {
   restart: beforeEvents(
     patient(
       action({ arguments: optional(unknown()) }, (session, { arguments: latest }) => {
+        if (session.core.role === 'guest') throw new Error('Only the client that has started a session can restart it.');
         if (!session.started) throw new Error('There is nothing to restart. Send launch or attach first.');
         return start(
           session,

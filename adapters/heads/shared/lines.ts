@@ -1,5 +1,5 @@
 import { LIMITS } from '../../../src/core';
-import { OVERSIZE } from '../shared/limits';
+import { OVERSIZE } from './limits';
 
 const NEWLINE = 0x0a;
 
@@ -13,7 +13,7 @@ export class LineReader {
   private chunks: Buffer[] = [];
   private length = 0;
 
-  constructor(private readonly listener: LineListener) {}
+  constructor(private readonly listener: LineListener, private readonly limit: number = LIMITS.messageBytes) {}
 
   push(chunk: Buffer): void {
     let start = 0;
@@ -27,11 +27,16 @@ export class LineReader {
   }
 
   private add(part: Buffer): void {
-    if (this.length > LIMITS.messageBytes) return;
+    if (this.length > this.limit) return;
     this.chunks.push(part);
-    if ((this.length += part.length) <= LIMITS.messageBytes) return;
+    if ((this.length += part.length) <= this.limit) return;
     const sample = Buffer.concat(this.chunks, OVERSIZE.sampleBytes).toString();
     this.chunks = [];
     this.listener.refused(OVERSIZE.problem, sample);
   }
+}
+
+/** Undefined if the line is not JSON. */
+export function parseJson(line: string): unknown {
+try { return JSON.parse(line); } catch (error) { if (error instanceof SyntaxError) return undefined; throw error; }
 }
