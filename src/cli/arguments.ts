@@ -47,32 +47,46 @@ export class Arguments {
   port(): number {
     const [port] = this.words;
     if (port !== undefined && !(/^\d+$/.test(port) && Number(port) <= 65535))
-      throw new UsageError(`"${port}" is neither a port (up to 65535) nor a command${suggestion(port, Object.keys(SUBCOMMANDS))}`);
+      throw new UsageError(
+        `"${port}" is neither a port (up to 65535) nor a command${suggestion(port, Object.keys(SUBCOMMANDS))}`,
+      );
     this.refuseWords(1);
     return Number(port ?? DEFAULT_PORT);
   }
 
   refuseWords(allowed = 0): void {
-    if (this.words.length > allowed) throw new UsageError(`unexpected argument "${this.words.slice(allowed).join(' ')}"`);
+    if (this.words.length > allowed)
+      throw new UsageError(`unexpected argument "${this.words.slice(allowed).join(' ')}"`);
   }
 
   /** An input of `send` may be an expression such as `-total`. */
   private isFlag(arg: string): boolean {
-    return arg.startsWith('--') || Object.hasOwn(SHORT, arg) || (arg.startsWith('-') && this.subcommand !== 'send');
+    return (
+      arg.startsWith('--') || Object.hasOwn(SHORT, arg) || (arg.startsWith('-') && this.subcommand !== 'send')
+    );
   }
 
   private readFlag(arg: string, rest: string[]): void {
-    const known = { ...(this.subcommand ? SUBCOMMANDS[this.subcommand] : SERVER).flags, ...EVERYWHERE } as Record<string, Flag>;
+    const known = {
+      ...(this.subcommand ? SUBCOMMANDS[this.subcommand] : SERVER).flags,
+      ...EVERYWHERE,
+    } as Record<string, Flag>;
     const [, name = '', attached] = /^--([^=]+)(?:=(.*))?$/s.exec(arg) ?? [];
     const flag = Object.hasOwn(known, name) ? known[name] : undefined;
     if (!flag) {
       // In `indium prob --at …` the first mistake is the subcommand.
       if (!this.subcommand) this.port();
-      throw new UsageError(`unknown option ${arg}${suggestion(arg.split('=')[0] ?? '', Object.keys(known).map((each) => `--${each}`))}`);
+      throw new UsageError(
+        `unknown option ${arg}${suggestion(
+          arg.split('=')[0] ?? '',
+          Object.keys(known).map((each) => `--${each}`),
+        )}`,
+      );
     }
     if (!flag.value && attached !== undefined) throw new UsageError(`--${name} takes no value`);
     const value = flag.value ? (attached ?? (rest[0]?.startsWith('--') ? undefined : rest.shift())) : '';
-    if (value === undefined || (flag.value && !value)) throw new UsageError(`--${name} needs a value: --${name} ${flag.value}`);
+    if (value === undefined || (flag.value && !value))
+      throw new UsageError(`--${name} needs a value: --${name} ${flag.value}`);
     this.flags.push({ name, value });
   }
 }

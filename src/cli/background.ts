@@ -11,11 +11,16 @@ const IS_SECOND = 'INDIUM_BACKGROUND';
 type Report = { id: string } | { error: string };
 
 async function runSession(configuration: Configuration, wiring: Wiring): Promise<number> {
-  const report = (message: Report): Promise<unknown> => new Promise((resolve) => process.send?.(message, resolve));
+  const report = (message: Report): Promise<unknown> =>
+    new Promise((resolve) => process.send?.(message, resolve));
   // The program must not inherit it.
   delete process.env[IS_SECOND];
   try {
-    await runUnattended(configuration, wiring, async () => void (await report({ id: await wiring.sharedId() })));
+    await runUnattended(
+      configuration,
+      wiring,
+      async () => void (await report({ id: await wiring.sharedId() })),
+    );
     return 0;
   } catch (error) {
     await report({ error: messageOf(error) });
@@ -23,7 +28,11 @@ async function runSession(configuration: Configuration, wiring: Wiring): Promise
   }
 }
 
-export async function inBackground(configuration: Configuration, json: boolean, wiring: Wiring): Promise<number> {
+export async function inBackground(
+  configuration: Configuration,
+  json: boolean,
+  wiring: Wiring,
+): Promise<number> {
   if (process.env[IS_SECOND] && process.send) return runSession(configuration, wiring);
   const child = spawn(process.execPath, process.argv.slice(1), {
     env: { ...process.env, [IS_SECOND]: '1' },

@@ -47,10 +47,15 @@ const HANDLERS: Record<SubcommandName, (args: Arguments) => Promise<number>> = {
   probe: (args) => withWiring(async (wiring) => (await import('./terminal-commands')).probe(args, wiring)),
   debug: (args) => withWiring(async (wiring) => (await import('./terminal-commands')).debug(args, wiring)),
   async send(args) {
-    const options = { session: args.value('session'), json: args.has('json'), timeout: args.count('timeout') };
+    const options = {
+      session: args.value('session'),
+      json: args.has('json'),
+      timeout: args.count('timeout'),
+    };
     return (await import('../../adapters/heads/terminal/send')).send({ ...options, inputs: args.words });
   },
-  run: async ({ words }) => (await import('../../adapters/runtimes/node/launch/run-command')).runCommand(words),
+  run: async ({ words }) =>
+    (await import('../../adapters/runtimes/node/launch/run-command')).runCommand(words),
   async init(args) {
     args.refuseWords();
     console.log(await (await import('./init')).init(process.cwd()));

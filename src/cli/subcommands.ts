@@ -16,7 +16,9 @@ export interface Subcommand {
   examples: string[];
 }
 
-const LOG = { log: { value: 'FILE', summary: 'append the traffic with the editor and with the runtime to FILE' } };
+const LOG = {
+  log: { value: 'FILE', summary: 'append the traffic with the editor and with the runtime to FILE' },
+};
 const JSON_LINES = { json: { summary: 'print one JSON object a line' } };
 const SESSION = { session: { value: 'ID', summary: 'the session to reach, if this project has several' } };
 const TARGET = {
@@ -35,7 +37,7 @@ const COMMON_INPUTS = `An input is a JavaScript expression, or a command such as
 export const SERVER: Subcommand = {
   usage: '[PORT]',
   summary: `serve the Emacs client on a loopback port (${DEFAULT_PORT})`,
-  flags: { dap: { summary: 'speak the Debug Adapter Protocol on stdin and stdout, for any other editor' }, ...LOG },
+  flags: { dap: { summary: 'speak the Debug Adapter Protocol on stdin and stdout' }, ...LOG },
   examples: ['indium probe --at src/tax.ts:3 -- npm test', 'indium debug -- node server.js'],
 };
 
@@ -49,7 +51,10 @@ export const SUBCOMMANDS = {
       expr: { value: 'EXPRESSION', summary: 'print this instead, at the --at before it; may repeat' },
       cond: { value: 'CONDITION', summary: 'print only if this is true, at the --at before it' },
       catch: { value: 'WHICH', summary: 'print exceptions with their local variables: uncaught or all' },
-      'max-hit': { value: 'N', summary: 'print no more than N hits; then leave a page or an attached program' },
+      'max-hit': {
+        value: 'N',
+        summary: 'print no more than N hits; then leave a page or an attached program',
+      },
       timeout: { value: 'MS', summary: 'end all that was started after this time, and exit with 124' },
       ...JSON_LINES,
       ...TARGET,
@@ -72,14 +77,21 @@ export const SUBCOMMANDS = {
       ...TARGET,
       ...LOG,
     },
-    examples: ['indium debug -- npm test', 'indium debug --background -- node server.js', 'indium debug --join'],
+    examples: [
+      'indium debug -- npm test',
+      'indium debug --background -- node server.js',
+      'indium debug --join',
+    ],
   },
   send: {
     usage: 'send [FLAGS] INPUT…',
     summary: "run inputs in this project's session, and print what comes of them",
     details: `Start the session with "indium debug --background TARGET", or in an editor. Each argument is one\ninput. One that sets the program going waits for its next stop, or for its end.\n\n${COMMON_INPUTS}`,
     flags: {
-      timeout: { value: 'MS', summary: 'stop waiting after this time, and exit with 124; the session goes on' },
+      timeout: {
+        value: 'MS',
+        summary: 'stop waiting after this time, and exit with 124; the session goes on',
+      },
       ...SESSION,
       ...JSON_LINES,
     },
@@ -120,12 +132,20 @@ export function flagUsage(name: string, { value }: Flag): string {
 /** Without a name, the help of `indium` itself. */
 export function helpOf(name: SubcommandName | undefined): string {
   const { usage, summary, details, flags, examples }: Subcommand = name ? SUBCOMMANDS[name] : SERVER;
-  const all = [SERVER, ...Object.values(SUBCOMMANDS)].map((each): [string, string] => [`indium ${each.usage}`, each.summary]);
-  const rows = Object.entries(flags).map(([flag, about]): [string, string] => [flagUsage(flag, about), about.summary]);
+  const all = [SERVER, ...Object.values(SUBCOMMANDS)].map((each): [string, string] => [
+    `indium ${each.usage}`,
+    each.summary,
+  ]);
+  const rows = Object.entries(flags).map(([flag, about]): [string, string] => [
+    flagUsage(flag, about),
+    about.summary,
+  ]);
   const paragraphs = [
     ...(name
       ? [`Usage: indium ${usage}`, `${summary.charAt(0).toUpperCase()}${summary.slice(1)}.`]
-      : [`Usage: ${table([...all, ['indium [COMMAND] --help', 'explain a command'], ['indium --version', '']], '       ')}`]),
+      : [
+          `Usage: ${table([...all, ['indium --dap', 'serve any other editor, by the Debug Adapter Protocol'], ['indium [COMMAND] --help', 'explain a command'], ['indium --version', '']], '       ')}`,
+        ]),
     details,
     rows.length > 0 && `  ${table(rows, '  ')}`,
     `For example:\n  ${examples.join('\n  ')}`,

@@ -8,8 +8,12 @@ import type { Wiring } from './wiring';
 const TARGET_FLAGS = ['config', 'attach', 'pid', 'join'];
 
 async function configurationOf(args: Arguments): Promise<Configuration> {
-  const given = [...(args.words.length > 0 ? ['a command'] : []), ...TARGET_FLAGS.filter((name) => args.has(name)).map((name) => `--${name}`)];
-  if (given.length === 0) throw new UsageError('say what to debug: "-- COMMAND…", --config NAME, --attach HOST:PORT or --pid PID');
+  const given = [
+    ...(args.words.length > 0 ? ['a command'] : []),
+    ...TARGET_FLAGS.filter((name) => args.has(name)).map((name) => `--${name}`),
+  ];
+  if (given.length === 0)
+    throw new UsageError('say what to debug: "-- COMMAND…", --config NAME, --attach HOST:PORT or --pid PID');
   if (given.length > 1) throw new UsageError(`give one thing to debug, not ${given.join(' and ')}`);
   const [name, endpoint] = [args.value('config'), args.value('attach')];
   if (args.has('join')) return fromLaunchArguments('attach', { join: args.value('session') ?? true });
@@ -18,11 +22,17 @@ async function configurationOf(args: Arguments): Promise<Configuration> {
     const { projectEntry, requestFor } = await import('../config/project-file');
     const request = requestFor(projectEntry(process.cwd(), name));
     // An entry has `inspect-brk` so that Emacs can attach in time. Here the program waits anyway.
-    const configuration = await fromLaunchArguments(request, { configuration: name, stopOnEntry: false, continueOnAttach: true });
+    const configuration = await fromLaunchArguments(request, {
+      configuration: name,
+      stopOnEntry: false,
+      continueOnAttach: true,
+    });
     return { ...configuration, notices: [] };
   }
-  if (args.has('pid')) return fromLaunchArguments('attach', { processId: args.count('pid'), continueOnAttach: true });
-  if (endpoint !== undefined) return fromLaunchArguments('attach', { ...endpointKeys(endpoint), continueOnAttach: true });
+  if (args.has('pid'))
+    return fromLaunchArguments('attach', { processId: args.count('pid'), continueOnAttach: true });
+  if (endpoint !== undefined)
+    return fromLaunchArguments('attach', { ...endpointKeys(endpoint), continueOnAttach: true });
   const [runtimeExecutable, ...runtimeArgs] = args.words;
   const configuration = await fromLaunchArguments('launch', { runtimeExecutable });
   // The shell has had its say, so nothing in the arguments is expanded again.
@@ -32,7 +42,8 @@ async function configurationOf(args: Arguments): Promise<Configuration> {
 function endpointKeys(endpoint: string): object {
   if (/^wss?:\/\//.test(endpoint)) return { websocketAddress: endpoint };
   const [, address, port] = /^(?:\[?(.*?)\]?:)?(\d+)$/.exec(endpoint) ?? [];
-  if (port === undefined || Number(port) > 65535) throw new UsageError(`--attach needs HOST:PORT, not "${endpoint}"`);
+  if (port === undefined || Number(port) > 65535)
+    throw new UsageError(`--attach needs HOST:PORT, not "${endpoint}"`);
   return { address: address || undefined, port };
 }
 
@@ -46,7 +57,8 @@ function probeOptions(args: Arguments): ProbeOptions {
       if (file === undefined) throw new UsageError(`--at needs FILE:LINE, not "${value}"`);
       places.push({ file, line: Number(line), expressions: [] });
     } else if (name === 'catch') {
-      if (value !== 'uncaught' && value !== 'all') throw new UsageError(`--catch needs uncaught or all, not "${value}"`);
+      if (value !== 'uncaught' && value !== 'all')
+        throw new UsageError(`--catch needs uncaught or all, not "${value}"`);
       filters.push(value);
     } else if (name === 'expr' || name === 'cond') {
       if (!place) throw new UsageError(`--${name} belongs to an --at before it`);
@@ -54,8 +66,15 @@ function probeOptions(args: Arguments): ProbeOptions {
       else place.condition = place.condition ? `(${place.condition}) && (${value})` : value;
     }
   }
-  if (places.length + filters.length === 0) throw new UsageError('say where to look: --at FILE:LINE, or --catch uncaught');
-  return { places, filters, maxHits: args.count('max-hit'), timeout: args.count('timeout'), json: args.has('json') };
+  if (places.length + filters.length === 0)
+    throw new UsageError('say where to look: --at FILE:LINE, or --catch uncaught');
+  return {
+    places,
+    filters,
+    maxHits: args.count('max-hit'),
+    timeout: args.count('timeout'),
+    json: args.has('json'),
+  };
 }
 
 export async function probe(args: Arguments, wiring: Wiring): Promise<number> {
@@ -69,7 +88,8 @@ export async function probe(args: Arguments, wiring: Wiring): Promise<number> {
 export async function debug(args: Arguments, wiring: Wiring): Promise<number> {
   const configuration = await configurationOf(args);
   const [{ join, settings }, json] = [configuration, args.has('json')];
-  if (join && args.has('background')) throw new UsageError('--background starts a session, so it cannot join one');
+  if (join && args.has('background'))
+    throw new UsageError('--background starts a session, so it cannot join one');
   if (args.has('background')) return (await import('./background')).inBackground(configuration, json, wiring);
   const head = await import('../../adapters/heads/terminal/debug');
   return join ? head.joinAndDebug(settings.cwd, join.session, json) : head.debug(configuration, json, wiring);

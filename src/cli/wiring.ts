@@ -6,7 +6,11 @@ import { messageOf, Session, type Plan, type Trace } from '../core';
 import type { Runtime, RuntimeHost } from '../core/adapter-kit';
 import type { TrafficLog } from './traffic-log';
 
-async function createRuntime(runtime: RuntimeConfiguration, host: RuntimeHost, trace: Trace): Promise<Runtime> {
+async function createRuntime(
+  runtime: RuntimeConfiguration,
+  host: RuntimeHost,
+  trace: Trace,
+): Promise<Runtime> {
   switch (runtime.kind) {
     case 'node-launch': {
       const { LaunchedNode } = await import('../../adapters/runtimes/node/launch/launch');
@@ -71,7 +75,9 @@ export class Wiring implements HeadOptions {
     session.on('started', ({ plan, reporter }) => {
       if (sharing) return;
       this.latestShared = sharing = this.share(session, plan);
-      sharing.catch((error: unknown) => reporter.warn(`Other clients cannot join this session: ${messageOf(error)}`));
+      sharing.catch((error: unknown) =>
+        reporter.warn(`Other clients cannot join this session: ${messageOf(error)}`),
+      );
     });
     session.on('ended', () => {
       // If sharing has failed, the user has been told, and there is nothing to close.

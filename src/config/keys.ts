@@ -116,8 +116,8 @@ const command = key(
 );
 
 const join = key(
-v.union([v.boolean(), scalar], 'true, or the id of a session'),
-"Joins this project's running session, which a terminal or another editor has started. With several, give the id of one.",
+  v.union([v.boolean(), scalar], 'true, or the id of a session'),
+  "Joins this project's running session, which a terminal or another editor has started. With several, give the id of one.",
 );
 
 const NODE_LAUNCH_KEYS = {

@@ -57,7 +57,7 @@ export class Client extends EventEmitter<Events> implements SessionClient {
       breakpoints: this.breakpoints,
       stops: this.stops,
       displays: this.displays,
- quit: () => this.quit(),
+      quit: () => this.quit(),
       notice: (text) => this.notice(text),
       progress: (title) => this.abilities.progress(title),
     });
@@ -103,7 +103,7 @@ export class Client extends EventEmitter<Events> implements SessionClient {
   /** The client has sent its breakpoints. The owner lets user code start with that, and a guest joins. */
   async configurationDone(): Promise<void> {
     if (this.role === 'owner') await this.session.configurationDone();
-else this.join();
+    else this.join();
   }
 
   /** Ends the run for every client, after a launched program has had time to clean up. */
@@ -126,9 +126,10 @@ else this.join();
 
   /** Ends the client's own session, or leaves one that it has joined. */
   quit(): Promise<void> {
- this.hasQuit ||= this.isRunning;
- return this.role === 'owner' ? this.terminate() : this.disconnect();
-}
+    this.hasQuit ||= this.isRunning;
+    // To clean up, a paused program would have to run on from its stop, and the user has not asked for that.
+    return this.role === 'owner' && this.stops.shown.length === 0 ? this.terminate() : this.disconnect();
+  }
 
   /** The source that a path or URL means. It need not be loaded, or even exist yet. */
   sourceAt(pathOrUrl: string): Source {
@@ -171,11 +172,14 @@ else this.join();
   }
 
   private stopped(stop: Stop): void {
-this.stops.select(undefined);
-const view = this.stops.viewOf(stop);
-this.emit('stopped', view);
-const [top] = this.displays.size > 0 && !this.abilities.showsDisplays ? view.frames : [];
-if (top) void expressionTexts(top, [...this.displays]).then((texts) => this.notice(assignments(texts).join('\n')));
+    this.stops.select(undefined);
+    const view = this.stops.viewOf(stop);
+    this.emit('stopped', view);
+    const [top] = this.displays.size > 0 && !this.abilities.showsDisplays ? view.frames : [];
+    if (top)
+      void expressionTexts(top, [...this.displays]).then((texts) =>
+        this.notice(assignments(texts).join('\n')),
+      );
   }
 
   private follow<A extends unknown[]>(

@@ -26,5 +26,12 @@ export type { Trace } from './support/trace';
 export { listenOnLoopback, PortInUse, type LoopbackListener } from './support/loopback';
 export { describeStatus } from './breakpoints/breakpoint';
 export { isCommand } from './repl/command';
-export { assignments, expressionTexts, linesAround, localTexts, numbered, type SourceLine } from './view/frame-summary';
+export {
+  assignments,
+  expressionTexts,
+  linesAround,
+  localTexts,
+  numbered,
+  type SourceLine,
+} from './view/frame-summary';
 export type { ExceptionFilter } from './breakpoints/breakpoints';

@@ -24,8 +24,8 @@ const ENDED_TARGETS_KEPT = 4;
 const CLEAN_UP_MS = 5000;
 
 export interface Plan {
-/** What is run, in a few words. */
-title: string;
+  /** What is run, in a few words. */
+  title: string;
   settings: Settings;
   createRuntime(host: RuntimeHost): Runtime | Promise<Runtime>;
   /** What the user should know about the configuration. */
@@ -140,8 +140,8 @@ export class Run {
 
   /** Resolves when the output that has been read so far has been passed on. */
   outputSettled(): Promise<void> {
- return this.console.flush();
-}
+    return this.console.flush();
+  }
 
   stopped(stop: Stop): void {
     this.pages.markPaused(stop);
@@ -152,7 +152,7 @@ export class Run {
     return {
       configured: parts.configured,
       runInTerminal: parts.runInTerminal,
-input: parts.input,
+      input: parts.input,
       booting: (program) => this.useIdleTime(program),
       addTarget: (spec) => this.addTarget(spec),
       write: (stream, text, call) => console.write(stream, text, call),

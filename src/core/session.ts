@@ -86,7 +86,6 @@ export class Session extends EventEmitter<Events> {
 
   remove(client: SessionClient): void {
     this.clients.delete(client);
-    for (const holders of this.holders.values()) holders.delete(client);
     this.resumeAbandoned();
   }
 
@@ -97,8 +96,8 @@ export class Session extends EventEmitter<Events> {
   }
 
   hold(client: SessionClient, threadId: number): void {
- remember(this.holders, threadId, () => new Set()).add(client);
-}
+    remember(this.holders, threadId, () => new Set()).add(client);
+  }
 
   lastMoverOf(threadId: number): SessionClient | undefined {
     return this.lastMovers.get(threadId);
@@ -119,7 +118,7 @@ export class Session extends EventEmitter<Events> {
       stops: this.stops,
       configured: this.configuration.promise,
       runInTerminal: abilities.runInTerminal,
-input: abilities.programInput,
+      input: abilities.programInput,
       progress: abilities.progress,
       output: (message) => this.emit('output', message),
       targetChanged: (target, started) => {
@@ -180,10 +179,11 @@ input: abilities.programInput,
   private resumeAbandoned(): void {
     if ([...this.clients].some(({ abilities }) => !abilities.isUnattended)) return;
     for (const { id, execution } of this.targets) {
-      const stop = this.stops.shown.find(({ threadId }) => threadId === id);
-      const isProgramsOwn = stop?.reason === 'debugger' || stop?.reason === 'entry';
-      if (stop && !isProgramsOwn && !this.holders.get(id)?.size)
-        this.run.reporter.background(execution.resume());
+      const holders = [...(this.holders.get(id) ?? [])];
+      const isAbandoned = holders.length > 0 && !holders.some((client) => this.clients.has(client));
+      if (!isAbandoned || !this.stops.shown.some(({ threadId }) => threadId === id)) continue;
+      this.holders.delete(id);
+      this.run.reporter.background(execution.resume());
     }
   }
 

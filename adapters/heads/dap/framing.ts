@@ -19,7 +19,10 @@ export class FrameReader {
   private header = Buffer.alloc(0);
   private body: { missing: number; chunks: Buffer[]; oversize: boolean } | undefined;
 
-  constructor(private readonly listener: FrameListener, private readonly limit: number = LIMITS.messageBytes) {}
+  constructor(
+    private readonly listener: FrameListener,
+    private readonly limit: number = LIMITS.messageBytes,
+  ) {}
 
   push(chunk: Buffer): void {
     let rest = chunk;

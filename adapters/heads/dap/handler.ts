@@ -57,7 +57,10 @@ export function patient(inner: Handler): Handler {
 
 export function frameOf({ translate }: DapSession, frameId: number): FrameView {
   const { frame } = translate.frames.get(frameId);
-  if (!frame) throw new Error('This is an asynchronous caller. Its call is not on the stack, as it waits or has returned, so its variables cannot be read.');
+  if (!frame)
+    throw new Error(
+      'This is an asynchronous caller. Its call is not on the stack, as it waits or has returned, so its variables cannot be read.',
+    );
   return frame;
 }
 

@@ -46,7 +46,7 @@ export class DapServer {
 
   async close(): Promise<void> {
     try {
- this.relay?.close();
+      this.relay?.close();
       await this.session.core.disconnect();
       // With the runtime gone, whatever was waiting for it fails now.
       await Promise.all(this.answers.values());
@@ -58,13 +58,17 @@ export class DapServer {
   private receive(request: Request): void {
     if (this.relay) return this.relay.forward(request);
     if (!this.session.started && SETUP_REQUESTS.test(request.command)) this.setup.push(request);
-    this.answers.set(request, this.answer(request).finally(() => this.answers.delete(request)));
+    this.answers.set(
+      request,
+      this.answer(request).finally(() => this.answers.delete(request)),
+    );
   }
 
   private async join(cwd: string, sessionId: string | undefined): Promise<void> {
     const socket = await (await import('../shared/joining/connect')).joinSession('dap', cwd, sessionId);
     // News of a breakpoint must come after the answer that gives its id.
-    const unanswered = (): Promise<void>[] => this.setup.flatMap((request) => this.answers.get(request) ?? []);
+    const unanswered = (): Promise<void>[] =>
+      this.setup.flatMap((request) => this.answers.get(request) ?? []);
     while (unanswered().length > 0) await Promise.all(unanswered());
     this.relay = new Relay(socket, this.session.wire, this.setup, (left, hasDisconnected) => {
       this.relay = undefined;

@@ -177,8 +177,8 @@ export class Translator {
 
   output(message: OutputMessage): DebugProtocol.OutputEvent['body'] {
     const { channel, location, value, group } = message;
- const keepsStyles = this.editor.supportsANSIStyling || !message.text.includes('\x1b');
- const text = keepsStyles ? message.text : stripVTControlCharacters(message.text);
+    const keepsStyles = this.editor.supportsANSIStyling || !message.text.includes('\x1b');
+    const text = keepsStyles ? message.text : stripVTControlCharacters(message.text);
     // VS Code shows an event's children in place of its text, so the text is the one child.
     const whole =
       value?.contents &&

@@ -37,17 +37,17 @@ export class Wire {
       message: (body) => this.receive(body, onRequest),
       refused: (problem, sample) => this.refuse(problem, sample),
     });
-this.readAsFastAsEditor(input, (chunk) => reader.push(chunk));
-}
+    this.readAsFastAsEditor(input, (chunk) => reader.push(chunk));
+  }
 
-readAsFastAsEditor(input: Readable, read: (chunk: Buffer) => void): void {
-readWhileAnswerable(input, this.output, read);
-}
+  readAsFastAsEditor(input: Readable, read: (chunk: Buffer) => void): void {
+    readWhileAnswerable(input, this.output, read);
+  }
 
-/** Sends on a response that another process has made, under a number of ours. */
-pass(response: DebugProtocol.Response): void {
-this.server.sendResponse({ ...response, seq: 0 });
-}
+  /** Sends on a response that another process has made, under a number of ours. */
+  pass(response: DebugProtocol.Response): void {
+    this.server.sendResponse({ ...response, seq: 0 });
+  }
 
   respond(request: Request, body: object | undefined): void {
     this.server.sendResponse(Object.assign(new Response(request as DebugProtocol.Request), body && { body }));

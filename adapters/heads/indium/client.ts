@@ -42,10 +42,10 @@ export class IndiumClient implements IndiumSession {
   constructor(
     private readonly socket: Socket,
     private readonly options: HeadOptions,
-private readonly onClose: () => void,
-joined?: Session,
+    private readonly onClose: () => void,
+    joined?: Session,
   ) {
-this.core = joined ? new Client(joined, 'guest') : new Client(options.newSession());
+    this.core = joined ? new Client(joined, 'guest') : new Client(options.newSession());
     const { core, translate } = this;
     void core.breakpoints.setExceptionFilters([{ kind: 'uncaught' }]);
     if (!joined) void core.configurationDone();
@@ -81,7 +81,9 @@ this.core = joined ? new Client(joined, 'guest') : new Client(options.newSession
     if (!joins) return this.core.start(configuring.then(this.options.planFor));
     const { settings, join } = await configuring;
     await this.disconnect();
-    const socket = await (await import('../shared/joining/connect')).joinSession('indium', settings.cwd, join?.session);
+    const socket = await (
+      await import('../shared/joining/connect')
+    ).joinSession('indium', settings.cwd, join?.session);
     const relay: Relay = (this.relay = new Relay(socket, this.socket, {
       message: (message) => this.send(message),
       closed: (unanswered) => {
@@ -104,7 +106,7 @@ this.core = joined ? new Client(joined, 'guest') : new Client(options.newSession
 
   async close(): Promise<void> {
     await this.disconnect();
- await this.notifying;
+    await this.notifying;
     this.outbox.flush();
     await atMost(FLUSH_MS, new Promise<void>((resolve) => this.socket.end(resolve)));
   }

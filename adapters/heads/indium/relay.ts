@@ -23,7 +23,8 @@ export class Relay {
       const message = parseJson(text);
       if (!isRecord(message)) return void socket.destroy();
       const index = this.pending.indexOf(message.id);
-      if (index >= 0 && (message.type === 'success' || message.type === 'error')) this.pending.splice(index, 1);
+      if (index >= 0 && (message.type === 'success' || message.type === 'error'))
+        this.pending.splice(index, 1);
       listener.message(message);
     };
     const reader = new LineReader({ line, refused: () => socket.destroy() }, Infinity);

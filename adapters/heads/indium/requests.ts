@@ -79,10 +79,10 @@ const HANDLERS: Record<string, Record<string, Handler>> = {
 
   connection: {
     connect: handler({ directory: text, name: optional(text) }, (client, { directory, name }) => {
-const entry = projectEntry(directory, name);
-return client.connect(fromProjectEntry(entry), Boolean(entry.join));
-}),
-disconnect: (client) => client.disconnect(),
+      const entry = projectEntry(directory, name);
+      return client.connect(fromProjectEntry(entry), Boolean(entry.join));
+    }),
+    disconnect: (client) => client.disconnect(),
     close: (client) => client.closeAfterAnswer(),
   },
 

@@ -28,7 +28,7 @@ export class IndiumServer {
   }
 
   private accept(socket: Socket): void {
-const client: IndiumClient = new IndiumClient(socket, this.options, () => void this.onClose(client));
+    const client: IndiumClient = new IndiumClient(socket, this.options, () => void this.onClose(client));
     this.clients.add(client);
     // A reset is one more way for a client to leave, and `close` follows it.
     socket.on('error', (error) => this.options.trace('editor -> indium', { connectionError: error.message }));

@@ -13,7 +13,10 @@ export class LineReader {
   private chunks: Buffer[] = [];
   private length = 0;
 
-  constructor(private readonly listener: LineListener, private readonly limit: number = LIMITS.messageBytes) {}
+  constructor(
+    private readonly listener: LineListener,
+    private readonly limit: number = LIMITS.messageBytes,
+  ) {}
 
   push(chunk: Buffer): void {
     let start = 0;
@@ -38,5 +41,10 @@ export class LineReader {
 
 /** Undefined if the line is not JSON. */
 export function parseJson(line: string): unknown {
-try { return JSON.parse(line); } catch (error) { if (error instanceof SyntaxError) return undefined; throw error; }
+  try {
+    return JSON.parse(line);
+  } catch (error) {
+    if (error instanceof SyntaxError) return undefined;
+    throw error;
+  }
 }

@@ -28,11 +28,19 @@ async function converse(
   }
   // The iterator is taken at once, since readline drops the lines that come before that.
   const lines = createInterface({ input: process.stdin, crlfDelay: Infinity })[Symbol.asyncIterator]();
-  const { exit } = await runScript(interpreter, { [Symbol.asyncIterator]: () => lines }, new Printer({ json }));
+  const { exit } = await runScript(
+    interpreter,
+    { [Symbol.asyncIterator]: () => lines },
+    new Printer({ json }),
+  );
   return exit?.code ?? undefined;
 }
 
-export async function debug(configuration: Configuration, json: boolean, options: HeadOptions): Promise<number> {
+export async function debug(
+  configuration: Configuration,
+  json: boolean,
+  options: HeadOptions,
+): Promise<number> {
   const client = new Client(options.newSession());
   const interpreter = new LocalInterpreter(client);
   const plan = options.planFor(configuration);
@@ -55,13 +63,25 @@ export async function debug(configuration: Configuration, json: boolean, options
   }
 }
 
-export async function joinAndDebug(cwd: string, sessionId: string | undefined, json: boolean): Promise<number> {
-const interpreter = new RemoteInterpreter(await joinSession('terminal', cwd, sessionId), 'prompt');
-return (await converse(interpreter, 'Joined the session. .quit leaves it, and .help lists the commands.', { json })) ?? 0;
+export async function joinAndDebug(
+  cwd: string,
+  sessionId: string | undefined,
+  json: boolean,
+): Promise<number> {
+  const interpreter = new RemoteInterpreter(await joinSession('terminal', cwd, sessionId), 'prompt');
+  return (
+    (await converse(interpreter, 'Joined the session. .quit leaves it, and .help lists the commands.', {
+      json,
+    })) ?? 0
+  );
 }
 
 /** Runs a session that only guests speak to. Calls `started` once it waits for them, and resolves at its end. */
-export async function runUnattended(configuration: Configuration, options: HeadOptions, started: () => Promise<void>): Promise<void> {
+export async function runUnattended(
+  configuration: Configuration,
+  options: HeadOptions,
+  started: () => Promise<void>,
+): Promise<void> {
   const session = options.newSession();
   const { client } = appointSender(session, new Client(session));
   const ended = deferred();

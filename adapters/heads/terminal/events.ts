@@ -1,6 +1,6 @@
 // What the terminal head has to say. With `--json` each is printed as it is, so these shapes are released.
 import { expressionTexts, indented, linesAround, localTexts, messageOf } from '../../../src/core';
-import type { OutputMessage, SourceLine, StopReason, StopView } from '../../../src/core';
+import type { FrameView, OutputMessage, SourceLine, StopReason, StopView } from '../../../src/core';
 
 const SOURCE_RADIUS = 2;
 
@@ -33,7 +33,8 @@ export interface OutputEvent {
   text: string;
 }
 
-export type ReplyEvent = { event: 'result'; input: string; text: string } | { event: 'error'; input: string; message: string };
+export type ReplyEvent =
+  { event: 'result'; input: string; text: string } | { event: 'error'; input: string; message: string };
 
 export type TerminalEvent =
   | StopEvent
@@ -47,7 +48,11 @@ export type TerminalEvent =
   | { event: 'exit'; code: number | null };
 
 export function outputEvent(message: OutputMessage): OutputEvent {
-  return { event: 'output', stream: message.channel === 'notice' ? 'debugger' : message.channel, text: indented(message) };
+  return {
+    event: 'output',
+    stream: message.channel === 'notice' ? 'debugger' : message.channel,
+    text: indented(message),
+  };
 }
 
 export function noticeEvent(text: string): OutputEvent {
@@ -55,29 +60,45 @@ export function noticeEvent(text: string): OutputEvent {
 }
 
 /** With no `expressions`, the values are the local variables. */
-export async function frameFacts(stop: StopView, frameIndex: number, expressions: string[] = []): Promise<FrameFacts> {
-  const frame = stop.frames[frameIndex];
+export async function frameFacts(
+  stop: StopView,
+  frame: FrameView | undefined,
+  expressions: string[] = [],
+): Promise<FrameFacts> {
   const [line, values] = await Promise.all([
     frame?.describe(),
     frame && (expressions.length > 0 ? expressionTexts(frame, expressions) : localTexts(frame)),
   ]);
+  const isException = stop.reason === 'exception';
+  // The exception is told apart from the variables.
+  if (isException && expressions.length === 0) delete values?.Exception;
   return {
     file: line?.location?.source.path ?? '',
     line: (line?.location?.line0 ?? -1) + 1,
     function: line?.name || '<anonymous>',
     thread: stop.thread.name,
     values: values ?? {},
-    exception: stop.reason === 'exception' ? stop.description : undefined,
+    exception: isException ? stop.description : undefined,
   };
 }
 
 export async function stopEvent(stop: StopView, displayed: string[]): Promise<StopEvent> {
-  const { reason, description, frames: [top] } = stop;
+  const {
+    reason,
+    description,
+    frames: [top],
+  } = stop;
   const readSource = async (): Promise<SourceLine[]> => {
     const location = (await top?.describe())?.location;
     if (!location) return [];
-    return linesAround(location, SOURCE_RADIUS).catch((error: unknown) => [{ line: location.line0 + 1, text: `<${messageOf(error)}>` }]);
+    return linesAround(location, SOURCE_RADIUS).catch((error: unknown) => [
+      { line: location.line0 + 1, text: `<${messageOf(error)}>` },
+    ]);
   };
-  const [facts, source, displays] = await Promise.all([frameFacts(stop, 0), readSource(), top ? expressionTexts(top, displayed) : {}]);
+  const [facts, source, displays] = await Promise.all([
+    frameFacts(stop, top),
+    readSource(),
+    top ? expressionTexts(top, displayed) : {},
+  ]);
   return { event: 'stop', reason, description, ...facts, source, displays };
 }

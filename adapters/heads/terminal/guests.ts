@@ -76,7 +76,8 @@ export class TerminalGuest implements Guest {
     const { session } = this;
     if (call.method === 'listen') {
       const guest = (): Client => new Client(session, 'guest');
-      this.seat ??= call.caller === 'send' ? (senders.get(session) ?? appointSender(session, guest())) : seatOf(guest());
+      this.seat ??=
+        call.caller === 'send' ? (senders.get(session) ?? appointSender(session, guest())) : seatOf(guest());
       this.seat.client.join();
       return this.seat.interpreter.listen(this.hear);
     }
@@ -84,7 +85,9 @@ export class TerminalGuest implements Guest {
     if (interpreter && call.method === 'run') return interpreter.run(call.input, call.folder);
     if (interpreter && call.method === 'complete') return interpreter.complete(call.text);
     if (interpreter && call.method === 'interrupt') return interpreter.interrupt();
-    throw new Error(`The session does not understand "${call.method}". It may be of another version of Indium.`);
+    throw new Error(
+      `The session does not understand "${call.method}". It may be of another version of Indium.`,
+    );
   }
 
   /** After all the output that has come before it. */

@@ -57,8 +57,8 @@ export class LocalInterpreter implements Interpreter {
 
   /** Resolves when all that has happened has been reported. */
   settled(): Promise<void> {
- return this.reporting;
-}
+    return this.reporting;
+  }
 
   unlisten(listener: Listener): void {
     this.listeners.delete(listener);
@@ -75,7 +75,12 @@ export class LocalInterpreter implements Interpreter {
       .then(({ value, threw, moves, repeats }): Answer => {
         const text = value.printed ?? value.text;
         if (moves) return { repeats };
-        return { repeats, reply: threw ? { event: 'error', input, message: `Uncaught ${text}` } : { event: 'result', input, text } };
+        return {
+          repeats,
+          reply: threw
+            ? { event: 'error', input, message: `Uncaught ${text}` }
+            : { event: 'result', input, text },
+        };
       })
       .catch((error: unknown): Answer => ({ reply: { event: 'error', input, message: messageOf(error) } }))
       .finally(() => this.evaluations.delete(cancel));
@@ -95,13 +100,15 @@ export class LocalInterpreter implements Interpreter {
   interrupt(): Promise<void> {
     const { client, evaluations } = this;
     for (const evaluation of evaluations) evaluation.abort(new Error('The evaluation was cancelled.'));
-    if (evaluations.size === 0 && client.threads.length > 0 && client.stops.shown.length === 0) client.stops.pause();
+    if (evaluations.size === 0 && client.threads.length > 0 && client.stops.shown.length === 0)
+      client.stops.pause();
     return Promise.resolve();
   }
 
   private async untilHalted(halted: Promise<void>): Promise<void> {
     if (!this.client.isRunning) return;
-    if (halted === this.halted.promise && this.client.stops.shown.length === 0) this.inTurn(() => this.emit({ event: 'running' }));
+    if (halted === this.halted.promise && this.client.stops.shown.length === 0)
+      this.inTurn(() => this.emit({ event: 'running' }));
     await halted;
   }
 
@@ -115,7 +122,9 @@ export class LocalInterpreter implements Interpreter {
       } catch (error) {
         // Another client has moved on before the stop could be read. The next one is reported instead.
         if (!stop.lifetime.alive) return;
-        this.emit(noticeEvent(`${stop.thread.name} has stopped, but the stop cannot be shown: ${messageOf(error)}`));
+        this.emit(
+          noticeEvent(`${stop.thread.name} has stopped, but the stop cannot be shown: ${messageOf(error)}`),
+        );
       }
       this.halt();
     });

@@ -106,14 +106,12 @@ export class LineEditor {
     const end = all.lastIndexOf('\n') + 1;
     // A progress bar overwrites its line by going back to its start.
     this.unfinished = all.slice(end).replace(/^.*\r(?=.)/s, '');
-    if (end > 0) {
-      const { rows } = readline.getCursorPos();
-      moveCursor(stdout, 0, -rows);
-      cursorTo(stdout, 0);
-      clearScreenDown(stdout);
-      // Readline is about to move up by these rows too.
-      stdout.write(all.slice(0, end) + '\n'.repeat(rows));
-    }
+    moveCursor(stdout, 0, -readline.getCursorPos().rows);
+    cursorTo(stdout, 0);
+    clearScreenDown(stdout);
+    stdout.write(all.slice(0, end));
+    // Readline would move up once more, by the rows of a wrapped line. It has no method to forget them.
+    Object.assign(readline, { prevRows: 0 });
     const start = this.unfinished.replace(/\r$/, '');
     readline.setPrompt(start + (start && this.prompt ? '\n' : '') + this.prompt);
     readline.prompt(true);
@@ -124,7 +122,9 @@ export class LineEditor {
     if (newest === undefined || newest === this.history[0]) return;
     if (!this.listener.isForHistory(newest)) return void history.shift();
     this.history = [...history];
-    this.withHistory(() => this.historyFile && appendFileSync(this.historyFile, `${newest}\n`, { mode: 0o600 }));
+    this.withHistory(
+      () => this.historyFile && appendFileSync(this.historyFile, `${newest}\n`, { mode: 0o600 }),
+    );
   }
 
   private loadHistory(): void {

@@ -4,7 +4,14 @@ import { assignments, numbered, type StopReason } from '../../../src/core';
 import { wellFormedJson } from '../shared/outbox';
 import type { Place, StopEvent, TerminalEvent } from './events';
 
-const STYLES = { bold: [1, 22], dim: [2, 22], red: [31, 39], green: [32, 39], yellow: [33, 39], cyan: [36, 39] };
+const STYLES = {
+  bold: [1, 22],
+  dim: [2, 22],
+  red: [31, 39],
+  green: [32, 39],
+  yellow: [33, 39],
+  cyan: [36, 39],
+};
 const MOST_VALUES = 40;
 
 const REASONS: Record<StopReason, string> = {
@@ -52,7 +59,10 @@ export class Printer {
       return this.write(event.text, event.stream);
     }
     const isAside = event.event === 'output' || event.event === 'error' || event.event === 'timeout';
-    this.write(`${this.isInLine ? '\n' : ''}${this.linesOf(event).join('\n')}\n`, isAside ? 'stderr' : 'stdout');
+    this.write(
+      `${this.isInLine ? '\n' : ''}${this.linesOf(event).join('\n')}\n`,
+      isAside ? 'stderr' : 'stdout',
+    );
     this.isInLine = false;
   };
 
@@ -83,7 +93,9 @@ export class Printer {
       case 'timeout':
         return [this.styled('yellow', `Timed out after ${event.milliseconds} ms.`)];
       case 'exit':
-        return [event.code === null ? 'The session has ended.' : `The program has exited with code ${event.code}.`];
+        return [
+          event.code === null ? 'The session has ended.' : `The program has exited with code ${event.code}.`,
+        ];
     }
   }
 
@@ -92,7 +104,9 @@ export class Printer {
     return [
       `${this.styled('bold', describePlace(stop))} in ${stop.function} ${this.styled('dim', `(${reason}, ${stop.thread})`)}`,
       ...(stop.description ? [this.styled('red', stop.description)] : []),
-      ...numbered(stop.source, stop.line).map((line) => this.styled(line.startsWith('>') ? 'green' : 'dim', line)),
+      ...numbered(stop.source, stop.line).map((line) =>
+        this.styled(line.startsWith('>') ? 'green' : 'dim', line),
+      ),
       ...this.valueLines(stop.values),
       ...this.valueLines(stop.displays),
     ];
@@ -100,7 +114,9 @@ export class Printer {
 
   private valueLines(values: Record<string, string>): string[] {
     const entries = Object.entries(values);
-    const shown = entries.slice(0, MOST_VALUES).map(([name, text]): [string, string] => [this.styled('cyan', name), text]);
+    const shown = entries
+      .slice(0, MOST_VALUES)
+      .map(([name, text]): [string, string] => [this.styled('cyan', name), text]);
     const more = entries.length > MOST_VALUES ? [`… and ${entries.length - MOST_VALUES} more`] : [];
     return [...assignments(Object.fromEntries(shown)), ...more].map((line) => `  ${line}`);
   }

@@ -65,7 +65,8 @@ export class Probe {
     await this.reporting;
     this.reportUnhit();
     // A command that has no exit code could not be started.
-    const code = this.ownExitCode ?? programCode ?? (this.configuration.runtime.kind === 'node-launch' ? 1 : 0);
+    const code =
+      this.ownExitCode ?? programCode ?? (this.configuration.runtime.kind === 'node-launch' ? 1 : 0);
     if (options.json) printer.print({ event: 'exit', code });
     return code;
   }
@@ -79,7 +80,8 @@ export class Probe {
         condition,
       })),
     );
-    for (const problem of await Promise.all(this.breakpoints.map(({ problem }) => problem))) if (problem) throw new Error(problem);
+    for (const problem of await Promise.all(this.breakpoints.map(({ problem }) => problem)))
+      if (problem) throw new Error(problem);
     await client.breakpoints.setExceptionFilters(options.filters.map((kind) => ({ kind })));
   }
 
@@ -103,7 +105,8 @@ export class Probe {
       }
       if (this.isFull && !wasFull) await this.finishProbing();
     } catch (error) {
-      if (stop.lifetime.alive) this.printer.print(noticeEvent(`A hit could not be read: ${messageOf(error)}`));
+      if (stop.lifetime.alive)
+        this.printer.print(noticeEvent(`A hit could not be read: ${messageOf(error)}`));
     }
     // This fails only if the thread has ended meanwhile, or has been let go.
     if (stop.lifetime.alive && this.ownExitCode === undefined) await Promise.allSettled([stop.resume()]);
@@ -111,9 +114,15 @@ export class Probe {
 
   private async reportHit(stop: StopView, expressions: string[]): Promise<void> {
     if (this.isFull) return;
-    const lines = stop.reason === 'exception' ? await stop.stack(0, CALLERS_SHOWN) : undefined;
-    const facts = await frameFacts(stop, 0, expressions);
-    const stack = lines?.flatMap(({ name, location }) => (location ? `${name || '<anonymous>'} (${describeLocation(location)})` : []));
+    // An error from a library is best understood in the code that has called it.
+    const lines =
+      stop.reason === 'exception' ? (await stop.stack()).filter(({ skipped }) => !skipped) : undefined;
+    const facts = await frameFacts(stop, lines?.[0]?.frame ?? stop.frames[0], expressions);
+    const stack = lines
+      ?.flatMap(({ name, location }) =>
+        location ? `${name || '<anonymous>'} (${describeLocation(location)})` : [],
+      )
+      .slice(0, CALLERS_SHOWN);
     await this.client.outputSettled();
     this.hits++;
     this.printer.print({ event: 'hit', ...facts, stack });

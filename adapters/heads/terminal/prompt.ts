@@ -57,7 +57,8 @@ export class Prompt implements EditorListener {
 
   interrupt(): void {
     const isIdle = !this.isRunning && !this.isBusy;
-    if (isIdle || this.wasInterrupted) this.printer.print(noticeEvent('To leave, type .quit or press Ctrl-D.'));
+    if (isIdle || this.wasInterrupted)
+      this.printer.print(noticeEvent('To leave, type .quit or press Ctrl-D.'));
     this.queue.length = 0;
     this.wasInterrupted = this.isRunning;
     if (!isIdle) this.interpreter.interrupt().catch((error: unknown) => this.fail('', error));
@@ -109,7 +110,9 @@ export class Prompt implements EditorListener {
   private handKeyboardOver(): void {
     this.wasInterrupted = false;
     if (this.programInput && !this.hasExplainedInput)
-      this.printer.print(noticeEvent('While the program runs, it gets what you type, except for commands. Ctrl-C pauses it.'));
+      this.printer.print(
+        noticeEvent('While the program runs, it gets what you type, except for commands. Ctrl-C pauses it.'),
+      );
     this.hasExplainedInput = true;
   }
 

@@ -19,11 +19,14 @@ export interface SendOptions {
 export async function send({ inputs, session, json, timeout }: SendOptions): Promise<number> {
   const socket = await joinSession('terminal', process.cwd(), session);
   const printer = new Printer({ json, colour: wantsColour() });
-  const sending = runScript(new RemoteInterpreter(socket, 'send'), inputs, printer).then(({ failed }) => (failed ? 1 : 0));
+  const sending = runScript(new RemoteInterpreter(socket, 'send'), inputs, printer).then(({ failed }) =>
+    failed ? 1 : 0,
+  );
   if (timeout === undefined) return sending;
   return within<number>(timeout, sending, () => {
     printer.print({ event: 'timeout', milliseconds: timeout });
-    if (!json) printer.print(noticeEvent('The session goes on. Send .continue to wait longer, or .pause or .quit.'));
+    if (!json)
+      printer.print(noticeEvent('The session goes on. Send .continue to wait longer, or .pause or .quit.'));
     socket.pause();
     return TIMED_OUT;
   });

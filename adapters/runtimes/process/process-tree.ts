@@ -4,7 +4,7 @@ import { rm } from 'node:fs/promises';
 import { basename } from 'node:path';
 import type { Readable, Writable } from 'node:stream';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { atMost, hasCode } from '../../../src/core/adapter-kit';
+import { atMost, hasCode, type RuntimeHost } from '../../../src/core/adapter-kit';
 import { makeTemporaryFolder } from '../../shared/private-folder';
 import type { CommandLine } from './command-line';
 import { listProcesses } from './process-list';
@@ -37,13 +37,19 @@ export class ProcessTree {
   /** Starts a process as the leader of a group of its own. */
   async spawn(
     { file, args, windowsVerbatimArguments }: CommandLine,
-    options: { cwd?: string; env: NodeJS.ProcessEnv; output?: (number | 'pipe')[] },
+    options: {
+      cwd?: string;
+      env: NodeJS.ProcessEnv;
+      input?: RuntimeHost['input'];
+      output?: (number | 'pipe')[];
+    },
   ): Promise<ChildProcess> {
+    const { input = 'ignore' } = options;
     const child = spawn(file, args, {
       cwd: options.cwd,
       env: { ...options.env, ...this.marker },
       detached: !IS_WINDOWS,
-      stdio: ['ignore', ...(options.output ?? (['pipe', 'pipe'] as const))],
+      stdio: [typeof input === 'string' ? input : 'pipe', ...(options.output ?? (['pipe', 'pipe'] as const))],
       windowsHide: true,
       windowsVerbatimArguments,
     });
@@ -51,6 +57,8 @@ export class ProcessTree {
     if (pid !== undefined) this.add(pid);
     if (pid !== undefined) child.once('exit', () => this.exited(pid));
     await once(child, 'spawn');
+    // A program may close its input, or end, without having read all of it.
+    if (typeof input !== 'string' && child.stdin) input.pipe(child.stdin.on('error', () => input.unpipe()));
     this.streams.push(...[child.stdout, child.stderr].flatMap((stream) => stream ?? []));
     return child;
   }

@@ -46,5 +46,5 @@ export function describeSpec(spec: LocationSpec): string {
 }
 
 export function describeStatus({ location, reason = '' }: BreakpointStatus): string {
- return location ? `bound at ${describeLocation(location)}` : reason;
+  return location ? `bound at ${describeLocation(location)}` : reason;
 }

@@ -73,10 +73,13 @@ export class ClientStops {
       targets.find((each) => each.id === wanted);
     const target =
       id === undefined
-        ? (withId(this.selection?.threadId) ?? withId(this.session.stops.shown.at(-1)?.threadId) ?? targets[0])
+        ? (withId(this.selection?.threadId) ??
+          withId(this.session.stops.shown.at(-1)?.threadId) ??
+          targets[0])
         : withId(id);
     if (target) return target;
-    if (id === undefined && !this.session.isStarted) throw new Error('The program has not started yet. .continue starts it.');
+    if (id === undefined && !this.session.isStarted)
+      throw new Error('The program has not started yet. .continue starts it.');
     throw new Error(
       id === undefined
         ? 'The program has not started yet, or runs without the debugger.'

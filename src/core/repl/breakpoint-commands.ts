@@ -3,6 +3,7 @@ import { describeSpec, describeStatus, type BreakpointRequest } from '../breakpo
 import { problemWithFilter } from '../breakpoints/breakpoints';
 import { problemWith } from '../breakpoints/rules';
 import type { Run } from '../run';
+import { isFile } from '../sources/files/disk';
 import { remember } from '../support/collections';
 import { watchableAt, type Access, type DataBreakpointRequest } from '../data-breakpoints/data-breakpoints';
 import { specOf, type Command, type CommandContext } from './command';
@@ -38,19 +39,29 @@ async function addBreakpoint(context: CommandContext, where: string, rules: stri
   if (problem) throw new Error(problem);
   const added = breakpoints.set(GROUP, [...breakpoints.group(GROUP), request]).at(-1);
   await breakpoints.apply();
-return `Breakpoint ${added?.id ?? ''} on ${describeSpec(request.spec)}: ${added ? describeStatus(added.status) : ''}`;
+  const { spec } = request;
+  const head = `Breakpoint ${added?.id ?? ''} on ${describeSpec(spec)}`;
+  // Before the start nothing is loaded, which is no news. A file that is missing is.
+  const isAsExpected = !context.session.isStarted && (spec.kind !== 'line' || isFile(spec.source.path));
+  return !added || isAsExpected ? `${head}.` : `${head}: ${describeStatus(added.status)}`;
 }
 
 export const BREAKPOINT_COMMANDS: Command[] = [
-{ usage: '.why', summary: 'tells for each breakpoint where it is bound, or why it is not',
-async run({ session: { breakpoints } }) {
-await breakpoints.apply();
-const lines = breakpoints.all().filter(({ temporary }) => !temporary).map(({ spec, status }) => `${describeSpec(spec)}: ${describeStatus(status)}`);
-return lines.join('\n') || 'There are no breakpoints.';
-}},
+  {
+    usage: '.why',
+    summary: 'tells for each breakpoint where it is bound, or why it is not',
+    async run({ session: { breakpoints } }) {
+      await breakpoints.apply();
+      const lines = breakpoints
+        .all()
+        .filter(({ temporary }) => !temporary)
+        .map(({ spec, status }) => `${describeSpec(spec)}: ${describeStatus(status)}`);
+      return lines.join('\n') || 'There are no breakpoints.';
+    },
+  },
   {
     usage: '.stop WHERE [TEXT]',
-short: '.b',
+    short: '.b',
     summary:
       'sets a breakpoint on FILE:LINE or a function; then optionally: if CONDITION hits COUNT log MESSAGE',
     run: (context, where, rules = '') => addBreakpoint(context, where, rules),

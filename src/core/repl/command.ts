@@ -112,7 +112,10 @@ export function pathOf(run: Run, file: string): string {
 }
 
 /** The place that an argument names: `FILE:LINE`, a line of the selected frame's file, or a function. */
-export async function specOf({ run, session, folder, frame }: CommandContext, where: string): Promise<LocationSpec> {
+export async function specOf(
+  { run, session, folder, frame }: CommandContext,
+  where: string,
+): Promise<LocationSpec> {
   const [, file, line] = /^(?:(.+):)?([1-9]\d*)$/.exec(where) ?? [];
   if (line === undefined) return { kind: 'function', name: where };
   const line0 = Number(line) - 1;

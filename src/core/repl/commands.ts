@@ -44,10 +44,15 @@ export async function runCommand(context: CommandContext, input: string): Promis
   const command = commandIn(input);
   if (!command) {
     const meant = nearest(name, COMMANDS.map(nameOf));
-    throw new Error(`There is no command ${name}. ${meant ? `Did you mean ${meant}? ` : ''}.help lists the commands.`);
+    throw new Error(
+      `There is no command ${name}. ${meant ? `Did you mean ${meant}? ` : ''}.help lists the commands.`,
+    );
   }
   const result = await command.run(context, ...parseArguments(command, rest));
-  const reply = typeof result === 'object' && 'moves' in result ? result : { value: typeof result === 'string' ? textValue(result) : result };
+  const reply =
+    typeof result === 'object' && 'moves' in result
+      ? result
+      : { value: typeof result === 'string' ? textValue(result) : result };
   return { threw: false, repeats: command.repeats, ...reply };
 }
 

@@ -181,7 +181,14 @@ export const PAGE_COMMANDS: Command[] = [
       if (kind === undefined) return breaks.list().join('\n') || 'There are no page breakpoints.';
       if (!BREAK_KINDS.includes(kind) || subject === undefined)
         throw new Error(`Usage: .break KIND SUBJECT, where KIND is one of ${BREAK_KINDS.join(', ')}.`);
-      return `Page breakpoint ${await breaks.add(target, kind, subject)}: ${kind} ${subject}`;
+      const known = breaks.list().length;
+      const id = await breaks.add(target, kind, subject);
+      // One that was there before stays its first client's.
+      if (breaks.list().length > known)
+        context.breakpoints.addPageBreakpoint(
+          async () => breaks.list().some((line) => line.startsWith(`${id} `)) && breaks.remove(id),
+        );
+      return `Page breakpoint ${id}: ${kind} ${subject}`;
     },
   },
   {

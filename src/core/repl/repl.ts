@@ -8,13 +8,16 @@ import { liveFrameOf } from '../view/live-stop';
 import type { FrameView } from '../view/stop-view';
 import { isCommand, type CommandContext, type Reply } from './command';
 
-export interface ReplParts extends Pick<CommandContext, 'session' | 'breakpoints' | 'stops' | 'displays' | 'quit' | 'progress'> {
+export interface ReplParts extends Pick<
+  CommandContext,
+  'session' | 'breakpoints' | 'stops' | 'displays' | 'quit' | 'progress'
+> {
   notice(text: string): void;
 }
 
 export interface InputOptions extends EvaluationOptions {
-/** Files that the input names are looked for here first, and then in the run's own folder. */
-folder?: string;
+  /** Files that the input names are looked for here first, and then in the run's own folder. */
+  folder?: string;
 }
 
 /** Takes what the user types, an expression or a command, to the right frame or target. */
@@ -26,7 +29,12 @@ export class Repl {
   }
 
   /** Evaluates in the `given` frame, or globally. In the REPL, `input` may be a command. */
-  async evaluate(input: string, given: FrameView | undefined, purpose: Purpose, options: InputOptions = {}): Promise<Reply> {
+  async evaluate(
+    input: string,
+    given: FrameView | undefined,
+    purpose: Purpose,
+    options: InputOptions = {},
+  ): Promise<Reply> {
     const { stops, session } = this.parts;
     const frame = purpose === 'repl' ? stops.frameFor(given) : given;
     const target = (): Target => stops.target(frame?.thread.id);
@@ -56,11 +64,7 @@ export class Repl {
   }
 
   /** For the REPL of a client that cannot cancel: an expression is stopped after `milliseconds`. */
-  async evaluateWithin(
-    milliseconds: number,
-    input: string,
-    frame: FrameView | undefined,
-  ): Promise<Reply> {
+  async evaluateWithin(milliseconds: number, input: string, frame: FrameView | undefined): Promise<Reply> {
     const overdue = new AbortController();
     const giveUp = (): void =>
       overdue.abort(new Error(`The evaluation was stopped: it ran for more than ${milliseconds / 1000} s.`));
@@ -88,6 +92,13 @@ export class Repl {
     const command = /^\s*\./.test(text) ? (await import('./commands')).completeCommand(text) : undefined;
     if (command || isCommand(text)) return command ?? { word: '', names: [] };
     const { receiver, word } = splitAtCursor(text);
-    return { word, names: await completions(this.realm(this.parts.stops.frameFor(frame), 'hover'), receiver, receiver === undefined) };
+    return {
+      word,
+      names: await completions(
+        this.realm(this.parts.stops.frameFor(frame), 'hover'),
+        receiver,
+        receiver === undefined,
+      ),
+    };
   }
 }

@@ -2,7 +2,14 @@
 import type { ExceptionDetails } from '../execution/exceptions/exception-details';
 import { describeLocation } from '../sources/files/source';
 import { groupValue } from '../values/value';
-import { assignments, expressionTexts, linesAround, localsOf, localTexts, numbered } from '../view/frame-summary';
+import {
+  assignments,
+  expressionTexts,
+  linesAround,
+  localsOf,
+  localTexts,
+  numbered,
+} from '../view/frame-summary';
 import { liveFrameOf } from '../view/live-stop';
 import type { StackLine, Thread } from '../view/stop-view';
 import { frameOf, specOf, stopOf, type Command, type CommandContext } from './command';
@@ -29,7 +36,11 @@ async function selectFrame(context: CommandContext, choose: (selected: number) =
   const index = choose(frames.indexOf(frameOf(context)));
   const frame = frames[index];
   if (!frame)
-    throw new Error(index < 0 ? 'There is no frame below the innermost one.' : `There is no frame ${index}. The outermost is ${frames.length - 1}.`);
+    throw new Error(
+      index < 0
+        ? 'There is no frame below the innermost one.'
+        : `There is no frame ${index}. The outermost is ${frames.length - 1}.`,
+    );
   context.select(thread, frame);
   const line = await frame.describe();
   const { location } = line;
@@ -44,7 +55,10 @@ async function describeThread({ stops, target }: CommandContext, { id, name }: T
   return `${id === target().id ? '*' : ' '} ${id}  ${name}  ${state}`;
 }
 
-async function listThreads(context: CommandContext, threads: Thread[] = context.run.targets): Promise<string> {
+async function listThreads(
+  context: CommandContext,
+  threads: Thread[] = context.run.targets,
+): Promise<string> {
   const lines = await Promise.all(threads.map((thread) => describeThread(context, thread)));
   return lines.join('\n') || 'There is no thread yet.';
 }
@@ -52,10 +66,16 @@ async function listThreads(context: CommandContext, threads: Thread[] = context.
 async function selectThread(context: CommandContext, text: string): Promise<string> {
   const { run, stops, session } = context;
   const numberedSo = run.targets.filter(({ id, name }) => String(id) === text || name === text);
-  const matches = numberedSo.length > 0 ? numberedSo : run.targets.filter(({ name }) => name.toLowerCase().includes(text.toLowerCase()));
+  const matches =
+    numberedSo.length > 0
+      ? numberedSo
+      : run.targets.filter(({ name }) => name.toLowerCase().includes(text.toLowerCase()));
   const [thread] = matches;
   if (!thread) throw new Error(`No thread matches ${text}. The threads are:\n${await listThreads(context)}`);
-  if (matches.length > 1) throw new Error(`Several threads match ${text}. Give the number of one:\n${await listThreads(context, matches)}`);
+  if (matches.length > 1)
+    throw new Error(
+      `Several threads match ${text}. Give the number of one:\n${await listThreads(context, matches)}`,
+    );
   const { stop } = thread.execution;
   if (stop) session.stops.show(stop);
   context.select(thread, stop && stops.of(thread.id).frames[0]);
@@ -98,7 +118,8 @@ export const STOP_COMMANDS: Command[] = [
     usage: '.frame [N]',
     short: '.f',
     summary: 'selects a frame of the stack, counted from 0; alone, shows the selected one',
-    run: (context, index?: string) => selectFrame(context, (selected) => (index === undefined ? selected : wholeNumber(index))),
+    run: (context, index?: string) =>
+      selectFrame(context, (selected) => (index === undefined ? selected : wholeNumber(index))),
   },
   {
     usage: '.up [N]',
@@ -123,7 +144,8 @@ export const STOP_COMMANDS: Command[] = [
   {
     usage: '.thread [TEXT]',
     summary: 'selects the thread with this number, or with TEXT in its name; alone, lists them',
-    run: (context, text?: string) => (text === undefined ? listThreads(context) : selectThread(context, text)),
+    run: (context, text?: string) =>
+      text === undefined ? listThreads(context) : selectThread(context, text),
   },
   {
     usage: '.display [TEXT]',
@@ -141,7 +163,8 @@ export const STOP_COMMANDS: Command[] = [
     summary: 'no longer shows the expression TEXT; alone, none of them',
     run({ displays }, expression?: string) {
       if (expression === undefined) displays.clear();
-      else if (!displays.delete(expression)) throw new Error(`${expression} is not displayed. .display lists what is.`);
+      else if (!displays.delete(expression))
+        throw new Error(`${expression} is not displayed. .display lists what is.`);
       return `${expression ?? 'Nothing'} is ${expression === undefined ? '' : 'no longer '}displayed.`;
     },
   },

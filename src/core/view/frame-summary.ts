@@ -21,7 +21,10 @@ export interface SourceLine {
 }
 
 /** The lines from `radius` before a location to `radius` after it. */
-export async function linesAround({ source, line0 }: Pick<Location, 'source' | 'line0'>, radius: number): Promise<SourceLine[]> {
+export async function linesAround(
+  { source, line0 }: Pick<Location, 'source' | 'line0'>,
+  radius: number,
+): Promise<SourceLine[]> {
   const first = Math.max(line0 - radius, 0);
   const lines = splitLines((await source.text()).replace(/\r?\n$/, ''));
   return lines
@@ -32,19 +35,27 @@ export async function linesAround({ source, line0 }: Pick<Location, 'source' | '
 /** Numbered lines, with a mark on the `current` one. */
 export function numbered(lines: SourceLine[], current: number | undefined): string[] {
   const width = String(lines.at(-1)?.line).length;
-  return lines.map(({ line, text }) => `${line === current ? '>' : ' '} ${String(line).padStart(width)}  ${text}`.trimEnd());
+  return lines.map(({ line, text }) =>
+    `${line === current ? '>' : ' '} ${String(line).padStart(width)}  ${text}`.trimEnd(),
+  );
 }
 
 /** The variables of the frame's own function and of its open blocks, innermost first. */
 export async function localsOf(frame: FrameView): Promise<Variable[]> {
   const scopes = frame.scopes().filter(({ type }) => type !== 'global');
   const own = scopes.findIndex(({ type }) => !INNER_SCOPES.includes(type));
-  const lists = await Promise.all(scopes.slice(0, own < 0 ? undefined : own + 1).map(({ contents }) => childrenOf(contents)));
+  const lists = await Promise.all(
+    scopes.slice(0, own < 0 ? undefined : own + 1).map(({ contents }) => childrenOf(contents)),
+  );
   const all = lists.flat();
   const isFile = MODULE_PARAMETERS.every((given) => lists.at(-1)?.some(({ name }) => name === given));
   const isGiven = (variable: Variable): boolean =>
-    isFile && [...MODULE_PARAMETERS, 'this'].includes(variable.name) && (lists.at(-1) ?? []).includes(variable);
-  return all.filter((variable, index) => !isGiven(variable) && all.findIndex(({ name }) => name === variable.name) === index);
+    isFile &&
+    [...MODULE_PARAMETERS, 'this'].includes(variable.name) &&
+    (lists.at(-1) ?? []).includes(variable);
+  return all.filter(
+    (variable, index) => !isGiven(variable) && all.findIndex(({ name }) => name === variable.name) === index,
+  );
 }
 
 export async function localTexts(frame: FrameView): Promise<Record<string, string>> {
@@ -52,7 +63,10 @@ export async function localTexts(frame: FrameView): Promise<Record<string, strin
 }
 
 /** The value of each expression, or in angle brackets why it has none. */
-export async function expressionTexts(frame: FrameView, expressions: string[]): Promise<Record<string, string>> {
+export async function expressionTexts(
+  frame: FrameView,
+  expressions: string[],
+): Promise<Record<string, string>> {
   const texts: [string, string][] = [];
   for (const expression of expressions) {
     const text = await frame.evaluate(expression, 'watch').then(
@@ -65,7 +79,9 @@ export async function expressionTexts(frame: FrameView, expressions: string[]): 
 }
 
 function bounded(text: string): string {
-  return text.length > LONGEST_VALUE ? shorten(text, LONGEST_VALUE - TAIL) + text.slice(-TAIL).toWellFormed() : text;
+  return text.length > LONGEST_VALUE
+    ? shorten(text, LONGEST_VALUE - TAIL) + text.slice(-TAIL).toWellFormed()
+    : text;
 }
 
 export function assignments(texts: Record<string, string>): string[] {

@@ -10,7 +10,10 @@ describe('The command line', () => {
   it('prints its help and version', () => {
     assert.match(indium(['--help']).stdout, /^Usage: indium \[PORT\]/);
     for (const name of ['probe', 'debug', 'send', 'run', 'init', 'doctor'])
-assert.match(indium([name, '--help']).stdout, new RegExp(`^Usage: indium ${name}[^]+For example:\\n  indium ${name}`));
+      assert.match(
+        indium([name, '--help']).stdout,
+        new RegExp(`^Usage: indium ${name}[^]+For example:\\n  indium ${name}`),
+      );
     assert.equal(indium(['--version']).stdout, `${version}\n`);
   });
 

@@ -46,12 +46,12 @@ const CAPABILITIES: DebugProtocol.Capabilities = {
 };
 
 async function start(session: DapSession, request: Request, args: unknown): Promise<void> {
-const configuring = fromLaunchArguments(request, args);
-if (isRecord(args) && (args.join || args.configuration)) {
-const { join, settings } = await configuring;
-if (join) return session.join(settings.cwd, join.session);
-}
-await session.core.start(configuring.then((configuration) => session.planFor(configuration)));
+  const configuring = fromLaunchArguments(request, args);
+  if (isRecord(args) && (args.join || args.configuration)) {
+    const { join, settings } = await configuring;
+    if (join) return session.join(settings.cwd, join.session);
+  }
+  await session.core.start(configuring.then((configuration) => session.planFor(configuration)));
   session.started = { request, args };
 }
 
@@ -82,7 +82,8 @@ export const LIFECYCLE: Handlers = {
   restart: beforeEvents(
     patient(
       action({ arguments: optional(unknown()) }, (session, { arguments: latest }) => {
-        if (session.core.role === 'guest') throw new Error('Only the client that has started a session can restart it.');
+        if (session.core.role === 'guest')
+          throw new Error('Only the client that has started a session can restart it.');
         if (!session.started) throw new Error('There is nothing to restart. Send launch or attach first.');
         return start(
           session,

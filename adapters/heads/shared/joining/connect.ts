@@ -48,18 +48,24 @@ export async function joinSession(head: HeadName, cwd: string, id: string | unde
     );
   if (live.length > 1) {
     for (const each of sockets) each?.destroy();
-    throw new Error(`There are ${live.length} sessions here. Choose one with ${HOW_TO_CHOOSE[head]}:${describe(live)}`);
+    throw new Error(
+      `There are ${live.length} sessions here. Choose one with ${HOW_TO_CHOOSE[head]}:${describe(live)}`,
+    );
   }
   const welcome = deferred();
   socket.once('data', (chunk: Buffer) => {
-// The head may have begun to speak in the same chunk. The caller resumes the socket when it listens.
-socket.pause().unshift(chunk.subarray(1));
-welcome.resolve();
-});
+    // The head may have begun to speak in the same chunk. The caller resumes the socket when it listens.
+    socket.pause().unshift(chunk.subarray(1));
+    welcome.resolve();
+  });
   socket.once('close', () => welcome.reject(new Error(`Session ${listing.id} has just ended.`)));
   socket.write(`${JSON.stringify({ head, secret: listing.secret } satisfies Greeting)}\n`);
   try {
-    await orFail(GREETING_MS, welcome.promise, `Session ${listing.id} does not answer. Its process may be suspended.`);
+    await orFail(
+      GREETING_MS,
+      welcome.promise,
+      `Session ${listing.id} does not answer. Its process may be suspended.`,
+    );
   } catch (error) {
     socket.destroy();
     throw error;

@@ -64,12 +64,16 @@ function contains(folder: string, path: string): boolean {
 /** The home folder is no project, even if it is under version control. */
 function projectAround(folder: string): string | undefined {
   if (folder === homedir() || folder === dirname(folder)) return undefined;
-  return PROJECT_MARKS.some((name) => existsSync(join(folder, name))) ? folder : projectAround(dirname(folder));
+  return PROJECT_MARKS.some((name) => existsSync(join(folder, name)))
+    ? folder
+    : projectAround(dirname(folder));
 }
 
 /** The sessions that run in `cwd` or above it, or anywhere in the project around it. */
 export function listingsFor(cwd: string): SessionListing[] {
   const real = realpathSync.native(cwd);
   const project = projectAround(real);
-  return readListings().filter(({ cwd: theirs }) => contains(theirs, real) || (project && contains(project, theirs)));
+  return readListings().filter(
+    ({ cwd: theirs }) => contains(theirs, real) || (project && contains(project, theirs)),
+  );
 }

@@ -44,7 +44,8 @@ export class SharedSession {
     const id = ++sessionsShared === 1 ? `${process.pid}` : `${process.pid}.${sessionsShared}`;
     const listings = ensurePrivateFolder(listingsFolder());
     const name = `${id}-${randomUUID().slice(0, 8)}`;
-    const fits = Buffer.byteLength(join(listings, name)) <= LONGEST_SOCKET_PATH || process.platform === 'win32';
+    const fits =
+      Buffer.byteLength(join(listings, name)) <= LONGEST_SOCKET_PATH || process.platform === 'win32';
     const cwd = realpathSync.native(settings.cwd);
     const folder = fits ? listings : makeTemporaryFolder();
     const [socket, file] = [socketPathIn(folder, name), join(listings, `${name}.json`)];
@@ -56,7 +57,8 @@ export class SharedSession {
     await once(this.server.listen(listing.socket), 'listening');
     writeFileSync(`${listing.file}.part`, JSON.stringify(listing), { mode: 0o600 });
     renameSync(`${listing.file}.part`, listing.file);
-    for (const other of readListings()) if (isProcessGone(other.pid)) (await connectIfAlive(other))?.destroy();
+    for (const other of readListings())
+      if (isProcessGone(other.pid)) (await connectIfAlive(other))?.destroy();
   }
 
   /** It is off the list at once. */
@@ -84,7 +86,8 @@ export class SharedSession {
 
   private async admit(socket: Socket, greeting: unknown): Promise<void> {
     const { head, secret } = isRecord(greeting) ? greeting : {};
-    if (secret !== this.listing.secret || !Object.hasOwn(this.heads, String(head))) return void socket.destroy();
+    if (secret !== this.listing.secret || !Object.hasOwn(this.heads, String(head)))
+      return void socket.destroy();
     const serve = await this.heads[head as HeadName]();
     if (!this.guests.has(socket)) return;
     socket.write('\n');

@@ -203,7 +203,11 @@ export class LaunchedNode implements Runtime {
     options: { cwd?: string; env: NodeJS.ProcessEnv },
     isRunner = false,
   ): Promise<{ exited: Promise<number> }> {
-    const child = await this.tree.spawn(line, { ...options, output: this.output.stdio });
+    const child = await this.tree.spawn(line, {
+      ...options,
+      input: this.host.input,
+      output: this.output.stdio,
+    });
     this.rootPid = child.pid;
     this.output.started(child, isRunner);
     return {
