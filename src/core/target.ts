@@ -115,6 +115,7 @@ export class Target {
   }
 
   private applyBreakpoints(): Promise<void> {
+    this.execution.dropUnwantedStop();
     // First for the scripts that are known, so that none slips through; then for those whose maps were unread.
     const applied = Promise.all([this.exceptions.apply(), this.binder.sync()])
       .then(() => this.scripts.settled())

@@ -115,7 +115,7 @@ const STEPS = {
     outside(),
   ],
   'climbs back from an interruption and finishes its line': [
-    'over out+restOfOrigin out over stop',
+    'over out+restOfOrigin out over+none stop',
     over,
     {},
     inOrigin({ isInterruption: true }, 2),
@@ -129,6 +129,28 @@ const STEPS = {
     { hiddenFrames: 2 },
     inOrigin({}, 1),
     inOrigin(),
+  ],
+  'leaves V8 its step while the origin waits': [
+    'over resume stop',
+    over,
+    { canWait: true },
+    outside({ isInterruption: true }),
+    outside(),
+  ],
+  "passes what runs next, and another call's return, on its way out of an async function": [
+    'out resume resume out+value stop',
+    out,
+    { canWait: true, hasNoCaller: true },
+    outside(),
+    outside({ isInterruption: true, isReturning: true, isOriginFunction: true }),
+    inOrigin({ isReturning: true, depth: 5 }),
+    outside(),
+  ],
+  'stops in the function that catches what an async function has thrown': [
+    'out stop',
+    out,
+    { canWait: true, hasNoCaller: true },
+    outside({ mayBeAwaiter: true }),
   ],
   'enters only the chosen call': [
     'into out into stop',
@@ -144,7 +166,13 @@ const STEPS = {
     built,
     inOrigin(suspending),
     outside(),
-    outside({ ...sameStatement, location: 'reentry', isAtReentry: true, isOriginFunction: true }),
+    outside({
+      ...sameStatement,
+      location: 'reentry',
+      isAtReentry: true,
+      aboveOrigin: 0,
+      isOriginFunction: true,
+    }),
     inOrigin({ ...built, depth: 2, location: 'after' }),
   ],
   'steps through WebAssembly by lines': [

@@ -64,7 +64,7 @@ export class Session implements CdpSession {
   }
 
   dispatch(event: string, params: unknown): void {
-    this.queue?.heard(event);
+    this.queue?.heard(event, params);
     for (const listener of this.listeners.get(event) ?? []) listener(params);
   }
 

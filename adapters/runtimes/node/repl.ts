@@ -1,6 +1,7 @@
 import { AGENT_KEY, callSource, deferred, literal, OWN_SCHEME } from '../../../src/core/adapter-kit';
 import type { CdpSession, Interruptible, ReplSupport } from '../../../src/core/adapter-kit';
-import { hasFramesBelow, replImport, replRequire, runInterruptibly } from './in-program/repl';
+import { TURN_ENDED } from '../cdp/command-queue';
+import { hasFramesBelow, replImport, replRequire, runInterruptibly, tellEndOfTurn } from './in-program/repl';
 
 const SIGNAL_CONTEXT = `${AGENT_KEY}_started`;
 
@@ -25,7 +26,7 @@ export function nodeRepl(session: CdpSession, pid: number | undefined): ReplSupp
   return {
     requireSource: callSource(replRequire),
     importSource: callSource(replImport),
-    interruptsSource: callSource(hasFramesBelow),
+    interruptsSource: `(${tellEndOfTurn.toString()})(${literal(TURN_ENDED)}, ${callSource(hasFramesBelow)})`,
     interruptible,
   };
 }

@@ -67,7 +67,11 @@ export class Execution {
     this.shownStop();
     const goal = breakpoints.setTemporary(spec);
     await breakpoints.apply();
-    if (goal?.status.bound || goal?.status.tentative) return this.resume();
+    if (goal?.status.bound || goal?.status.tentative) {
+      this.endStep();
+      await this.parts.binder.setStepSites([]);
+      return this.resume();
+    }
     breakpoints.clearTemporary();
     throw new Error(goal?.status.reason);
   }
@@ -76,6 +80,7 @@ export class Execution {
   async finishTask(): Promise<void> {
     const { session } = this.parts;
     if (this.stop) this.leave(this.stop, 'outside');
+    this.endStep();
     this.finishing = true;
     try {
       // `terminateOnResume` would be quicker, but crashes the tab at a request breakpoint.
@@ -96,6 +101,7 @@ export class Execution {
     if (!origin) return this.resume();
     this.leave(stop, 'step');
     const { session, binder, breakpoints, smartStep } = this.parts;
+    this.endStep();
     const request = { kind, call: call && locationKey(call.at), smart: smartStep };
     const [[step, move]] = await Promise.all([
       Step.begin(stop, origin, request, binder),
@@ -158,6 +164,34 @@ export class Execution {
     throw new Error(`${this.parts.thread.name} is not paused.`);
   }
 
+  /** Lets go of a stop that still waits its turn, if what has caused it has been removed since. */
+  dropUnwantedStop(): void {
+    const { stop } = this;
+    if (!stop || this.parts.stops.shown.includes(stop) || this.isWanted(stop.cause)) return;
+    this.leave(stop, 'outside');
+    this.parts.reporter.background(this.resumeUnseen());
+  }
+
+  private isWanted({ reason, breakpointIds = [], exception }: StopCause): boolean {
+    const { breakpoints } = this.parts;
+    if (exception)
+      return breakpoints.exceptionFilters.some(({ kind }) => kind === 'all' || exception.uncaught);
+    if (reason === 'breakpoint' || reason === 'function')
+      return breakpoints.active && breakpoints.all().some(({ id }) => breakpointIds.includes(id));
+    return reason !== 'debugger' || breakpoints.active;
+  }
+
+  private async resumeUnseen(): Promise<void> {
+    // The runtime must first have lost the breakpoint, or the thread would only hit it again.
+    await this.parts.binder.sync();
+    await this.parts.session.send('Debugger.resume', {}).catch(unlessRefused);
+  }
+
+  private endStep(): void {
+    if (this.step) this.parts.reporter.background(this.step.end());
+    this.step = undefined;
+  }
+
   private requestPause(): void {
     if (this.pausing) this.parts.reporter.background(this.pausing.request(() => this.current !== undefined));
   }
@@ -197,10 +231,17 @@ export class Execution {
   private async present(event: Paused, cause: StopCause): Promise<void> {
     const { binder, breakpoints, stops, thread, realms, formatting, asyncStacks } = this.parts;
     const site = cause.reason === 'step' ? this.step?.shown : binder.siteHit(event.hitBreakpoints ?? []);
-    this.step = undefined;
+    // A stop in other code does not end a step that waits at an `await`. It goes on when the user continues.
+    const isBeside =
+      !['step', 'pause', 'restart'].includes(cause.reason) && (await this.step?.waitsElsewhere(event));
+    if (!isBeside) this.endStep();
     this.restarting = false;
-    await Promise.all([binder.setStepSites([]), breakpoints.clearTemporary() && breakpoints.apply()]);
+    await Promise.all([
+      isBeside || binder.setStepSites([]),
+      breakpoints.clearTemporary() && breakpoints.apply(),
+    ]);
     if (this.current !== event) return;
+    if (!this.pausing && !this.isWanted(cause)) return this.resumeUnseen();
     // Only now, so that this stop also answers a pause that was asked for meanwhile.
     if (this.pausing) this.parts.reporter.background(this.pausing.end());
     this.pausing = undefined;

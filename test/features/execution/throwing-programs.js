@@ -152,4 +152,4 @@ function throwingProgram(seed, { chains, format, crossing = (call) => call }) {
   return { files: { [`main.${format}`]: main.join('\n'), [`lib.${format}`]: lib.join('\n') }, throwers };
 }
 
-module.exports = { throwingProgram };
+module.exports = { randomOf, throwingProgram };

@@ -14,6 +14,16 @@ export function hasFramesBelow(): boolean {
   return frames !== 2;
 }
 
+/** Calls the console in `context` once the evaluation has given the thread back, which it does at once if `isBusy`. */
+export function tellEndOfTurn(context: string, isBusy: boolean): boolean {
+  const { console } = process.getBuiltinModule('inspector');
+  const tell = (): void =>
+    (console as unknown as { context(name: string): Console }).context(context).debug('');
+  if (isBusy) tell();
+  else void Promise.resolve().then(tell);
+  return isBusy;
+}
+
 export function replRequire(): NodeJS.Require {
   return process.getBuiltinModule('module').createRequire(`${process.cwd()}/[repl]`);
 }

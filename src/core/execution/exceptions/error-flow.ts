@@ -23,14 +23,9 @@ export type Call = Extract<AnyNode, { type: 'CallExpression' | 'NewExpression' }
 
 const KEPT: Exit = { kind: 'kept' };
 const CHAINING = ['then', 'catch', 'finally'];
-const SCHEDULERS = [
-  'setTimeout',
-  'setInterval',
-  'setImmediate',
-  'queueMicrotask',
-  'nextTick',
-  'requestAnimationFrame',
-];
+/** The platform's functions that ignore what their callback returns. */
+const SCHEDULERS =
+  /^(set(Timeout|Interval|Immediate)|queueMicrotask|requestAnimationFrame|process\.nextTick)$/;
 
 export function isCall(node: AnyNode | undefined): node is Call {
   return node?.type === 'CallExpression' || node?.type === 'NewExpression';
@@ -38,6 +33,22 @@ export function isCall(node: AnyNode | undefined): node is Call {
 
 export function calleeName(node: AnyNode | undefined): string {
   return (isCall(node) && nameOf(node.callee)) || '';
+}
+
+/** The callee of the call at `path`, as `a` or `a.b`, if nothing in the script can have declared `a`. */
+function globalCallee(path: Path): string {
+  const [call, program] = [path[0], path.at(-1)];
+  if (!isCall(call) || !program) return '';
+  const root = call.callee.type === 'MemberExpression' ? call.callee.object : call.callee;
+  if (root.type !== 'Identifier') return '';
+  let mayBeDeclared = false;
+  walk(program, (node, ancestors) => {
+    const parent = ancestors.at(-1);
+    const isUse = parent?.type === 'MemberExpression' || (isCall(parent) && parent.callee === node);
+    mayBeDeclared ||= node.type === 'Identifier' && node.name === root.name && !isUse;
+    return !mayBeDeclared;
+  });
+  return mayBeDeclared ? '' : root === call.callee ? root.name : `${root.name}.${calleeName(call)}`;
 }
 
 function hasArgument(call: AnyNode | undefined, argument: AnyNode | undefined): call is Call {
@@ -199,7 +210,7 @@ export class PromiseFlow {
     }
     if (!hasArgument(parent, node)) return { kind: 'open' };
     if (CHAINING.includes(calleeName(parent))) return this.from(call);
-    if (SCHEDULERS.includes(calleeName(parent))) return { kind: 'dropped' };
+    if (SCHEDULERS.test(globalCallee(call))) return { kind: 'dropped' };
     if (calleeName(parent) === 'Promise') return this.fromExecutor(call, exit);
     return (kind === 'returned' ? this.throughBuiltIn(call) : undefined) ?? { kind: 'open' };
   }
@@ -226,6 +237,14 @@ export class PromiseFlow {
 
   private throughBuiltIn(call: Path): Exit | undefined {
     const name = calleeName(call[0]);
+    // The methods of an array take a callback, and return no promise.
+    if (
+      !isCall(call[0]) ||
+      call[0].arguments.length === 0 ||
+      isChained(call) ||
+      call[1]?.type === 'AwaitExpression'
+    )
+      return undefined;
     if (name === 'forEach') return { kind: 'dropped' };
     return name === 'map' ? this.fromList(call) : undefined;
   }

@@ -11,11 +11,13 @@ import { evaluateOnFrame } from '../../values/reading/on-frame';
 import { previewOf } from '../../values/formatting/preview';
 import { argumentOf, type Remote } from '../../values/reading/remote';
 import { PromiseFlow } from './error-flow';
-import { Propagation } from './propagation';
+import { Propagation, type Outcome } from './propagation';
 import { ownFrameIndex, type StopCause } from '../stops/stop';
 import { ThrowHistory } from './throw-history';
-import { ThrowPauses } from './throw-pauses';
+import { CALLS_OF_AN_ERROR, ThrowPauses } from './throw-pauses';
 import { UncaughtReports } from './uncaught-reports';
+
+const SHOWN_KEPT = 20;
 
 type Paused = Cdp.Debugger.PausedEvent;
 /** `uncaught` is V8's prediction. */
@@ -54,6 +56,7 @@ export class Exceptions {
   async judge(event: Paused, thrown: Thrown): Promise<StopCause | undefined> {
     const cause = await this.causeAtThrow(event, thrown);
     if (!cause) await this.pauses.spend();
+    if (!this.pauses.seesAll) this.history.forgetPrimitives();
     return cause;
   }
 
@@ -62,9 +65,9 @@ export class Exceptions {
     const report = await this.reports.claim(event);
     if (!report?.thrown) return report && 'ignore';
     const { thrown } = report;
-    if (this.history.isLoadFailure(thrown)) return 'ignore';
+    if (await this.history.isLoadFailure(thrown)) return 'ignore';
     if (!(await this.passes(['all', 'uncaught'], event.callFrames[0], thrown))) return 'ignore';
-    if (thrown.objectId) await this.history.noteShown(thrown, '');
+    if (thrown.objectId) (await this.history.recordOf(thrown)).shownAt = [''];
     return this.causeFor(thrown, true, true);
   }
 
@@ -77,43 +80,49 @@ export class Exceptions {
       return undefined;
     const place = await scripts.placeOf(top.location);
     const isUsers = !place.skipped && !place.generated;
-    history.noteThrow(thrown, frames, isUsers);
+    const record = await history.recordOf(thrown);
     const site = locationKey(top.location);
     // Others' code only passes on what the user has seen, unless it has thrown it there before.
-    const shownAt = isUsers ? undefined : await history.shownAt(thrown);
+    const shownAt = isUsers ? undefined : record.shownAt.at(-1);
     if (shownAt !== undefined && shownAt !== site) return undefined;
     const flow = new PromiseFlow(this.spentJoins);
-    const uncaught = await this.isUncaught(event, thrown, flow);
+    const prospect = await this.prospectOf(event, thrown, flow);
+    const uncaught = prospect === 'uncaught';
+    // A primitive value that has been handled is not the one that is reported later, however equal the two are.
+    if (thrown.objectId || prospect !== 'handled') history.noteThrow(record, thrown, frames, isUsers);
     const wantsAll = this.breakpoints.exceptionFilters.some(({ kind }) => kind === 'all');
     if (!uncaught && !(wantsAll && (!place.skipped || (await this.isReceived(event))))) return undefined;
     const places = await Promise.all(frames.map(({ location }) => scripts.placeOf(location)));
     const frame = frames[places.findIndex(({ skipped }) => !skipped)] ?? top;
     if (!(await this.passes(uncaught ? ['all', 'uncaught'] : ['all'], frame, thrown))) return undefined;
     for (const join of flow.joins) this.spentJoins.add(join);
-    await history.noteShown(thrown, site);
+    record.shownAt = [...record.shownAt.slice(-SHOWN_KEPT), site];
     return this.causeFor(thrown, uncaught, ownFrameIndex(scripts, event) < 0);
   }
 
-  private async isUncaught(event: Paused, thrown: Thrown, flow: PromiseFlow): Promise<boolean> {
+  private async prospectOf(
+    event: Paused,
+    thrown: Thrown,
+    flow: PromiseFlow,
+  ): Promise<'uncaught' | 'handled' | 'unknown'> {
     const { scripts, session } = this;
     // With none of the program's frames to show, nothing is lost by waiting for the report.
-    if (ownFrameIndex(scripts, event) < 0) return false;
+    if (ownFrameIndex(scripts, event) < 0) return 'unknown';
     // Of a plain throw V8's prediction is right, and no script needs parsing, unless a module is being run.
     const running = event.callFrames.map(({ location }) => scripts.get(location.scriptId));
     const inModule =
       running.some(({ isModule }) => isModule) ||
       scripts.traits.catchingLoader?.test(running.at(-1)?.url ?? '');
-    if (event.reason === 'exception' && !thrown.uncaught && !inModule) return false;
+    if (event.reason === 'exception' && !thrown.uncaught && !inModule) return 'handled';
     const propagation = new Propagation(session, scripts, event, flow, false);
     const outcomes = await propagation.outcomes();
-    if (outcomes.length === 0 || outcomes.includes('kept')) return false;
-    if (outcomes.every((outcome) => outcome === 'dropped')) return true;
-    // Of several ways, V8 can tell whether the one that was taken has a handler.
-    return (
-      thrown.uncaught === true &&
-      propagation.isPredictable &&
-      outcomes.some((outcome) => outcome !== 'handled')
-    );
+    const only = (...kinds: Outcome[]): boolean => outcomes.every((outcome) => kinds.includes(outcome));
+    if (outcomes.length === 0 || outcomes.includes('kept')) return 'unknown';
+    if (only('handled')) return 'handled';
+    if (only('dropped')) return 'uncaught';
+    // What rests on a name needs V8 to agree. Of several ways, V8 can tell whether the one that was taken has a handler.
+    const isAgreed = thrown.uncaught && (propagation.isPredictable || only('dropped', 'droppedByName'));
+    return isAgreed ? 'uncaught' : 'unknown';
   }
 
   /** Whether what skipped code has thrown gets to the user's. */
@@ -124,13 +133,15 @@ export class Exceptions {
     );
   }
 
-  private causeFor(thrown: Remote, uncaught: boolean, isPast: boolean): StopCause {
+  private async causeFor(thrown: Remote, uncaught: boolean, isPast: boolean): Promise<StopCause> {
     const description = thrown.subtype === 'error' ? headline(thrown) : previewOf(thrown);
-    const origin = isPast ? this.history.originOf(thrown) : [];
+    const origin = isPast ? await this.history.originOf(thrown) : [];
     if (origin.length > 0)
       this.reporter.warn(
         'What became of this error was only known later. The stack shows where it was thrown; the variables of those calls are gone.',
       );
+    if (origin.length === CALLS_OF_AN_ERROR)
+      this.reporter.warn(`Of this error's stack, V8 keeps only its innermost ${CALLS_OF_AN_ERROR} calls.`);
     return { reason: 'exception', description, exception: { thrown, uncaught, origin } };
   }
 

@@ -27,9 +27,9 @@ type Location = Cdp.Debugger.Location;
 
 /**
  * The end of one way that the error may take. It is `received` by the user's code, if that was asked.
- * A way that reaches the `awaiter` goes on from there.
+ * A way that reaches the `awaiter` goes on from there. One that is `droppedByName` rests on the name of a function.
  */
-export type Outcome = Exclude<Exit, { path: Path }>['kind'] | 'received' | 'awaiter';
+export type Outcome = Exclude<Exit, { path: Path }>['kind'] | 'droppedByName' | 'received' | 'awaiter';
 
 /** What the search through the syntax knows of the `await` that is waiting for the error. */
 interface Awaiting {
@@ -229,8 +229,17 @@ export class Propagation {
       const onward = this.flow.atUse(use.path, exit);
       const isPossible = onward.kind !== 'awaited' || !next.isOnly || onward.path[0] === next.awaiter;
       const position = (await use.script.text()).positionOf(use.path[0]?.start ?? 0);
-      if (isPossible && (await this.receives(toCdp(use.script.id, position)))) outcomes.push('received');
-      else outcomes.push(...(await this.throughUses(use.script, onward, next)));
+      const isReceived = isPossible && (await this.receives(toCdp(use.script.id, position)));
+      // Only the call of a variable in the same script is sure to mean this function, and to get its promise. So is the
+      // use of a callback that the engine itself has just called.
+      const isSure =
+        use.script === script &&
+        use.path[0]?.type !== 'MemberExpression' &&
+        (isCallback || isCallee(use.path));
+      for (const outcome of isReceived
+        ? ['received' as const]
+        : await this.throughUses(use.script, onward, next))
+        outcomes.push(outcome === 'dropped' && !isSure ? 'droppedByName' : outcome);
     }
     return outcomes;
   }

@@ -1,40 +1,42 @@
+import { identityOf, newIdentities } from '../../injected/identities';
 import type { Cdp, CdpSession } from '../../runtime/session';
 import { locationKey, toCdp } from '../../sources/position';
 import type { Scripts } from '../../sources/scripts/scripts';
 import { parseStack } from '../../sources/scripts/stack-text';
-import { keepNewest } from '../../support/collections';
+import { keepNewest, remember } from '../../support/collections';
 import { unlessRefused } from '../../support/errors';
-import { callOn, retain, type Remote } from '../../values/reading/remote';
+import { callOn, unlessThrown, type Remote } from '../../values/reading/remote';
 
-const SHOWN_KEPT = 20;
-const ORIGINS_KEPT = 200;
+const VALUES_KEPT = 200;
+const CONTEXTS_KEPT = 8;
+const GROUP = 'exceptions';
 
 /** A call that was in progress when something was thrown. */
 export type PastFrame = Pick<Cdp.Debugger.CallFrame, 'functionName' | 'location' | 'functionLocation'>;
 
-interface Shown {
-  thrown: Remote;
-  /** The place of the throw that the user has seen. */
-  site: string;
+/** What is known of one thrown object, or of all throws of one primitive value. */
+export interface ThrownRecord {
+  /** The stacks of the throws that its report may come from. An object has one at most. */
+  origins: PastFrame[][];
+  /** The places of the throws that the user has seen, and that have not been reported yet. */
+  shownAt: string[];
 }
 
-function keyOf({ type, description, value }: Remote): string {
-  return `${type} ${description ?? String(value)}`;
-}
-
-/** What one thread has thrown lately: where, and whether the user has seen it. */
+/** What one thread has thrown lately: where, and whether the user has seen it. An object is known by its identity. */
 export class ThrowHistory {
-  private readonly origins = new Map<string, PastFrame[]>();
+  private readonly records = new Map<number | string, ThrownRecord>();
+  /** The tables of identities in the program. V8 hands an object only to the table of its own context. */
+  private tables: Remote[] = [];
+  private lastIdentity = 0;
   private last: { text: string; callers: string[] } | undefined;
-  private shown: Shown[] = [];
 
   constructor(
     private readonly session: CdpSession,
     private readonly scripts: Scripts,
   ) {
     session.on('Runtime.executionContextsCleared', () => {
-      this.shown = [];
-      this.origins.clear();
+      this.tables = [];
+      this.records.clear();
     });
   }
 
@@ -47,65 +49,94 @@ export class ThrowHistory {
     return before !== undefined && before.callers.at(-frames.length) === top && text.endsWith(before.text);
   }
 
-  /** A library, or a compiler's helper, that throws an error again is not where it comes from. */
-  noteThrow(thrown: Remote, frames: PastFrame[], isUsers: boolean): void {
-    const key = keyOf(thrown);
-    const own = frames.filter(({ location }) => !this.scripts.isInternal(location));
-    if (own.length === 0 || (!isUsers && this.origins.has(key))) return;
-    this.origins.delete(key);
-    const past = own.map(({ functionName, location, functionLocation }) => ({
-      functionName,
-      location,
-      functionLocation,
-    }));
-    keepNewest(this.origins.set(key, past), ORIGINS_KEPT);
+  async recordOf(thrown: Remote): Promise<ThrownRecord> {
+    const { type, objectId, description, value } = thrown;
+    const key = objectId ? await this.identify(thrown) : `${type} ${description ?? String(value)}`;
+    const record = remember(this.records, key, () => ({ origins: [], shownAt: [] }));
+    this.records.delete(key);
+    keepNewest(this.records.set(key, record), VALUES_KEPT);
+    return record;
   }
 
-  /** Where it was thrown. If that was not seen, where it was made. */
-  originOf(thrown: Remote): PastFrame[] {
-    const made = parseStack(thrown.description ?? '').flatMap(({ name, url, ...position }) => {
-      const script = this.scripts.at(url);
-      return script && !script.internal ? { functionName: name, location: toCdp(script.id, position) } : [];
-    });
-    return this.origins.get(keyOf(thrown)) ?? made;
+  /** `isUsers` is false for a library or a compiler's helper, which may only be throwing an error again. */
+  noteThrow(record: ThrownRecord, thrown: Remote, frames: PastFrame[], isUsers: boolean): void {
+    const own = frames
+      .filter(({ location }) => !this.scripts.isInternal(location))
+      .map(({ functionName, location, functionLocation }) => ({ functionName, location, functionLocation }));
+    if (own.length === 0 || (!isUsers && record.origins.length > 0)) return;
+    // Two stacks are enough to tell that the origin of a primitive value is not known.
+    const others = thrown.objectId ? [] : record.origins.filter((other) => stackKey(other) !== stackKey(own));
+    record.origins = [...others.slice(-1), own];
+  }
+
+  /** For when throws go unseen. Any of those may be the one that has thrown a primitive value. */
+  forgetPrimitives(): void {
+    for (const [key, record] of this.records) if (typeof key === 'string') record.origins = [];
+  }
+
+  /** Where it was thrown. If that was not seen, where it was made. Empty if neither is known. */
+  async originOf(thrown: Remote): Promise<PastFrame[]> {
+    const [only, another] = (await this.recordOf(thrown)).origins;
+    return only && !another ? only : this.whereMade(thrown);
   }
 
   /** Whether the module loader has refused a file, as for a syntax error, with none of the program's code running. */
-  isLoadFailure(thrown: Remote): boolean {
-    const urls = parseStack(thrown.description ?? '').map(({ url }) => url);
+  async isLoadFailure(thrown: Remote): Promise<boolean> {
+    const { catchingLoader } = this.scripts.traits;
     return (
-      this.originOf(thrown).length === 0 && urls.some((url) => this.scripts.traits.catchingLoader?.test(url))
+      parseStack(thrown.description ?? '').some(({ url }) => catchingLoader?.test(url)) &&
+      (await this.originOf(thrown)).length === 0
     );
-  }
-
-  async noteShown(thrown: Remote, site: string): Promise<void> {
-    const kept = await retain(this.session, thrown, 'exceptions');
-    const objectId =
-      this.shown.push({ thrown: kept, site }) > SHOWN_KEPT && this.shown.shift()?.thrown.objectId;
-    if (objectId) await this.session.send('Runtime.releaseObject', { objectId }).catch(unlessRefused);
-  }
-
-  /** The place at which the user has last seen this very value thrown. */
-  async shownAt(thrown: Remote): Promise<string | undefined> {
-    return (await this.find(thrown))?.site;
   }
 
   /** Whether the user has seen what is now reported. Equal primitives may be different errors, so each counts once. */
   async settle(thrown: Remote): Promise<boolean> {
-    const found = await this.find(thrown);
-    if (!thrown.objectId) this.shown = this.shown.filter((each) => each !== found);
-    return found !== undefined;
+    const { shownAt } = await this.recordOf(thrown);
+    return (thrown.objectId ? shownAt.at(-1) : shownAt.pop()) !== undefined;
   }
 
-  private async find(thrown: Remote): Promise<Shown | undefined> {
-    const isSame = async (other: Remote): Promise<boolean> => {
-      if (!thrown.objectId || !other.objectId) return keyOf(thrown) === keyOf(other);
-      const same = 'function (other) { "use strict"; return this === other; }';
-      // Refused if they live in different contexts.
-      return (await callOn(this.session, thrown, same, [other]).catch(unlessRefused))?.value === true;
-    };
-    const alike = this.shown.filter((each) => each.thrown.className === thrown.className);
-    const matches = await Promise.all(alike.map((each) => isSame(each.thrown)));
-    return alike[matches.lastIndexOf(true)];
+  /** The text of an error has the functions that await it, but only ten calls. V8 keeps more for a debugger. */
+  private async whereMade({ subtype, description = '', objectId = '' }: Remote): Promise<PastFrame[]> {
+    const { session, scripts } = this;
+    const reply =
+      subtype === 'error'
+        ? await session.send('Runtime.getExceptionDetails', { errorObjectId: objectId }).catch(unlessRefused)
+        : undefined;
+    const kept = (reply?.exceptionDetails?.stackTrace?.callFrames ?? [])
+      .filter((call) => !scripts.isInternal(call))
+      .map(({ functionName, scriptId, lineNumber, columnNumber }) => ({
+        functionName,
+        location: { scriptId, lineNumber, columnNumber },
+      }));
+    const written = parseStack(description).flatMap(({ name, url, ...position }) => {
+      const script = scripts.at(url);
+      return script && !script.internal ? { functionName: name, location: toCdp(script.id, position) } : [];
+    });
+    return kept.length >= written.length ? kept : written;
   }
+
+  /** An object that cannot be looked up, as when the stack is nearly full, counts as a new one. */
+  private async identify(thrown: Remote): Promise<number> {
+    const unused = ++this.lastIdentity;
+    const lookUp = async (table: Remote): Promise<number | undefined> =>
+      (await unlessFailing(callOn(this.session, table, identityOf, [thrown, unused])))?.value as
+        number | undefined;
+    for (const table of this.tables) {
+      const identity = await lookUp(table);
+      if (identity !== undefined) return identity;
+    }
+    const table = await unlessFailing(
+      callOn(this.session, thrown, newIdentities, [], { objectGroup: GROUP }),
+    );
+    if (table) this.tables = [table, ...this.tables.slice(0, CONTEXTS_KEPT - 1)];
+    return (table && (await lookUp(table))) ?? unused;
+  }
+}
+
+function unlessFailing(call: Promise<Remote>): Promise<Remote | undefined> {
+  return call.catch(unlessRefused).catch(unlessThrown);
+}
+
+function stackKey(frames: PastFrame[]): string {
+  return frames.map(({ location }) => locationKey(location)).join();
 }

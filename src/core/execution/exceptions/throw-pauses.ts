@@ -2,6 +2,8 @@ import type { Binder } from '../../breakpoints/binder';
 import type { Breakpoints } from '../../breakpoints/breakpoints';
 import type { Cdp, CdpSession } from '../../runtime/session';
 import type { Scripts } from '../../sources/scripts/scripts';
+import { once } from '../../support/collections';
+import { unlessRefused } from '../../support/errors';
 import type { Reporter } from '../../support/reporter';
 
 /** How many throws may pause in vain, at first and after each ES module that loads. */
@@ -9,6 +11,8 @@ const ALLOWANCE = 100;
 /** Once it is used up, this many more are allowed after each rest. */
 const REFILL = 10;
 const REST_MS = 1000;
+/** The most calls that V8 tells of an error. It never pauses at a stack overflow, so only these show where that was. */
+export const CALLS_OF_AN_ERROR = 200;
 
 type State = Cdp.Debugger.SetPauseOnExceptionsRequest['state'];
 
@@ -36,6 +40,11 @@ export class ThrowPauses {
     void session.closed.then(() => clearTimeout(this.rest));
   }
 
+  /** Whether every throw pauses just now. */
+  get seesAll(): boolean {
+    return this.state === 'all';
+  }
+
   /** Tells the runtime, and tells the gate whether the next ES module must wait for its new allowance. */
   async apply(): Promise<void> {
     const kinds = this.breakpoints.exceptionFilters.map(({ kind }) => kind);
@@ -45,7 +54,11 @@ export class ThrowPauses {
     this.state = state;
     const holdsModules =
       kinds.length > 0 && state !== 'all' && this.scripts.traits.catchingLoader !== undefined;
-    await Promise.all([this.changing, this.binder.updateGate(holdsModules)]);
+    await Promise.all([
+      this.changing,
+      kinds.length > 0 && this.keepLongStacks(),
+      this.binder.updateGate(holdsModules),
+    ]);
   }
 
   /** For a throw that has paused, and that the user does not see. */
@@ -58,6 +71,12 @@ export class ThrowPauses {
     }, REST_MS).unref();
     await this.apply();
   }
+
+  private readonly keepLongStacks = once(() =>
+    this.session
+      .send('Runtime.setMaxCallStackSizeToCapture', { size: CALLS_OF_AN_ERROR })
+      .catch(unlessRefused),
+  );
 
   private refill(count: number): void {
     const wasSpent = this.left <= 0;

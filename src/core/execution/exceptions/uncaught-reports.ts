@@ -27,10 +27,8 @@ export class UncaughtReports {
   ) {
     if (scripts.traits.uncaughtReports) return;
     session.on('Runtime.exceptionThrown', ({ exceptionDetails: { exception, text } }) => {
-      // What no code has thrown or rejected, such as a script's syntax error, has no place to stop at.
-      const isFromCode =
-        exception && (text.includes('(in promise)') || history.originOf(exception).length > 0);
-      if (this.isWanted && isFromCode) reporter.background(this.queue(exception).catch(unlessRefused));
+      if (this.isWanted && exception)
+        reporter.background(this.queue(exception, text.includes('(in promise)')).catch(unlessRefused));
     });
     // No pause can be made during another.
     session.on('Debugger.resumed', () => reporter.background(this.pauseIfDue().catch(unlessRefused)));
@@ -55,7 +53,9 @@ export class UncaughtReports {
     return (await this.history.settle(thrown)) ? {} : { thrown };
   }
 
-  private async queue(exception: Remote): Promise<void> {
+  private async queue(exception: Remote, isRejection: boolean): Promise<void> {
+    // What no code has thrown or rejected, such as a script's syntax error, has no place to stop at.
+    if (!isRejection && (await this.history.originOf(exception)).length === 0) return;
     if (await this.history.settle(exception)) return;
     this.waiting.push(await retain(this.session, exception, 'console'));
     await this.pauseIfDue();

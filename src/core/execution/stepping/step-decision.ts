@@ -34,6 +34,8 @@ export type StepState = Readonly<
     helperRounds: Readonly<Record<string, number>>;
     stepsInSkippedCode: number;
     hasWaited: boolean;
+    /** A step out has seen the origin return. */
+    hasReturned: boolean;
     /** A simulated async function has ended. Whatever awaited it is resumed later, by a helper. */
     seeksAwaiter: boolean;
   }
@@ -74,6 +76,7 @@ export function beginStep(request: StepRequest, origin: OriginFacts): Decision {
     helperRounds: {},
     stepsInSkippedCode: 0,
     hasWaited: false,
+    hasReturned: request.kind === 'out' && origin.isReturning,
     seeksAwaiter: request.kind === 'out' && origin.isReturning && origin.isSimulatingAsync,
   };
   const keepsReturnValue = request.kind === 'out' && origin.isReturning;
@@ -81,9 +84,16 @@ export function beginStep(request: StepRequest, origin: OriginFacts): Decision {
   return { ...action, keepsReturnValue, step: { ...step, ...progress } };
 }
 
-export function decideStep(before: StepState, facts: PauseFacts): Decision {
-  if (before.phase === 'waiting' && !facts.isAtReentry) return { move: 'resume', step: before };
-  const [step, pause] = before.phase === 'waiting' ? reentered(before, facts) : [before, facts];
+export function decideStep(before: StepState, pause: PauseFacts): Decision {
+  if (before.phase === 'waiting' && !pause.isAtReentry) return { move: 'resume', step: before };
+  // A call that has waited is resumed with other callers than before.
+  const isAtExit = before.phase === 'waiting' && before.kind === 'out';
+  const above = pause.aboveOrigin ?? (isAtExit ? 0 : undefined);
+  const step: StepState = {
+    ...before,
+    ...(above !== undefined && { depth: pause.depth - above }),
+    ...(before.phase === 'waiting' && { phase: 'advancing' }),
+  };
   const { progress, ...action } = leaveOrClimb(step, pause) ?? advance(step, pause);
   const visited = pause.aboveOrigin === 0 ? [...step.visited, pause.location] : step.visited;
   return {
@@ -100,18 +110,7 @@ function firstAction(step: StepState): Action {
   // From inside skipped code V8 would lose a step into.
   if (step.phase === 'climbing' || origin.isSkipped) return { move: 'out' };
   if (origin.mayEndAsyncUnseen) return { move: 'into' };
-  // At the next `await`, V8 would end a step out in whatever happens to run next.
-  if (origin.hasNobodyToSuspendTo) return { move: 'resume' };
   return followSuspension(step, origin) ?? { move: kind };
-}
-
-/** A state machine that is entered again has other callers than before. */
-function reentered(step: StepState, pause: PauseFacts): [StepState, PauseFacts] {
-  if (!pause.isOriginFunction && step.kind !== 'out') return [{ ...step, phase: 'advancing' }, pause];
-  return [
-    { ...step, phase: 'advancing', depth: pause.depth },
-    { ...pause, aboveOrigin: pause.isOriginFunction ? 0 : undefined },
-  ];
 }
 
 /** For a pause that is at the origin's return, or from which the step first has to get back to its origin. */
@@ -121,24 +120,33 @@ function leaveOrClimb(step: StepState, pause: PauseFacts): Action | undefined {
   // V8 tells a return value only at the return itself, so a step out halts there on its way.
   const isAtExit =
     kind === 'out' &&
+    !pause.isInterruption &&
     pause.isReturning &&
     (pause.isOriginFunction || (pause.isSimulatingAsync && pause.isOriginRoutine));
   if (isAtExit && pause.depth <= step.depth) {
     const seeksAwaiter = pause.isSimulatingAsync;
-    return { move: seeksAwaiter ? 'into' : 'out', keepsReturnValue: true, progress: { seeksAwaiter } };
+    return {
+      move: seeksAwaiter ? 'into' : 'out',
+      keepsReturnValue: true,
+      progress: { seeksAwaiter, hasReturned: true },
+    };
   }
   const isAbove = aboveOrigin !== undefined && (aboveOrigin > 0 || kind === 'out');
   if (pause.isInterruption) {
-    const sites = kind === 'out' ? undefined : 'restOfOrigin';
-    if (isAbove) return { ...CLIMB, sites };
-    // An origin that is not on the stack waits at an `await`.
-    return { move: aboveOrigin === undefined ? 'resume' : origin.mayEndAsyncUnseen ? 'into' : 'over', sites };
+    // An origin that is not on the stack waits at an `await`. V8 still knows the very call, unless it is sent a new step.
+    if (aboveOrigin === undefined) return { move: 'resume' };
+    if (!isAbove) return { move: origin.mayEndAsyncUnseen ? 'into' : 'over' };
+    return { ...CLIMB, ...(kind !== 'out' && { sites: 'restOfOrigin' }) };
   }
+  // If no function awaits the origin directly, V8 ends a step out in whatever happens to run next.
+  const isStray =
+    origin.hasNoCaller && !step.hasReturned && !pause.isHelper && !pause.mayBeAwaiter && !isAtExit;
+  if (isStray && !(isAbove && step.phase === 'climbing')) return { move: 'resume' };
   // Deeper down, an exit is that of a recursive call.
   if (step.phase !== 'climbing' && !isAtExit) return undefined;
   if (isAbove) return CLIMB;
   const isUnfinished = aboveOrigin === 0 && pause.isOnOriginLine && (!pause.point || pause.isOriginStatement);
-  return isUnfinished ? { move: 'over' } : undefined;
+  return isUnfinished ? { move: 'over', sites: 'none' } : undefined;
 }
 
 function advance(step: StepState, pause: PauseFacts): Action {
@@ -250,7 +258,7 @@ function isUnfinished(step: StepState, pause: PauseFacts): boolean {
       ? step.smart
       : pause.aboveOrigin === 0 && pause.isOnOriginSourceLine && isFirstVisit;
   // After a return, the same function at the same depth is another call of it.
-  if (pause.aboveOrigin !== 0 || hasReturned(origin) || hasReturned(pause)) return false;
+  if (pause.aboveOrigin !== 0 || isAtReturn(origin) || isAtReturn(pause)) return false;
   if (pause.code === 'plain')
     return mayStopMidStatement(step, isAfterReturn) && isFirstVisit && pause.isOriginRunningStatement;
   const isSameRound = isFirstVisit || (pause.point === 'call' && isAfterReturn);
@@ -264,11 +272,11 @@ export function mayStopMidStatement({ kind, origin }: StepState, isAfterReturn: 
   return origin.mayReturnUnseen || (kind === 'into' && isAfterReturn);
 }
 
-function hasReturned({ code, isReturning, point }: FrameFacts): boolean {
+function isAtReturn({ code, isReturning, point }: FrameFacts): boolean {
   return code === 'plain' ? isReturning : point === 'return';
 }
 
 /** After a return, V8 itself goes on as for a step into. */
 function onwards({ kind, origin }: StepState): StepKind {
-  return kind === 'into' || (kind === 'over' && hasReturned(origin)) ? 'into' : 'over';
+  return kind === 'into' || (kind === 'over' && isAtReturn(origin)) ? 'into' : 'over';
 }

@@ -7,7 +7,13 @@ import { locationKey } from '../../sources/position';
 import type { Script } from '../../sources/scripts/script';
 import type { Scripts } from '../../sources/scripts/scripts';
 import { mayStopMidStatement, type StepKind, type StepState } from './step-decision';
-import { isSameStatement, mayEndAsyncUnseen, mayReturnUnseen } from './step-syntax';
+import {
+  isInAsyncFunction,
+  isPastTry,
+  isSameStatement,
+  mayEndAsyncUnseen,
+  mayReturnUnseen,
+} from './step-syntax';
 import { isSameFunction, type TopFrame } from './top-frame';
 
 const PACKAGE_FOLDER = /^.*[\\/]node_modules[\\/](@[^\\/]+[\\/])?[^\\/]+/;
@@ -49,12 +55,12 @@ export interface OriginFacts extends FrameFacts {
   mayReturnUnseen: boolean;
   /** The step is one over a statement that may end an async function without a pause. */
   mayEndAsyncUnseen: boolean;
-  /** The step is one out of an async function that nothing of the user's has called or awaits. */
-  hasNobodyToSuspendTo: boolean;
+  /** The step is one out of an async function that has none of the program's frames below it. */
+  hasNoCaller: boolean;
 }
 
 export interface PauseFacts extends FrameFacts {
-  /** Something else has caused the pause, and V8 has forgotten the step over it. */
+  /** Something else has caused the pause, or another call has hit the step's breakpoints. V8 has then forgotten the step. */
   isInterruption: boolean;
   /** It is at one of the breakpoints that a waiting step has set. */
   isAtReentry: boolean;
@@ -72,6 +78,8 @@ export interface PauseFacts extends FrameFacts {
   /** It is in the origin's statement in the written source, or in the code that runs. */
   isOriginStatement: boolean;
   isOriginRunningStatement: boolean;
+  /** It is an async function that has just been resumed, and to which an unseen end of the origin may have led. */
+  mayBeAwaiter: boolean;
   /** A call that the user wrote leads from the origin to here. */
   isInWrittenCall: boolean;
   isInternal: boolean;
@@ -118,7 +126,7 @@ export async function originFacts(
   scripts: Scripts,
   origin: Origin,
   kind: StepKind,
-  known: Pick<OriginFacts, 'hiddenFrames' | 'staysInFields' | 'hasNobodyToSuspendTo'>,
+  known: Pick<OriginFacts, 'hiddenFrames' | 'staysInFields'>,
 ): Promise<OriginFacts> {
   const { top, written, place } = origin;
   const isLoopBody = written?.part.main === false;
@@ -127,6 +135,8 @@ export async function originFacts(
     ...frameFacts(origin, origin),
     ...known,
     isReturnStatement: origin.statement?.role === 'return',
+    hasNoCaller:
+      kind === 'out' && (await hasNoCaller(scripts, origin)) && (await isInAsyncFunction(scripts, origin)),
     canWait: top.canBeRestarted === false || !!written?.isSimulated,
     isLoopBody,
     isAsyncLoopBody: isLoopBody && written.part.stateMachine && written.routine.async,
@@ -140,12 +150,11 @@ export async function pauseFacts(
   origin: Origin,
   step: StepState,
   frame: TopFrame,
-  known: Pick<PauseFacts, 'isInterruption' | 'isAtReentry'>,
+  known: Pick<PauseFacts, 'isInterruption' | 'isAtReentry' | 'aboveOrigin'>,
 ): Promise<PauseFacts> {
   const { top, frames, place, point, written, code } = frame;
   const script = scripts.get(top.location.scriptId);
-  const above = frames.length - step.depth;
-  const aboveOrigin = isSameFunction(frames[above], origin.top) ? above : undefined;
+  const { aboveOrigin } = known;
   const isOriginFunction = isSameFunction(top, origin.top);
   const isOnOriginSourceLine =
     place.line0 === origin.place.line0 && (!script.isWasm || place.entry === origin.place.entry);
@@ -156,8 +165,7 @@ export async function pauseFacts(
   return {
     ...frameFacts(frame, origin),
     ...known,
-    aboveOrigin,
-    originLocation: locationKey(frames[above]?.location),
+    originLocation: locationKey(frames[aboveOrigin ?? -1]?.location),
     isOriginFunction,
     isOriginRoutine: written?.routine === origin.written?.routine,
     isOriginPart: written?.generated === origin.written?.generated,
@@ -172,9 +180,16 @@ export async function pauseFacts(
       step.kind === 'over' &&
       !!written &&
       (await hasWrittenCall(scripts, frames.slice(1, (aboveOrigin ?? 0) + 1))),
+    mayBeAwaiter:
+      step.origin.hasNoCaller &&
+      !step.hasReturned &&
+      aboveOrigin === undefined &&
+      (await hasNoCaller(scripts, frame)) &&
+      (await isInAsyncFunction(scripts, frame)) &&
+      (step.origin.mayReturnUnseen || (await isPastTry(scripts, frame))),
     isInternal: script.internal,
     isDispatcher: scripts.traits.dispatchers?.test(script.url) ?? false,
-    isLoader: isLoader(scripts, origin, frame, above < 0, aboveOrigin !== undefined),
+    isLoader: isLoader(scripts, origin, frame, frames.length < step.depth, aboveOrigin !== undefined),
     isHelper: code === 'helper' || (code === 'plain' && runsOrigin(scripts, origin, top)),
     isMapped: place.entry !== undefined,
     isGenerated: place.generated,
@@ -183,6 +198,18 @@ export async function pauseFacts(
     claim: written?.claimed && (written.claimed.role === 'setup' ? 'setup' : 'statement'),
     isAtUnseenAddedReturn: isAddedReturn && (await mayReturnUnseen(scripts, frame, 'statement')),
   };
+}
+
+/** Whether all frames below are the runtime's, or helpers that drive a simulated function. */
+async function hasNoCaller(scripts: Scripts, { frames, written }: TopFrame): Promise<boolean> {
+  for (const frame of frames.slice(1)) {
+    const script = scripts.get(frame.location.scriptId);
+    const isDriver =
+      written?.isSimulated &&
+      (script.map ? !(await writtenFrame(script, frame)) : script.id === frames[1]?.location.scriptId);
+    if (!script.internal && !isDriver) return false;
+  }
+  return true;
 }
 
 async function hasWrittenCall(scripts: Scripts, callers: CallFrame[]): Promise<boolean> {

@@ -1,10 +1,15 @@
 // What a step has to know of the code that really runs, to foresee where V8 would lose its way.
-import { fromCdp } from '../../sources/position';
-import type { Scripts } from '../../sources/scripts/scripts';
-import type { AnyNode } from '../../support/syntax';
 import { GeneratedCode, LONGEST_PARSED_WHOLE } from '../../compiled/alignment/generated-code';
-import { covers, type Statement } from '../../compiled/alignment/outline';
+import { covers, Outline, type Span, type Statement } from '../../compiled/alignment/outline';
+import type { CallFrame, Cdp } from '../../runtime/session';
+import { fromCdp, type ScriptText } from '../../sources/position';
+import type { Script } from '../../sources/scripts/script';
+import type { Scripts } from '../../sources/scripts/scripts';
+import { remember } from '../../support/collections';
+import { hasNode, isFunction, nodesAt, parseIfValid, type AnyNode } from '../../support/syntax';
 import type { TopFrame } from './top-frame';
+
+const CONSTRUCTOR = ['(class extends Object { constructor', '})'] as const;
 
 /** Whether two frames are in one statement. */
 export async function isSameStatement(scripts: Scripts, a: TopFrame, b: TopFrame): Promise<boolean> {
@@ -12,8 +17,20 @@ export async function isSameStatement(scripts: Scripts, a: TopFrame, b: TopFrame
   return statement !== undefined && statement === (await runningStatement(scripts, b));
 }
 
+/** Whether the frame runs an async function, or what a compiler has made of one. */
 export async function isInAsyncFunction(scripts: Scripts, frame: TopFrame): Promise<boolean> {
-  return (await resumableStatement(scripts, frame))?.routine.async === true;
+  const routine = frame.written?.routine ?? (await resumableStatement(scripts, frame))?.routine;
+  return routine?.kind === 'function' && routine.async;
+}
+
+/** Whether the frame's call may be suspended before its present statement ends. */
+export async function mayWaitInStatement(scripts: Scripts, frame: TopFrame): Promise<boolean> {
+  if (frame.written?.isSimulated && frame.written.claimed?.suspensions.length) return true;
+  const statement = await resumableStatement(scripts, frame);
+  return (
+    !!statement &&
+    (statement.suspensions.length > 0 || (statement.node.type === 'ForOfStatement' && statement.node.await))
+  );
 }
 
 /** Whether the frame stands at a statement that hands a value to a generator's consumer. */
@@ -70,12 +87,18 @@ function ownAncestors({ ancestors, routine }: Statement): AnyNode[] {
   return ancestors.slice(ancestors.indexOf(routine.node) + 1);
 }
 
-/** Empty for top-level code. */
+/** Empty for the top-level code of a script or an ES module. */
+function functionSpan(text: ScriptText, { scopeChain }: CallFrame): Span {
+  const { startLocation, endLocation } = scopeChain.find(({ type }) => type === 'local') ?? {};
+  return startLocation && endLocation
+    ? { start: text.offsetOf(fromCdp(startLocation)), end: text.offsetOf(fromCdp(endLocation)) }
+    : { start: 0, end: 0 };
+}
+
 async function functionText(scripts: Scripts, { top }: TopFrame): Promise<string> {
-  const { startLocation, endLocation } = top.scopeChain.find(({ type }) => type === 'local') ?? {};
-  if (!startLocation || !endLocation) return '';
   const text = await scripts.get(top.location.scriptId).text();
-  return text.content.slice(text.offsetOf(fromCdp(startLocation)), text.offsetOf(fromCdp(endLocation)));
+  const { start, end } = functionSpan(text, top);
+  return text.content.slice(start, end);
 }
 
 /** Only the frames of async functions and generators cannot be restarted, which spares parsing for all others. */
@@ -83,14 +106,82 @@ async function resumableStatement(scripts: Scripts, frame: TopFrame): Promise<St
   return frame.top.canBeRestarted === false ? runningStatement(scripts, frame) : undefined;
 }
 
-/** Undefined in a script that is too long to be parsed for a step. */
+/** Whether a `try` block of the frame's function ends before its present statement, so that an error may have led there. */
+export async function isPastTry(scripts: Scripts, frame: TopFrame): Promise<boolean> {
+  const statement = frame.written?.claimed ?? (await runningStatement(scripts, frame));
+  return (
+    !!statement &&
+    hasNode(
+      statement.routine.node,
+      (node) => node.type === 'TryStatement' && node.block.end <= statement.start,
+    )
+  );
+}
+
+/** The function that has one of a frame's scopes, and whether the scope is made anew in each round of a loop. */
+export async function syntaxOfScope(
+  scripts: Scripts,
+  top: CallFrame,
+  { startLocation, endLocation }: Cdp.Debugger.Scope,
+): Promise<{ node: AnyNode; isInLoop: boolean } | undefined> {
+  const code = await codeAround(scripts, top);
+  if (!code || !startLocation || !endLocation) return undefined;
+  const [start, end] = [code.offsetOf(startLocation), code.offsetOf(endLocation)];
+  const path = nodesAt(code.outline.tree, start).filter((node) => node.end >= end);
+  const owner = path.findIndex(isFunction);
+  const node = path[owner];
+  return (
+    node && { node, isInLoop: path.slice(0, owner).some(({ type }) => /^(For|While|DoWhile)/.test(type)) }
+  );
+}
+
 async function runningStatement(
   scripts: Scripts,
   { top, written }: TopFrame,
 ): Promise<Statement | undefined> {
   if (written) return written.statement;
+  const code = await codeAround(scripts, top);
+  return code?.outline.statementAt(code.offsetOf(top.location));
+}
+
+interface ParsedCode {
+  outline: Outline;
+  offsetOf(location: Cdp.Debugger.Location): number;
+}
+
+const parsedFunctions = new WeakMap<Script, Map<number, Promise<ParsedCode | undefined>>>();
+
+/** The whole script. Of one that is too long to be parsed for a step, only the frame's function. */
+async function codeAround(scripts: Scripts, top: CallFrame): Promise<ParsedCode | undefined> {
   const script = scripts.get(top.location.scriptId);
   const text = await script.text();
-  const code = text.content.length <= LONGEST_PARSED_WHOLE ? await GeneratedCode.of(script) : undefined;
-  return code?.outline.statementAt(text.offsetOf(fromCdp(top.location)));
+  const offsetOf = (location: Cdp.Debugger.Location): number => text.offsetOf(fromCdp(location));
+  if (text.content.length <= LONGEST_PARSED_WHOLE) {
+    const code = await GeneratedCode.of(script);
+    return code && { outline: code.outline, offsetOf };
+  }
+  const { start, end } = functionSpan(text, top);
+  return remember(
+    remember(parsedFunctions, script, () => new Map()),
+    start,
+    async () => {
+      // V8's span of a function starts at its parameters, and does not tell its kind.
+      const heads =
+        top.canBeRestarted === false ? ['async function', 'function*', 'async function*'] : ['function'];
+      for (const [open, close] of [
+        ['(', ')'],
+        ...heads.map((head) => [`(${head}`, ')'] as const),
+        CONSTRUCTOR,
+      ] as const) {
+        const whole = open + text.content.slice(start, end) + close;
+        const tree = await parseIfValid(whole);
+        if (tree)
+          return {
+            outline: new Outline(tree, whole),
+            offsetOf: (at: Cdp.Debugger.Location) => offsetOf(at) - start + open.length,
+          };
+      }
+      return undefined;
+    },
+  );
 }

@@ -1,18 +1,18 @@
 import type { Binder, StepSite } from '../../breakpoints/binder';
 import { writtenFrame } from '../../compiled/alignment/frames';
 import type { Statement } from '../../compiled/alignment/outline';
-import type { Cdp } from '../../runtime/session';
+import type { CallFrame, Cdp } from '../../runtime/session';
 import { locationKey } from '../../sources/position';
 import { retain, type Remote } from '../../values/reading/remote';
-import { awaitingCallers } from '../stops/async-stacks';
 import type { Frame } from '../stops/frame';
 import type { Stop } from '../stops/stop';
+import { CALL_GROUP, CallIdentity } from './call-identity';
 import { beginStep, decideStep, type Decision, type StepRequest, type StepState } from './step-decision';
 import { originFacts, pauseFacts, type Origin } from './step-facts';
 import { pointOnArrival, pointWithoutRunning } from './step-points';
 import { lastingSites, passingSites, sitesInCaller } from './step-sites';
-import { isInAsyncFunction } from './step-syntax';
-import { sameFrameIn, topFrameOf, type TopFrame } from './top-frame';
+import { mayWaitInStatement } from './step-syntax';
+import { isSameFunction, sameFrameIn, topFrameOf, type TopFrame } from './top-frame';
 
 type Paused = Cdp.Debugger.PausedEvent;
 
@@ -33,6 +33,8 @@ export class Step {
   returned: Remote | undefined;
   /** Set if the step has arrived at a statement that has no place of its own. */
   shown: Frame['site'];
+  /** Set if the origin may be suspended during the step, so that other calls of its function can run meanwhile. */
+  private call: CallIdentity | undefined;
   private last: TopFrame;
   private lasting: StepSite[] = [];
   private passing: StepSite[] = [];
@@ -64,23 +66,18 @@ export class Step {
     // The initializers of fields are a call of their own, also where a compiler has put them into the constructor.
     const kind = request.kind === 'out' && written?.isInMovedField ? 'over' : request.kind;
     const staysInFields = written?.routine.kind === 'field' && request.kind !== 'out';
-    const hasNobodyToSuspendTo =
-      kind === 'out' &&
-      !callFrame.returnValue &&
-      top.frames.slice(1).every(({ location }) => scripts.isInternal(location)) &&
-      (await isInAsyncFunction(scripts, origin)) &&
-      !!(callFrame.functionLocation?.lineNumber || callFrame.functionLocation?.columnNumber) &&
-      (await awaitingCallers(session, scripts, callFrame))?.length === 0;
-    const facts = await originFacts(scripts, origin, kind, {
-      hiddenFrames,
-      staysInFields,
-      hasNobodyToSuspendTo,
-    });
+    const facts = await originFacts(scripts, origin, kind, { hiddenFrames, staysInFields });
     const decision = beginStep({ ...request, kind }, facts);
     const step = new Step(realm, binder, origin, decision.step);
     if (kind !== 'out' && origin.statement)
       step.shown = await pointWithoutRunning(realm, origin, origin.statement, kind === 'into');
     if (step.shown) return [step, 'stop'];
+    if (
+      facts.canWait &&
+      !callFrame.returnValue &&
+      (kind === 'out' || (await mayWaitInStatement(scripts, origin)))
+    )
+      step.call = await CallIdentity.of(session, scripts, origin);
     if (decision.sites !== 'exits') step.lasting = await lastingSites(scripts, origin, decision.step);
     return [step, await step.carryOut({ sites: 'none', ...decision }, origin)];
   }
@@ -101,16 +98,56 @@ export class Step {
     return this.state.kind === 'into' && !!top && !this.realm.scripts.get(top.location.scriptId).isModule;
   }
 
-  async next({ callFrames }: Paused, isInterruption: boolean): Promise<Move | 'stop'> {
+  /** Whether the origin may be suspended before the step ends. */
+  get mayWait(): boolean {
+    return this.call !== undefined && !this.state.hasReturned;
+  }
+
+  /** Whether the origin is suspended, and some other code has paused. */
+  async waitsElsewhere({ callFrames }: Paused): Promise<boolean> {
+    return this.mayWait && (await this.findOrigin(callFrames)) === undefined;
+  }
+
+  /** Lets go of what the step has kept in the program, but for the value that was returned. */
+  async end(): Promise<void> {
+    if (this.call) await this.realm.session.send('Runtime.releaseObjectGroup', { objectGroup: CALL_GROUP });
+  }
+
+  async next({ callFrames, hitBreakpoints = [] }: Paused, isForeign: boolean): Promise<Move | 'stop'> {
     const [top] = callFrames;
     if (!top) return COMMANDS.into;
     const { scripts } = this.realm;
+    const { phase, depth } = this.state;
+    // Where V8's own step has led, the call is the right one. A breakpoint can be hit by any.
+    const isUnsure = isForeign || hitBreakpoints.length > 0;
+    const isOtherCall = isUnsure && !isForeign && !!(await this.call?.isOtherCall(top));
+    const isAtReentry =
+      !isOtherCall && this.passing.some((site) => locationKey(site) === locationKey(top.location));
+    const above = callFrames.length - depth;
+    const aboveOrigin =
+      phase === 'waiting' && isSameFunction(top, this.origin.top)
+        ? 0
+        : isUnsure && this.call
+          ? await this.findOrigin(callFrames)
+          : isSameFunction(callFrames[above], this.origin.top)
+            ? above
+            : undefined;
     const frame = await topFrameOf(scripts, top, callFrames, this.last.frames);
-    const isAtReentry = this.passing.some((site) => locationKey(site) === locationKey(top.location));
-    const facts = await pauseFacts(scripts, this.origin, this.state, frame, { isInterruption, isAtReentry });
+    const known = { isInterruption: isForeign || isOtherCall, isAtReentry, aboveOrigin };
+    const facts = await pauseFacts(scripts, this.origin, this.state, frame, known);
     const decision = decideStep(this.state, facts);
     if (decision.step !== this.state) this.last = frame;
     return this.carryOut(decision, frame);
+  }
+
+  /** How many frames lie on top of the origin. It is first looked for at its old depth, which an `await` changes. */
+  private async findOrigin(frames: CallFrame[]): Promise<number | undefined> {
+    for (const index of new Set([frames.length - this.state.depth, ...frames.keys()])) {
+      const frame = frames[index];
+      if (frame && isSameFunction(frame, this.origin.top) && !(await this.call?.isOtherCall(frame)))
+        return index;
+    }
+    return undefined;
   }
 
   private async carryOut(decision: Decision, frame: TopFrame): Promise<Move | 'stop'> {

@@ -24,7 +24,9 @@ export interface Pause {
   /** The runtime has paused on its program's first statement, as under `--inspect-brk`. */
   atStart: boolean;
   /** The user's step in progress. */
-  step: Pick<Step, 'couldHaveLedTo' | 'isInOwnCall' | 'entersHeldScript'> | undefined;
+  step:
+    | Pick<Step, 'couldHaveLedTo' | 'mayWait' | 'waitsElsewhere' | 'isInOwnCall' | 'entersHeldScript'>
+    | undefined;
 }
 
 /** Recognises one kind of pause, and has nothing to say of any other. */
@@ -96,13 +98,15 @@ export class PauseRules {
   private readonly exception: PauseRule = async ({ event, reasons }) => {
     if (!reasons.has('exception') && !reasons.has('promiseRejection')) return undefined;
     const thrown = (reasons.get('exception') ?? reasons.get('promiseRejection')) as Remote;
-    return (await this.exceptions.judge(event, thrown)) ?? 'ignore';
+    // V8 keeps its step across such a pause, and with it the very call that the step is in.
+    return (await this.exceptions.judge(event, thrown)) ?? 'resume';
   };
 
   /** Node 20 gives a step and a `debugger` statement the same reason, so the place has to tell. */
   private readonly debuggerStatement: PauseRule = async ({ event, hold, step }) => {
-    if ((!hold && step?.couldHaveLedTo(event)) || !(await this.isAtDebuggerStatement(event)))
-      return undefined;
+    const mayBeStep = !hold && step?.couldHaveLedTo(event) === true;
+    if ((mayBeStep && !step.mayWait) || !(await this.isAtDebuggerStatement(event))) return undefined;
+    if (mayBeStep && !(await step.waitsElsewhere(event))) return undefined;
     return this.breakpoints.active ? { reason: 'debugger' } : 'ignore';
   };
 

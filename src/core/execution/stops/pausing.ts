@@ -1,3 +1,4 @@
+import { OWN_SCHEME } from '../../runtime/agent';
 import type { Cdp, CdpSession } from '../../runtime/session';
 import { locationKey } from '../../sources/position';
 import type { Scripts } from '../../sources/scripts/scripts';
@@ -10,7 +11,7 @@ import { ownFrameIndex } from './stop';
 
 const TRIES = 10;
 /** After this many runtime steps in search of the user's code, any place will do. */
-const PATIENCE = 1000;
+const MOST_STEPS = 1000;
 
 /**
  * One pause of the user's, until it has reached their own code.
@@ -23,9 +24,17 @@ export class Pausing {
   private readonly unlisten: () => void;
   private steps = 0;
   private over = false;
+  private isKnownIdle = false;
+  /** The scripts that were compiled for evaluations while the pause was due. */
+  private readonly evaluations = new Set<string>();
 
   constructor(
-    private readonly parts: { session: CdpSession; scripts: Scripts; reporter: Reporter },
+    private readonly parts: {
+      thread: { name: string };
+      session: CdpSession;
+      scripts: Scripts;
+      reporter: Reporter;
+    },
     private readonly skipping: Skipping,
     conditionalSites: Cdp.Debugger.Location[],
   ) {
@@ -49,12 +58,23 @@ export class Pausing {
     // Not awaited: a busy page obeys `Debugger.pause`, but answers no other command.
     if (isDue()) this.parts.reporter.background(this.skipping.hideInternals(false));
     for (let tries = 0; tries < TRIES && isDue(); tries++) await session.send('Debugger.pause');
+    // A thread that runs JavaScript obeys long before it has answered that often.
+    if (isDue() && !this.isKnownIdle) {
+      this.isKnownIdle = true;
+      this.parts.reporter.notice(`${this.parts.thread.name} is idle. It will stop when it next runs.`);
+    }
   }
 
   /** What to do at a pause of the runtime; nothing if this is the place to stop. */
   async next(event: Cdp.Debugger.PausedEvent): Promise<Move | undefined> {
     const { scripts } = this.parts;
-    if (++this.steps > PATIENCE) return undefined;
+    if (this.isInEvaluation(event)) {
+      // After a step out of the last frame, V8 pauses in whatever runs next.
+      this.steps ||= 1;
+      await this.skipping.hideInternals(false);
+      return 'Debugger.stepOut';
+    }
+    if (++this.steps > MOST_STEPS) return undefined;
     const places = await Promise.all(event.callFrames.map(({ location }) => scripts.placeOf(location)));
     const firstOwn = places.findIndex(({ skipped }) => !skipped);
     // The runtime's own frames are left out of a stop, so there is no need to get out of those.
@@ -76,6 +96,16 @@ export class Pausing {
         if (breakpointId !== undefined) await session.send('Debugger.removeBreakpoint', { breakpointId });
       }),
     );
+  }
+
+  /** An evaluation is a script that has no URL of the program's, and that nothing has called. */
+  private isInEvaluation({ callFrames }: Cdp.Debugger.PausedEvent): boolean {
+    const start = callFrames.at(-1)?.functionLocation;
+    if (!start) return false;
+    const { url } = this.parts.scripts.get(start.scriptId);
+    const isTopLevel = start.lineNumber === 0 && !start.columnNumber;
+    if (isTopLevel && (url === '' || url.startsWith(OWN_SCHEME))) this.evaluations.add(start.scriptId);
+    return this.evaluations.has(start.scriptId);
   }
 
   private leadsNowhere(frames: Cdp.Debugger.CallFrame[]): boolean {
