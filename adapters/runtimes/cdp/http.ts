@@ -1,6 +1,5 @@
 import { LIMITS, megabytes } from '../../../src/core/adapter-kit';
 
-export const DOWNLOAD_MS = 30_000;
 const MOST_REDIRECTS = 5;
 
 export function tooLarge(url: string): Error {
@@ -10,7 +9,7 @@ export function tooLarge(url: string): Error {
 /** `fetch` would do, but loading it costs more start-up time than all of Indium. */
 export async function download(
   url: string,
-  signal = AbortSignal.timeout(DOWNLOAD_MS),
+  signal = AbortSignal.timeout(LIMITS.downloadSeconds * 1000),
   redirects = 0,
 ): Promise<string> {
   const { get } = url.startsWith('https:') ? await import('node:https') : await import('node:http');

@@ -127,7 +127,8 @@ export class BrowserTargets {
         frameId: info.type === 'iframe' ? info.targetId : undefined,
         session: filtering,
         gate: new InstrumentationGate(filtering, host, filtering),
-        readUrl: (url) => readThroughBrowser(session, isPage ? info.targetId : undefined, url, disableCache),
+        readUrl: (url, onArrived) =>
+          readThroughBrowser(session, isPage ? info.targetId : undefined, url, disableCache, onArrived),
       }),
       // Not every kind of worker has this command.
       disableCache && session.send('Network.setCacheDisabled', { cacheDisabled: true }).catch(unlessRefused),

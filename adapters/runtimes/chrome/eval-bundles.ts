@@ -17,7 +17,7 @@ import { stemInBase64 } from './base64-pattern';
 
 /** The end of one `eval`: its inline map, and the URL that it names itself. Both stand in a string. */
 const EVALUATED =
-  /sourceMappingURL=(data:[^,\s]*;base64,[\w+/=]+)\\n\/\/# sourceURL=([\w+.-]+:\/\/)([^"\\]+)/g;
+  /sourceMappingURL=(data:[^,\s]*;base64,[\w+/=%]+)\\n\/\/# sourceURL=([\w+.-]+:\/\/)([^"\\]+)/g;
 /** A shorter bundle has so few modules that holding each is cheaper than what it takes not to. */
 const LENGTH_WORTH_EXEMPTING = 50_000;
 /** Each hot update brings new scripts. */

@@ -1,5 +1,6 @@
-import { LIMITS, orFail, RuntimeRefusal, type CdpSession } from '../../../src/core/adapter-kit';
-import { download, DOWNLOAD_MS, tooLarge } from '../cdp/http';
+import { LIMITS, RuntimeRefusal, type CdpSession } from '../../../src/core/adapter-kit';
+import { download, tooLarge } from '../cdp/http';
+import { withinShare } from './connection-share';
 
 const CHUNK_BYTES = 4 * 1024 * 1024;
 
@@ -9,16 +10,25 @@ export async function readThroughBrowser(
   frameId: string | undefined,
   url: string,
   disableCache: boolean,
+  onArrived: () => void,
 ): Promise<string> {
   if (!/^https?:/.test(url)) throw new Error(`${url} is neither an HTTP URL nor a file of the project`);
+  const read = (): Promise<string> => load(session, frameId, url, disableCache, onArrived);
+  // A request of our own lacks the page's cookies, so the browser may succeed where it fails.
+  return url.startsWith('http:') ? withinShare(url, read, () => download(url).catch(read)) : read();
+}
+
+async function load(
+  session: CdpSession,
+  frameId: string | undefined,
+  url: string,
+  disableCache: boolean,
+  onArrived: () => void,
+): Promise<string> {
   const options = { disableCache, includeCredentials: true };
   let loaded;
   try {
-    loaded = await orFail(
-      DOWNLOAD_MS,
-      session.send('Network.loadNetworkResource', { frameId, url, options }),
-      `${url} did not answer`,
-    );
+    loaded = await session.send('Network.loadNetworkResource', { frameId, url, options });
   } catch (error) {
     // The page's content security policy applies to this request too.
     if (error instanceof RuntimeRefusal) return download(url);
@@ -31,6 +41,7 @@ export async function readThroughBrowser(
         ? `${url} answered with status ${httpStatusCode}`
         : `${url} could not be loaded (${netErrorName ?? 'no reason given'})`,
     );
+  onArrived();
   const chunks: Buffer[] = [];
   try {
     for (let size = 0, ended = false; !ended;) {

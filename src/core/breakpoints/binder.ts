@@ -5,20 +5,24 @@ import { isDependency } from '../sources/files/paths';
 import { fromCdp, locationKey, toCdp, type Position } from '../sources/position';
 import type { Origin, Script } from '../sources/scripts/script';
 import type { Scripts } from '../sources/scripts/scripts';
-import { isStale } from '../sources/scripts/staleness';
-import { coalesced } from '../support/async';
+import { mismatchAt } from '../sources/scripts/staleness';
+import { atMost, coalesced } from '../support/async';
 import { remember } from '../support/collections';
-import { RuntimeRefusal } from '../support/errors';
+import { RuntimeRefusal, unlessGone, unlessRefused } from '../support/errors';
+import { isBuiltIn } from './built-ins';
 import { PlaceholderBreakpoint } from './placeholder';
 import type { Breakpoint } from './breakpoint';
 import type { Breakpoints } from './breakpoints';
 import { entrySites } from './sites/entry-sites';
 import { functionSites } from './sites/function-sites';
-import { originsOf } from './sites/origins';
+import { isUnreadable, originsOf } from './sites/origins';
 import { sitesFrom } from './sites/placement';
 import { combine, conditionAt } from './rules';
 import type { Site } from './sites/site';
 import type { Binding, TargetBindings, Placement } from './status';
+
+/** Chrome evaluates nothing while it holds a script. An answer that comes later changes only a breakpoint's reason. */
+const BUILT_IN_WAIT_MS = 500;
 
 /** A place at which the step in progress is to stop. */
 export interface StepSite extends Cdp.Debugger.Location {
@@ -41,11 +45,13 @@ export interface PhysicalBreakpoint {
 export class Binder implements TargetBindings {
   readonly readsMaps: boolean;
   readonly placeholder: PlaceholderBreakpoint;
+  readonly builtIns = new Set<string>();
   private readonly session: CdpSession;
   readonly sync = coalesced(() => this.reconcile());
   private bindings = new Map<Breakpoint, Binding>();
   private readonly placed = new WeakMap<Breakpoint, WeakMap<object, Promise<Placement>>>();
   private physicals = new Map<string, PhysicalBreakpoint>();
+  private readonly builtInChecks = new Map<string, Promise<void>>();
   private stepSites: StepSite[] = [];
 
   constructor(
@@ -184,11 +190,23 @@ export class Binder implements TargetBindings {
     const origins = await this.candidates(breakpoint, known);
     const placementIn = async (origin: Origin): Promise<Placement> => {
       const placement = await remember(cache, origin, () => this.place(breakpoint, origin));
-      // Not remembered, because the user may undo the edit that made it stale.
-      if (placement.stale) cache.delete(origin);
+      // Not remembered, because the user may undo the edit that made the texts differ.
+      if (placement.mismatch) cache.delete(origin);
       return placement;
     };
-    return { placements: await Promise.all(origins.map(placementIn)) };
+    const placements = await Promise.all(origins.map(placementIn));
+    const { spec } = breakpoint;
+    if (spec.kind !== 'function' || placements.some(({ sites }) => sites.length > 0)) return { placements };
+    await remember(this.builtInChecks, spec.name, () =>
+      atMost(BUILT_IN_WAIT_MS, this.checkBuiltIn(spec.name)),
+    );
+    return { placements };
+  }
+
+  private async checkBuiltIn(name: string): Promise<void> {
+    if (!(await isBuiltIn(this.session, this.scripts, name).catch(unlessRefused).catch(unlessGone))) return;
+    this.builtIns.add(name);
+    this.breakpoints.refreshStatuses();
   }
 
   private async candidates({ spec }: Breakpoint, known: Map<string, Promise<Origin[]>>): Promise<Origin[]> {
@@ -204,13 +222,15 @@ export class Binder implements TargetBindings {
     const { spec } = breakpoint;
     const { script } = origin;
     try {
-      if (spec.kind === 'line' && (await isStale(origin, spec.line0)))
-        return { script, sites: [], stale: true };
+      const mismatch = spec.kind === 'line' && (await mismatchAt(origin, spec.line0));
+      if (mismatch) return { script, sites: [], mismatch };
       const sites = await (spec.kind === 'line'
         ? sitesFrom(origin, { line0: spec.line0, column0: spec.column0 ?? 0 })
         : spec.kind === 'function'
           ? functionSites(script, spec.name)
           : entrySites(origin));
+      if (sites.length === 0 && origin.entry && !script.isWasm)
+        return { script, sites: [], isUnreadable: await isUnreadable(origin) };
       const conditions = await Promise.all(sites.map((site) => conditionAt(breakpoint, site)));
       return { script, sites: sites.map((site, index) => ({ ...site, condition: conditions[index] ?? '' })) };
     } catch (error) {

@@ -1,8 +1,16 @@
 // Says where a breakpoint is bound, or why it is not and what to do.
-import { hasScheme, isAbsolutePath, isDependency, withoutQuery } from '../sources/files/paths';
+import {
+  differingHeads,
+  hasScheme,
+  isAbsolutePath,
+  isDependency,
+  sharedTail,
+  withoutQuery,
+} from '../sources/files/paths';
 import { comparePositions } from '../sources/position';
 import type { Origin, Script } from '../sources/scripts/script';
 import type { Scripts } from '../sources/scripts/scripts';
+import type { Mismatch } from '../sources/scripts/staleness';
 import type { Source } from '../sources/files/source';
 import { remember } from '../support/collections';
 import {
@@ -18,8 +26,10 @@ import type { Site } from './sites/site';
 export interface Placement {
   script: Script;
   sites: (Site & { condition: string })[];
-  stale?: boolean;
+  mismatch?: Mismatch;
   refusal?: string;
+  /** The script and the source could not be aligned, so nothing is known of the line. */
+  isUnreadable?: boolean;
 }
 
 /** What became of one breakpoint in one target. */
@@ -33,14 +43,16 @@ export interface TargetBindings {
   scripts: Scripts;
   /** False if the configuration has turned source maps off. */
   readsMaps: boolean;
+  /** The names of function breakpoints that have turned out to be the runtime's own functions. */
+  builtIns: ReadonlySet<string>;
   bindingOf(breakpoint: Breakpoint): Binding | undefined;
 }
 
 export function initialStatus(spec: LocationSpec): BreakpointStatus {
   const reason =
     spec.kind === 'line'
-      ? `Not loaded yet: the program has not loaded ${spec.source.name}. The breakpoint binds when it does; if that should have happened, check that the file is imported.`
-      : `Not loaded yet: no script so far defines ${describeSpec(spec)}. The breakpoint binds when one does.`;
+      ? `Not loaded yet: no script so far is ${spec.source.name}, or has a map that leads to it. The breakpoint binds when one does; if that should have happened, check that the file is imported.`
+      : `Not loaded yet: no script so far defines ${describeSpec(spec)}, apart from any that are skipped or built into the runtime. The breakpoint binds when one does.`;
   return { bound: false, reason, tentative: true };
 }
 
@@ -60,6 +72,10 @@ export function statusOf(breakpoint: Breakpoint, targets: TargetBindings[]): Bre
     bindings.find(({ invalid }) => invalid)?.invalid ??
     (spec.kind === 'line' ? whyNotPlaced(spec, placements) : undefined);
   if (certain !== undefined) return { bound: false, reason: certain };
+  if (spec.kind === 'function' && targets.some(({ builtIns }) => builtIns.has(spec.name))) {
+    const reason = `${spec.name} is built into the runtime, and has no code of the program's to stop in. Set a breakpoint on a line that calls it.`;
+    return { bound: false, reason };
+  }
   const knowsSomething = targets.some(({ scripts }) => scripts.find(() => true));
   if (spec.kind !== 'line' || !breakpoint.status.tentative || !knowsSomething) return undefined;
   const known = remember(reasons, targets, () => new Map<string, BreakpointStatus['reason'][]>());
@@ -69,12 +85,8 @@ export function statusOf(breakpoint: Breakpoint, targets: TargetBindings[]): Bre
 
 function whyNotPlaced({ source, line0 }: LineSpec, placements: Placement[]): string | undefined {
   if (placements.length === 0) return undefined;
-  const stale = placements.find((placement) => placement.stale);
-  if (stale?.script.source.key === source.key)
-    return `The running code is older than its source: ${source.name} has changed since it was loaded. Restart or reload.`;
-  if (stale) {
-    return `The build is older than its source: ${source.name} has changed since ${stale.script.source.path} was made from it. Rebuild, then restart or reload.`;
-  }
+  const differing = placements.find(({ mismatch }) => mismatch);
+  if (differing) return whyDifferent(source, line0, differing);
   const broken = placements.find(
     ({ script }) => script.mapProblem && !script.source.name.startsWith(source.name),
   );
@@ -82,7 +94,19 @@ function whyNotPlaced({ source, line0 }: LineSpec, placements: Placement[]): str
   const refusal = placements.find((placement) => placement.refusal)?.refusal;
   if (refusal)
     return `The runtime refused a breakpoint here (${refusal}). It binds when ${source.name} is loaded again.`;
+  if (placements.every(({ isUnreadable }) => isUnreadable))
+    return `The source map cannot be followed: ${placements[0]?.script.source.path ?? ''} names ${source.name}, but the map does not fit the code, or one of the two cannot be read. Build again, or set the breakpoint in the built file.`;
   return `No code on line ${line0 + 1} of ${source.name}: nothing there runs, or the build has removed it or merged it into other code. Move the breakpoint to a statement.`;
+}
+
+function whyDifferent({ name, key }: Source, line0: number, { script, mismatch }: Placement): string {
+  if (script.source.key === key)
+    return mismatch === 'edited'
+      ? `The running code is older than its source: ${name} has changed since it was loaded. Restart or reload.`
+      : `The running text differs from the file: line ${line0 + 1} of ${name} was not found in ${script.url}. Check that this file is the one that is served or loaded.`;
+  return mismatch === 'different'
+    ? `The source map has another text: line ${line0 + 1} of ${name} is not what ${script.source.path} was made from. Either the build is out of date, or a tool changed the text and made no map of that.`
+    : `The build is older than its source: ${name} has changed since ${script.source.path} was made from it. Rebuild, then restart or reload.`;
 }
 
 function unusableMap(script: Source, problem: string | undefined): string {
@@ -104,7 +128,7 @@ function whyNotFound(source: Source, targets: TargetBindings[]): string | undefi
   if (nearest && !nearest.source.onDisk) return pointsElsewhere(nearest, source);
   const mapless = whyNoMap(source, namesakes, targets);
   if (mapless || !nearest) return mapless;
-  return `Not loaded yet: the program has only loaded another ${source.name}, ${nearest.source.path}. If that is a copy of this file, set ${overrideFor(nearest, source)}.`;
+  return `Not loaded yet: the program has loaded another ${source.name}, ${nearest.source.path}. If that is a copy of this file, set ${overrideFor(nearest, source)}.`;
 }
 
 function whyNoMap(source: Source, namesakes: Origin[], targets: TargetBindings[]): string | undefined {
@@ -114,24 +138,26 @@ function whyNoMap(source: Source, namesakes: Origin[], targets: TargetBindings[]
   if (compiled && targets.some(({ readsMaps }) => !readsMaps)) {
     return `No source map is read, because "sourceMaps" is false. Remove that setting to stop in ${source.name}.`;
   }
-  const lacksMap = ({ source: own, mapProblem }: Script): string =>
+  const lacksMap = ({ source: own, mapProblem, isMapExcluded }: Script): string =>
     mapProblem
       ? unusableMap(own, mapProblem)
-      : `No source map: ${own.path} is loaded, but names no map that could lead to ${source.name}. Turn on source maps in the build (for tsc, "sourceMap": true).`;
+      : isMapExcluded
+        ? `No source map is read for ${own.path}, because "sourceMaps" or "resolveSourceMapLocations" rules it out. Change that setting to stop in ${source.name}.`
+        : `No source map: ${own.path} is loaded, but names no map that could lead to ${source.name}. Turn on source maps in the build (for tsc, "sourceMap": true).`;
   const isOwn = ({ url }: Script): boolean => !isDependency(url) || isDependency(source.path);
-  const looksBuilt = ({ url, mapProblem }: Script): boolean =>
-    mapProblem !== undefined || /[\\/](dist|build|out)[\\/]|\.min\.|bundle/.test(url);
+  const looksBuilt = ({ url, mapProblem, isMapExcluded }: Script): boolean =>
+    mapProblem !== undefined || isMapExcluded || /[\\/](dist|build|out)[\\/]|\.min\.|bundle/.test(url);
   const couldBeBuild = (script: Script): boolean =>
     !script.map &&
     isOwn(script) &&
     (looksBuilt(script) || (compiled && /\.[cm]?js$/.test(script.source.name)));
   const namesake = namesakes.map(({ script }) => script).find(couldBeBuild);
   if (namesake) return lacksMap(namesake);
-  // A bundle may have any name, but it is only a suspect where no map works at all.
+  // A bundle may have any name, but one without a map is only a suspect where no map works at all.
   const firstOwn = (test: (script: Script) => boolean): Script | undefined =>
     targets.map(({ scripts }) => scripts.find((script) => isOwn(script) && test(script))).find(Boolean);
   const suspect = firstOwn(({ map }) => map !== undefined)
-    ? undefined
+    ? firstOwn(({ mapProblem }) => mapProblem !== undefined)
     : (firstOwn(looksBuilt) ?? firstOwn(couldBeBuild));
   return suspect && `Not loaded yet, or part of a bundle. ${lacksMap(suspect)}`;
 }
@@ -151,16 +177,4 @@ function pointsElsewhere(origin: Origin, source: Source): string {
 function overrideFor({ entry }: Origin, source: Source): string {
   const [theirs, ours] = differingHeads(entry?.name ?? '', source.path);
   return `"sourceMapPathOverrides": ${JSON.stringify({ [`${theirs}*`]: `${ours}*` })} (in .indium.json, as a regular expression)`;
-}
-
-function sharedTail(a: string, b: string): number {
-  const [first, second] = [a.split(/[\\/]/).reverse(), b.split(/[\\/]/).reverse()];
-  const differs = first.findIndex((segment, index) => segment !== second[index] || !segment);
-  return differs < 0 ? first.length : differs;
-}
-
-/** What is left of two paths without the segments that they end in alike. */
-function differingHeads(a: string, b: string): [string, string] {
-  const tail = new RegExp(`([^\\\\/]+[\\\\/]?){${sharedTail(a, b)}}$`);
-  return [a.replace(tail, ''), b.replace(tail, '')];
 }

@@ -104,8 +104,6 @@ export function mapCommentOf(text: string): string | undefined {
 /** The text of an inline map. */
 export function decodeDataUrl(url: string): string {
   const comma = url.indexOf(',');
-  const data = url.slice(comma + 1);
-  return url.slice(0, comma).endsWith(';base64')
-    ? bufferFrom(data, 'base64').toString()
-    : decodeUrlPath(data);
+  const data = decodeUrlPath(url.slice(comma + 1));
+  return /;\s*base64$/i.test(url.slice(0, comma)) ? bufferFrom(data, 'base64').toString() : data;
 }

@@ -49,7 +49,11 @@ export function readingsOf(address: string): string[] {
 /** The ways to read `webpack://app/./src/a.ts?1f2e` or `turbopack:///[project]/src/a.ts` as a relative path. */
 export function relativeNames(name: string): string[] {
   if (!hasScheme(name)) return name.startsWith('..') ? [] : [name];
-  const path = name.replace(/^[^:]+:\/\/(@[^/]+\/)?[^/]*\//, '').replace(/\?[^/]*$/, '');
+  // webpack 5 escapes a `#` in a path with a null character, or in some places with a zero-width space.
+  const path = name
+    .replace(/[\0\u200b](?=#)/g, '')
+    .replace(/^[^:]+:\/\/(@[^/]+\/)?[^/]*\//, '')
+    .replace(/\?[^/]*$/, '');
   const tail = path.replace(/^(\[project\]\/|\([^/]*\)\/(?=\.))/, '').replace(/^(\.\/)?~\//, 'node_modules/');
   return [...new Set([tail, decodeUrlPath(tail)])];
 }

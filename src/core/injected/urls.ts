@@ -21,6 +21,7 @@ export function hasScheme(text: string): boolean {
 
 /** Decodes what is validly encoded; tools leave a bare `%` in URLs too. */
 export function decodeUrlPath(text: string): string {
+  if (!text.includes('%')) return text;
   return text.replace(/(%[\da-f]{2})+/gi, (run) => bufferFrom(run.replaceAll('%', ''), 'hex').toString());
 }
 

@@ -105,8 +105,8 @@ export interface TargetSpec {
   taskOrigins?: TaskOrigins;
   /** For a runtime that knows more of its memory than V8's heap. */
   bytesInUse?: () => Promise<number>;
-  /** Reads a URL as the target would, with its cookies or its file system. */
-  readUrl(url: string): Promise<string>;
+  /** Reads a URL as the target would, with its cookies or its file system. It may call `onArrived` once only copying is left. */
+  readUrl(url: string, onArrived: () => void): Promise<string>;
 }
 
 export interface TerminalRequest {

@@ -5,6 +5,8 @@ export const LIMITS = {
   messageBytes: 16 * MEGABYTE,
   mapBytes: 256 * MEGABYTE,
   chainedMaps: 8,
+  mapWaitSeconds: 3,
+  downloadSeconds: 30,
   waitingOutputBytes: 16 * MEGABYTE,
   unreadAnswerBytes: 64 * MEGABYTE,
   answerSeconds: 20,

@@ -48,7 +48,7 @@ describe('Maps by ECMA-426', () => {
       'x.js.map': { version: 3, sources: ['x.ts'], names: [], mappings: 'AAAA,IAAI' },
       'min.js.map': { version: 3, sources: ['x.js'], names: ['total'], mappings: 'AAAA,IAAIA' },
     });
-    const settings = { roots: [site.dir], pathMapping: {}, overrides: [], cwd: site.dir };
+    const settings = { roots: [site.dir], namedRoots: [], pathMapping: {}, overrides: [], cwd: site.dir };
     const environment = { resolver: new Resolver(settings, new Spellings(), false) };
     const map = await loadMap('min.js.map', site.path('min.js'), environment);
     const mappings = await map.mappings({ line0: 0, column0: 0 }, 1);
@@ -75,7 +75,7 @@ describe('Maps by ECMA-426', () => {
       'lib/y.js.map': MAP,
     });
     const [wanted, script] = [site.path('src/x.ts'), site.path('dist/m.js')];
-    const settings = { roots: [site.dir], pathMapping: {}, overrides: [], cwd: site.dir };
+    const settings = { roots: [site.dir], namedRoots: [], pathMapping: {}, overrides: [], cwd: site.dir };
     const environment = { resolver: new Resolver(settings, new Spellings(), false), reportBroken() {} };
     const holds = wantedFileTest(process.getBuiltinModule, {
       wanted: { files: [wanted], words: [], exactPaths: true },

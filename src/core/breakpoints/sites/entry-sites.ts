@@ -1,3 +1,4 @@
+import { lacksText } from '../../sources/maps/source-map';
 import { fromCdp } from '../../sources/position';
 import type { Origin } from '../../sources/scripts/script';
 import { isFunction } from '../../support/syntax';
@@ -14,7 +15,8 @@ export async function entrySites(origin: Origin): Promise<Site[]> {
   // The code may be wrapped in a function. A bundle has its entry point last.
   const main = entry
     ? origin
-    : (script.origins.findLast((each) => each.entry && !script.skips(each.entry)) ?? origin);
+    : (script.origins.findLast((each) => each.entry && !lacksText(each.entry) && !script.skips(each.entry)) ??
+      origin);
   const alignment = await alignmentOf(main);
   const sites = alignment ? await new WrittenSites(alignment).ofRoutine(alignment.written.program) : [];
   return sites.length > 0 ? sites : sitesFrom(main, { line0: 0, column0: 0 });

@@ -22,6 +22,7 @@ export async function functionSites(script: Script, name: string): Promise<Site[
   for (const origin of script.origins) {
     if (!origin.entry || script.skips(origin.entry) || !(await mentions(origin))) continue;
     const alignment = await alignmentOf(origin);
+    isAllParsed &&= await script.hasText(origin.entry);
     if (!alignment) continue;
     const { routines, statements } = alignment.written;
     isAllParsed &&= routines.length > 1 || statements.every(({ role }) => role !== 'line');

@@ -1,3 +1,4 @@
+import { alignmentOf } from '../../compiled/alignment/alignment';
 import { fileKey, readIfThere } from '../../sources/files/disk';
 import { sameText } from '../../sources/files/freshness';
 import { unformattedPath } from '../../sources/listings/listing';
@@ -13,7 +14,9 @@ export async function originsOf(scripts: Scripts, source: Source): Promise<Origi
   const isFormatted = unformattedPath(source.path) !== undefined;
   const candidates = isFormatted
     ? namesakes.flatMap(({ script, entry }) => (entry ? [] : script.listed))
-    : namesakes;
+    : namesakes.flatMap((origin) =>
+        origin.entry || !origin.source.onDisk || source.onDisk ? origin : origin.script.running(),
+      );
   const origins = candidates.filter((origin) => origin.source.key === source.key);
   if (origins.length < 2) return origins;
   const onDisk = source.onDisk ? readIfThere(source.path) : undefined;
@@ -33,12 +36,21 @@ export async function originsOf(scripts: Scripts, source: Source): Promise<Origi
  */
 async function adopt(scripts: Scripts, origin: Origin, file: Source): Promise<void> {
   const { source, entry, script } = origin;
-  if (source.onDisk || source.name !== file.name) return;
-  if (isAbsolutePath(source.path)) {
+  if (source.name !== file.name || source.key === file.key || (source.onDisk && !source.isFoundByText))
+    return;
+  if (!source.onDisk && isAbsolutePath(source.path)) {
     if (fileKey(source.path) !== file.key) return;
   } else {
     if (!scripts.traits.servedByWeb || (!entry && script.map)) return;
     if (!sameText(entry ? entry.content : (await script.text()).content, readIfThere(file.path))) return;
   }
   origin.source = (entry ?? script).source = file;
+}
+
+/** Whether a source could not be aligned with its script, although the map may lead into it. */
+export async function isUnreadable(origin: Origin): Promise<boolean> {
+  const { script, entry } = origin;
+  if (!entry || (await alignmentOf(origin))) return false;
+  const mappings = await script.mappings();
+  return !mappings || mappings.hasSource(script.map?.entries.indexOf(entry) ?? -1);
 }

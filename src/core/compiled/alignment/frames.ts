@@ -35,7 +35,9 @@ export async function writtenFrame(script: Script, frame: FramePlace): Promise<W
 /** Whether `writtenFrame` is quick enough to be asked merely for showing a frame. */
 export async function isQuickToAlign(script: Script, { location }: FramePlace): Promise<boolean> {
   const entries = await entriesAround(script, fromCdp(location));
-  return entries.every((entry) => !script.skips(entry) && (entry.content?.length ?? 0) <= LONGEST_PARSED);
+  if (entries.some((entry) => script.skips(entry) || (entry.content?.length ?? 0) > LONGEST_PARSED))
+    return false;
+  return !(await Promise.all(entries.map((entry) => script.hasText(entry)))).includes(false);
 }
 
 /** `start` is where V8 says that the frame's function starts. */

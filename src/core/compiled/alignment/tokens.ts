@@ -34,16 +34,15 @@ export function tokensIn(tokens: Token[], { start, end }: Span): Token[] {
  * map of another, as React's fake stack frames do: most mappings then lie outside its text.
  */
 export async function pair(script: Script, entry: MapEntry): Promise<Paired | undefined> {
+  if (!(await script.hasText(entry))) return undefined;
   const [mappings, text, [content]] = await Promise.all([
     script.mappings(),
     script.text(),
     Promise.allSettled([entry.content ?? entry.source.text()]),
   ]);
   const sourceIndex = script.map?.entries.indexOf(entry) ?? -1;
-  if (!mappings || sourceIndex < 0) return undefined;
-  const written = await (content.status === 'fulfilled'
-    ? readWritten(entry.source.name, content.value)
-    : readWritten('unknown.text', placeholderFor(mappings, sourceIndex)));
+  if (!mappings || sourceIndex < 0 || content.status === 'rejected') return undefined;
+  const written = await readWritten(entry.source.name, content.value);
   const all = mappings.into(sourceIndex, written.text.lineCount);
   const fitting = all.filter(({ generated }) => text.has(generated));
   if (fitting.length * 2 <= all.length) return undefined;
@@ -147,18 +146,4 @@ function alongLine(generated: string, from: number, written: string, to: number)
     tokens.push({ generated: from + (words[found]?.index ?? 0), written: to + index });
   }
   return tokens;
-}
-
-/** For a source whose text is not to be had: a text that is just large enough for its mappings. */
-function placeholderFor(mappings: Mappings, sourceIndex: number): string {
-  const [mostLines, mostColumns] = [200_000, 1000];
-  const widths: number[] = [];
-  mappings.each(({ original }) => {
-    if (original?.sourceIndex !== sourceIndex || original.line0 >= mostLines) return;
-    widths[original.line0] = Math.max(
-      widths[original.line0] ?? 0,
-      Math.min(original.column0 + 1, mostColumns),
-    );
-  });
-  return Array.from(widths, (width = 0) => '?'.repeat(width)).join('\n');
 }

@@ -1,6 +1,6 @@
 // Reads a source as its author wrote it: JavaScript, TypeScript, JSX, or markup with scripts in it.
 import type { ParserPlugin } from '@babel/parser';
-import { withoutQuery } from '../../sources/files/paths';
+import { isScriptName, withoutQuery } from '../../sources/files/paths';
 import { ScriptText } from '../../sources/position';
 import type { AnyNode } from '../../support/syntax';
 import { Outline, type Span } from './outline';
@@ -52,7 +52,7 @@ export async function parseWritten(text: string, extension: string): Promise<Any
 }
 
 function codeIn(text: string, extension: string): Span[] {
-  if (/^([cm]?[jt]sx?|es6?)$/.test(extension)) return [{ start: 0, end: text.length }];
+  if (isScriptName(`.${extension}`)) return [{ start: 0, end: text.length }];
   return [...text.matchAll(SCRIPT_ELEMENT)].flatMap(({ index, 1: tag = '', 2: code = '' }) =>
     /json/i.test(tag) ? [] : { start: index + tag.length, end: index + tag.length + code.length },
   );

@@ -1,6 +1,40 @@
 // Whether a build still matches the source that the user is looking at.
+import { createRequire } from 'node:module';
 import { splitLines } from '../../support/text';
 import type { Position } from '../position';
+import { fileStats, readIfThere } from './disk';
+
+/** How to tell the file that has a certain text. */
+export interface Evidence {
+  /** The size that such a file most likely has. */
+  bytes?: number;
+  matches: (path: string) => boolean;
+}
+
+export function textEvidence(text: string): Evidence {
+  return { bytes: Buffer.byteLength(text), matches: (path) => sameText(readIfThere(path), text) };
+}
+
+/** For a script, of which V8 tells the length and the SHA-256 hash without being asked for the text. */
+export function hashEvidence(length: number, hash: string): Evidence {
+  return { bytes: length, matches: (path) => textWithHash(path, length, hash) !== undefined };
+}
+
+/** The text of a file, if it is the one that V8 has hashed. */
+export function textWithHash(path: string, length: number, hash: string): string | undefined {
+  const size = fileStats(path)?.size ?? 0;
+  const text = size >= length ? readIfThere(path) : undefined;
+  if (text === undefined) return undefined;
+  // A browser drops the byte order mark, and takes each byte for a character if nothing names the encoding.
+  const readings = [text, text.replace(/^\uFEFF/, '')];
+  if (size === length && text.length < length)
+    readings.push(new TextDecoder('latin1').decode(Buffer.from(text)));
+  const same = readings.find((each) => each.length === length);
+  if (same === undefined) return undefined;
+  // It is loaded only now, to keep start-up light.
+  const { createHash } = createRequire(process.execPath)('node:crypto') as typeof import('node:crypto');
+  return createHash('sha256').update(same).digest('hex') === hash ? same : undefined;
+}
 
 export function sameText(a: string | undefined, b: string | undefined): boolean {
   if (a === undefined || b === undefined) return false;

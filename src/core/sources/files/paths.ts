@@ -36,3 +36,25 @@ export function ancestorsOf(folder: string): string[] {
 export function isDependency(pathOrUrl: string): boolean {
   return /[\\/]node_modules[\\/]/.test(pathOrUrl);
 }
+
+export function isWebUrl(text: string): boolean {
+  return /^https?:/.test(text);
+}
+
+/** Whether a file is JavaScript or TypeScript throughout, as opposed to markup or another language. */
+export function isScriptName(name: string): boolean {
+  return /\.([cm]?[jt]sx?|es6?)$/.test(name);
+}
+
+/** In how many segments two paths end alike. */
+export function sharedTail(a: string, b: string): number {
+  const [first, second] = [a.split(/[\\/]/).reverse(), b.split(/[\\/]/).reverse()];
+  const differs = first.findIndex((segment, index) => segment !== second[index] || !segment);
+  return differs < 0 ? first.length : differs;
+}
+
+/** What is left of two paths without the segments that they end in alike. */
+export function differingHeads(a: string, b: string): [string, string] {
+  const tail = new RegExp(`([^\\\\/]+[\\\\/]?){${sharedTail(a, b)}}$`);
+  return [a.replace(tail, ''), b.replace(tail, '')];
+}

@@ -12,6 +12,10 @@ export interface Source {
   /** A file's path in the editor's spelling; for anything else a URL, or the path where it was expected. */
   readonly path: string;
   readonly onDisk: boolean;
+  /** No address led to this file. It has the name and the text, but so may a copy of it. */
+  readonly isFoundByText?: boolean;
+  /** Tells apart the texts that one URL has had, such as the inline scripts of a page. */
+  readonly version?: string;
   text(): Promise<string>;
 }
 
@@ -68,6 +72,7 @@ export class FileSource implements Source {
   constructor(
     private readonly real: string,
     private readonly spellings: Spellings,
+    readonly isFoundByText = false,
   ) {
     this.key = comparable(real);
     this.name = nameOf(real);

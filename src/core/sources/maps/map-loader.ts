@@ -3,83 +3,143 @@ import { decodeDataUrl, parseMap, type RawSource, type Section } from '../../inj
 import { innerMapOf, mapUrlOf, namesOf } from '../../injected/map-paths';
 import { messageOf } from '../../support/errors';
 import { LIMITS, megabytes } from '../../support/limits';
+import { splitLines } from '../../support/text';
 import { fileStats, isFile, readIfThere } from '../files/disk';
-import { hasScheme, isDependency, nameOf } from '../files/paths';
+import { hasScheme, isDependency, isScriptName, isWebUrl, nameOf } from '../files/paths';
+import { virtualSource, type Source } from '../files/source';
+import { ScriptText } from '../position';
+import type { Download } from './downloads';
 import type { Resolver } from './resolver';
-import { virtualSource } from '../files/source';
-import { SourceMap, type MapEntry } from './source-map';
+import { SourceMap, type MapEntry, type ResolvedSection } from './source-map';
 
 export interface MapEnvironment {
   resolver: Resolver;
-  readUrl(url: string): Promise<string>;
+  download: Download;
   /** Whether files that this machine lacks may be asked of the runtime. */
   remoteFiles: boolean;
   reportBroken(script: string, cause: string): void;
 }
 
-/** Loads the map that `reference`, a script's `sourceMappingURL`, names. Errors say what is wrong with it. */
-export async function loadMap(
+/**
+ * Loads the map that `reference`, a script's `sourceMappingURL`, names. Errors say what is wrong with it.
+ * `onOverdue` is called with the URL of a map that is no longer worth waiting for.
+ */
+export function loadMap(
   reference: string,
   scriptUrl: string,
   environment: MapEnvironment,
-  chain: string[] = [],
+  onOverdue: (url: string) => void = () => undefined,
 ): Promise<SourceMap> {
-  if (chain.length >= LIMITS.chainedMaps)
-    throw new Error(`it is chained through more than ${LIMITS.chainedMaps} maps`);
-  const inline = reference.startsWith('data:');
-  const mapUrl = mapUrlOf(reference, scriptUrl, isFile);
-  if (chain.includes(inline ? reference : mapUrl)) throw new Error('its chain of maps leads back to itself');
-  const sections = inline ? parseMap(decodeDataUrl(reference)) : await readMap(mapUrl, environment);
-  const visited = [...chain, inline ? reference : mapUrl];
-  const resolved = sections.map(async (section) => ({
-    ...section,
-    sources: await Promise.all(
-      section.sources.map((raw) => resolveSource(raw, mapUrl, environment, visited)),
-    ),
-  }));
-  return new SourceMap(await Promise.all(resolved));
+  return new MapLoader(environment, onOverdue).load(reference, scriptUrl, []);
 }
 
-async function readMap(url: string, environment: MapEnvironment): Promise<Section[]> {
-  const path = environment.resolver.localPath(url);
-  if (path === undefined) return parseMap(await environment.readUrl(url));
-  if (!environment.resolver.mayRead(path))
-    throw new Error(`${path} is outside the project, and a web page may not read it`);
-  const stats = fileStats(path);
-  if (!stats && environment.remoteFiles) return parseMap(await environment.readUrl(url));
-  if (!stats) throw new Error(`${path} does not exist`);
-  if (stats.size > LIMITS.mapBytes)
-    throw new Error(`${path} is larger than the limit of ${megabytes(LIMITS.mapBytes)}`);
-  // For a large file this is quicker than having `readFileSync` decode it.
-  return parseMap(readFileSync(path).toString());
-}
+/** Loads the map of one script, with the maps of its sources. However often one is named, it is read once. */
+class MapLoader {
+  private readonly loaded = new Map<string, Promise<SourceMap>>();
+  private bytesLeft = LIMITS.mapBytes;
 
-async function resolveSource(
-  raw: RawSource,
-  mapUrl: string,
-  environment: MapEnvironment,
-  chain: string[],
-): Promise<MapEntry | SourceMap> {
-  const { content } = raw;
-  const resolutions = namesOf(raw).map((name) => environment.resolver.mapSource(name, mapUrl, content));
-  const { address = raw.name, file } = resolutions.find((each) => each.file) ?? resolutions[0] ?? {};
-  const reference = innerMapOf(raw, () => file && readIfThere(file.path));
-  if (reference !== undefined && (file || reference.startsWith('data:'))) {
+  constructor(
+    private readonly environment: MapEnvironment,
+    private readonly onOverdue: (url: string) => void,
+  ) {}
+
+  /** `chain` has the maps that have led here. */
+  async load(reference: string, scriptUrl: string, chain: string[]): Promise<SourceMap> {
+    const mapUrl = mapUrlOf(reference, scriptUrl, isFile);
+    const inline = reference.startsWith('data:') ? reference : undefined;
+    if (chain.includes(inline ?? mapUrl)) throw new Error('its chain of maps leads back to itself');
+    if (chain.length >= LIMITS.chainedMaps)
+      throw new Error(`it is chained through more than ${LIMITS.chainedMaps} maps`);
+    const key = chain.length > 0 && inline ? mapUrl + inline : mapUrl;
+    const map = this.loaded.get(key) ?? this.loadNew(mapUrl, inline, [...chain, inline ?? mapUrl]);
+    this.loaded.set(key, map);
+    return map;
+  }
+
+  /** Sources are taken one by one, so a map that is named again has either been loaded or is part of `chain`. */
+  private async loadNew(mapUrl: string, inline: string | undefined, chain: string[]): Promise<SourceMap> {
+    const resolved: ResolvedSection[] = [];
+    for (const section of inline ? this.parse(decodeDataUrl(inline)) : await this.read(mapUrl)) {
+      const sources: ResolvedSection['sources'] = [];
+      for (const raw of section.sources) sources.push(await this.resolve(raw, mapUrl, chain));
+      resolved.push({ ...section, sources });
+    }
+    return new SourceMap(resolved);
+  }
+
+  private parse(text: string): Section[] {
+    if ((this.bytesLeft -= text.length) < 0)
+      throw new Error(`its chain of maps is larger than the limit of ${megabytes(LIMITS.mapBytes)}`);
+    return parseMap(text);
+  }
+
+  private async read(url: string): Promise<Section[]> {
+    const { resolver, remoteFiles, download } = this.environment;
+    const path = resolver.localPath(url);
+    if (path !== undefined && (isFile(path) || !remoteFiles)) return this.readFile(path);
+    // Many servers withhold maps, or answer with a page. The folder that they serve may still have the map.
+    const [onDisk] = resolver.filesAt(url);
     try {
-      return await loadMap(reference, file?.path ?? address, environment, chain);
+      return this.parse(await download(url, () => this.onOverdue(url)));
     } catch (error) {
-      if (!isDependency(address)) environment.reportBroken(file?.path ?? address, messageOf(error));
+      if (onDisk === undefined) throw error;
+      return this.readFile(onDisk);
     }
   }
-  const text = (): Promise<string> => {
-    if (content !== undefined) return Promise.resolve(content);
-    if (/^https?:/.test(address)) return environment.readUrl(address);
-    return Promise.reject(
-      new Error(`${address} is not on disk, and its source map does not include its text.`),
-    );
-  };
-  // A bundler lists its own runtime among the sources, under names that are no file's.
-  const isBundlers =
-    !file && hasScheme(raw.name) && !/^(file|https?):/.test(raw.name) && !nameOf(raw.name).includes('.');
-  return { ...raw, ignored: raw.ignored || isBundlers, source: file ?? virtualSource(address, text) };
+
+  private readFile(path: string): Section[] {
+    if (!this.environment.resolver.mayRead(path))
+      throw new Error(`${path} is outside the project, and a web page may not read it`);
+    const stats = fileStats(path);
+    if (!stats) throw new Error(`${path} does not exist`);
+    if (stats.size > LIMITS.mapBytes)
+      throw new Error(`${path} is larger than the limit of ${megabytes(LIMITS.mapBytes)}`);
+    // For a large file this is quicker than having `readFileSync` decode it.
+    return this.parse(readFileSync(path).toString());
+  }
+
+  private async resolve(given: RawSource, mapUrl: string, chain: string[]): Promise<MapEntry | SourceMap> {
+    const { environment } = this;
+    // Some tools write an empty text for one that they leave out.
+    const raw = { ...given, content: given.content || undefined };
+    const { address, file } = environment.resolver.mapSource(namesOf(raw), mapUrl, raw.content);
+    const reference = innerMapOf(raw, () => file && readIfThere(file.path));
+    if (reference !== undefined && (file || reference.startsWith('data:'))) {
+      try {
+        return await this.load(reference, file?.path ?? address, chain);
+      } catch (error) {
+        if (!isDependency(address)) environment.reportBroken(file?.path ?? address, messageOf(error));
+      }
+    }
+    if (file) return { ...raw, ...placeInMarkup(raw.content, file), source: file };
+    // A bundler lists its own runtime among the sources, under names that are no file's.
+    const isBundlers =
+      hasScheme(raw.name) && !/^(file|https?):/.test(raw.name) && !nameOf(raw.name).includes('.');
+    const source = virtualSource(address, textReader(address, raw.content, environment.download));
+    return { ...raw, ignored: raw.ignored || isBundlers, source };
+  }
+}
+
+function textReader(address: string, content: string | undefined, download: Download): Source['text'] {
+  return () =>
+    new Promise((resolve, reject) => {
+      if (content !== undefined) resolve(content);
+      else if (!isWebUrl(address))
+        reject(new Error(`${address} is not on disk, and its source map does not include its text.`));
+      else download(address, () => reject(new Error(`${address} did not answer.`))).then(resolve, reject);
+    });
+}
+
+/** A tool may compile one `<script>` of a component by itself, and name the whole file as its source. */
+function placeInMarkup(
+  content: string | undefined,
+  file: Source,
+): Pick<MapEntry, 'content' | 'offset'> | undefined {
+  const text = content === undefined || isScriptName(file.name) ? undefined : readIfThere(file.path);
+  if (text === undefined || content === undefined || text.length <= content.length) return undefined;
+  const [whole, part] = [splitLines(text).join('\n'), splitLines(content).join('\n')];
+  const at = whole.indexOf(part);
+  if (at < 0 || whole.includes(part, at + 1) || !/<script\b[^>]*>\s*$/i.test(whole.slice(0, at)))
+    return undefined;
+  return { content: text, offset: new ScriptText(whole, { line0: 0, column0: 0 }).positionOf(at) };
 }

@@ -102,6 +102,14 @@ export class Mappings {
     return this.intoLine(sourceIndex, line0).map(({ generated }) => generated);
   }
 
+  /** Whether any code has come from a source. A bundler also lists those that it has dropped. */
+  hasSource(sourceIndex: number): boolean {
+    return (
+      this.consumer.allGeneratedPositionsFor({ source: String(sourceIndex), line: 1 } as MappedPosition)
+        .length > 0
+    );
+  }
+
   /** The mappings that lead into the first `lineCount` lines of one source, in no order. */
   into(sourceIndex: number, lineCount: number): Required<Mapping>[] {
     return Array.from({ length: lineCount }, (_, line0) => this.intoLine(sourceIndex, line0)).flat();
@@ -124,7 +132,7 @@ export class Mappings {
       for (let lines = 0; lines <= LINES_AROUND && line0 + lines * direction >= 0; lines++) {
         const { source } = this.consumer.originalPositionFor({
           line: line0 + 1 + lines * direction,
-          column: lines === 0 ? column0 : direction > 0 ? 0 : LARGEST_VALUE,
+          column: lines === 0 ? Math.max(column0, 0) : direction > 0 ? 0 : LARGEST_VALUE,
           bias: direction > 0 ? AT_OR_AFTER : AT_OR_BEFORE,
         });
         if (source !== null) return [Number(source)];

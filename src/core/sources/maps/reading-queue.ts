@@ -8,7 +8,7 @@ const QUIET_MS = 100;
  */
 export class ReadingQueue<T> {
   private readonly waiting = new Set<T>();
-  private readonly reading = new Set<Promise<void>>();
+  private readonly reading = new Map<T, Promise<void>>();
   private readonly quiet = setTimeout(() => this.catchUp(), QUIET_MS).unref();
   private inBurst = 0;
 
@@ -20,15 +20,17 @@ export class ReadingQueue<T> {
     if (++this.inBurst <= BURST_SIZE) this.begin(item);
   }
 
-  async finish(items: T[] = [...this.waiting]): Promise<void> {
+  async finish(items: T[] = [...this.reading.keys(), ...this.waiting]): Promise<void> {
     for (const item of items) this.begin(item);
-    await Promise.all(this.reading);
+    await Promise.all(items.flatMap((item) => this.reading.get(item) ?? []));
   }
 
   private begin(item: T): void {
     if (!this.waiting.delete(item)) return;
-    const reading = this.read(item).finally(() => this.reading.delete(reading));
-    this.reading.add(reading);
+    this.reading.set(
+      item,
+      this.read(item).finally(() => this.reading.delete(item)),
+    );
   }
 
   /** In portions, between which requests are served. */

@@ -1,8 +1,10 @@
 import { messageOf } from '../../support/errors';
+import { remember } from '../../support/collections';
 import { shift, type Section } from '../../injected/map-format';
-import { Mappings, type Mapping } from './mappings';
+import { Mappings, type Mapping, type Original } from './mappings';
 import type { Position } from '../position';
 import type { Source } from '../files/source';
+import { isWebUrl } from '../files/paths';
 import { LARGEST_VALUE } from './vlq';
 
 /** For a script whose length is not known. */
@@ -15,7 +17,14 @@ export interface MapEntry {
   name: string;
   /** The text that the build was made from, if the map has it. */
   content: string | undefined;
+  /** Where the map's positions start in `content`, if they are those of one part of the file. */
+  offset?: Position;
   ignored: boolean;
+}
+
+/** Whether it is certain that the text of a source cannot be had, as in a package that was published without it. */
+export function lacksText({ source, content }: MapEntry): boolean {
+  return content === undefined && !source.onDisk && !isWebUrl(source.path);
 }
 
 /** A section whose sources are resolved: each to an entry, or to the map that it has itself. */
@@ -23,28 +32,32 @@ export interface ResolvedSection extends Omit<Section, 'sources'> {
   sources: (MapEntry | SourceMap)[];
 }
 
+/** The maps of a chain, decoded once each while the outermost one is. */
+type InnerMappings = Map<SourceMap, Promise<Mappings>>;
+
+const ORIGIN = { line0: 0, column0: 0 };
+
 /** A script's map. Its sources are known at once; its mappings are decoded when first needed. */
 export class SourceMap {
-  /** The final sources: chains are followed to their end. */
+  /** The final sources, each once: chains are followed to their end. */
   readonly entries: MapEntry[];
+  /** This map and those in its chains, each once. */
+  private readonly maps: SourceMap[];
   private decoding: Promise<Mappings> | undefined;
 
   constructor(private readonly sections: ResolvedSection[]) {
-    this.entries = sections.flatMap(({ sources }) =>
-      sources.flatMap((source) => (source instanceof SourceMap ? source.entries : [source])),
-    );
+    const sources = [...new Set(sections.flatMap((section) => section.sources))];
+    this.entries = [...new Set(sources.flatMap((each) => (each instanceof SourceMap ? each.entries : each)))];
+    this.maps = [this, ...new Set(sources.flatMap((each) => (each instanceof SourceMap ? each.maps : [])))];
   }
 
   hasName(name: string): boolean {
-    return this.sections.some(
-      ({ names, sources }) =>
-        names.includes(name) || sources.some((source) => source instanceof SourceMap && source.hasName(name)),
-    );
+    return this.maps.some(({ sections }) => sections.some(({ names }) => names.includes(name)));
   }
 
   /** The script lies from `start` to `lastLine0` in its document. Mappings refer to `entries` by index. */
   mappings(start: Position, lastLine0: number): Promise<Mappings> {
-    return (this.decoding ??= this.decode(start, lastLine0).catch((cause: unknown) => {
+    return (this.decoding ??= this.decodeChains(start, lastLine0).catch((cause: unknown) => {
       throw new Error(`its mappings are malformed (${messageOf(cause)})`, { cause });
     }));
   }
@@ -56,49 +69,59 @@ export class SourceMap {
     if (outcome.status === 'fulfilled') outcome.value?.destroy();
   }
 
-  private async decode(start: Position, lastLine0: number): Promise<Mappings> {
+  private async decodeChains(start: Position, lastLine0: number): Promise<Mappings> {
+    const inner: InnerMappings = new Map();
+    try {
+      return await this.decode(start, lastLine0, inner);
+    } finally {
+      for (const outcome of await Promise.allSettled(inner.values()))
+        if (outcome.status === 'fulfilled') outcome.value.destroy();
+    }
+  }
+
+  private async decode(start: Position, lastLine0: number, inner: InnerMappings): Promise<Mappings> {
     const [only, ...others] = this.sections;
-    if (only && others.length === 0 && !only.sources.some((source) => source instanceof SourceMap)) {
+    if (
+      only &&
+      others.length === 0 &&
+      !only.sources.some((each) => each instanceof SourceMap || each.offset)
+    ) {
       const { line0, column0 } = shift(only.offset, start);
       if (line0 === 0 && column0 === 0) return decodeSection(only);
     }
     // Every line up to the last mapping takes memory, and a section's offset can be any number.
     const inScript = ({ generated }: Mapping): boolean =>
       generated.line0 <= lastLine0 && generated.column0 <= LARGEST_VALUE;
-    return Mappings.from((await this.flatten(start)).filter(inScript));
+    return Mappings.from((await this.flatten(start, inner)).filter(inScript));
   }
 
-  private async flatten(start: Position): Promise<Mapping[]> {
+  private async flatten(start: Position, inner: InnerMappings): Promise<Mapping[]> {
     const flat: Mapping[] = [];
-    let entriesBefore = 0;
+    const indexes = new Map(this.entries.map((entry, index) => [entry, index]));
     for (const section of this.sections) {
-      const links: { firstIndex: number; inner: Mappings | undefined }[] = [];
-      for (const source of section.sources) {
-        const chained = source instanceof SourceMap;
-        links.push({
-          firstIndex: entriesBefore,
-          inner: chained ? await source.decode({ line0: 0, column0: 0 }, MOST_LINES) : undefined,
-        });
-        entriesBefore += chained ? source.entries.length : 1;
-      }
+      const chained = new Map<SourceMap, Mappings>();
+      for (const map of section.sources)
+        if (map instanceof SourceMap)
+          chained.set(map, await remember(inner, map, () => map.decode(ORIGIN, MOST_LINES, inner)));
+      const finalOf = (original: Original): Original | undefined => {
+        const source = section.sources[original.sourceIndex];
+        const isChained = source instanceof SourceMap;
+        const final = isChained
+          ? chained.get(source)?.originalAt(original)
+          : { ...original, ...shift(original, source?.offset ?? ORIGIN) };
+        const entry = isChained ? final && source.entries[final.sourceIndex] : source;
+        const sourceIndex = entry && indexes.get(entry);
+        if (!final || sourceIndex === undefined) return undefined;
+        return { ...final, sourceIndex, interimName: final.interimName ?? original.name };
+      };
       const outer = await decodeSection(section);
       outer.each(({ generated, original }) => {
-        const link = original && links[original.sourceIndex];
-        const final =
-          original && link?.inner
-            ? link.inner.originalAt(original)
-            : original && { ...original, sourceIndex: 0 };
         flat.push({
           generated: shift(shift(generated, section.offset), start),
-          original: final &&
-            link && {
-              ...final,
-              sourceIndex: link.firstIndex + final.sourceIndex,
-              interimName: final.interimName ?? original.name,
-            },
+          original: original && finalOf(original),
         });
       });
-      for (const mappings of [outer, ...links.map(({ inner }) => inner)]) mappings?.destroy();
+      outer.destroy();
     }
     return flat;
   }

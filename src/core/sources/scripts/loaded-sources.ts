@@ -2,7 +2,8 @@ import { EventEmitter } from 'node:events';
 import { remember } from '../../support/collections';
 import { isFile, realPath, withHome } from '../files/disk';
 import { hasScheme, isAbsolutePath, pathOfUrl } from '../files/paths';
-import type { Script } from './script';
+import { lacksText } from '../maps/source-map';
+import type { Origin, Script } from './script';
 import type { Scripts } from './scripts';
 import { FileSource, Spellings, virtualKey, virtualSource, type Source } from '../files/source';
 
@@ -29,8 +30,9 @@ export class LoadedSources extends EventEmitter<{ change: [source: Source, loade
   }
 
   private add(script: Script): void {
-    const sources = script.origins.map(({ source }) => source);
-    this.counted.set(script, sources);
+    const earlier = this.counted.get(script) ?? [];
+    const sources = shownOrigins(script).flatMap(({ source }) => (earlier.includes(source) ? [] : source));
+    this.counted.set(script, [...earlier, ...sources]);
     for (const source of sources) {
       const count = this.holders.get(source.key)?.count ?? 0;
       this.holders.set(source.key, { source, count: count + 1 });
@@ -49,6 +51,11 @@ export class LoadedSources extends EventEmitter<{ change: [source: Source, loade
   }
 }
 
+/** A source without a text would open as an empty tab. */
+function shownOrigins({ origins }: Script): Origin[] {
+  return origins.filter(({ entry }) => !entry || !lacksText(entry));
+}
+
 interface LoadedSource {
   source: Source;
   isScript: boolean;
@@ -60,7 +67,7 @@ export async function loadedSources(targets: { scripts: Scripts }[]): Promise<Lo
   await Promise.all(targets.map(({ scripts }) => scripts.settled()));
   const loaded = new Map<string, LoadedSource>();
   for (const { source, entry, script } of targets.flatMap(({ scripts }) =>
-    scripts.list().flatMap(({ origins }) => origins),
+    scripts.list().flatMap(shownOrigins),
   )) {
     const known = remember(loaded, source.key, () => ({ source, isScript: false, inMap: false }));
     known.isScript ||= entry === script.namesake || !entry;

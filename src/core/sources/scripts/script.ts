@@ -1,20 +1,21 @@
 import type { Cdp, CdpSession } from '../../runtime/session';
+import { deferred } from '../../support/async';
 import { once, remember } from '../../support/collections';
 import { messageOf } from '../../support/errors';
 import { parseIfValid, type Program } from '../../support/syntax';
 import { splitLines } from '../../support/text';
-import { readIfThere } from '../files/disk';
+import { hashEvidence, mappingsFit, textWithHash } from '../files/freshness';
+import { hasScheme, isDependency, isWebUrl, pathOfUrl, pathToFileUrl } from '../files/paths';
+import { virtualSource, type Location, type Source } from '../files/source';
 import { formattedPath, type Listing } from '../listings/listing';
 import type { Listings } from '../listings/listings';
+import { bytesOf } from '../listings/wasm';
 import { loadMap, type MapEnvironment } from '../maps/map-loader';
 import type { Mappings } from '../maps/mappings';
-import { hasScheme, isDependency, pathOfUrl, pathToFileUrl } from '../files/paths';
-import { atLeastZero, fromCdp, ScriptText, toCdp, type Position } from '../position';
 import type { ReadAhead } from '../maps/read-ahead';
-import { virtualSource, type Location, type Source } from '../files/source';
-import { MOST_LINES, type MapEntry, type SourceMap } from '../maps/source-map';
-import { bytesOf } from '../listings/wasm';
-import { findWasmMap } from '../maps/wasm-map';
+import { lacksText, MOST_LINES, type MapEntry, type SourceMap } from '../maps/source-map';
+import { atLeastZero, fromCdp, ScriptText, toCdp, type Position } from '../position';
+import { FileComparison, findPageFile } from './file-comparison';
 
 const LARGE_SCRIPT = 100_000;
 
@@ -25,8 +26,8 @@ export interface ScriptEnvironment extends MapEnvironment {
   isSkipped(path: string): boolean;
   usesMap(path: string): boolean;
   listings: Listings;
-  /** The project's folders. */
-  roots: string[];
+  /** Whether the runtime reads its files from the disk that we see. */
+  isLocal: boolean;
 }
 
 /** One way in which a script holds a source: as one entry of its map, as itself, or as its listing. */
@@ -53,8 +54,7 @@ export type ScriptFacts = Pick<Cdp.Debugger.ScriptParsedEvent, 'scriptId' | 'url
 
 /** The URL that a script's map is relative to. For code from `eval`, that is its caller's. */
 function mapBaseOf({ url, stackTrace }: ScriptFacts): string {
-  const isPlace = (candidate: string): boolean =>
-    pathOfUrl(candidate) !== undefined || /^https?:/.test(candidate);
+  const isPlace = (candidate: string): boolean => pathOfUrl(candidate) !== undefined || isWebUrl(candidate);
   return [url, stackTrace?.callFrames[0]?.url ?? ''].find(isPlace) ?? url;
 }
 
@@ -77,14 +77,23 @@ export class Script {
   readonly loadedAt = Date.now();
   readonly start: Position;
   readonly end: Position;
-  /** Resolves when `map`, `mapProblem` and `origins` are final. */
+  /** Resolves when `map`, `mapProblem` and `origins` are set. They change once more if there is a `lateMap`. */
   readonly ready: () => Promise<void>;
   map: SourceMap | undefined;
   mapProblem: string | undefined;
+  /** It names a map, which the settings say not to read. */
+  isMapExcluded = false;
+  /** If its map was overdue: resolves when that has come, or failed. */
+  lateMap: Promise<void> | undefined;
+  /** How its text relates to the file of its `source`. */
+  readonly comparison: FileComparison;
   /** The source in its map that has the script's own URL, as when a require hook compiles a `.ts` file. */
   namesake: MapEntry | undefined;
   origins: Origin[] = [];
   private ownSource: Source | undefined;
+  private readonly hasSourceUrl: boolean;
+  private readonly hasMap: boolean;
+  private readonly servedTexts = new WeakMap<MapEntry, Promise<boolean>>();
   private ownListed: Origin | undefined;
   private readonly lineCache = new WeakMap<Source, Promise<string[] | undefined>>();
 
@@ -103,20 +112,27 @@ export class Script {
     this.internal = environment.isInternal(facts.url);
     this.start = { line0: facts.startLine ?? 0, column0: facts.startColumn ?? 0 };
     this.end = { line0: facts.endLine ?? Infinity, column0: facts.endColumn ?? 0 };
+    this.hasSourceUrl = facts.hasSourceURL ?? false;
+    this.hasMap = !!facts.sourceMapURL;
+    this.comparison = new FileComparison(this, environment.isLocal);
     const [mapReference, home] = [facts.sourceMapURL, mapBaseOf(facts)];
     this.ready = once(() => this.loadOrigins(mapReference, home));
   }
 
-  /** The script's own text. */
+  /** The file that it was loaded from, or else its own text. */
   get source(): Source {
-    const file = (): Source | undefined =>
-      this.internal || this.isWasm ? undefined : this.environment.resolver.scriptFile(this.url);
-    return (this.ownSource ??= file() ?? this.virtualSelf(this.url || `<eval>/VM${this.id}`));
+    return (this.ownSource ??= this.findFile() ?? this.virtualSelf(this.url || `<eval>/VM${this.id}`));
   }
 
   set source(source: Source) {
     this.ownSource = source;
   }
+
+  /** Its own text, which is shown for the lines that its file does not have. */
+  readonly running = once((): Origin => {
+    const path = isWebUrl(this.url) ? this.url : `running:${this.source.path}`;
+    return { script: this, source: this.virtualSelf(path) };
+  });
 
   /** Whether what no map covers is shown in its listing. */
   get isListed(): boolean {
@@ -148,21 +164,40 @@ export class Script {
   async fetchText(): Promise<string> {
     if (this.isWasm) return '';
     // Reading a large bundle from disk is many times quicker than having the runtime send it.
+    const { source, length = 0, hash = '' } = this;
     const onDisk =
-      this.source.onDisk && (this.length ?? 0) > LARGE_SCRIPT ? readIfThere(this.source.path) : undefined;
-    if (
-      onDisk !== undefined &&
-      onDisk.length === this.length &&
-      (await import('node:crypto')).createHash('sha256').update(onDisk).digest('hex') === this.hash
-    )
-      return onDisk;
+      source.onDisk && length > LARGE_SCRIPT ? textWithHash(source.path, length, hash) : undefined;
+    if (onDisk !== undefined) return onDisk;
     return (await this.environment.session.send('Debugger.getScriptSource', { scriptId: this.id }))
       .scriptSource;
   }
 
-  /** The mappings from JavaScript to its sources. Undefined for WebAssembly. */
+  /** The mappings from JavaScript to its sources. Undefined for WebAssembly, and if no source has a text. */
   async mappings(): Promise<Mappings | undefined> {
-    return this.isWasm ? undefined : this.anyMappings();
+    await this.ready();
+    return this.isWasm || this.map?.entries.every(lacksText) ? undefined : this.anyMappings();
+  }
+
+  /** Whether the text of a source can be had. Code from any other source is debugged as it was built. */
+  async hasText(entry: MapEntry): Promise<boolean> {
+    if (lacksText(entry)) return false;
+    if (entry.content !== undefined || entry.source.onDisk) return true;
+    return remember(this.servedTexts, entry, async () => {
+      const [lines, mappings] = await Promise.all([
+        this.linesOf({ source: entry.source, entry }),
+        this.anyMappings(),
+      ]);
+      // The server of a single-page application answers any URL with its page.
+      if (!lines || !mappings || /^\s*<(!doctype|html)/i.test(lines[0] ?? '')) return false;
+      const into = mappings.into(this.map?.entries.indexOf(entry) ?? -1, lines.length);
+      return (
+        into.length > 0 &&
+        mappingsFit(
+          into.map(({ original }) => original),
+          lines,
+        )
+      );
+    });
   }
 
   /** As `mappings`, but also those of WebAssembly. */
@@ -185,19 +220,18 @@ export class Script {
     const original = mappings?.originalAt(position);
     const entry = original && this.map?.entries[original.sourceIndex];
     const skipped = this.skips(entry);
-    if (!original || !entry) {
-      const listed = this.isListed ? (await this.listing())?.fromScript(position, returning) : undefined;
-      const source = listed ? this.listed.source : this.source;
-      const { line0, column0 } = listed ?? atLeastZero(position);
-      return { line0, column0, source, generated: mappings !== undefined, skipped };
+    if (original && entry && (await this.hasText(entry))) {
+      const { line0, column0, name } = original;
+      return { line0, column0, name, entry, source: entry.source, generated: false, skipped };
     }
-    const { line0, column0, name } = original;
-    return { line0, column0, name, entry, source: entry.source, generated: false, skipped };
+    const generated = !entry && mappings !== undefined && !(await this.isAmidTextless(mappings, position));
+    return { ...(await this.ownLocationOf(position, returning)), generated, skipped };
   }
 
   /** The position in the script for a location in its own text, as opposed to that of a source in its map. */
   ownPositionOf(location: Location): Position | undefined {
-    return location.source.key === this.source.key ? location : undefined;
+    if (location.source.key === this.source.key) return this.comparison.known.toScript(location);
+    return location.source.key === this.running().source.key ? location : undefined;
   }
 
   /** Whether stepping passes through the script as a whole, or through one of its sources. */
@@ -228,6 +262,35 @@ export class Script {
     return found?.type === 'debuggerStatement';
   }
 
+  private async isAmidTextless(mappings: Mappings, position: Position): Promise<boolean> {
+    const entries = this.map?.entries ?? [];
+    const around = mappings.sourcesAround(position).flatMap((index) => entries[index] ?? []);
+    if (around.length === 0) return entries.length > 0 && entries.every(lacksText);
+    return !(await Promise.all(around.map((entry) => this.hasText(entry)))).includes(true);
+  }
+
+  private async ownLocationOf(position: Position, returning: boolean): Promise<Location> {
+    const listed = this.isListed ? (await this.listing())?.fromScript(position, returning) : undefined;
+    if (listed) return { ...listed, source: this.listed.source };
+    const inFile = (await this.comparison.soon()).toFile(atLeastZero(position));
+    const { line0, column0 } = inFile ?? atLeastZero(position);
+    return { line0, column0, source: inFile ? this.source : this.running().source };
+  }
+
+  private findFile(): Source | undefined {
+    const { url, length, hash } = this;
+    if (this.internal || this.isWasm) return undefined;
+    const { resolver } = this.environment;
+    // A dev server adds the map to the file's text, so then a file that differs is no reason to look further.
+    const isWhole = !this.isInline && !(this.hasMap && isWebUrl(url) && resolver.filesAt(url).length > 0);
+    const evidence = isWhole && length && hash ? hashEvidence(length, hash) : undefined;
+    return resolver.scriptFile(url, evidence, this.hasSourceUrl);
+  }
+
+  private get isInline(): boolean {
+    return this.start.line0 > 0 || this.start.column0 > 0;
+  }
+
   private virtualSelf(path: string): Source {
     if (this.isWasm)
       return virtualSource(
@@ -236,25 +299,48 @@ export class Script {
       );
     const { line0, column0 } = atLeastZero(this.start);
     // Padded, so that the positions of an inline script are valid in its text.
-    return virtualSource(
-      path,
-      async () => '\n'.repeat(line0) + ' '.repeat(column0) + (await this.fetchText()),
-    );
+    const text = async (): Promise<string> =>
+      '\n'.repeat(line0) + ' '.repeat(column0) + (await this.fetchText());
+    return { ...virtualSource(path, text), version: this.hash && `${this.hash}:${line0}` };
   }
 
   private async loadOrigins(mapReference: string | undefined, home: string): Promise<void> {
-    if (mapReference && !this.internal && this.environment.usesMap(this.source.path)) {
-      try {
-        const { readAhead, roots } = this.environment;
-        const hasNoBase = this.url.startsWith('wasm:') && !hasScheme(mapReference);
-        const found = (hasNoBase && findWasmMap(mapReference, this.length ?? 0, roots)) || undefined;
-        this.map =
-          (await readAhead.take(mapReference, home)) ??
-          (await loadMap(found ? pathToFileUrl(found) : mapReference, home, this.environment));
-      } catch (error) {
-        this.giveUpMap(error);
+    if (this.isInline && isWebUrl(this.url) && this.hash && !this.source.onDisk)
+      this.source = (await findPageFile(this, this.environment.resolver)) ?? this.source;
+    this.isMapExcluded = !!mapReference && !this.internal && !this.environment.usesMap(this.source.path);
+    if (mapReference && !this.internal && !this.isMapExcluded) {
+      const overdue = deferred<string>();
+      const loading = this.loadMap(mapReference, home, overdue.resolve);
+      const overdueUrl = await Promise.race([loading, overdue.promise]);
+      if (overdueUrl !== undefined) {
+        this.giveUpMap(`${overdueUrl} has not answered yet`);
+        this.lateMap = loading.then(() => this.setOrigins());
       }
     }
+    this.setOrigins();
+  }
+
+  private async loadMap(
+    reference: string,
+    home: string,
+    onOverdue: (url: string) => void,
+  ): Promise<undefined> {
+    const { readAhead, resolver } = this.environment;
+    try {
+      const hasNoBase = this.url.startsWith('wasm:') && !hasScheme(reference);
+      const found = hasNoBase ? resolver.wasmMap(reference, this.length ?? 0) : undefined;
+      this.map =
+        (await readAhead.take(reference, home)) ??
+        (await loadMap(found ? pathToFileUrl(found) : reference, home, this.environment, onOverdue));
+      this.mapProblem = undefined;
+    } catch (error) {
+      // A map that was overdue has been reported already.
+      if (this.lateMap) this.mapProblem = messageOf(error);
+      else this.giveUpMap(error);
+    }
+  }
+
+  private setOrigins(): void {
     const mapped = (this.map?.entries ?? []).map((entry) => ({ script: this, source: entry.source, entry }));
     // A transpile hook gives the script its original's URL; the file there is not what runs.
     this.namesake = this.map?.entries.find(({ source }) => source.key === this.source.key);

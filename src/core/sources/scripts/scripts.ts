@@ -18,7 +18,7 @@ const VERSIONS_KEPT = 200;
 const MADE_UP_KEPT = 20_000;
 
 interface Events {
-  /** One of the user's scripts, once its sources are known. */
+  /** One of the user's scripts, once its sources are known, and once more if its map comes late. */
   ready: [script: Script];
   dropped: [scripts: Script[]];
 }
@@ -30,6 +30,7 @@ export class Scripts extends EventEmitter<Events> {
   private readonly byId = new Map<string, Script>();
   private readonly byAddress = new Map<string, Script>();
   private readonly byStem = new Map<string, Set<Origin>>();
+  private readonly indexed = new WeakMap<Script, [stem: string, origin: Origin][]>();
   private readonly versions = new Map<string, Set<Script>>();
   private readonly nameless = new Map<string, Script>();
   private readonly madeUp = new Set<Script>();
@@ -91,7 +92,7 @@ export class Scripts extends EventEmitter<Events> {
     const sheet = new Script(facts, this.environment);
     // A script with such a URL is only made from the file, but a sheet is the file.
     const isCss = withoutQuery(facts.url).endsWith('.css');
-    const file = isCss && this.environment.resolver.mapSource(facts.url, facts.url, undefined).file;
+    const file = isCss && this.environment.resolver.mapSource([facts.url], facts.url, undefined).file;
     if (file) sheet.source = file;
     return sheet;
   }
@@ -151,10 +152,24 @@ export class Scripts extends EventEmitter<Events> {
     if (script.isWasm)
       script.internal = (await this.isRuntimesModule(script).catch(unlessRefused).catch(unlessGone)) ?? false;
     await script.ready();
+    this.announce(script);
+    void script.lateMap?.then(() => this.announce(script));
+  }
+
+  private announce(script: Script): void {
     if (this.byId.get(script.id) !== script || script.internal) return;
-    for (const origin of script.origins)
-      remember(this.byStem, stemOf(origin.source.name), () => new Set()).add(origin);
+    this.removeOrigins(script);
+    const stems = script.origins.map((origin): [string, Origin] => [stemOf(origin.source.name), origin]);
+    for (const [stem, origin] of stems) remember(this.byStem, stem, () => new Set()).add(origin);
+    this.indexed.set(script, stems);
     this.emit('ready', script);
+  }
+
+  private removeOrigins(script: Script): void {
+    for (const [stem, origin] of this.indexed.get(script) ?? []) {
+      this.byStem.get(stem)?.delete(origin);
+      if (this.byStem.get(stem)?.size === 0) this.byStem.delete(stem);
+    }
   }
 
   private isRuntimesModule({ id, length = 0 }: Script): Promise<boolean> {
@@ -184,11 +199,7 @@ export class Scripts extends EventEmitter<Events> {
       const versions = this.versions.get(withoutQuery(script.url));
       if (versions?.delete(script) && versions.size === 0) this.versions.delete(withoutQuery(script.url));
       if (this.at(script.url) === script) this.byAddress.delete(addressOf(script.url));
-      for (const origin of script.origins) {
-        const stem = stemOf(origin.source.name);
-        this.byStem.get(stem)?.delete(origin);
-        if (this.byStem.get(stem)?.size === 0) this.byStem.delete(stem);
-      }
+      this.removeOrigins(script);
     }
     for (const script of dropped) void script.map?.destroy();
     this.emit('dropped', dropped);

@@ -3,6 +3,8 @@ import type { TargetSpec, Traits } from '../../runtime/runtime';
 import type { Settings } from '../../runtime/settings';
 import type { Progress, Reporter } from '../../support/reporter';
 import { globTest, type PathTest } from '../files/globs';
+import { ProjectFiles } from '../files/project-files';
+import { Downloads } from '../maps/downloads';
 import { Listings } from '../listings/listings';
 import type { MapEnvironment } from '../maps/map-loader';
 import { ReadAhead } from '../maps/read-ahead';
@@ -14,6 +16,8 @@ import type { Spellings } from '../files/source';
 export class SourceRules {
   readonly readAhead: ReadAhead;
   private readonly listings: Listings;
+  private readonly downloads = new Downloads();
+  private readonly files: ProjectFiles;
   private isSkipped: PathTest = () => false;
   usesMap: PathTest = () => false;
 
@@ -23,6 +27,7 @@ export class SourceRules {
     private readonly reporter: Reporter,
     progress: (title: string) => Progress,
   ) {
+    this.files = new ProjectFiles([...settings.roots, ...Object.values(settings.pathMapping)]);
     this.listings = new Listings(reporter, progress);
     this.readAhead = new ReadAhead(
       this.mapEnvironment({ internalUrls: [] }, (url) => Promise.reject(new Error(`${url} is not on disk`))),
@@ -40,24 +45,21 @@ export class SourceRules {
   environmentOf(spec: Pick<TargetSpec, 'session' | 'traits' | 'readUrl'>): ScriptEnvironment {
     const internal = new RegExp([`^${OWN_SCHEME}`, ...spec.traits.internalUrls].join('|'));
     return {
-      ...this.mapEnvironment(spec.traits, (url) => spec.readUrl(url)),
+      ...this.mapEnvironment(spec.traits, (url, onArrived) => spec.readUrl(url, onArrived)),
       session: spec.session,
       readAhead: this.readAhead,
       isInternal: (url) => internal.test(url),
       isSkipped: this.isSkipped,
       usesMap: this.usesMap,
       listings: this.listings,
-      roots: this.settings.roots,
+      isLocal: !spec.traits.servedByWeb && !this.settings.remote,
     };
   }
 
-  private mapEnvironment(
-    { servedByWeb = false }: Traits,
-    readUrl: MapEnvironment['readUrl'],
-  ): MapEnvironment {
+  private mapEnvironment({ servedByWeb = false }: Traits, readUrl: TargetSpec['readUrl']): MapEnvironment {
     return {
-      readUrl,
-      resolver: new Resolver(this.settings, this.spellings, servedByWeb),
+      download: (url, onOverdue) => this.downloads.read(url, readUrl, onOverdue),
+      resolver: new Resolver(this.settings, this.spellings, servedByWeb, this.files),
       remoteFiles: !servedByWeb && this.settings.remote !== undefined,
       reportBroken: (script, cause) =>
         this.reporter.warn(
