@@ -12,7 +12,7 @@ import type { LoadedSources } from './sources/scripts/loaded-sources';
 import type { ReadAhead } from './sources/maps/read-ahead';
 import { SourceRules } from './sources/scripts/source-rules';
 import { atMost, deferred, within } from './support/async';
-import { messageOf, unlessGone } from './support/errors';
+import { messageOf, unlessGone, unlessRefused } from './support/errors';
 import { Reporter, type Progress } from './support/reporter';
 import { warmUpReaders } from './compiled/alignment/warm-up';
 import { Target } from './target';
@@ -86,14 +86,11 @@ export class Run {
 
   /** Resolves when the runtime is there; user code starts once the editor is configured too. */
   async start(): Promise<void> {
-    const { breakpoints, sources, configured } = this.parts;
+    const { configured } = this.parts;
     const { stopOnEntry, launched } = this.settings;
     for (const notice of this.plan.notices) this.console.notice(notice);
     await this.sourceRules.prepare();
-    if (stopOnEntry) {
-      const program = stopOnEntry.program === undefined ? undefined : sources.at(stopOnEntry.program);
-      breakpoints.setTemporary({ kind: 'entry', program });
-    }
+    if (stopOnEntry) this.stopOnEntry(stopOnEntry.program);
     const host = this.host();
     const runtime = await this.plan.createRuntime(host);
     if (this.stopping) await runtime.stop(launched);
@@ -154,12 +151,33 @@ export class Run {
       runInTerminal: parts.runInTerminal,
       input: parts.input,
       booting: (program) => this.useIdleTime(program),
+      stopOnEntry: (program) => this.stopOnEntry(program),
+      breakpointFiles: () => parts.breakpoints.wanted().files,
+      onBreakpoints: (listener) => {
+        const watcher = (): Promise<void> => listener().catch(this.reporter.failed);
+        parts.breakpoints.watchers.add(watcher);
+        return () => parts.breakpoints.watchers.delete(watcher);
+      },
+      signalled: (session, signal) => this.resumeFor(session, signal),
       addTarget: (spec) => this.addTarget(spec),
       write: (stream, text, call) => console.write(stream, text, call),
       notice: (text) => console.notice(text),
       background: (work) => this.reporter.background(work),
       ended: (exitCode) => void (this.stopping ?? parts.ended(exitCode)),
     };
+  }
+
+  private stopOnEntry(file: string | undefined): void {
+    const { breakpoints, sources } = this.parts;
+    breakpoints.setTemporary({ kind: 'entry', program: file === undefined ? undefined : sources.at(file) });
+  }
+
+  /** A pause that is not a stop ends by itself in a moment. */
+  private resumeFor(session: CdpSession, signal: string): void {
+    const target = this.targets.find((each) => each.session === session);
+    if (!target?.execution.stop) return;
+    this.console.notice(`${target.name} has received ${signal}, and runs on to handle it.`);
+    this.reporter.background(session.send('Debugger.resume', {}).catch(unlessRefused));
   }
 
   private useIdleTime(program: string | undefined): void {

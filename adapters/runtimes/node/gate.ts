@@ -16,21 +16,22 @@ import { nativeBinding } from './in-program/preload/binding';
 
 const OWNER = `${AGENT_KEY}_gate`;
 
-const wantedFileTest = once(
-  () => createRequire(join(__dirname, 'main.js'))('./wanted-scripts.js') as MakeTest,
-);
+const load = once(() => createRequire(join(__dirname, 'main.js')));
+const wantedFileTest = (): MakeTest => load()('./wanted-scripts.js') as MakeTest;
 
 /** The adapter's side of the gate in `in-program/gate.ts`. */
 export class NodeGate implements LoadGate {
   private readonly announced: string[] = [];
+  private readonly internalUrls: RegExp;
   private sent = '';
   private updating: Promise<void> | undefined;
   private instantiation: string | undefined;
 
   constructor(
     private readonly session: CdpSession,
-    private readonly internalUrls: string[],
+    internalUrls: string[],
   ) {
+    this.internalUrls = new RegExp([`^${OWN_SCHEME}`, ...internalUrls].join('|'));
     session.on('Runtime.consoleAPICalled', ({ context, args: [scriptId] }) => {
       if (context?.startsWith(`${OWNER}#`)) this.announced.push(String(scriptId?.value));
     });
@@ -45,13 +46,26 @@ export class NodeGate implements LoadGate {
         updateGate,
         OWNER,
         wanted,
-        [`^${OWN_SCHEME}`, ...this.internalUrls].join('|'),
+        this.internalUrls.source,
         wantedFileTest(),
         nativeBinding,
       );
     }
     const mayWantWasm = wanted.files.some((file) => !/\.[cm]?jsx?$/.test(file));
     await Promise.all([this.updating, mayWantWasm && this.holdInstantiations()]);
+  }
+
+  /** Whether the gate would have held one of these scripts, had it been told of `wanted` before they loaded. */
+  wantsAny(scripts: Cdp.Debugger.ScriptParsedEvent[], wanted: WantedScripts): boolean {
+    const own = scripts.filter(({ url }) => url && !this.internalUrls.test(url));
+    if (own.length === 0 || wanted.files.length === 0) return false;
+    const isWanted = wantedFileTest()(load(), { wanted });
+    try {
+      return own.some(({ url, sourceMapURL, length }) => isWanted(url, sourceMapURL, length));
+    } catch {
+      // As in the gate, a map that cannot be judged here is left to the core.
+      return true;
+    }
   }
 
   claim({ hitBreakpoints }: Cdp.Debugger.PausedEvent): Hold | undefined {

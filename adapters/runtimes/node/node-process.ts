@@ -16,6 +16,7 @@ import type { Link } from './transport/link';
 import { threadName } from './in-program/output/packets';
 import { bytesInUse, exitNow, readFileAt, simulateSigterm } from './in-program/process';
 import { nodeRepl } from './repl';
+import { standBy } from './standby';
 import { followWorkers, type WorkerThread } from './transport/workers';
 
 const TRAITS: Traits = {
@@ -69,7 +70,7 @@ export class NodeProcess {
   async debug(): Promise<void> {
     const { host, stopAtStart } = this.options;
     if (this.link.foreign) return debugForeign(this.link, this.options);
-    const { script, pid, isLocal, prepare } = this.link;
+    const { script, pid, isLocal, isLauncher, prepare } = this.link;
     const name = `${script ? nameOf(script) : 'node'} [${pid}]`;
     await Promise.all([
       this.addThread(
@@ -80,6 +81,7 @@ export class NodeProcess {
           mainFile: isLocal && script ? this.released.promise.then(() => script) : undefined,
         },
         0,
+        isLauncher,
       ),
       prepare?.(),
       followWorkers(this.session, host, (worker) => this.debugWorker(worker)),
@@ -100,10 +102,11 @@ export class NodeProcess {
     await Promise.allSettled([evaluateJson(this.session, exitNow)]);
   }
 
-  private async debugWorker({ session, threadId, title }: WorkerThread): Promise<void> {
+  private async debugWorker({ session, threadId, isInternal, title }: WorkerThread): Promise<void> {
     const number = threadId > (this.link.relayThreadId ?? Infinity) ? threadId - 1 : threadId;
     try {
-      await this.addThread(session, { name: `worker ${number}: ${title}` }, threadId);
+      const name = isInternal ? `module hooks [${this.link.pid}]` : `worker ${number}: ${title}`;
+      await this.addThread(session, { name }, threadId, isInternal);
     } finally {
       await this.options.host.configured;
       await session.send('Runtime.runIfWaitingForDebugger');
@@ -114,19 +117,23 @@ export class NodeProcess {
     session: Session,
     own: Pick<TargetSpec, 'name' | 'stopAtStart' | 'mainFile'>,
     threadId: number,
+    standsBy = false,
   ): Promise<void> {
     const { host, output } = this.options;
     const { isLocal, pid, catchUp } = this.link;
-    return host.addTarget({
-      ...own,
-      traits: TRAITS,
-      session,
-      gate: new NodeGate(session, TRAITS.internalUrls),
-      printing: output && { id: threadName(pid, threadId), catchUp },
-      repl: nodeRepl(session, isLocal ? pid : undefined),
-      taskOrigins: taskOrigins(session),
-      bytesInUse: () => evaluateJson(session, bytesInUse),
-      readUrl: (url) => (url.startsWith('file:') ? evaluateJson(session, readFileAt, url) : download(url)),
-    });
+    const gate = new NodeGate(session, TRAITS.internalUrls);
+    const add = (): Promise<void> =>
+      host.addTarget({
+        ...own,
+        traits: TRAITS,
+        session,
+        gate,
+        printing: output && { id: threadName(pid, threadId), catchUp },
+        repl: nodeRepl(session, isLocal ? pid : undefined),
+        taskOrigins: taskOrigins(session),
+        bytesInUse: () => evaluateJson(session, bytesInUse),
+        readUrl: (url) => (url.startsWith('file:') ? evaluateJson(session, readFileAt, url) : download(url)),
+      });
+    return standsBy ? standBy(session, gate, host, add) : add();
   }
 }

@@ -26,12 +26,16 @@ export async function forwardSignals(
   });
   const ended = Promise.allSettled([once(witness, 'close')]);
   const lines = createInterface(witness.stdout);
-  const heard = new Set<string>();
+  /** For each signal, how many of the group's we may still have to hear ourselves. Two in a row can merge into one. */
+  const recent = new Map<string, number>();
   await Promise.race([once(lines, 'line'), ended]);
   lines.on('line', (line) => {
     const [kind, signal] = line.split(' ') as [string, NodeJS.Signals];
-    if (kind === 'heard') heard.add(signal);
-    else if (!heard.delete(signal)) forward(signal);
+    const count = recent.get(signal) ?? 0;
+    if (kind === 'asked') return void (count > 0 || forward(signal));
+    recent.set(signal, count + (kind === 'heard' ? 1 : -1));
+    // Our own copy of the signal is due by now, and a whole turn of the loop later we have asked about it.
+    if (kind === 'heard') setImmediate(() => setImmediate(() => witness.stdin.write(`over ${signal}\n`)));
   });
   // Without a witness, a signal that comes twice is better than one that is lost.
   const ask = (signal: NodeJS.Signals): void =>

@@ -19,7 +19,7 @@ export class ProcessTree {
   /** For the environment of launched processes. By it, those that have left their parent and their group are found. */
   readonly marker = { INDIUM_RUN: basename(this.folder) };
   private readonly streams: Readable[] = [];
-  private readonly pids = new Set<number>();
+  readonly pids = new Set<number>();
   private reaper: { input: Writable; gone: Promise<unknown> } | undefined;
 
   constructor(private readonly onError: (error: Error) => void) {}

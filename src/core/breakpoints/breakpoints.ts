@@ -36,6 +36,8 @@ export class Breakpoints extends EventEmitter<Events> {
   applying = Promise.resolve();
   /** Each running target, with the function that brings it up to date. */
   readonly targets = new Map<TargetBindings, () => Promise<void>>();
+  /** For threads that become targets only once a breakpoint concerns them. */
+  readonly watchers = new Set<() => Promise<void>>();
   private readonly groups = new Map<string, Breakpoint[]>();
   private readonly filtersOf = new Map<string, ExceptionFilter[]>();
   private readonly turnedOffBy = new Set<string>();
@@ -62,7 +64,10 @@ export class Breakpoints extends EventEmitter<Events> {
         const reason = await breakpoint.problem;
         if (reason) this.update(breakpoint, { bound: false, reason });
       }
-      await atMost(SLOW_TARGET_MS, Promise.all([...this.targets.values()].map((update) => update())));
+      await atMost(
+        SLOW_TARGET_MS,
+        Promise.all([...this.targets.values(), ...this.watchers].map((update) => update())),
+      );
     };
     return (this.applying = work());
   }

@@ -119,6 +119,14 @@ export interface TerminalRequest {
 export interface RuntimeHost {
   /** A browser, or a runtime that is to run this local file, has been started and needs nothing from us for a moment. */
   booting(program?: string): void;
+  /** Does what the key `stopOnEntry` does, for a flag that means the same. Call it before the program starts. */
+  stopOnEntry(program: string | undefined): void;
+  /** The files that have a breakpoint. */
+  breakpointFiles(): string[];
+  /** A request to set breakpoints waits for `listener`. Returns the function that removes it. */
+  onBreakpoints(listener: () => Promise<void>): () => void;
+  /** A paused thread has received a signal that it can only handle by running. */
+  signalled(session: CdpSession, signal: string): void;
   /** Resolves once the target has every breakpoint. The adapter then lets it run. */
   addTarget(spec: TargetSpec): Promise<void>;
   /** Resolves when the editor has sent its breakpoints and user code may start. */

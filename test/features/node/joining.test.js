@@ -119,6 +119,135 @@ describe('A process joins', () => {
   });
 });
 
+describe('A launcher, and the thread for module hooks', () => {
+  const threadsOf = async (driver) =>
+    (await driver.request('threads')).threads.map(({ name }) => name.replace(/ \[\d+\]/, ''));
+  const launcher = () =>
+    project({
+      'node_modules/nodemon/bin/nodemon.js': `
+        const child = require('node:child_process').fork('a.js'); // @first
+        require('../../../config.js');
+        try { throw new Error('its own'); } catch {}
+        child.on('exit', () => {
+          process.exitCode = 0; // @end
+        });
+      `,
+      'config.js': 'exports.a = 1; // @first',
+      'a.js': 'exports.a = 1; // @first',
+    });
+  const program = 'node_modules/nodemon/bin/nodemon.js';
+
+  it('stop at a breakpoint in them, or in a file that they load', async () => {
+    const app = launcher();
+    await stopsOnceAt(app, { program }, [program, 'first']);
+    await stopsOnceAt(app, { program }, ['config.js', 'first']);
+  });
+
+  it('are shown only once a breakpoint concerns them, and stop at no exception before @slow', async () => {
+    const app = launcher();
+    const driver = await new DapDriver().command(
+      app,
+      { program },
+      { breakpoints: [app.at('a.js', 'first')], exceptions: 'all' },
+    );
+    await stopsAt(driver, app.at('a.js', 'first'));
+    assert.deepEqual(await threadsOf(driver), ['a.js']);
+    await driver.request('setExceptionBreakpoints', { filters: [] });
+    await driver.addBreakpoint(app.at(program, 'end'));
+    await driver.resume();
+    await stopsAt(driver, app.at(program, 'end'));
+    await driver.resume();
+    assert.equal(await driver.finished(), 0);
+  });
+
+  it('as with the real nodemon @slow', async () => {
+    const app = project({ 'a.js': '' });
+    const file = require.resolve('nodemon/bin/nodemon.js');
+    const line =
+      fs
+        .readFileSync(file, 'utf8')
+        .split('\n')
+        .findIndex((text) => text.includes('cli.parse')) + 1;
+    const config = { program: file, args: ['--no-update-notifier', 'a.js'] };
+    await stopsAt(await new DapDriver().command(app, config, { breakpoints: [{ file, line }] }), {
+      file,
+      line,
+    });
+  });
+
+  it('as in a hook that module.register has loaded @slow', async () => {
+    const app = project({
+      'hooks.mjs': `
+        export const loaded = true; // @first
+        export function load(url, context, next) {
+          return next(url, context); // @load
+        }
+      `,
+      'main.mjs':
+        "import { register } from 'node:module';\nregister('./hooks.mjs', import.meta.url);\nawait import('./a.mjs');",
+      'a.mjs': 'export const a = 1; // @first',
+    });
+    await stopsOnceAt(
+      app,
+      { program: 'main.mjs' },
+      ['hooks.mjs', 'first'],
+      ['hooks.mjs', 'load'],
+      ['a.mjs', 'first'],
+    );
+  });
+});
+
+describe('One line names NODE_OPTIONS for a process that nothing has reached @slow', () => {
+  before(needsPosix);
+  const launch = (code) => {
+    const app = project({ 'a.js': `${code} // @first` });
+    const command = `NODE_OPTIONS=--no-warnings ${NODE} a.js`;
+    return new DapDriver().command(app, { command }, { breakpoints: [app.at('a.js', 'first')] });
+  };
+
+  it('while it runs', async function () {
+    if (process.platform !== 'linux') this.skip();
+    await (
+      await launch('setInterval(() => {}, 1000);')
+    ).logged(/^node a\.js \[\d+\] is not debugged: .*NODE_OPTIONS/);
+  });
+
+  it('when it has ended', async () => {
+    const driver = await launch('0;');
+    await driver.finished();
+    assert.match(driver.output('console'), /^[^\n]*NODE_OPTIONS[^\n]*\n$/);
+  });
+});
+
+describe('A launch @slow', () => {
+  it('stops at the start under --inspect-brk', async () => {
+    const app = project({ 'a.js': 'exports.a = 1; // @first' });
+    for (const config of [
+      { runtimeArgs: ['--inspect-brk=9229'], program: 'a.js' },
+      { runtimeArgs: ['--inspect-brk', 'a.js'] },
+    ]) {
+      const driver = await new DapDriver().command(app, config);
+      assert.equal((await stopsAt(driver, app.at('a.js', 'first'))).reason, 'entry');
+      await driver.resume();
+      assert.equal(await driver.finished(), 0);
+    }
+  });
+
+  it('says if the TypeScript program, or a file that it imports, has been edited since its build', async () => {
+    const app = project({ 'src/a.ts': "import './b';", 'src/b.ts': 'export const b = 1;' }).tsc();
+    const said = async () => (await stopsOnceAt(app, { program: 'src/a.ts' })).output();
+    const edit = (name) => {
+      const later = new Date(Date.now() + 5000);
+      fs.utimesSync(app.write({ [name]: `${app.read(name)}\nconsole.log(1);` }).path(name), later, later);
+    };
+    assert.equal(await said(), '');
+    edit('src/b.ts');
+    assert.match(await said(), /^\S+b\.ts has changed since the last build, so a\.js runs the older code/);
+    edit('src/a.ts');
+    assert.match(await said(), /^\S+a\.ts and 1 more have changed since the last build/);
+  });
+});
+
 describe('A process of another user runs, and one line says that it is not debugged @slow', () => {
   before(function () {
     if (process.geteuid?.() !== 0) this.skip();

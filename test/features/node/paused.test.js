@@ -109,23 +109,71 @@ describe('Workers that are terminated', () => {
 describe('A signal', () => {
   before(needsPosix);
 
+  const listening = () =>
+    project({
+      'main.js': `
+        for (const name of ['SIGINT', 'SIGUSR2'])
+          process.once(name, () => {
+            console.log('got', name);
+            process.kill(process.pid, name); // @handler
+          });
+        setInterval(() => {}, 1000);
+        console.log('ready'); // @stop
+      `,
+    });
+
+  it('resumes a paused program that listens for it, as Ctrl-C does in a terminal', async () => {
+    const app = listening();
+    const env = { HOME: app.dir };
+    const breakpoints = [app.at('main.js', 'stop'), app.at('main.js', 'handler')];
+    const driver = await new DapDriver({ env }).listen(app, { breakpoints });
+    const command = start(process.execPath, [CLI, 'run', 'node', 'main.js'], {
+      cwd: app.dir,
+      env: { ...process.env, ...env },
+    });
+    await stopsAt(driver, breakpoints[0]);
+    process.kill(-command.pid, 'SIGINT');
+    await driver.logged(/has received SIGINT/);
+    await stopsAt(driver, breakpoints[1]);
+    await driver.resume();
+    assert.deepEqual([await command.closed, command.text], ['SIGINT', 'ready\ngot SIGINT\n']);
+  });
+
+  it('by which nodemon restarts a paused program takes effect @slow', async () => {
+    const app = listening().withPackages();
+    const stop = app.at('main.js', 'stop');
+    const config = {
+      runtimeExecutable: 'nodemon',
+      runtimeArgs: ['--no-update-notifier', '--verbose'],
+      program: 'main.js',
+    };
+    const driver = await new DapDriver().command(app, config, { breakpoints: [stop] });
+    const before = await stopsAt(driver, stop);
+    await driver.logged(/watching \d+ file/);
+    app.write({ 'main.js': app.read('main.js') });
+    assert.notEqual((await stopsAt(driver, stop)).threadId, before.threadId);
+    assert.equal(driver.output('stdout').match(/got SIGUSR2/g).length, 1);
+  });
+
   it('to the group of indium run, or to it alone, reaches the program once @slow', async () => {
     const app = project({
       'main.js': `
         let count = 0;
-        process.on('SIGTERM', () => console.log('term', ++count));
-        process.on('SIGUSR2', () => process.exit(count));
-        console.log('term', 0, setInterval(() => {}, 1000) && '');
+        process.on('SIGTERM', () => count++);
+        process.on('SIGHUP', () => setImmediate(() => console.log('terms', count)));
+        process.stdin.resume();
+        console.log('terms', count);
       `,
     });
     const env = { ...process.env, HOME: project().dir };
     const command = start(process.execPath, [CLI, 'run', 'node', 'main.js'], { cwd: app.dir, env });
-    for (let sent = 0; sent < 40; sent++) {
-      await command.printed(new RegExp(`term ${sent}\\b`));
-      process.kill(sent % 4 === 3 ? command.pid : -command.pid, 'SIGTERM');
+    const counts = () => command.text.match(/(?<=terms )\d+/g).map(Number);
+    await command.printed(/terms/);
+    for (let sent = 1; sent <= 40; sent++) {
+      process.kill(-command.pid, 'SIGTERM');
+      command.kill('SIGHUP');
+      await command.printed(new RegExp(`(terms \\d+\\n){${sent + 1}}`));
     }
-    await command.printed(/term 40\b/);
-    command.kill('SIGUSR2');
-    assert.equal(await command.closed, 40);
+    assert.deepEqual(counts(), [...Array(41).keys()]);
   });
 });

@@ -16,7 +16,10 @@ interface Gate {
 }
 
 /** The bundle of `wanted-scripts.ts`. */
-export type MakeTest = (require: typeof process.getBuiltinModule, gate: Gate) => WantedFileTest;
+export type MakeTest = (
+  require: typeof process.getBuiltinModule,
+  gate: Pick<Gate, 'wanted'>,
+) => WantedFileTest;
 
 export function removeGate(owner: string): void {
   const key = Symbol.for('indium.gate');

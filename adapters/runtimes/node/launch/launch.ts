@@ -19,6 +19,8 @@ import { JoinServer, PRELOAD } from '../transport/join-server';
 import { ProgramOutput } from '../output/program-output';
 import { OBSTACLES } from '../in-program/preload/contract';
 import { otherRuntime, wordsOf } from '../in-program/preload/environment';
+import { isNode } from '../in-program/preload/node-flags';
+import { REPLACED_OPTIONS, reportMissed } from './missed-processes';
 import { freePort } from '../transport/sockets';
 
 /** What a program gets between SIGTERM and SIGKILL when it is ended by force. */
@@ -47,6 +49,7 @@ export class LaunchedNode implements Runtime {
   private restarts = 0;
   private readonly stopped = new AbortController();
   private rootPid: number | undefined;
+  private stopLooking: (() => void) | undefined;
 
   constructor(
     private readonly launch: NodeLaunch,
@@ -94,7 +97,19 @@ export class LaunchedNode implements Runtime {
       this.host.notice(
         'This editor has no terminal to offer, so the program runs without one and cannot read its input.',
       );
+    if (command.breaksAtStart) this.host.stopOnEntry(this.launch.program);
     this.command = noDebug || this.port ? command : await this.prepared(command);
+  }
+
+  private async warnIfStale({ program: built }: Command): Promise<void> {
+    const { program } = this.launch;
+    if (!program || !built || built === program) return;
+    const [first, ...others] = (await import('./built-program')).editedSources(program, built);
+    const more = others.length > 0 ? ` and ${others.length} more have` : ' has';
+    if (first)
+      this.host.notice(
+        `${first}${more} changed since the last build, so ${nameOf(built)} runs the older code. Build again.`,
+      );
   }
 
   /** The command, with what makes its processes wait for us. */
@@ -118,7 +133,9 @@ export class LaunchedNode implements Runtime {
     const debugged = { ...command, debugging: { preload: PRELOAD, options } };
     const obstacle = runtime ?? obstacleTo(debugged);
     if (obstacle)
-      this.host.notice(`${nameOf(program ?? words[0] ?? '')} is not debugged: ${OBSTACLES[obstacle]}.`);
+      this.joinServer.explain(
+        `${nameOf(program ?? words[0] ?? '')} is not debugged: ${OBSTACLES[obstacle]}.`,
+      );
     options.noted = !!obstacle;
     return debugged;
   }
@@ -129,7 +146,7 @@ export class LaunchedNode implements Runtime {
 
   async terminate(): Promise<number | undefined> {
     this.terminating = true;
-    const debugged = [...this.joinServer.processes];
+    const debugged = this.joinServer.programs;
     // Launchers such as npm pass a signal on, and a second one cuts many a clean-up short. So they come last,
     // and so does a `tee` that the program still writes to.
     if (debugged.length > 0) {
@@ -149,9 +166,11 @@ export class LaunchedNode implements Runtime {
   async stop(kill: boolean): Promise<void> {
     this.stopped.abort();
     if (!this.inTerminal) await Promise.allSettled([this.starting]);
+    this.stopLooking?.();
     // Killed before we disconnect, or a paused program would run on for a moment.
     if (kill) await this.tree.kill(this.exited, this.terminating ? 0 : GRACE_MS);
     await this.joinServer.close();
+    if (this.exit && !this.terminating) this.reportIfNoneJoined();
     const drained = this.output.finish();
     if (kill) await atMost(LAST_OUTPUT_MS, drained);
     else this.tree.abandonStreams(this.output.readers);
@@ -163,7 +182,11 @@ export class LaunchedNode implements Runtime {
     const { command, host } = this;
     if (!command) return;
     const { exited } = await this.startCommand(command);
+    // While Node boots, so that it costs no time.
+    host.background(this.warnIfStale(command));
     if (this.port) host.background(this.attachTo(this.port, exited));
+    if (command.debugging && this.launch.childProcesses)
+      this.stopLooking ??= reportMissed(this.tree, this.joinServer);
     this.exited = exited.then((code) => {
       this.exit = { code };
       this.endIfOver();
@@ -218,13 +241,20 @@ export class LaunchedNode implements Runtime {
   }
 
   private endIfOver(): void {
-    if (!this.joinServer.isEmpty) return;
-    this.allEnded.resolve();
-    if (!this.exit || this.terminating) return;
+    if (this.joinServer.programs.length === 0) this.allEnded.resolve();
+    if (!this.joinServer.isEmpty || !this.exit || this.terminating) return;
     const { restart } = this.launch;
     if (this.exit.code && restart && this.restarts++ < restart.maxAttempts)
       this.host.background(this.startAgain(restart.delay));
     else this.host.ended(this.exit.code);
+  }
+
+  /** A process that ends at once is never found by `reportMissed`. Without a breakpoint, nothing was missed. */
+  private reportIfNoneJoined(): void {
+    const { debugging, line, executable } = this.command ?? {};
+    if (!debugging || (line === undefined && isNode(executable ?? '')) || this.joinServer.hasAnswered) return;
+    if (this.host.breakpointFiles().length > 0)
+      this.host.notice(`No Node process has been debugged. If one has run, ${REPLACED_OPTIONS}.`);
   }
 
   private async startAgain(delay: number): Promise<void> {
@@ -258,7 +288,7 @@ export class LaunchedNode implements Runtime {
   /** A stray `--inspect-brk` in an npm script holds its process before our preload can announce it. */
   private onInspector(url: string): void {
     const local = /^ws:\/\/(127\.0\.0\.1|0\.0\.0\.0|localhost|\[::1?\]):/.test(url);
-    if (local && !this.port && (this.launch.childProcesses || this.joinServer.isEmpty))
+    if (local && !this.port && (this.launch.childProcesses || this.joinServer.programs.length === 0))
       this.host.background(this.joinServer.visit(url, this.expectsPorts));
   }
 }

@@ -28,6 +28,8 @@ export interface JoinListener {
 /** The Node processes that join a run through the preload, each debugged before it runs. */
 export class JoinServer {
   readonly processes = new Set<NodeProcess>();
+  /** Whether a program has joined, or the user has been told why one has not. */
+  hasAnswered = false;
   private server: Server | undefined;
   private stopNotes: (() => void) | undefined;
   private closed = false;
@@ -41,6 +43,11 @@ export class JoinServer {
     return this.processes.size === 0;
   }
 
+  /** The processes that are not launchers. */
+  get programs(): NodeProcess[] {
+    return [...this.processes].filter(({ link }) => !link.isLauncher);
+  }
+
   /** Returns what the preload of a process must be told, for it to join. */
   async open(childProcesses: boolean): Promise<PreloadOptions & { session: SessionAddress }> {
     const { folder, trace, host, output } = this.options;
@@ -49,7 +56,7 @@ export class JoinServer {
     );
     this.server = server;
     const session = { folder, socket: path, childProcesses, adapterPid: process.pid, user: currentUser() };
-    this.stopNotes = followNotes(session, host);
+    this.stopNotes = followNotes(session, (text) => this.explain(text));
     return { session, streams: output ? [0, 1, 2] : [] };
   }
 
@@ -75,6 +82,12 @@ export class JoinServer {
     await link.hangUp();
   }
 
+  /** Tells the user why a process is not debugged. */
+  explain(text: string): void {
+    this.hasAnswered = true;
+    this.options.host.notice(text);
+  }
+
   /** Lets every process run on without us. */
   async close(): Promise<void> {
     this.closed = true;
@@ -88,6 +101,7 @@ export class JoinServer {
     if (this.closed) return link.hangUp();
     const debuggee = new NodeProcess(link, this.options);
     this.processes.add(debuggee);
+    this.hasAnswered ||= !link.isLauncher;
     if (link.isLocal) this.listener.joined?.(link.pid);
     void link.session.closed.then(() => {
       this.processes.delete(debuggee);

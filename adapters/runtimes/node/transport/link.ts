@@ -7,6 +7,8 @@ export interface Link {
   foreign?: string;
   pid: number;
   script: string | undefined;
+  /** Its name suggests that it only starts other programs, as npm does. */
+  isLauncher?: boolean;
   /** Whether it shares our files and process ids. A container may share the one without the other. */
   isLocal: boolean;
   /** Workers after this one have an id that is one higher than without the debugger. */

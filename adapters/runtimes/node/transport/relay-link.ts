@@ -4,7 +4,7 @@ import type { RuntimeHost, Trace } from '../../../../src/core/adapter-kit';
 import type { Session } from '../../cdp/session';
 import { Tunnel } from '../../cdp/tunnel';
 import type { Link } from './link';
-import { CATCH_UP, NOTE_EVENT, type Greeting } from '../in-program/preload/contract';
+import { CATCH_UP, NOTE_EVENT, SIGNAL_EVENT, type Greeting } from '../in-program/preload/contract';
 import { onLines } from '../in-program/preload/lines';
 import { signalEndsProcess } from '../in-program/process';
 
@@ -53,6 +53,7 @@ export function acceptRelay(
     return new Promise((resolve) => socket.end(resolve));
   };
   session.on(NOTE_EVENT, ({ text }) => host.notice(text));
+  session.on(SIGNAL_EVENT, ({ name }) => host.signalled(session, name));
   let exits: string[] = [];
   session.on('Debugger.paused', ({ hitBreakpoints }) => {
     if (hitBreakpoints?.some((id) => exits.includes(id))) void hangUp();

@@ -6,6 +6,8 @@ import { workerSession } from './worker-termination';
 export interface WorkerThread {
   session: Session;
   threadId: number;
+  /** Node has started it for itself, as it does for module hooks. */
+  isInternal: boolean;
   /** The name that the program has given it, or else its file's. */
   title: string;
 }
@@ -25,14 +27,18 @@ export async function followWorkers(
     );
     const { session } = tunnel;
     tunnels.set(sessionId, tunnel);
-    // Node runs module hooks in a thread of its own.
-    if (url.startsWith('node:') || url.startsWith('internal/') || /preload[\\/]relay\.js$/.test(url))
+    if (/preload[\\/]relay\.js$/.test(url))
       return host.background(session.send('Runtime.runIfWaitingForDebugger'));
     const given = title.replace(/^\[worker \d+\]\s*(WorkerThread$)?/, '');
     // `workerId` only counts attachments.
     const threadId = Number(/^\[worker (\d+)\]/.exec(title)?.[1] ?? workerId);
     host.background(
-      debug({ session, threadId, title: given || (url && !url.startsWith('data:') ? nameOf(url) : 'eval') }),
+      debug({
+        session,
+        threadId,
+        isInternal: /^(node:|internal\/)/.test(url),
+        title: given || (url && !url.startsWith('data:') ? nameOf(url) : 'eval'),
+      }),
     );
   });
   main.on('NodeWorker.receivedMessageFromWorker', ({ sessionId, message }) =>

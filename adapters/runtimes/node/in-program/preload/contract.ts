@@ -46,6 +46,7 @@ export interface Listing {
 export interface Greeting {
   pid: number;
   script: string | undefined;
+  isLauncher: boolean;
   relayThreadId: number;
 }
 

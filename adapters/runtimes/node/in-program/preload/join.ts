@@ -10,9 +10,9 @@ import { hasFlag, optionsInEnvFiles, optionWords } from './node-flags';
 import { note } from './notes';
 import { startRelay } from './start-relay';
 
-/** Programs that only start other programs. They would clutter the list of threads, and run slower. */
+/** Programs that as a rule only start others. They join too, and `standby.ts` tells what this name changes. */
 const LAUNCHERS =
-  /[\\/]((npm|npx)(-cli)?|yarn(pkg|-[\d.]+)?|pnp[mx]|corepack|nodemon|indium|cross-env|concurrently|tsx|tsx[\\/]dist[\\/]cli)(\.[cm]?js)?$/;
+  /[\\/]((npm|npx)(-cli)?|yarn(pkg|-[\d.]+)?|pnp[mx]|corepack|nodemon|turbo|indium|cross-env|concurrently|tsx|tsx[\\/]dist[\\/]cli)(\.[cm]?js)?$/;
 
 /** Nothing can listen on port 0, so a program that tries this address is refused at once. */
 const INSPECTOR_URL = 'ws://127.0.0.1:0/indium';
@@ -73,17 +73,18 @@ export function joinSession(options: PreloadOptions, preload: string): void {
       configurable: true,
       writable: true,
     });
-  const launcher = isMainThread && (isOnlyParent() || isLauncher());
+  const onlyParent = isMainThread && isOnlyParent();
+  const launcher = onlyParent || (isMainThread && isLauncher());
   const followsChildren = !session || session.childProcesses || launcher;
   if (followsChildren) keepInChildren(preload, options);
   if (uninvited) leaveEnvironment(preload, { INDIUM_RUN: undefined });
   else if (!followsChildren) leaveEnvironment(preload);
-  if (launcher || !session) return;
+  if (onlyParent || !session) return;
   captureOutput(session.folder, options);
   if (isMainThread) {
     noteLostOptions(session);
     lightenAsyncStacks();
-    startRelay(session, streams);
+    startRelay(session, streams, launcher);
   }
   showInspectorUrl(session);
 }

@@ -65,9 +65,9 @@ function warmUpDebugger(): void {
 }
 
 /** Returns when the adapter lets the program run, or is not there. The inspector is served meanwhile. */
-export function startRelay(session: SessionAddress, streams: number[]): void {
+export function startRelay(session: SessionAddress, streams: number[], isLauncher: boolean): void {
   const state = new Int32Array(new SharedArrayBuffer(4));
-  const greeting = { pid: process.pid, script: process.argv[1] };
+  const greeting = { pid: process.pid, script: process.argv[1], isLauncher };
   const listeners = new Int32Array(new SharedArrayBuffer(4 * ENDING_SIGNALS.length));
   const relay = startUnannounced({ session, greeting, state, listeners });
   relay.on('error', (error) => noteUndebugged(session, `Process ${process.pid}`, error.message)).unref();
@@ -80,7 +80,7 @@ export function startRelay(session: SessionAddress, streams: number[]): void {
   useRelayForNotes((text) => relay.postMessage({ note: text }));
   // Taken now, because the program may stub it.
   const stdin = Reflect.getOwnPropertyDescriptor(process, 'stdin');
-  const hasNoInput = streams.includes(0) && isEmptyInput();
+  const hasNoInput = !isLauncher && streams.includes(0) && isEmptyInput();
   const hasReadEmptyInput = (): boolean =>
     hasNoInput && !!(stdin?.get?.call(process) as Readable | undefined)?.readableEnded;
   // The last console calls must get out. And with a session still open, Node would say so on stderr.
