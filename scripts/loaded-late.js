@@ -8,6 +8,7 @@ module.exports = [
   'picomatch',
   'shell-quote',
   'source-map',
+  'sucrase',
   'wasmparser/dist/cjs/WasmDis',
   'wasmparser/dist/cjs/WasmParser',
 ];

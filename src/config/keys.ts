@@ -47,6 +47,14 @@ export const COMMON_KEYS = {
   resolveSourceMapLocations: key(texts, 'Globs for the scripts whose source maps are used (all).'),
   skipFiles: key(texts, "Globs for code that stepping passes through. Node's internals always are."),
   smartStep: key(flag, 'Whether stepping passes through code that the compiler added (true).'),
+  customDescriptionGenerator: key(
+    text,
+    'Code that gives the text of an object. It has the object as this, and the usual text as defaultValue.',
+  ),
+  customPropertiesGenerator: key(
+    text,
+    'Code that gives the object whose properties are shown in place of those of this.',
+  ),
   showAsyncStacks: key(
     v.union([v.boolean(), v.record(v.string(), v.unknown())], 'true or false'),
     'By default, stacks show what awaits a call and where its callback was set up. True records more, and is slow in Node.',

@@ -226,6 +226,7 @@ function sharedSettings(
     skipFiles: skipFiles.filter((glob) => !glob.includes('<node_internals>')).map((glob) => paths.path(glob)),
     polite: (keys.killBehavior ?? 'forceful') !== 'forceful',
     smartStep: keys.smartStep ?? true,
+    generators: { description: keys.customDescriptionGenerator, properties: keys.customPropertiesGenerator },
     asyncStacks: keys.showAsyncStacks === undefined ? 'light' : keys.showAsyncStacks ? 'full' : 'none',
   };
 }

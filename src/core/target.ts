@@ -55,7 +55,7 @@ export class Target {
     const { name, session, repl } = spec;
     [this.name, this.session] = [name, session];
     const scripts = (this.scripts = new Scripts(sourceRules.environmentOf(spec), spec.traits));
-    const realms = (this.realms = new Realms(session, scripts, reporter));
+    const realms = (this.realms = new Realms(session, scripts, reporter, settings.generators));
     const binder = (this.binder = new Binder(spec, scripts, breakpoints, settings));
     this.exceptions = new Exceptions(session, scripts, breakpoints, binder, reporter);
     const rules = (this.pauseRules = new PauseRules(spec, scripts, binder, breakpoints, this.exceptions));

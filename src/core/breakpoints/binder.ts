@@ -17,6 +17,7 @@ import { entrySites } from './sites/entry-sites';
 import { functionSites } from './sites/function-sites';
 import { isUnreadable, originsOf } from './sites/origins';
 import { sitesFrom } from './sites/placement';
+import { siteFor } from './return-value';
 import { combine, conditionAt } from './rules';
 import type { Site } from './sites/site';
 import type { Binding, TargetBindings, Placement } from './status';
@@ -232,7 +233,8 @@ export class Binder implements TargetBindings {
       if (sites.length === 0 && origin.entry && !script.isWasm)
         return { script, sites: [], isUnreadable: await isUnreadable(origin) };
       const conditions = await Promise.all(sites.map((site) => conditionAt(breakpoint, site)));
-      return { script, sites: sites.map((site, index) => ({ ...site, condition: conditions[index] ?? '' })) };
+      const moved = await Promise.all(sites.map((site) => siteFor(breakpoint, site)));
+      return { script, sites: moved.map((site, index) => ({ ...site, condition: conditions[index] ?? '' })) };
     } catch (error) {
       if (error instanceof RuntimeRefusal) return { script, sites: [], refusal: error.message };
       throw error;

@@ -7,7 +7,7 @@ import type { Cdp, CdpSession } from '../runtime/session';
 import type { Scripts } from '../sources/scripts/scripts';
 import { keepNewest } from '../support/collections';
 import { messageOf, unlessGone } from '../support/errors';
-import { parseIfValid } from '../support/syntax';
+import { parseIfValid, toJavaScript } from '../support/syntax';
 import type { Target } from '../target';
 import { evaluateForValue } from '../values/reading/quick-evaluation';
 import { previewOf } from '../values/formatting/preview';
@@ -53,7 +53,7 @@ async function watchProperty(
   // The condition sees the object as `this` and the value as `value`; one that throws stops.
   const source = `function (key, options) {
     let count = 0;
-    const holds = (value) => { try { return (${condition || 'true'}\n); } catch { return true; } };
+    const holds = (value) => { try { return ${await toJavaScript(`(${condition || 'true'}\n)`, false)}; } catch { return true; } };
     const passes = (value) => holds(value) && (count++, ${(hitCondition && hitTest(hitCondition)) || 'true'});
     return (${trapProperty.toString()}).call(this, key, options, passes);
     //# sourceURL=${WATCH_URL}

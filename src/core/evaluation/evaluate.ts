@@ -8,11 +8,14 @@ import {
   evaluateForValue,
   explainTimeout,
   generatedCode,
+  inFrame,
+  typedCode,
   evaluateQuickly,
   QUICK,
   evaluateGeneratedQuickly,
   withQuickDeadline,
 } from '../values/reading/quick-evaluation';
+import { withDeclared } from '../values/reading/declared';
 import { inspect } from '../values/inspect';
 import type { Outcome, Realm } from '../values/reading/realm';
 import type { Realms } from '../values/reading/realms';
@@ -22,7 +25,8 @@ import { LINE, PRINT, type ReadBudget } from '../values/reading/shape-reader';
 import type { Value } from '../values/value';
 import { hoverCode, isPlainChain } from './hover';
 import { ReplInput, RUNAWAY_MS, type ReplThread } from './repl-input';
-import { withReplNames } from './repl-rewrite';
+import { declarationsAtStop, withReplNames } from './repl-rewrite';
+import { withTypedNames } from './typed-names';
 
 const LAST_RESULT_GROUP = 'last-result';
 
@@ -67,10 +71,11 @@ export class Evaluator {
     const realm = this.realmOf(frame, purpose);
     const present = async ({ result, exceptionDetails }: Outcome): Promise<Evaluation> => {
       const path = result.objectId && (await pathOf(realm, input, result, purpose));
-      return {
-        value: await inspect(realm, result, path, BUDGETS[purpose]),
-        threw: exceptionDetails !== undefined,
-      };
+      const value = await inspect(realm, result, path, BUDGETS[purpose]);
+      if (!exceptionDetails) return { value, threw: false };
+      const generate = async (name: string): Promise<string> =>
+        withReplNames(realm, await generatedCode(realm, name), this.thread.repl, this.lastResult);
+      return { value: await withTypedNames(value, await typedCode(realm, input), generate), threw: true };
     };
     if (purpose === 'repl') return untilAborted(this.runInRepl(realm, input, signal).then(present), signal);
     const { stop } = this.thread.execution;
@@ -85,12 +90,15 @@ export class Evaluator {
     const { thread } = this;
     const assigned = await assignPin(realm, input);
     if (assigned) return { result: assigned };
-    const code = await withReplNames(realm, await generatedCode(realm, input), thread.repl, this.lastResult);
+    const { names, rest } = await declarationsAtStop(realm, await typedCode(realm, input));
+    const generated = await inFrame(realm, await withDeclared(realm, rest, names));
+    const code = await withReplNames(realm, generated, thread.repl, this.lastResult);
     // What the user calls must meet the breakpoints that they set before.
     if (!realm.pause) await thread.breakpointsInPlace();
     const run = (settled: string): Promise<Outcome> => new ReplInput(thread, realm, signal).run(settled);
-    const outcome = await withAwaitsSettled(realm, code, QUICK, run).catch(explainTimeout(RUNAWAY_MS));
+    const outcome = await withAwaitsSettled(realm, input, code, QUICK, run).catch(explainTimeout(RUNAWAY_MS));
     if (outcome.exceptionDetails) return outcome;
+    for (const name of names) realm.pause?.declared.set(name, realm.frame);
     if (outcome.result.objectId) this.realms.release(LAST_RESULT_GROUP);
     this.lastResult = retain(realm.session, outcome.result, LAST_RESULT_GROUP);
     thread.reporter.background(this.lastResult);
@@ -106,12 +114,12 @@ async function hover(
   place: Location | undefined,
 ): Promise<Outcome> {
   const placed = frame && place && (await hoverCode(input, place, [frame, ...(stop?.frames ?? [])]));
-  const code = placed?.code ?? (await generatedCode(realm, input));
-  const harmless = await evaluateGeneratedQuickly(placed?.realm ?? realm, code, true);
+  const code = placed?.code ?? (await inFrame(realm, await typedCode(realm, input)));
+  const harmless = await evaluateGeneratedQuickly(placed?.realm ?? realm, input, code, true);
   if (harmless.result.className !== 'EvalError' || !(await isPlainChain(input))) return harmless;
   // Only a getter or a proxy can have had the effect, and the user has pointed at its value.
   if (realm.pause) realm.pause.writes++;
-  return evaluateGeneratedQuickly(placed?.realm ?? realm, code, false);
+  return evaluateGeneratedQuickly(placed?.realm ?? realm, input, code, false);
 }
 
 /** An expression for the result. Only a watch is meant to run again, and a hover may mean a hidden variable. */

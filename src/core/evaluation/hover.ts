@@ -7,8 +7,8 @@ import { fromCdp, type Position } from '../sources/position';
 import type { Script } from '../sources/scripts/script';
 import type { Location } from '../sources/files/source';
 import { remember } from '../support/collections';
-import { parseIfValid, type AnyNode } from '../support/syntax';
-import { generatedCode } from '../values/reading/quick-evaluation';
+import { parseIfValid, toJavaScript, type AnyNode } from '../support/syntax';
+import { inFrame, typedCode } from '../values/reading/quick-evaluation';
 import { listProperties } from '../values/reading/properties';
 import { hold, type Realm } from '../values/reading/realm';
 import type { Remote } from '../values/reading/remote';
@@ -23,7 +23,7 @@ export async function isPlainChain(input: string): Promise<boolean> {
     if (node.type === 'MemberExpression') return isChain(node.object) && isChain(node.property);
     return ['Identifier', 'PrivateIdentifier', 'ThisExpression', 'Literal'].includes(node.type);
   };
-  const [only, ...others] = (await parseIfValid(input))?.body ?? [];
+  const [only, ...others] = (await parseIfValid(await toJavaScript(input, false)))?.body ?? [];
   return only?.type === 'ExpressionStatement' && others.length === 0 && isChain(only.expression);
 }
 
@@ -52,7 +52,7 @@ export async function hoverCode(
       scopes.find(({ bindings }) => bindings.has(name));
     const differing = free.filter((name) => owner(there, name) !== owner(here, name));
     if (differing.length === 0 && (there[0] === here[0] || free.length === 0))
-      return { realm, code: await generatedCode(realm, input) };
+      return { realm, code: await inFrame(realm, await typedCode(realm, input)) };
     missing = differing.find((name) => !here.includes(owner(there, name) ?? root));
     if (missing !== undefined) continue;
     const sources = new Map<string, string>();

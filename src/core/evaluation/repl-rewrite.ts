@@ -1,9 +1,10 @@
 // What the REPL adds to the language: `$_`, modules where global code has none, and declarations that last.
 import { replaceVariables } from '../compiled/names/rewrite';
 import { scopesOf } from '../compiled/names/scopes';
+import { AGENT, AGENT_KEY } from '../runtime/agent';
 import type { ReplSupport } from '../runtime/runtime';
 import { applyEdits, parseIfValid, walk, type AnyNode, type Edit, type Program } from '../support/syntax';
-import { hold, type Realm } from '../values/reading/realm';
+import { hold, runCode, type Realm } from '../values/reading/realm';
 import type { Remote } from '../values/reading/remote';
 
 export async function withReplNames(
@@ -34,18 +35,46 @@ export async function withReplNames(
   return applyEdits(code, edits);
 }
 
-/** The names that top-level `let`, `const` and `class` declare, and the code with assignments in their place. */
-export function splitDeclarations(program: Program, code: string): { names: string[]; rest: string } {
+/**
+ * The names that top-level `let`, `const` and `class` declare, and the code with assignments in their place.
+ * With `all`, the same goes for `var` and `function`.
+ */
+export function splitDeclarations(
+  program: Program,
+  code: string,
+  all = false,
+): { names: string[]; rest: string } {
   const textOf = ({ start, end }: AnyNode): string => code.slice(start, end);
+  let hoisted = '';
   const edits = program.body.flatMap((node): Edit[] => {
     const { start, end } = node;
+    if (node.type === 'FunctionDeclaration' && all) {
+      hoisted += `${node.id.name} = ${textOf(node)}, `;
+      return [{ start, end, text: ';' }];
+    }
     if (node.type === 'ClassDeclaration')
       return [{ start, end, text: `void (${node.id.name} = ${textOf(node)});` }];
-    if (node.type !== 'VariableDeclaration' || node.kind === 'var') return [];
-    return [{ start, end, text: `void (${node.declarations.map(textOf).join(', ')});` }];
+    if (node.type !== 'VariableDeclaration' || (node.kind === 'var' && !all)) return [];
+    const assignments = node.declarations.map((each) =>
+      each.init ? textOf(each) : `${textOf(each)} = void 0`,
+    );
+    return [{ start, end, text: `void (${assignments.join(', ')});` }];
   });
   const isEdited = (offset: number): boolean =>
     edits.some(({ start, end }) => start <= offset && offset < end);
   const names = [...scopesOf(program).bindings].flatMap(([name, offset]) => (isEdited(offset) ? [name] : []));
-  return { names, rest: applyEdits(code, edits) };
+  return { names, rest: (hoisted && `void (${hoisted}0);`) + applyEdits(code, edits) };
+}
+
+/** As `splitDeclarations`, for an input at a stop. Where no agent can be installed, declarations stay as they are. */
+export async function declarationsAtStop(
+  realm: Realm,
+  code: string,
+): Promise<{ names: string[]; rest: string }> {
+  const mayDeclare = realm.pause && /\b(let|const|var|class|function)\b/.test(code);
+  const program = mayDeclare ? await parseIfValid(code) : undefined;
+  const split = program && splitDeclarations(program, code, true);
+  const hasAgent = async (): Promise<unknown> =>
+    (await runCode(realm, `${AGENT} === globalThis.${AGENT_KEY}`, { disableBreaks: true })).result.value;
+  return split?.names.length && (await hasAgent()) ? split : { names: [], rest: code };
 }

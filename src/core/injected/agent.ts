@@ -67,3 +67,18 @@ export function installAgent(key: string, shapeOf: typeof snapshot, rules: Readi
   realm.Reflect.defineProperty(realm, key, { value: agent, configurable: true });
   return agent;
 }
+
+/** As the agent's `check`, for a breakpoint that has only a condition. It tells of one error in each context. */
+export function checkCondition(key: string, id: number, condition: () => unknown): boolean {
+  try {
+    return !!condition();
+  } catch (error) {
+    const realm = globalThis;
+    const node = realm.process as Partial<NodeJS.Process> | undefined;
+    const native = (node?.getBuiltinModule?.('inspector').console ?? realm.console) as ContextConsole;
+    const mark = `${key} failed ${id}`;
+    if (!(mark in native)) native.context?.(key).error(id, error);
+    realm.Reflect.defineProperty(native, mark, { configurable: true });
+    return false;
+  }
+}

@@ -99,15 +99,16 @@ export function headOf(
   return head;
 }
 
-/** For completion. V8 aborts it at the first side effect. */
-export function propertyNames(value: unknown): string[] {
-  const names: string[] = [];
+/** For completion: the own names, then those of each prototype. V8 aborts it at the first side effect. */
+export function propertyNames(value: unknown): string[][] {
+  const { Object, Array, ArrayBuffer } = globalThis;
+  const lists: string[][] = [];
   let object = value === undefined || value === null ? null : (Object(value) as object | null);
-  // The own keys of a list are its indices, and there may be millions.
-  if (typeof value === 'string' || Array.isArray(value) || ArrayBuffer.isView(value))
-    object = Object.getPrototypeOf(object) as object;
+  // The own keys of a list are mostly its indices, and there may be millions.
+  const isList = typeof value === 'string' || Array.isArray(value) || ArrayBuffer.isView(value);
   for (; object; object = Object.getPrototypeOf(object) as object | null) {
-    for (const name of Object.getOwnPropertyNames(object).slice(0, 10_000)) names[names.length] = name;
+    const isLong = isList && lists.length === 0 && (object as unknown[]).length > 10_000;
+    lists[lists.length] = isLong ? [] : Object.getOwnPropertyNames(object).slice(0, 10_000);
   }
-  return names;
+  return lists;
 }

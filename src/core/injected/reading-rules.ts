@@ -33,33 +33,36 @@ export function elementItems(elements: Item[], length: number): Item[] {
 
 export interface Describer {
   /** By the fields of one of the platform's classes, or by one of the object's methods. */
-  way: 'view' | 'inspect' | 'toString';
+  way: 'description' | 'view' | 'inspect' | 'toString';
   /** For a view, this is the class's constructor. */
   method: unknown;
   /** The object or prototype that has the method. */
   holder: object;
 }
 
-/** Finds how an object describes itself. The nearest prototype that has a way decides. No getter runs. */
+/** Finds how an object describes itself. `debug.description` comes first, and after it the nearest prototype that has a way. No getter runs. */
 function describerOf(object: object, readerOf: typeof platformReader): Describer | undefined {
   const { Object, String } = globalThis;
   // The `toString` of these classes says less than we do.
   const plain = /^(Object|(Typed)?Array|Error|Date|RegExp|Number|String|Boolean|Symbol|BigInt)$/;
   // A prototype is no instance of its class, and the class's methods would fail on it.
   if (Object.hasOwn(object, 'constructor')) return undefined;
+  let nearest: Describer | undefined;
   for (let holder: object | null = object; holder; holder = Object.getPrototypeOf(holder) as object | null) {
-    const own = (key: PropertyKey): unknown => Object.getOwnPropertyDescriptor(holder, key)?.value;
+    const own = (key?: PropertyKey): unknown => key && Object.getOwnPropertyDescriptor(holder, key)?.value;
     // V8 takes `Symbol.for` for a side effect (Node 20).
-    const customKey = Object.getOwnPropertySymbols(holder).find(
-      (key) => String(key) === 'Symbol(nodejs.util.inspect.custom)',
-    );
-    const [maker, custom, toString] = [own('constructor'), customKey && own(customKey), own('toString')];
-    if (readerOf(holder)) return { way: 'view', method: maker, holder };
-    if (typeof custom === 'function') return { way: 'inspect', method: custom, holder };
-    if (typeof toString === 'function' && !(typeof maker === 'function' && plain.test(maker.name)))
-      return { way: 'toString', method: toString, holder };
+    const symbols = Object.getOwnPropertySymbols(holder);
+    const named = (name: string): unknown => own(symbols.find((key) => String(key) === `Symbol(${name})`));
+    const [description, custom] = [named('debug.description'), named('nodejs.util.inspect.custom')];
+    if (typeof description === 'function') return { way: 'description', method: description, holder };
+    if (nearest) continue;
+    const [maker, toString] = [own('constructor'), own('toString')];
+    if (readerOf(holder)) nearest = { way: 'view', method: maker, holder };
+    else if (typeof custom === 'function') nearest = { way: 'inspect', method: custom, holder };
+    else if (typeof toString === 'function' && !(typeof maker === 'function' && plain.test(maker.name)))
+      nearest = { way: 'toString', method: toString, holder };
   }
-  return undefined;
+  return nearest;
 }
 
 /** Calls the method that `describerOf` has found. Returns a text, a value to show instead, or undefined. */
@@ -71,7 +74,7 @@ function describeBy(
 ): unknown {
   const depth = isDeep ? 2 : 1;
   const options = { depth, colors: false, customInspect: isDeep, stylize: (text: string) => text };
-  const args = way === 'inspect' ? [depth, options, print] : [];
+  const args = way === 'inspect' ? [depth, options, print] : way === 'description' ? [depth] : [];
   const said: unknown = globalThis.Reflect.apply(method as () => unknown, object, args);
   if (typeof said === 'string') return said === '' || said.startsWith('[object ') ? undefined : said;
   return said === object || way === 'toString' ? undefined : said;

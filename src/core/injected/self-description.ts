@@ -30,3 +30,17 @@ export function describe(
   const print = inspect ?? ((value: unknown) => globalThis.JSON.stringify(value));
   return rules.describeBy(object, { way, method }, print, isAsked);
 }
+
+/** Whether `this` has a method named by `Symbol.for('debug.properties')`. No getter runs. */
+export function hasPropertiesMethod(this: object): boolean {
+  if (Object.hasOwn(this, 'constructor')) return false;
+  const has = (holder: object | null): boolean =>
+    holder !== null &&
+    (Object.getOwnPropertySymbols(holder).some(
+      (key) =>
+        String(key) === 'Symbol(debug.properties)' &&
+        typeof Object.getOwnPropertyDescriptor(holder, key)?.value === 'function',
+    ) ||
+      has(Object.getPrototypeOf(holder) as object | null));
+  return has(this);
+}

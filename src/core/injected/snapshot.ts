@@ -44,7 +44,7 @@ export function snapshot(root: unknown, rules: ReadingRules): Shape {
       return said === undefined || typeof said === 'string' ? said : inner(said);
     };
 
-    const custom = described('inspect');
+    const custom = described('description') ?? described('inspect');
     if (custom !== undefined) return custom;
     if (object instanceof globalThis.RegExp) return String(object);
     if (object instanceof globalThis.Date) return object.toJSON() ?? 'Invalid Date';

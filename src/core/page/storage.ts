@@ -118,5 +118,5 @@ async function records(realm: Realm, store: Cdp.IndexedDB.GetMetadataRequest): P
 }
 
 function assertRunning(realm: Realm): void {
-  if (realm.outermostFrame()) throw new Error('A paused page cannot read IndexedDB. Continue first.');
+  if (realm.callFrames().length > 0) throw new Error('A paused page cannot read IndexedDB. Continue first.');
 }

@@ -77,7 +77,7 @@ export class Styles {
 
   private async read(realm: Realm, element: Remote): Promise<{ rule: Rule; shown: Variable[] }[]> {
     // Chrome 156 does not answer `CSS.enable` until the page resumes.
-    if (realm.outermostFrame() && !this.isEnabled)
+    if (realm.callFrames().length > 0 && !this.isEnabled)
       throw new Error(
         'A paused page cannot read its style sheets for the first time. Use .styles once while it runs.',
       );

@@ -1,4 +1,4 @@
-import { completions, splitAtCursor } from '../evaluation/completion';
+import { complete, completions, type Completions } from '../evaluation/completion';
 import type { EvaluationOptions, Purpose } from '../evaluation/evaluate';
 import type { TargetSpec } from '../runtime/runtime';
 import { untilAborted } from '../support/async';
@@ -88,17 +88,9 @@ export class Repl {
   }
 
   /** What the word at the end of `text` may become. */
-  async complete(text: string, frame: FrameView | undefined): Promise<{ word: string; names: string[] }> {
+  async complete(text: string, frame: FrameView | undefined): Promise<Completions> {
     const command = /^\s*\./.test(text) ? (await import('./commands')).completeCommand(text) : undefined;
     if (command || isCommand(text)) return command ?? { word: '', names: [] };
-    const { receiver, word } = splitAtCursor(text);
-    return {
-      word,
-      names: await completions(
-        this.realm(this.parts.stops.frameFor(frame), 'hover'),
-        receiver,
-        receiver === undefined,
-      ),
-    };
+    return complete(this.realm(this.parts.stops.frameFor(frame), 'hover'), text);
   }
 }

@@ -33,3 +33,8 @@ export const AGENT = `(globalThis.${AGENT_KEY} ?? (${installAgent.toString()})($
 export function heldSource(name: string): string {
   return `globalThis.${AGENT_KEY}?.held[${JSON.stringify(name)}]`;
 }
+
+/** As `heldSource`, in a form that can be assigned to. The agent must be there. */
+export function heldTarget(name: string): string {
+  return heldSource(name).replace('?.', '.');
+}

@@ -24,6 +24,8 @@ export interface Settings {
   mapLocations?: string[];
   skipFiles: string[];
   smartStep: boolean;
+  /** The user's code for how objects read, and for which properties they show. */
+  generators: { description?: string; properties?: string };
   /** `light` takes a runtime's own cheaper way, where it has one, in place of V8's full recording. */
   asyncStacks: 'none' | 'light' | 'full';
   stopOnEntry?: { program: string | undefined };

@@ -1,6 +1,9 @@
 import type { AnyNode, Program, Token } from 'acorn';
+import { withoutTypes } from './typescript';
 
 export type { AnyNode, Program };
+
+export const NO_AWAIT = 'await cannot be used here, since the program does not run on meanwhile';
 
 const OPTIONS = {
   ecmaVersion: 'latest',
@@ -56,16 +59,24 @@ export async function parseStatementsIn(
   return { type: 'Program', sourceType: 'script', start, end: parser.start, body };
 }
 
-/** Why `text` is not exactly one expression, if it is not. */
-export async function expressionError(text: string): Promise<string | undefined> {
+/** JavaScript for code that may be TypeScript. `isTyped` decides for code that is both. Invalid code stays as it is. */
+export async function toJavaScript(code: string, isTyped: boolean): Promise<string> {
+  if (!isTyped && (await parseIfValid(code))) return code;
+  const stripped = await withoutTypes(code);
+  return stripped !== undefined && (await parseIfValid(stripped)) ? stripped : code;
+}
+
+/** Why `text` is not exactly one expression of JavaScript or TypeScript, if it is not. */
+export async function expressionError(text: string, mayAwait = false): Promise<string | undefined> {
   try {
     // Two different wrappers: text that closes one bracket and opens another cannot fit both.
-    await parse(`function f(){(${text}\n)}`);
-    await parse(`function f(){[${text}\n]}`);
+    for (const wrapped of [`(${text}\n)`, `[${text}\n]`])
+      await parse(await toJavaScript(`${mayAwait ? 'async ' : ''}function f(){${wrapped}}`, false));
     return undefined;
   } catch (error) {
-    if (error instanceof SyntaxError) return error.message.replace(/ \(\d+:\d+\)$/, '');
-    throw error;
+    if (!(error instanceof SyntaxError)) throw error;
+    const isAwaitAtFault = !mayAwait && text.includes('await') && !(await expressionError(text, true));
+    return isAwaitAtFault ? NO_AWAIT : error.message.replace(/ \(\d+:\d+\)$/, '');
   }
 }
 

@@ -4,8 +4,10 @@ import { shorten } from '../support/text';
 import { copyOf } from './formatting/copy';
 import { readBytes, writeBytes } from '../injected/object-access';
 import { oneLine, printed } from './formatting/layout';
+import { customContents } from './contents/custom-contents';
 import { ObjectContents } from './contents/object-contents';
 import { previewOf } from './formatting/preview';
+import { generatedDescription } from './reading/generators';
 import { functionLocation, listProperties } from './reading/properties';
 import { proxyContents } from './contents/proxy-contents';
 import type { Realm } from './reading/realm';
@@ -38,9 +40,15 @@ export async function inspect(
     isError && budget.isPrinted
       ? previewOf(remote)
       : oneLine(shape, budget.isPrinted ? DESCRIPTION_LENGTH : undefined);
+  const generated = await generatedDescription(realm, remote, text);
   const value = {
-    ...valueWithText(realm, remote, text, path),
-    printed: budget.isPrinted ? printed(shape) : undefined,
+    ...valueWithText(
+      realm,
+      remote,
+      generated === undefined ? text : oneLine(generated, DESCRIPTION_LENGTH),
+      path,
+    ),
+    printed: budget.isPrinted ? (generated ?? printed(shape)) : undefined,
   };
   return isError ? { ...value, description: await userStack(realm, value.description ?? '') } : value;
 }
@@ -99,9 +107,10 @@ function contentsOf(realm: Realm, object: Remote, path?: string, receiver?: Remo
   const { presenter } = realm;
   if (object.subtype === 'proxy') return proxyContents(INSPECTOR, realm, object, path);
   const properties = new ObjectContents(INSPECTOR, realm, object, path, receiver);
-  return presenter && presenter.subtype === object.subtype
-    ? presenter.contents(realm, object, properties)
-    : properties;
+  if (presenter && presenter.subtype === object.subtype) return presenter.contents(realm, object, properties);
+  // A prototype is shown as it is, and so are V8's own lists.
+  const isProgramsValue = !receiver && object.type === 'object' && !object.subtype?.startsWith('internal#');
+  return isProgramsValue ? customContents(INSPECTOR, realm, object, properties) : properties;
 }
 
 function integerOf({ type, value, unserializableValue }: Remote): bigint | undefined {

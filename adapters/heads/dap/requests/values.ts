@@ -121,15 +121,22 @@ export const VALUES: Handlers = {
       const { core, translate } = session;
       const line = args.text.split('\n')[args.line ? translate.line0(args.line) : 0] ?? '';
       const before = line.slice(0, translate.column0(args.column));
-      const { word, names } = await core.repl.complete(before, optionalFrame(session, args.frameId));
+      const { word, names, members } = await core.repl.complete(before, optionalFrame(session, args.frameId));
       // Editors disagree on the base of `start`. Without it they replace the word before the cursor, which holds no dot.
-      const targets = names.filter((name) => name.toLowerCase().startsWith(word.toLowerCase()));
+      const all: NonNullable<typeof members> = members ?? names.map((name) => ({ name }));
+      const targets = all.filter(({ name }) => name.toLowerCase().startsWith(word.toLowerCase()));
       return {
-        targets: targets.map((label) =>
-          label.startsWith('.')
-            ? { label, text: label.slice(1), type: 'keyword' }
-            : { label, type: 'property' },
-        ),
+        targets: targets.map(({ name: label, edit }, index) => {
+          if (!edit && label.startsWith('.')) return { label, text: label.slice(1), type: 'keyword' };
+          // Without `sortText`, editors sort by the label.
+          const sortText = String(index).padStart(String(targets.length).length, '0');
+          return {
+            label,
+            type: 'property',
+            sortText,
+            ...(edit && { ...edit, start: args.column - edit.length }),
+          };
+        }),
       };
     },
   ),

@@ -12,6 +12,7 @@ import { covers } from '../alignment/outline';
 import { ClassMembers } from './class-members';
 import { Forms, importedName, type Binding, type Form } from './forms';
 import { importedEnum, valuesOfEnum } from './inlined-enums';
+import { javaScriptAt } from './language';
 import { rewrite, type Replacement } from './rewrite';
 import { scopesAt, scopesOf, type LexicalScope } from './scopes';
 import { signalOf } from './signals';
@@ -26,7 +27,7 @@ export interface Alias {
 
 /** The names that the user wrote, as seen from one position in generated code. */
 export interface WrittenNames {
-  /** Turns code that uses written names into code that runs at the position. */
+  /** Turns code in the language and names of the source into code that runs at the position. */
   toGenerated(code: string): Promise<string>;
   /** The written name of a variable of one of the frame's scopes. */
   writtenFor(generated: string, scope: Cdp.Debugger.Scope): string;
@@ -35,8 +36,7 @@ export interface WrittenNames {
   readonly self: string;
 }
 
-const UNCHANGED: WrittenNames = {
-  toGenerated: (code) => Promise.resolve(code),
+const UNCHANGED: Omit<WrittenNames, 'toGenerated'> = {
   writtenFor: (name) => name,
   aliases: [],
   self: 'this',
@@ -48,7 +48,7 @@ const membersOfSources = new WeakMap<Forms, ClassMembers>();
 
 export async function writtenNamesAt(script: Script, position: Position): Promise<WrittenNames> {
   const frame = await writtenFrame(script, { location: toCdp(script.id, position) });
-  if (!frame) return UNCHANGED;
+  if (!frame) return { ...UNCHANGED, toGenerated: (code) => javaScriptAt(script, position, code) };
   const { alignment } = frame;
   const written = frame.claimed?.at ?? frame.nearestOffset;
   return new NamesInFrame(await formsOf(alignment), written, alignment.code.text.offsetOf(position));
@@ -94,7 +94,9 @@ class NamesInFrame implements WrittenNames {
     });
   }
 
-  toGenerated(code: string): Promise<string> {
+  async toGenerated(typed: string): Promise<string> {
+    const { script, text } = this.forms.alignment.code;
+    const code = await javaScriptAt(script, text.positionOf(this.generated), typed);
     return rewrite(code, {
       variable: (name) => this.replacementOf(name),
       self: code.includes('this') ? this.self : undefined,

@@ -1,6 +1,7 @@
 // The runtime pauses far more often than the user is meant to see. These rules tell what a pause means.
 import type { Binder, PhysicalBreakpoint } from '../../breakpoints/binder';
 import type { Breakpoints } from '../../breakpoints/breakpoints';
+import { decidedAtPause } from '../../breakpoints/return-value';
 import type { Hold, TargetSpec } from '../../runtime/runtime';
 import type { Cdp } from '../../runtime/session';
 import type { Scripts } from '../../sources/scripts/scripts';
@@ -80,9 +81,9 @@ export class PauseRules {
     if (hitBreakpoints.length > 0 && this.binder.physicalsHit(hitBreakpoints).length === 0)
       await this.binder.sync();
     const physicals = this.binder.physicalsHit(hitBreakpoints);
-    const cause = causeOf(
-      physicals.length === 0 && (hold || atStart) ? await this.physicalsJustSetAt(event) : physicals,
-    );
+    const hit =
+      physicals.length === 0 && (hold || atStart) ? await this.physicalsJustSetAt(event) : physicals;
+    const cause = causeOf(await decidedAtPause(this.spec.session, event.callFrames[0], hit));
     this.hasStarted ||= cause !== undefined;
     return cause;
   };

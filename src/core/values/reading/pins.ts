@@ -24,6 +24,11 @@ export class Pins {
     return this.byName.get(name);
   }
 
+  /** The names that were given, such as `$exception`. */
+  givenNames(): string[] {
+    return [...this.byName.keys()].filter((name) => !/\d$/.test(name));
+  }
+
   /** The pins that `code` may refer to. */
   mentionedIn(code: string): [string, Pin][] {
     return [...new Set(code.match(/\$\w+/g))].flatMap((name) => {

@@ -1,8 +1,12 @@
 // Evaluations that the user does not wait for, such as hovers and watches. They give up soon.
+import { javaScriptAt } from '../../compiled/names/language';
 import { replaceVariables } from '../../compiled/names/rewrite';
+import { fromCdp } from '../../sources/position';
 import { orFail } from '../../support/async';
 import { RuntimeRefusal } from '../../support/errors';
-import { expressionError } from '../../support/syntax';
+import { expressionError, toJavaScript } from '../../support/syntax';
+import { withDeclared } from './declared';
+import { withFileVariables } from './file-variables';
 import { hold, runLimited, type Outcome, type Realm, type RunOptions } from './realm';
 import { resultOf, type Remote } from './remote';
 import { withAwaitsSettled } from './settled-await';
@@ -17,19 +21,33 @@ export function withQuickDeadline<T>(work: Promise<T>): Promise<T> {
   return orFail(QUICK_DEADLINE_MS, work, 'The program is busy and did not answer in time.');
 }
 
+/** What the user typed, as JavaScript. Braces around all of it are an object, if they can be. */
+export async function typedCode({ frame }: Realm, input: string): Promise<string> {
+  const isObjectLiteral = /^\s*\{[^]*\}\s*$/.test(input) && !(await expressionError(input, true));
+  const code = isObjectLiteral ? `(${input})` : input;
+  // Most input is a name or a chain of names, which is not worth loading a parser for.
+  if (/^[\w$.]*$/.test(code)) return code;
+  return frame
+    ? javaScriptAt(frame.script, fromCdp(frame.callFrame.location), code)
+    : toJavaScript(code, false);
+}
+
+/** JavaScript in the names of the source, as code that runs in the realm's frame. */
+export async function inFrame(realm: Realm, code: string): Promise<string> {
+  const generated = realm.frame ? await (await realm.frame.names()).toGenerated(code) : code;
+  return withFileVariables(realm, await withPins(realm, generated));
+}
+
 /** What the user typed, as code that runs in the realm's frame. */
 export async function generatedCode(realm: Realm, input: string): Promise<string> {
-  const isObjectLiteral = /^\s*\{[^]*\}\s*$/.test(input) && !(await expressionError(input));
-  const code = isObjectLiteral ? `(${input})` : input;
-  return withPins(realm, realm.frame ? await (await realm.frame.names()).toGenerated(code) : code);
+  return inFrame(realm, await withDeclared(realm, await typedCode(realm, input)));
 }
 
 async function withPins(realm: Realm, code: string): Promise<string> {
   const sources = new Map<string, string>();
   for (const [index, [name, { value }]] of realm.pins.mentionedIn(code).entries())
     sources.set(name, await hold(realm, `pin ${index}`, value));
-  // Without the `?.`, so that a property of the value can be assigned to.
-  return sources.size > 0 ? replaceVariables(code, (name) => sources.get(name)?.replace('?.', '.')) : code;
+  return sources.size > 0 ? replaceVariables(code, (name) => sources.get(name)) : code;
 }
 
 /** For `catch`: puts the runtime's own words for a time limit into plain ones. */
@@ -41,17 +59,18 @@ export function explainTimeout(milliseconds: number): (cause: unknown) => never 
 }
 
 export async function evaluateQuickly(realm: Realm, input: string): Promise<Outcome> {
-  return evaluateGeneratedQuickly(realm, await generatedCode(realm, input), false);
+  return evaluateGeneratedQuickly(realm, input, await generatedCode(realm, input), false);
 }
 
 export function evaluateGeneratedQuickly(
   realm: Realm,
+  input: string,
   generated: string,
   throwOnSideEffect: boolean,
 ): Promise<Outcome> {
   const options = { ...QUICK, throwOnSideEffect };
   const run = (code: string): Promise<Outcome> => runLimited(realm, code, options);
-  return withAwaitsSettled(realm, generated, options, run).catch(explainTimeout(QUICK_MS));
+  return withAwaitsSettled(realm, input, generated, options, run).catch(explainTimeout(QUICK_MS));
 }
 
 /** For the right-hand side of an assignment. What it throws becomes an error here. */

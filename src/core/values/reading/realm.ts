@@ -1,6 +1,7 @@
 import type { WrittenNames } from '../../compiled/names/written-names';
-import { AGENT, heldSource } from '../../runtime/agent';
+import { AGENT, heldSource, heldTarget } from '../../runtime/agent';
 import type { Cdp, CdpSession } from '../../runtime/session';
+import type { Settings } from '../../runtime/settings';
 import type { Script } from '../../sources/scripts/script';
 import type { Scripts } from '../../sources/scripts/scripts';
 import { literal } from '../../support/text';
@@ -39,11 +40,17 @@ export interface Realm {
   scripts: Scripts;
   lifetime: Lifetime;
   pins: Pins;
-  /** Undefined unless the thread is paused just now. */
-  outermostFrame: () => Cdp.Debugger.CallFrame | undefined;
+  generators: Settings['generators'];
+  /** Empty unless the thread is paused just now. */
+  callFrames: () => Cdp.Debugger.CallFrame[];
   presenter?: Presenter;
-  /** Present while the thread is stopped. `writes` counts the evaluations that may have changed its variables. */
-  pause?: { writes: number };
+  /** Present while the thread is stopped. */
+  pause?: {
+    /** Counts the evaluations that may have changed its variables. */
+    writes: number;
+    /** The names that the REPL has declared, each with the frame that it was declared in. */
+    declared: Map<string, FrameScope | undefined>;
+  };
   frame?: FrameScope;
 }
 
@@ -56,7 +63,7 @@ export function runCode(realm: Realm, expression: string, options: RunOptions = 
 
 /** As `runCode`, for an expression with a time limit, which in a paused thread V8 only enforces on a frame. */
 export async function runLimited(realm: Realm, expression: string, options: RunOptions): Promise<Outcome> {
-  const callFrame = liveFrame(realm) ? undefined : realm.outermostFrame();
+  const callFrame = liveFrame(realm) ? undefined : realm.callFrames().at(-1);
   const outcome =
     callFrame === undefined
       ? undefined
@@ -93,7 +100,7 @@ export async function callWithin(
   args: Remote[],
   options: RunOptions,
 ): Promise<Outcome> {
-  const callFrame = liveFrame(realm) ?? realm.outermostFrame();
+  const callFrame = liveFrame(realm) ?? realm.callFrames().at(-1);
   const name = `call ${++lastCall}`;
   const agent = resultOf(await runIn(realm, callFrame, AGENT, { disableBreaks: true }));
   await callOn(realm.session, agent, 'function (name, ...args) { this.held[name] = [this, ...args]; }', [
@@ -112,5 +119,5 @@ export async function callWithin(
 export async function hold(realm: Realm, name: string, value: Remote): Promise<string> {
   const agent = resultOf(await runCode(realm, AGENT, { disableBreaks: true }));
   await callOn(realm.session, agent, 'function (name, value) { this.held[name] = value; }', [name, value]);
-  return heldSource(name);
+  return heldTarget(name);
 }

@@ -11,7 +11,7 @@ const LASTING_VALUES = 2000;
 /** Makes the realms of one target. */
 export class Realms {
   presenter: Presenter | undefined;
-  private outermostFrame: Cdp.Debugger.CallFrame | undefined;
+  private callFrames: Cdp.Debugger.CallFrame[] = [];
   private readonly pins = new Pins();
   private readonly lasting: Lifetime[] = [];
 
@@ -19,15 +19,16 @@ export class Realms {
     private readonly session: CdpSession,
     private readonly scripts: Scripts,
     private readonly reporter: Reporter,
+    private readonly generators: Realm['generators'],
   ) {
     session.on('Runtime.executionContextsCleared', () => this.endLasting());
-    session.on('Debugger.paused', ({ callFrames }) => (this.outermostFrame = callFrames.at(-1)));
-    session.on('Debugger.resumed', () => (this.outermostFrame = undefined));
+    session.on('Debugger.paused', ({ callFrames }) => (this.callFrames = callFrames));
+    session.on('Debugger.resumed', () => (this.callFrames = []));
   }
 
   /** For the values of one stop. The stop ends its lifetime. */
   forStop(): Realm {
-    return { ...this.open('the program has resumed'), pause: { writes: 0 } };
+    return { ...this.open('the program has resumed'), pause: { writes: 0, declared: new Map() } };
   }
 
   /** For a value outside any stop. It ends when enough newer ones exist, so that a long session stays small. */
@@ -45,14 +46,14 @@ export class Realms {
     this.reporter.background(this.session.send('Runtime.releaseObjectGroup', { objectGroup }));
 
   private open(ending: string): Realm {
-    const { session, scripts, presenter, pins } = this;
-    const outermostFrame = (): Cdp.Debugger.CallFrame | undefined => this.outermostFrame;
+    const { session, scripts, presenter, pins, generators } = this;
     return {
       session,
       scripts,
       presenter,
       pins,
-      outermostFrame,
+      generators,
+      callFrames: () => this.callFrames,
       lifetime: new Lifetime(this.release, ending),
     };
   }

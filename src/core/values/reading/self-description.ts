@@ -1,4 +1,4 @@
-// Objects that say for themselves what they are: by `nodejs.util.inspect.custom`, by `toString`,
+// Objects that say for themselves what they are: by `debug.description`, `nodejs.util.inspect.custom` or `toString`,
 // or as one of the platform's classes.
 import type { Describer } from '../../injected/reading-rules';
 import { describe, findDescriber, readView } from '../../injected/self-description';
@@ -106,7 +106,7 @@ async function viewOf(realm: Realm, found: Remote): Promise<View> {
 }
 
 /** Describes the instances of a class one after the other, so that a method which never ends is waited for only once. */
-async function inTurn<T>(
+export async function inTurn<T>(
   realm: Realm,
   { className }: Remote,
   work: () => Promise<T>,

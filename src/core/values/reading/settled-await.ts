@@ -1,5 +1,5 @@
 // At a stop no promise can make progress, so `await` is answered from the promise's present state.
-import { applyEdits, isFunction, nodesAt, parseIfValid, walk } from '../../support/syntax';
+import { applyEdits, isFunction, nodesAt, parseIfValid, toJavaScript, walk } from '../../support/syntax';
 import type { AnyNode, Program } from '../../support/syntax';
 import { listProperties } from './properties';
 import { hold, runCode, type Outcome, type Realm, type RunOptions } from './realm';
@@ -28,9 +28,18 @@ function isReachedAtOnce(program: Program, node: Await): boolean {
   });
 }
 
-/** Calls `run` with the code. At a stop, each `await` in it is first replaced by its result. */
+/** The operand of the `await` that is reached as number `index`, as the user typed it. */
+async function typedOperand(input: string, index: number): Promise<string> {
+  const code = await toJavaScript(/^\s*\{[^]*\}\s*$/.test(input) ? `(${input})` : input, false);
+  const program = await parseIfValid(code);
+  const node = program && topLevelAwaits(program).filter(({ type }) => type === 'AwaitExpression')[index];
+  return node ? code.slice(node.start + 'await'.length, node.end).trim() : 'The promise';
+}
+
+/** Calls `run` with the code that was made of `input`. At a stop, each `await` in it is first replaced by its result. */
 export async function withAwaitsSettled(
   realm: Realm,
+  input: string,
   code: string,
   options: RunOptions,
   run: (code: string) => Promise<Outcome>,
@@ -56,7 +65,7 @@ export async function withAwaitsSettled(
     );
     if (state?.value === 'pending') {
       throw new Error(
-        `${operand.trim()} is still pending, and cannot settle while the program is paused. Continue, and await it then.`,
+        `${await typedOperand(input, count)} is still pending, and cannot settle while the program is paused. Continue, and await it then.`,
       );
     }
     value = result ?? { type: 'undefined' };
@@ -69,6 +78,7 @@ export async function withAwaitsSettled(
   const text = `(${await hold(realm, `await ${count}`, value)})`;
   return withAwaitsSettled(
     realm,
+    input,
     applyEdits(code, [{ start: first.start, end: first.end, text }]),
     options,
     run,
