@@ -192,6 +192,11 @@ export class Client extends EventEmitter<Events> implements SessionClient {
     this.unsubscribers.push(() => emitter.off(event, untyped));
   }
 
+  /** Makes a launched program wait with its output, because this client is behind. */
+  holdOutput(until: Promise<void>): void {
+    if (this.session.isRunning) this.session.run.holdOutput(until);
+  }
+
   private notice(text: string): void {
     this.emit('output', noticeMessage(text));
   }

@@ -140,6 +140,10 @@ export class Run {
     return this.console.flush();
   }
 
+  holdOutput(until: Promise<void>): void {
+    this.console.hold(until);
+  }
+
   stopped(stop: Stop): void {
     this.pages.markPaused(stop);
   }
@@ -161,6 +165,7 @@ export class Run {
       signalled: (session, signal) => this.resumeFor(session, signal),
       addTarget: (spec) => this.addTarget(spec),
       write: (stream, text, call) => console.write(stream, text, call),
+      roomForOutput: () => console.room(),
       notice: (text) => console.notice(text),
       background: (work) => this.reporter.background(work),
       ended: (exitCode) => void (this.stopping ?? parts.ended(exitCode)),

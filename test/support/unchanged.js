@@ -27,7 +27,7 @@ async function assertUnchanged(app, args, options = {}) {
   const { executable = process.execPath, env = {}, steady = (text) => text, notices = [] } = options;
   // With a breakpoint, all of our code in the process is at work.
   app.write({ 'unreached.js': 'throw new Error();' });
-  const driver = new DapDriver();
+  const driver = new DapDriver({ supportsANSIStyling: true });
   const [alone] = await Promise.all([
     runAlone(app, executable, [args].flat(), env),
     driver.debug(app, args, {

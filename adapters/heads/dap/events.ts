@@ -54,6 +54,7 @@ export class Events {
       stream,
       (message) => wire.event('output', translate.output(message)),
       noticeMessage,
+      (until) => core.holdOutput(until),
     );
     core.on('output', (message) => this.outbox.push(message, message.text.length));
     core.on('stopped', (stop) => this.inTurn(() => this.stopped(stop)));

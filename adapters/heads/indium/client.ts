@@ -53,6 +53,7 @@ export class IndiumClient implements IndiumSession {
       socket,
       (message) => this.send({ type: 'log', payload: translate.log(message) }),
       noticeMessage,
+      (until) => core.holdOutput(until),
     );
     core.on('output', (message) => {
       if (message.group === 'end') return;

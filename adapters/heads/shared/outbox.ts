@@ -1,5 +1,5 @@
 import type { Readable, Writable } from 'node:stream';
-import { Backlog, LIMITS } from '../../../src/core';
+import { atMost, Backlog, deferred, LIMITS } from '../../../src/core';
 
 /** Output waits once this much is unread, so that replies and stops are never further behind. */
 const UNREAD_BYTES = 1024 * 1024;
@@ -22,6 +22,8 @@ export function readWhileAnswerable(input: Readable, output: Writable, read: (ch
   });
 }
 
+/** A client that has not got through its unread output in this time has stopped reading. The program then runs on. */
+const STALLED_MS = 5000;
 const MESSAGES_OF_A_FLOOD = 10_000;
 
 /**
@@ -36,20 +38,39 @@ function collectSooner(): void {
 export class Outbox<T> {
   private readonly backlog: Backlog<T>;
   private count = 0;
+  /** Ends the program's wait. It stays set while the client is stalled. */
+  private endWait: (() => void) | undefined;
 
+  /** `holdOutput` makes a launched program wait, as a slow terminal would. */
   constructor(
     private readonly stream: Writable,
     private readonly write: (item: T) => void,
     lossNotice: (text: string) => T,
+    private readonly holdOutput?: (until: Promise<void>) => void,
   ) {
     this.backlog = new Backlog(lossNotice);
-    stream.on('drain', () => this.flush(UNREAD_BYTES));
+    stream.on('drain', () => {
+      this.flush(UNREAD_BYTES);
+      const { endWait } = this;
+      this.endWait = undefined;
+      this.holdIfCrowded();
+      endWait?.();
+    });
+    stream.on('close', () => this.endWait?.());
   }
 
   push(item: T, length: number): void {
     if (++this.count === MESSAGES_OF_A_FLOOD) collectSooner();
     this.backlog.push(item, length);
     this.flush(UNREAD_BYTES);
+    this.holdIfCrowded();
+  }
+
+  private holdIfCrowded(): void {
+    if (!this.backlog.isCrowded || this.endWait || !this.holdOutput) return;
+    const drained = deferred();
+    this.endWait = drained.resolve;
+    this.holdOutput(atMost(STALLED_MS, drained.promise));
   }
 
   flush(unreadLimit = Infinity): void {

@@ -44,6 +44,10 @@ export class OutputQueue {
     return accepted;
   }
 
+  get isCrowded(): boolean {
+    return this.backlog.isCrowded;
+  }
+
   async flush(): Promise<void> {
     await this.draining;
   }

@@ -9,6 +9,7 @@ import { ThreadConsole } from './thread-console';
 /** Everything that a program prints, logs or fails to catch, as one sequence of messages. */
 export class ProgramConsole {
   private readonly queue: OutputQueue;
+  private readonly holds = new Set<Promise<void>>();
   private readonly threads = new WeakMap<Target, ThreadConsole>();
 
   /** `targets` includes those that have just ended, since output can arrive after its target is gone. */
@@ -23,6 +24,16 @@ export class ProgramConsole {
 
   flush(): Promise<void> {
     return this.queue.flush();
+  }
+
+  hold(until: Promise<void>): void {
+    this.holds.add(until);
+    void until.then(() => this.holds.delete(until));
+  }
+
+  room(): Promise<unknown> | undefined {
+    if (this.holds.size > 0) return Promise.all(this.holds);
+    return this.queue.isCrowded ? this.queue.flush() : undefined;
   }
 
   notice(text: string): void {

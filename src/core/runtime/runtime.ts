@@ -133,6 +133,8 @@ export interface RuntimeHost {
   readonly configured: Promise<void>;
   /** `call` is given if the text is known to be all of one console call. */
   write(stream: StreamName, text: string, call?: PrintedCall): void;
+  /** Undefined if more output is welcome now. Otherwise the program's streams should not be read until it resolves. */
+  roomForOutput(): Promise<unknown> | undefined;
   notice(text: string): void;
   /** Lets `work` go on, and tells the user if it fails. */
   background(work: Promise<unknown>): void;

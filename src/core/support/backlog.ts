@@ -1,6 +1,7 @@
 import { LIMITS } from './limits';
 
 const BYTES_PER_MESSAGE = 250;
+const CROWDED_BYTES = 2 * 1024 * 1024;
 
 /** A bounded queue for program output, which counts what it has no room for. */
 export class Backlog<T> {
@@ -10,6 +11,11 @@ export class Backlog<T> {
 
   /** `lossNotice` makes the item that stands where others were dropped. */
   constructor(private readonly lossNotice: (text: string) => T) {}
+
+  /** Whether a writer that can wait should do so. */
+  get isCrowded(): boolean {
+    return this.bytes > CROWDED_BYTES;
+  }
 
   /** Returns whether there was room. */
   push(item: T, length: number): boolean {

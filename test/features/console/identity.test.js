@@ -106,6 +106,18 @@ describe('Output', () => {
     assert.deepEqual(eventsOf(driver), Array(20000).fill([1, 'ok\n']));
   });
 
+  it('that comes faster than the editor reads is all shown @slow', async () => {
+    const app = project({ 'main.js': 'for (let n = 0; n < 6000; n++) console.log(String(n).padEnd(9999));' });
+    const driver = new DapDriver();
+    // One chunk in each turn of the timers is several times slower than the program.
+    driver.incoming.on('data', () => setTimeout(() => driver.incoming.resume(), 3, driver.incoming.pause()));
+    await (await driver.debug(app, 'main.js')).finished();
+    assert.deepEqual(
+      driver.events('output').map(({ line, output }) => [line, Number(output), output.length]),
+      Array.from({ length: 6000 }, (_, n) => [1, n, 10000]),
+    );
+  });
+
   it('of a stopped worker is shown once, among the lines of the main thread @slow', async () => {
     const app = project({
       'main.js': `

@@ -61,9 +61,10 @@ export class LaunchedNode implements Runtime {
     this.tree = new ProcessTree((error) =>
       host.notice(`Cannot guard the program's processes: ${error.message}`),
     );
-    this.output = new ProgramOutput(this.tree.folder, launch.richConsole, (...written) =>
-      this.show(...written),
-    );
+    this.output = new ProgramOutput(this.tree.folder, launch.richConsole, {
+      write: (...written) => this.show(...written),
+      roomForOutput: () => host.roomForOutput(),
+    });
     this.joinServer = new JoinServer(
       {
         host,

@@ -113,6 +113,8 @@ export class PacketReader {
   constructor(
     mark: Buffer,
     private readonly show: (stream: StreamName, text: string, call?: PrintedCall) => void,
+    /** While the pipes are not read, a gap says nothing about the writer. */
+    private readonly isPaused: () => boolean,
   ) {
     this.streams = { stdout: new Stream(mark), stderr: new Stream(mark) };
   }
@@ -181,6 +183,7 @@ export class PacketReader {
   /** Gives up on each gap that was already there, unchanged, at the last look. */
   private skipGaps(): void {
     this.timer = undefined;
+    if (this.isPaused()) return this.watchGaps();
     for (const name of NAMES) {
       const stream = this.streams[name];
       const [first] = stream.writes;

@@ -58,14 +58,16 @@ export class ProgramOutput {
   private readonly packets: PacketReader;
   private readonly closed: Promise<unknown>[] = [];
   private pipes: Pipe[] = [];
+  private isWaiting = false;
+  private isFinishing = false;
 
   /** Unless `followsCalls`, console calls are shown as any other text. */
   constructor(
     private readonly folder: string,
     private readonly followsCalls: boolean,
-    show: RuntimeHost['write'],
+    private readonly host: Pick<RuntimeHost, 'write' | 'roomForOutput'>,
   ) {
-    this.packets = new PacketReader(this.mark, show);
+    this.packets = new PacketReader(this.mark, host.write, () => this.isWaiting);
   }
 
   /** For `spawn`. */
@@ -91,6 +93,8 @@ export class ProgramOutput {
 
   /** For when nothing more will be started. Resolves when every process has closed the streams, and all is shown. */
   async finish(): Promise<void> {
+    this.isFinishing = true;
+    this.setWaiting(false);
     for (const pipe of this.pipes.splice(0)) pipe.closeWriter();
     await Promise.allSettled(this.closed);
     this.flush();
@@ -103,8 +107,25 @@ export class ProgramOutput {
 
   private read(name: StreamName, stream: Readable | null | undefined): void {
     if (!stream) return;
-    this.readers.push(stream.on('data', (chunk: Buffer) => this.packets.read(name, chunk)));
+    this.readers.push(stream);
+    stream.on('data', (chunk: Buffer) => {
+      this.packets.read(name, chunk);
+      if (!this.isWaiting) this.waitForRoom();
+    });
     this.closed.push(Promise.allSettled([once(stream, 'close')]));
+  }
+
+  /** While the pipes are not read they fill up, and the program waits in its write. */
+  private waitForRoom(): void {
+    const room = this.isFinishing ? undefined : this.host.roomForOutput();
+    this.setWaiting(room !== undefined);
+    void room?.then(() => this.waitForRoom());
+  }
+
+  private setWaiting(isWaiting: boolean): void {
+    if (isWaiting !== this.isWaiting)
+      for (const reader of this.readers) reader[isWaiting ? 'pause' : 'resume']();
+    this.isWaiting = isWaiting;
   }
 
   private announce(parentPid?: number): void {
