@@ -2,7 +2,7 @@ import type { Hold, TargetSpec } from '../runtime/runtime';
 import type { Cdp, CdpSession } from '../runtime/session';
 import type { Settings } from '../runtime/settings';
 import { isDependency } from '../sources/files/paths';
-import { fromCdp, locationKey, toCdp, type Position } from '../sources/position';
+import { fromCdp, toCdp } from '../sources/position';
 import type { Origin, Script } from '../sources/scripts/script';
 import type { Scripts } from '../sources/scripts/scripts';
 import { mismatchAt } from '../sources/scripts/staleness';
@@ -10,17 +10,21 @@ import { atMost, coalesced } from '../support/async';
 import { remember } from '../support/collections';
 import { RuntimeRefusal, unlessGone, unlessRefused } from '../support/errors';
 import { isBuiltIn } from './built-ins';
+import { OutdatedBreakpoints } from './outdated';
+import { PhysicalBreakpoints, type Owner, type PhysicalBreakpoint } from './physical-breakpoints';
 import { PlaceholderBreakpoint } from './placeholder';
-import type { Breakpoint } from './breakpoint';
+import { sourceOf, type Breakpoint } from './breakpoint';
 import type { Breakpoints } from './breakpoints';
 import { entrySites } from './sites/entry-sites';
 import { functionSites } from './sites/function-sites';
 import { isUnreadable, originsOf } from './sites/origins';
 import { sitesFrom } from './sites/placement';
 import { siteFor } from './return-value';
-import { combine, conditionAt } from './rules';
+import { conditionAt } from './rules';
 import type { Site } from './sites/site';
 import type { Binding, TargetBindings, Placement } from './status';
+
+export type { PhysicalBreakpoint };
 
 /** Chrome evaluates nothing while it holds a script. An answer that comes later changes only a breakpoint's reason. */
 const BUILT_IN_WAIT_MS = 500;
@@ -30,18 +34,6 @@ export interface StepSite extends Cdp.Debugger.Location {
   condition?: string;
 }
 
-/** One runtime breakpoint. V8 allows one for each position, so breakpoints that meet there share it. */
-export interface PhysicalBreakpoint {
-  script: Script;
-  position: Position;
-  condition: string;
-  /** An owner without a breakpoint is the step in progress. */
-  owners: { breakpoint?: Breakpoint; site?: Site; condition: string }[];
-  runtimeId?: string;
-  /** Set during the current pause, too late for V8 to have checked it there. */
-  fresh?: boolean;
-}
-
 /** Keeps one target's runtime breakpoints equal to what is wanted: works that out, compares, and fixes. */
 export class Binder implements TargetBindings {
   readonly readsMaps: boolean;
@@ -49,11 +41,13 @@ export class Binder implements TargetBindings {
   readonly builtIns = new Set<string>();
   private readonly session: CdpSession;
   readonly sync = coalesced(() => this.reconcile());
-  private bindings = new Map<Breakpoint, Binding>();
+  private readonly bindings = new Map<Breakpoint, Binding>();
   private readonly placed = new WeakMap<Breakpoint, WeakMap<object, Promise<Placement>>>();
-  private physicals = new Map<string, PhysicalBreakpoint>();
+  private readonly physicals: PhysicalBreakpoints;
+  private readonly outdated = new OutdatedBreakpoints();
   private readonly builtInChecks = new Map<string, Promise<void>>();
-  private stepSites: StepSite[] = [];
+  private wasActive = true;
+  private hasStepSites = false;
 
   constructor(
     private readonly spec: Pick<TargetSpec, 'session' | 'gate'>,
@@ -63,7 +57,10 @@ export class Binder implements TargetBindings {
   ) {
     this.session = spec.session;
     this.placeholder = new PlaceholderBreakpoint(spec.session);
+    this.physicals = new PhysicalBreakpoints(spec.session, this.placeholder);
     this.readsMaps = settings.sourceMaps;
+    scripts.on('ready', (script) => this.outdated.addFor(script));
+    scripts.on('dropped', (dropped) => dropped.forEach((script) => this.outdated.addFor(script)));
   }
 
   /** Tells the gate which scripts to hold: those that may get a breakpoint, and if asked every ES module. */
@@ -74,7 +71,7 @@ export class Binder implements TargetBindings {
 
   /** At a pause before new scripts run: sets their breakpoints. */
   async bindHeld(hold: Hold | undefined): Promise<void> {
-    for (const physical of this.physicals.values()) physical.fresh = false;
+    this.physicals.fresh.clear();
     await this.scripts.settled(hold?.scriptIds);
     await this.sync();
     if (hold) await this.spec.gate.release();
@@ -85,9 +82,7 @@ export class Binder implements TargetBindings {
   }
 
   physicalsHit(runtimeIds: string[]): PhysicalBreakpoint[] {
-    return runtimeIds.length === 0
-      ? []
-      : [...this.physicals.values()].filter(({ runtimeId }) => runtimeId && runtimeIds.includes(runtimeId));
+    return this.physicals.withIds(runtimeIds);
   }
 
   /** The site of the user's breakpoint that has caused a pause, if one has. */
@@ -99,88 +94,58 @@ export class Binder implements TargetBindings {
 
   /** A runtime breakpoint at `location` that came too late for the runtime to have checked it on arriving there. */
   freshPhysicalAt(location: Cdp.Debugger.Location): PhysicalBreakpoint | undefined {
-    const physical = this.physicals.get(locationKey(location));
-    return physical?.fresh ? physical : undefined;
+    const physical = this.physicals.at(location);
+    return physical && this.physicals.fresh.has(physical) ? physical : undefined;
   }
 
   conditionalSites(): Cdp.Debugger.Location[] {
-    return [...this.physicals.values()].flatMap(({ script, position, condition }) =>
+    return this.physicals.all().flatMap(({ script, position, condition }) =>
       condition ? [toCdp(script.id, position)] : [],
     );
   }
 
   /** Extra places to stop at, for the step in progress. */
   async setStepSites(sites: StepSite[]): Promise<void> {
-    if (sites.length === 0 && this.stepSites.length === 0) return;
-    this.stepSites = sites;
+    if (sites.length === 0 && !this.hasStepSites) return;
+    this.hasStepSites = sites.length > 0;
+    const ownerOf = (site: StepSite): Owner => ({
+      script: this.scripts.get(site.scriptId),
+      position: fromCdp(site),
+      condition: site.condition ?? '',
+    });
+    this.physicals.want('step', sites.map(ownerOf));
     await this.sync();
   }
 
   private async reconcile(): Promise<void> {
-    const { breakpoints } = this;
+    const { breakpoints, bindings, physicals } = this;
+    const { active } = breakpoints;
+    if (active !== this.wasActive) this.outdated.add(breakpoints.all());
+    this.wasActive = active;
+    const { outdated, removed } = this.outdated.take(breakpoints.all());
+    for (const breakpoint of removed) {
+      bindings.delete(breakpoint);
+      physicals.want(breakpoint, []);
+    }
     const origins = new Map<string, Promise<Origin[]>>();
-    const bindings = new Map(
-      await Promise.all(breakpoints.all().map(async (one) => [one, await this.bind(one, origins)] as const)),
+    const outcomes = await Promise.allSettled(
+      outdated.map(async (breakpoint) => {
+        const binding = await this.bind(breakpoint, origins);
+        const sites = active || breakpoint.temporary ? binding.placements.flatMap(({ sites }) => sites) : [];
+        physicals.want(breakpoint, sites.map((site) => ({ ...site, breakpoint, site })));
+        return [breakpoint, binding] as const;
+      }),
     );
-    const [installed, wanted] = [this.physicals, this.wantedPhysicals(bindings)];
-    const removed = [...installed].filter(([key, old]) => wanted.get(key)?.condition !== old.condition);
-    if (removed.length > 0) await this.placeholder.holdIn(removed.map(([, { script }]) => script));
-    const changes: Promise<unknown>[] = [];
-    for (const [key, old] of installed) {
-      const physical = wanted.get(key);
-      if (physical?.script === old.script && physical.condition === old.condition)
-        Object.assign(physical, { runtimeId: old.runtimeId, fresh: old.fresh });
-      else if (old.runtimeId)
-        changes.push(this.session.send('Debugger.removeBreakpoint', { breakpointId: old.runtimeId }));
-    }
-    this.physicals = wanted;
-    for (const physical of wanted.values())
-      if (!physical.runtimeId) changes.push(this.install(physical, bindings));
-    await Promise.all(changes);
-    this.bindings = bindings;
-    breakpoints.refreshStatuses();
-  }
-
-  private wantedPhysicals(bindings: Map<Breakpoint, Binding>): Map<string, PhysicalBreakpoint> {
-    const physicals = new Map<string, PhysicalBreakpoint>();
-    const want = (script: Script, position: Position, owner: PhysicalBreakpoint['owners'][number]): void => {
-      const physical = remember(physicals, locationKey(toCdp(script.id, position)), () => ({
-        script,
-        position,
-        condition: '',
-        owners: [],
-      }));
-      if (owner.breakpoint && physical.owners.some(({ breakpoint }) => breakpoint === owner.breakpoint))
-        return;
-      physical.owners.push(owner);
-      physical.condition = combine(physical.owners.map(({ condition }) => condition));
-    };
-    for (const [breakpoint, { placements }] of bindings) {
-      if (!breakpoint.temporary && !this.breakpoints.active) continue;
-      for (const site of placements.flatMap(({ sites }) => sites))
-        want(site.script, site.position, { breakpoint, site, condition: site.condition });
-    }
-    for (const site of this.stepSites)
-      want(this.scripts.get(site.scriptId), fromCdp(site), { condition: site.condition ?? '' });
-    return physicals;
-  }
-
-  private async install(physical: PhysicalBreakpoint, bindings: Map<Breakpoint, Binding>): Promise<void> {
-    const { script, position, condition } = physical;
-    try {
-      const { breakpointId } = await this.session.send('Debugger.setBreakpoint', {
-        location: toCdp(script.id, position),
-        condition,
-      });
-      Object.assign(physical, { runtimeId: breakpointId, fresh: true });
-    } catch (error) {
-      if (!(error instanceof RuntimeRefusal)) throw error;
-      const placements = physical.owners.flatMap(
-        ({ breakpoint }) => (breakpoint && bindings.get(breakpoint)?.placements) ?? [],
-      );
-      for (const placement of placements)
-        if (placement.script === script) Object.assign(placement, { sites: [], refusal: error.message });
-    }
+    const bound = new Map(outcomes.flatMap((each) => (each.status === 'fulfilled' ? [each.value] : [])));
+    await physicals.apply(({ script, owners }, refusal) => {
+      for (const { breakpoint } of owners)
+        for (const placement of (breakpoint && (bound.get(breakpoint) ?? bindings.get(breakpoint))?.placements) ?? [])
+          if (placement.script === script) Object.assign(placement, { sites: [], refusal });
+    });
+    for (const [breakpoint, binding] of bound) bindings.set(breakpoint, binding);
+    breakpoints.refreshStatuses(outdated);
+    // One breakpoint that fails does not keep the others from being set.
+    for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
   }
 
   /** `known` holds the origins of each source, so that they are found once for all its breakpoints. */
@@ -192,7 +157,7 @@ export class Binder implements TargetBindings {
     const placementIn = async (origin: Origin): Promise<Placement> => {
       const placement = await remember(cache, origin, () => this.place(breakpoint, origin));
       // Not remembered, because the user may undo the edit that made the texts differ.
-      if (placement.mismatch) cache.delete(origin);
+      if (placement.mismatch && cache.delete(origin)) this.outdated.add([breakpoint]);
       return placement;
     };
     const placements = await Promise.all(origins.map(placementIn));
@@ -211,7 +176,7 @@ export class Binder implements TargetBindings {
   }
 
   private async candidates({ spec }: Breakpoint, known: Map<string, Promise<Origin[]>>): Promise<Origin[]> {
-    const source = spec.kind === 'line' ? spec.source : spec.kind === 'entry' && spec.program;
+    const source = sourceOf(spec);
     if (source) return remember(known, source.key, () => originsOf(this.scripts, source));
     const scripts = this.scripts
       .list()

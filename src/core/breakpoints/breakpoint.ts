@@ -1,3 +1,4 @@
+import { stemOf } from '../sources/files/paths';
 import { describeLocation, type Location, type Source } from '../sources/files/source';
 
 export interface LineSpec {
@@ -48,3 +49,14 @@ export function describeSpec(spec: LocationSpec): string {
 export function describeStatus({ location, reason = '' }: BreakpointStatus): string {
   return location ? `bound at ${describeLocation(location)}` : reason;
 }
+
+export function sourceOf(spec: LocationSpec): Source | undefined {
+  if (spec.kind === 'function') return undefined;
+  return spec.kind === 'line' ? spec.source : spec.program;
+}
+
+export function stemOfFile({ spec }: Breakpoint): string | undefined {
+  const source = sourceOf(spec);
+  return source && stemOf(source.name);
+}
+

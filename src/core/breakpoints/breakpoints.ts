@@ -3,17 +3,22 @@ import type { WantedScripts } from '../runtime/runtime';
 import { realPath } from '../sources/files/disk';
 import { unformattedPath } from '../sources/listings/listing';
 import { stemOf } from '../sources/files/paths';
-import type { Script } from '../sources/scripts/script';
+import { RUNNING_SCHEME, type Script } from '../sources/scripts/script';
 import type { Source } from '../sources/files/source';
 import { atMost, coalesced } from '../support/async';
+import { remember } from '../support/collections';
 import { expressionError } from '../support/syntax';
-import { describeSpec, type Breakpoint, type BreakpointRequest, type LocationSpec } from './breakpoint';
+import { describeSpec, sourceOf, stemOfFile, type Breakpoint, type BreakpointRequest, type LocationSpec } from './breakpoint';
 import { problemWith } from './rules';
 import { initialStatus, statusOf, type TargetBindings } from './status';
 
 const TEMPORARY = 'temporary';
 /** How long a request waits for all targets. One that is blocked catches up when it next listens. */
 export const SLOW_TARGET_MS = 2000;
+/** New reasons for unbound breakpoints wait this many times as long as the last ones took to find. */
+const REASONS_PAUSE = 30;
+
+const pathsOfSources = new WeakMap<Source, string[]>();
 
 export interface ExceptionFilter {
   kind: 'all' | 'uncaught';
@@ -42,7 +47,10 @@ export class Breakpoints extends EventEmitter<Events> {
   private readonly filtersOf = new Map<string, ExceptionFilter[]>();
   private readonly turnedOffBy = new Set<string>();
   private flattened: Breakpoint[] = [];
-  private stems = new Set<string>();
+  /** By the stem of a file's name, how many breakpoints it has. Those without a file count under `undefined`. */
+  private readonly stems = new Map<string | undefined, number>();
+  private areReasonsDue = false;
+  private reasonsMs = 0;
   private lastId = 0;
 
   get active(): boolean {
@@ -68,6 +76,7 @@ export class Breakpoints extends EventEmitter<Events> {
         SLOW_TARGET_MS,
         Promise.all([...this.targets.values(), ...this.watchers].map((update) => update())),
       );
+      this.refreshDueReasons();
     };
     return (this.applying = work());
   }
@@ -108,10 +117,11 @@ export class Breakpoints extends EventEmitter<Events> {
         status: initialStatus(request.spec),
       };
     });
+    for (const each of this.group(group)) this.countStem(each, -1);
+    for (const each of breakpoints) this.countStem(each, 1);
     if (breakpoints.length > 0) this.groups.set(group, breakpoints);
     else this.groups.delete(group);
     this.flattened = [...this.groups.values()].flat();
-    this.stems = new Set(this.sources().map(({ name }) => stemOf(name)));
     return breakpoints;
   }
 
@@ -130,13 +140,7 @@ export class Breakpoints extends EventEmitter<Events> {
   wanted(): Pick<WantedScripts, 'files' | 'words' | 'all'> {
     const specs = this.all().map(({ spec }) => spec);
     return {
-      files: [
-        ...new Set(
-          this.sources().flatMap(({ path, onDisk }) =>
-            onDisk ? [path, realPath(path)] : [unformattedPath(path) ?? path],
-          ),
-        ),
-      ],
+      files: [...new Set([...new Set(this.sources())].flatMap(pathsOf))],
       words: specs.flatMap((spec) => (spec.kind === 'function' ? spec.name.split('.').slice(-1) : [])),
       all: specs.some((spec) => spec.kind === 'entry' && !spec.program),
     };
@@ -144,15 +148,12 @@ export class Breakpoints extends EventEmitter<Events> {
 
   /** Whether a new script may hold any breakpoint. */
   concern(script: Script): boolean {
-    return (
-      script.origins.some(({ source }) => this.stems.has(stemOf(source.name))) ||
-      this.all().some(({ spec }) => !sourceOf(spec))
-    );
+    return !!this.stems.get(undefined) || script.origins.some(({ source }) => this.stems.get(stemOf(source.name)));
   }
 
-  refreshStatuses(): void {
+  refreshStatuses(breakpoints = this.all()): void {
     const targets = [...this.targets.keys()];
-    for (const breakpoint of this.all()) {
+    for (const breakpoint of breakpoints) {
       // With nothing new to say the last finding stands, so that a reload does not make breakpoints flicker.
       const status = statusOf(breakpoint, targets);
       if (status) this.update(breakpoint, status);
@@ -160,14 +161,34 @@ export class Breakpoints extends EventEmitter<Events> {
   }
 
   /** For the reasons of unbound breakpoints, which may name any script. Runs once for a whole batch of new ones. */
-  readonly refreshReasons = coalesced(async () => {
-    if (this.all().every(({ status }) => status.bound)) return;
-    await new Promise(setImmediate);
-    this.refreshStatuses();
+  refreshReasons(): Promise<void> {
+    this.areReasonsDue = true;
+    return this.refreshReasonsSoon();
+  }
+
+  private readonly refreshReasonsSoon = coalesced(async () => {
+    await new Promise((resolve) => {
+      if (this.reasonsMs < 1) setImmediate(resolve);
+      else setTimeout(resolve, this.reasonsMs * REASONS_PAUSE).unref();
+    });
+    this.refreshDueReasons();
   });
 
   resetStatuses(): void {
     for (const breakpoint of this.all()) this.update(breakpoint, initialStatus(breakpoint.spec));
+  }
+
+  private refreshDueReasons(): void {
+    if (!this.areReasonsDue) return;
+    this.areReasonsDue = false;
+    const start = performance.now();
+    this.refreshStatuses(this.all().filter(({ status }) => !status.bound));
+    this.reasonsMs = performance.now() - start;
+  }
+
+  private countStem(breakpoint: Breakpoint, change: 1 | -1): void {
+    const stem = stemOfFile(breakpoint);
+    this.stems.set(stem, (this.stems.get(stem) ?? 0) + change);
   }
 
   private update(breakpoint: Breakpoint, status: Breakpoint['status']): void {
@@ -191,9 +212,12 @@ export async function problemWithFilter({ condition }: ExceptionFilter): Promise
   return error ? `The exception condition "${condition}" is not a valid expression: ${error}.` : undefined;
 }
 
-function sourceOf(spec: LocationSpec): Source | undefined {
-  if (spec.kind === 'function') return undefined;
-  return spec.kind === 'line' ? spec.source : spec.program;
+/** The paths under which the runtime may load a source. */
+function pathsOf(source: Source): string[] {
+  const { path, onDisk } = source;
+  return remember(pathsOfSources, source, () =>
+    onDisk ? [path, realPath(path)] : [unformattedPath(path) ?? path.replace(RUNNING_SCHEME, '')],
+  );
 }
 
 function signature({ spec, condition, hitCondition, logMessage }: BreakpointRequest): string {

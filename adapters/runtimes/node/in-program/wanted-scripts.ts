@@ -45,22 +45,21 @@ function textIfThere(path: string): string | undefined {
 }
 
 class WantedFiles {
-  private readonly byStem = new Map<string, string[]>();
+  private readonly stems: Set<string>;
+  /** The real path of each file is among these. Case is ignored, as some file systems do. */
+  private readonly lowered: Set<string>;
 
   constructor(readonly wanted: WantedScripts) {
-    for (const file of wanted.files)
-      for (const stem of new Set(readingsOf(file).map(stemOf)))
-        this.byStem.set(stem, [...(this.byStem.get(stem) ?? []), file]);
+    this.stems = new Set(wanted.files.flatMap(readingsOf).map(stemOf));
+    this.lowered = new Set(wanted.files.map((file) => file.toLowerCase()));
   }
 
   /** A source that is named like a wanted file counts, unless each of its `paths` is certainly another file. */
   mayBe(names: string[], paths: string[]): boolean {
-    const namesakes = names.flatMap((name) => this.byStem.get(stemOf(name)) ?? []);
-    if (namesakes.length === 0) return false;
+    if (!names.some((name) => this.stems.has(stemOf(name)))) return false;
     if (!this.wanted.exactPaths || paths.length === 0 || !paths.every((path) => existsSync(path)))
       return true;
-    const real = paths.map((path) => realpathSync.native(path));
-    return namesakes.some((file) => existsSync(file) && real.includes(realpathSync.native(file)));
+    return paths.some((path) => this.lowered.has(realpathSync.native(path).toLowerCase()));
   }
 
   /** `seen` has the files whose maps have been read for this script. */

@@ -70,12 +70,14 @@ function isWithoutTypes(script: string, file: string): boolean {
   return true;
 }
 
-/** Undefined unless `whole` has all of `part`, either at its own position or only once. */
+/** Undefined unless `whole` has all of `part`, either on its own line or only once. */
 function pairsOfPart(part: ScriptText, whole: ScriptText): Pairs | undefined {
   const code = part.content.trim();
   const from = part.positionOf(part.content.indexOf(code));
-  const isInPlace = whole.has(from) && whole.content.startsWith(code, whole.offsetOf(from));
-  const offset = isInPlace ? whole.offsetOf(from) : whole.content.indexOf(code);
+  // Chrome places the code of an attribute such as `onclick` at the end of its tag.
+  const before = whole.has(from) ? whole.content.lastIndexOf(code, whole.offsetOf(from)) : -1;
+  const isInPlace = before >= 0 && whole.positionOf(before).line0 === from.line0;
+  const offset = isInPlace ? before : whole.content.indexOf(code);
   if (!code || offset < 0 || (!isInPlace && whole.content.includes(code, offset + 1))) return undefined;
   const to = whole.positionOf(offset);
   const first = part.positionOf(0).line0;

@@ -18,6 +18,8 @@ import { atLeastZero, fromCdp, ScriptText, toCdp, type Position } from '../posit
 import { FileComparison, findPageFile } from './file-comparison';
 
 const LARGE_SCRIPT = 100_000;
+/** Before the path of a file, it names the text that was loaded from that file. */
+export const RUNNING_SCHEME = 'running:';
 
 export interface ScriptEnvironment extends MapEnvironment {
   session: CdpSession;
@@ -130,7 +132,7 @@ export class Script {
 
   /** Its own text, which is shown for the lines that its file does not have. */
   readonly running = once((): Origin => {
-    const path = isWebUrl(this.url) ? this.url : `running:${this.source.path}`;
+    const path = isWebUrl(this.url) ? this.url : RUNNING_SCHEME + this.source.path;
     return { script: this, source: this.virtualSelf(path) };
   });
 
