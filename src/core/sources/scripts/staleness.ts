@@ -4,6 +4,7 @@ import { fileStats, readIfThere } from '../files/disk';
 import { mappingsFit, sameLine } from '../files/freshness';
 import { isScriptName } from '../files/paths';
 import { matchTexts } from '../files/text-match';
+import type { MapEntry } from '../maps/source-map';
 import type { Position } from '../position';
 import type { Origin, Script } from './script';
 
@@ -13,6 +14,9 @@ import type { Origin, Script } from './script';
  * - `different`: the texts differ, and no time tells why.
  */
 export type Mismatch = 'edited' | 'stale' | 'different';
+
+/** Each step asks, so a file is read again only when it has been saved. */
+const comparisons = new WeakMap<MapEntry, { savedAt: number; fits: ReturnType<typeof compare> }>();
 
 /** Undefined if the code that runs for `line0` is what the file has there. */
 export async function mismatchAt(origin: Origin, line0: number): Promise<Mismatch | undefined> {
@@ -28,16 +32,27 @@ export async function mismatchAt(origin: Origin, line0: number): Promise<Mismatc
   const builtAt = script.source.onDisk ? fileStats(script.source.path)?.mtimeMs : undefined;
   const cause = isEdited ? 'edited' : builtAt !== undefined && builtAt < savedAt ? 'stale' : 'different';
   if (entry.content === undefined && cause === 'different') return undefined;
-  const lines = splitLines(readIfThere(source.path) ?? '');
-  if (entry.content !== undefined)
-    return sameLine(splitLines(entry.content), lines, line0) ? undefined : cause;
+  if (comparisons.get(entry)?.savedAt !== savedAt) comparisons.set(entry, { savedAt, fits: compare(script, entry) });
+  return (await comparisons.get(entry)?.fits)?.(line0) ? undefined : cause;
+}
+
+/** Returns a test of whether a line of the file is what the script was built from. */
+async function compare(script: Script, entry: MapEntry): Promise<(line0: number) => boolean> {
+  const text = readIfThere(entry.source.path) ?? '';
+  if (text === entry.content) return () => true;
+  const lines = splitLines(text);
+  if (entry.content !== undefined) {
+    const built = splitLines(entry.content);
+    return (line0) => sameLine(built, lines, line0);
+  }
   // A newer file alone proves nothing: a checkout or a copy changes times too.
   const sourceIndex = script.map?.entries.indexOf(entry);
   const positions: Position[] = [];
   (await script.mappings())?.each(({ original }) => {
     if (original && original.sourceIndex === sourceIndex) positions.push(original);
   });
-  return mappingsFit(positions, lines) ? undefined : cause;
+  const fits = mappingsFit(positions, lines);
+  return () => fits;
 }
 
 async function isOwnLineEdited({ script, source }: Origin, line0: number): Promise<boolean> {
