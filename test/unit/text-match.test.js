@@ -12,9 +12,19 @@ describe('The lines of a script and of its file', () => {
       const file = fates.map((_, index) => `run(${index});`);
       const served = fates.flatMap((each, index) => {
         const kept = { text: `  ${file[index]}`, line0: index };
-        return { kept, dropped: [], added: [{ text: `add(${index});` }, kept], filled: { text: `filled(${index});` } }[each];
+        return {
+          kept,
+          dropped: [],
+          added: [{ text: `add(${index});` }, kept],
+          filled: { text: `filled(${index});` },
+        }[each];
       });
-      const match = matchTexts(served.map(({ text }) => text).join('\n'), at(firstLine0), file.join(lineEnd), false);
+      const match = matchTexts(
+        served.map(({ text }) => text).join('\n'),
+        at(firstLine0),
+        file.join(lineEnd),
+        false,
+      );
       for (const [index, { line0 }] of served.entries()) {
         const found = line0 !== undefined && match.toFile(at(firstLine0 + index, 2));
         if (!found) continue;
@@ -23,7 +33,10 @@ describe('The lines of a script and of its file', () => {
       }
     };
     const fates = fc.array(fate, { minLength: 2, maxLength: 30 });
-    fc.assert(fc.property(fates, fc.nat(5), fc.constantFrom('\n', '\r\n'), isRight), { seed: 24, numRuns: 500 });
+    fc.assert(fc.property(fates, fc.nat(5), fc.constantFrom('\n', '\r\n'), isRight), {
+      seed: 24,
+      numRuns: 500,
+    });
     assert.ok(paired > 1000, `only ${paired} lines were paired`);
   });
 

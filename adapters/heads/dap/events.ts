@@ -162,7 +162,7 @@ export class Events {
 
   private breakpointChanged(breakpoint: Breakpoint): void {
     const before = this.told.get(breakpoint);
-    if (before === undefined || !this.core.breakpoints.all().includes(breakpoint)) return;
+    if (before === undefined || !this.core.breakpoints.has(breakpoint)) return;
     const body = this.introduce(breakpoint);
     if (JSON.stringify(body) !== before)
       this.wire.event('breakpoint', { reason: 'changed', breakpoint: body });

@@ -99,9 +99,9 @@ export class Binder implements TargetBindings {
   }
 
   conditionalSites(): Cdp.Debugger.Location[] {
-    return this.physicals.all().flatMap(({ script, position, condition }) =>
-      condition ? [toCdp(script.id, position)] : [],
-    );
+    return this.physicals
+      .all()
+      .flatMap(({ script, position, condition }) => (condition ? [toCdp(script.id, position)] : []));
   }
 
   /** Extra places to stop at, for the step in progress. */
@@ -132,14 +132,19 @@ export class Binder implements TargetBindings {
       outdated.map(async (breakpoint) => {
         const binding = await this.bind(breakpoint, origins);
         const sites = active || breakpoint.temporary ? binding.placements.flatMap(({ sites }) => sites) : [];
-        physicals.want(breakpoint, sites.map((site) => ({ ...site, breakpoint, site })));
+        physicals.want(
+          breakpoint,
+          sites.map((site) => ({ ...site, breakpoint, site })),
+        );
         return [breakpoint, binding] as const;
       }),
     );
     const bound = new Map(outcomes.flatMap((each) => (each.status === 'fulfilled' ? [each.value] : [])));
     await physicals.apply(({ script, owners }, refusal) => {
       for (const { breakpoint } of owners)
-        for (const placement of (breakpoint && (bound.get(breakpoint) ?? bindings.get(breakpoint))?.placements) ?? [])
+        for (const placement of (breakpoint &&
+          (bound.get(breakpoint) ?? bindings.get(breakpoint))?.placements) ??
+          [])
           if (placement.script === script) Object.assign(placement, { sites: [], refusal });
     });
     for (const [breakpoint, binding] of bound) bindings.set(breakpoint, binding);

@@ -59,4 +59,3 @@ export function stemOfFile({ spec }: Breakpoint): string | undefined {
   const source = sourceOf(spec);
   return source && stemOf(source.name);
 }
-

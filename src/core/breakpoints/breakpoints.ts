@@ -8,7 +8,14 @@ import type { Source } from '../sources/files/source';
 import { atMost, coalesced } from '../support/async';
 import { remember } from '../support/collections';
 import { expressionError } from '../support/syntax';
-import { describeSpec, sourceOf, stemOfFile, type Breakpoint, type BreakpointRequest, type LocationSpec } from './breakpoint';
+import {
+  describeSpec,
+  sourceOf,
+  stemOfFile,
+  type Breakpoint,
+  type BreakpointRequest,
+  type LocationSpec,
+} from './breakpoint';
 import { problemWith } from './rules';
 import { initialStatus, statusOf, type TargetBindings } from './status';
 
@@ -49,6 +56,8 @@ export class Breakpoints extends EventEmitter<Events> {
   private flattened: Breakpoint[] = [];
   /** By the stem of a file's name, how many breakpoints it has. Those without a file count under `undefined`. */
   private readonly stems = new Map<string | undefined, number>();
+  /** Resolves when each malformed breakpoint has that as its status. */
+  private checking = Promise.resolve();
   private areReasonsDue = false;
   private reasonsMs = 0;
   private lastId = 0;
@@ -68,10 +77,7 @@ export class Breakpoints extends EventEmitter<Events> {
   /** Brings every target up to date. Resolves when the statuses are. */
   apply(): Promise<void> {
     const work = async (): Promise<void> => {
-      for (const breakpoint of this.all()) {
-        const reason = await breakpoint.problem;
-        if (reason) this.update(breakpoint, { bound: false, reason });
-      }
+      await this.checking;
       await atMost(
         SLOW_TARGET_MS,
         Promise.all([...this.targets.values(), ...this.watchers].map((update) => update())),
@@ -108,20 +114,26 @@ export class Breakpoints extends EventEmitter<Events> {
       const kept = index < 0 ? undefined : earlier.splice(index, 1)[0];
       if (kept) return kept;
       const problem = problemWith(request);
-      void problem.then((text) => text && this.emit('malformed', `${describeSpec(request.spec)}: ${text}`));
-      return {
+      const breakpoint = {
         ...request,
         id: this.nextId(),
         temporary: group === TEMPORARY,
         problem,
         status: initialStatus(request.spec),
       };
+      const checked = problem.then((reason) => {
+        if (!reason) return;
+        this.emit('malformed', `${describeSpec(request.spec)}: ${reason}`);
+        this.update(breakpoint, { bound: false, reason });
+      });
+      this.checking = Promise.allSettled([this.checking, checked]).then(() => undefined);
+      return breakpoint;
     });
     for (const each of this.group(group)) this.countStem(each, -1);
     for (const each of breakpoints) this.countStem(each, 1);
     if (breakpoints.length > 0) this.groups.set(group, breakpoints);
     else this.groups.delete(group);
-    this.flattened = [...this.groups.values()].flat();
+    this.flattened = ([] as Breakpoint[]).concat(...this.groups.values());
     return breakpoints;
   }
 
@@ -148,7 +160,9 @@ export class Breakpoints extends EventEmitter<Events> {
 
   /** Whether a new script may hold any breakpoint. */
   concern(script: Script): boolean {
-    return !!this.stems.get(undefined) || script.origins.some(({ source }) => this.stems.get(stemOf(source.name)));
+    return (
+      !!this.stems.get(undefined) || script.origins.some(({ source }) => this.stems.get(stemOf(source.name)))
+    );
   }
 
   refreshStatuses(breakpoints = this.all()): void {

@@ -33,7 +33,10 @@ export class OutdatedBreakpoints {
 
   private replaceList(list: readonly Breakpoint[]): Breakpoint[] {
     const now = new Set(list);
-    const [added, removed] = [list.filter((each) => !this.known.has(each)), this.list.filter((each) => !now.has(each))];
+    const [added, removed] = [
+      list.filter((each) => !this.known.has(each)),
+      this.list.filter((each) => !now.has(each)),
+    ];
     [this.list, this.known] = [list, now];
     for (const each of added) remember(this.byStem, stemOfFile(each), () => new Set()).add(each);
     for (const each of removed) this.byStem.get(stemOfFile(each))?.delete(each);

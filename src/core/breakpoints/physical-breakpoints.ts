@@ -59,7 +59,11 @@ export class PhysicalBreakpoints {
     for (const key of this.keysOf.get(who) ?? []) this.wanted.get(key)?.delete(who);
     for (const key of [...(this.keysOf.get(who) ?? []), ...keys]) this.touched.add(key);
     for (const [index, owner] of owners.entries()) {
-      const own = remember(remember(this.wanted, keys[index] ?? '', () => new Map()), who, () => []);
+      const own = remember(
+        remember(this.wanted, keys[index] ?? '', () => new Map()),
+        who,
+        () => [],
+      );
       // A breakpoint counts and logs once, even if two of its sites are one position.
       if (who === 'step' || own.length === 0) own.push(owner);
     }
@@ -69,9 +73,15 @@ export class PhysicalBreakpoints {
 
   /** Makes the runtime match what is wanted. */
   async apply(onRefusal: (physical: PhysicalBreakpoint, message: string) => void): Promise<void> {
-    const changes = [...this.touched].map((key) => ({ key, old: this.byLocation.get(key), next: this.wantedAt(key) }));
+    const changes = [...this.touched].map((key) => ({
+      key,
+      old: this.byLocation.get(key),
+      next: this.wantedAt(key),
+    }));
     this.touched.clear();
-    const removed = changes.flatMap(({ old, next }) => (old && old.condition !== next?.condition ? old.script : []));
+    const removed = changes.flatMap(({ old, next }) =>
+      old && old.condition !== next?.condition ? old.script : [],
+    );
     if (removed.length > 0) await this.placeholder.holdIn(removed);
     await Promise.all(
       changes.flatMap(({ key, old, next }) => {

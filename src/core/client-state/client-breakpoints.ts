@@ -12,6 +12,7 @@ export class ClientBreakpoints {
   /** Starts the name of each of this client's groups. */
   private readonly owner = `client ${++lastOwner}: `;
   private readonly groups = new Set<string>();
+  private readonly own = new Set<Breakpoint>();
   private readonly dataIds = new Set<number>();
   private readonly pageBreakpoints: (() => Promise<unknown>)[] = [];
   private hasFilters = false;
@@ -22,6 +23,10 @@ export class ClientBreakpoints {
     return [...this.groups].flatMap((name) => this.group(name));
   }
 
+  has(breakpoint: Breakpoint): boolean {
+    return this.own.has(breakpoint);
+  }
+
   group(name: string): Breakpoint[] {
     return this.session.breakpoints.group(this.owner + name);
   }
@@ -30,7 +35,10 @@ export class ClientBreakpoints {
   set(name: string, requests: BreakpointRequest[]): Breakpoint[] {
     if (requests.length > 0) this.groups.add(name);
     else this.groups.delete(name);
-    return this.session.breakpoints.set(this.owner + name, requests);
+    for (const breakpoint of this.group(name)) this.own.delete(breakpoint);
+    const breakpoints = this.session.breakpoints.set(this.owner + name, requests);
+    for (const breakpoint of breakpoints) this.own.add(breakpoint);
+    return breakpoints;
   }
 
   apply(): Promise<void> {

@@ -32,7 +32,8 @@ export async function mismatchAt(origin: Origin, line0: number): Promise<Mismatc
   const builtAt = script.source.onDisk ? fileStats(script.source.path)?.mtimeMs : undefined;
   const cause = isEdited ? 'edited' : builtAt !== undefined && builtAt < savedAt ? 'stale' : 'different';
   if (entry.content === undefined && cause === 'different') return undefined;
-  if (comparisons.get(entry)?.savedAt !== savedAt) comparisons.set(entry, { savedAt, fits: compare(script, entry) });
+  if (comparisons.get(entry)?.savedAt !== savedAt)
+    comparisons.set(entry, { savedAt, fits: compare(script, entry) });
   return (await comparisons.get(entry)?.fits)?.(line0) ? undefined : cause;
 }
 
