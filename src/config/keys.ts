@@ -45,7 +45,10 @@ export const COMMON_KEYS = {
   ),
   outFiles: key(texts, 'Globs for the built files. Only used to find the build of a TypeScript program.'),
   resolveSourceMapLocations: key(texts, 'Globs for the scripts whose source maps are used (all).'),
-  skipFiles: key(texts, "Globs for code that stepping passes through. Node's internals always are."),
+  skipFiles: key(
+    texts,
+    "Globs for code that stepping passes through. So are Node's internals, unless the list is empty.",
+  ),
   smartStep: key(flag, 'Whether stepping passes through code that the compiler added (true).'),
   customDescriptionGenerator: key(
     text,

@@ -225,6 +225,8 @@ function sharedSettings(
       : undefined,
     skipFiles: skipFiles.filter((glob) => !glob.includes('<node_internals>')).map((glob) => paths.path(glob)),
     polite: (keys.killBehavior ?? 'forceful') !== 'forceful',
+    stepsIntoRuntime:
+      keys.skipFiles?.length === 0 || skipFiles.some((glob) => glob.startsWith('!<node_internals>')),
     smartStep: keys.smartStep ?? true,
     generators: { description: keys.customDescriptionGenerator, properties: keys.customPropertiesGenerator },
     asyncStacks: keys.showAsyncStacks === undefined ? 'light' : keys.showAsyncStacks ? 'full' : 'none',

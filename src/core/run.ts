@@ -1,6 +1,7 @@
 import { SLOW_TARGET_MS, type Breakpoints } from './breakpoints/breakpoints';
 import type { OutputMessage } from './console/output';
 import { ProgramConsole } from './console/program-console';
+import type { Peers } from './execution/stops/async-stacks';
 import { Formatting } from './execution/stops/formatting';
 import type { Stop } from './execution/stops/stop';
 import type { StopQueue } from './execution/stops/stop-queue';
@@ -62,6 +63,7 @@ export class Run {
   private readonly console: ProgramConsole;
   private readonly sourceRules: SourceRules;
   private readonly formatting: Formatting;
+  private readonly peers: Peers = new Map();
   private readonly endedTargets: Target[] = [];
   private readonly aborted = deferred();
   private runtime: Runtime | undefined;
@@ -208,7 +210,7 @@ export class Run {
     if (this.stopping) return;
     const { settings, sourceRules, formatting, reporter } = this;
     const { breakpoints, stops, sources } = this.parts;
-    const parts = { settings, sourceRules, formatting, breakpoints, stops, reporter };
+    const parts = { settings, sourceRules, formatting, breakpoints, stops, reporter, peers: this.peers };
     const target = new Target(++lastTargetId, spec, parts);
     sources.follow(target.scripts);
     this.console.listenTo(target);

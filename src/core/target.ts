@@ -3,7 +3,7 @@ import type { Breakpoints } from './breakpoints/breakpoints';
 import { Evaluator } from './evaluation/evaluate';
 import { Exceptions } from './execution/exceptions/exceptions';
 import { Execution } from './execution/execution';
-import { AsyncStacks } from './execution/stops/async-stacks';
+import { AsyncStacks, type Peers } from './execution/stops/async-stacks';
 import type { Formatting } from './execution/stops/formatting';
 import { PauseRules } from './execution/stops/pause-rules';
 import type { StopQueue } from './execution/stops/stop-queue';
@@ -28,6 +28,7 @@ export interface TargetParts {
   formatting: Formatting;
   breakpoints: Breakpoints;
   stops: StopQueue;
+  peers: Peers;
   reporter: Reporter;
 }
 
@@ -63,16 +64,20 @@ export class Target {
     const asyncStacks = (this.asyncStacks = new AsyncStacks(
       session,
       scripts,
+      parts.peers,
       settings.asyncStacks,
       spec.taskOrigins,
     ));
     const own = { thread: { id, name }, session, scripts, realms, binder, rules, formatting, asyncStacks };
-    this.execution = new Execution({ ...own, breakpoints, stops, reporter, smartStep: settings.smartStep });
+    this.execution = new Execution({ ...own, breakpoints, stops, reporter, settings });
     const breakpointsInPlace = (): Promise<unknown> => this.applying;
     this.evaluator = new Evaluator(
       { repl, execution: this.execution, breakpoints, reporter, breakpointsInPlace },
       realms,
     );
+    // A navigation may move a page to another process, and so to another debugger.
+    if (spec.traits.document)
+      session.on('Runtime.executionContextsCleared', () => reporter.background(this.enableDebugger()));
     scripts.on('dropped', () => reporter.background(binder.sync()));
     scripts.on('ready', (script) => {
       if (breakpoints.concern(script)) reporter.background(binder.sync());
@@ -86,7 +91,7 @@ export class Target {
     const { session } = this;
     await Promise.all([
       session.send('Runtime.enable'),
-      session.send('Debugger.enable', { maxScriptsCacheSize: COLLECTED_SCRIPT_BYTES }),
+      this.enableDebugger(),
       // V8 sends a stack with each console call. Where the runtime prints its own traces, only the caller matters.
       this.spec.printing &&
         !this.asyncStacks.isRecording &&
@@ -112,6 +117,18 @@ export class Target {
     this.parts.breakpoints.targets.delete(this.binder);
     this.execution.end();
     this.realms.endLasting();
+  }
+
+  /** Asking again changes nothing, but tells the id by which other threads name this one. */
+  private async enableDebugger(): Promise<void> {
+    const { session, scripts, execution } = this;
+    const { peers } = this.parts;
+    const { debuggerId } = await session.send('Debugger.enable', {
+      maxScriptsCacheSize: COLLECTED_SCRIPT_BYTES,
+    });
+    if (peers.has(debuggerId)) return;
+    peers.set(debuggerId, { session, scripts, handOverStep: () => execution.handOverStep() });
+    void session.closed.then(() => peers.delete(debuggerId));
   }
 
   private applyBreakpoints(): Promise<void> {

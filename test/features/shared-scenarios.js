@@ -37,7 +37,7 @@ function sharedScenarios(run) {
     assert.deepEqual(
       stop.frames.slice(0, 3).map(({ name, line }) => [name, line]),
       [
-        ['add', 5],
+        ['Cart.add', 5],
         ['fill', 12],
         ['<anonymous>', 16],
       ],

@@ -1,5 +1,6 @@
 import {
   callSource,
+  literal,
   OWN_SCHEME,
   plainCalls,
   type AsyncCallers,
@@ -14,10 +15,13 @@ export const RECORDER_URL = `${OWN_SCHEME}stacks`;
 
 /** The adapter's side of `in-program/task-origins.ts`. */
 export function taskOrigins(session: CdpSession): TaskOrigins {
-  const install = `${callSource(installRecorder, plainCalls)}\n//# sourceURL=${RECORDER_URL}`;
+  const install = `${callSource(installRecorder, plainCalls, `${OWN_SCHEME}then`)}\n//# sourceURL=${RECORDER_URL}`;
   return {
     start: async () => void (await evaluateSource(session, install)),
     read: async () => (await evaluateSource(session, `${RECORDER}?.read() ?? []`)) as AsyncCallers[],
+    enterNextThen: async (scriptHash) =>
+      void (await evaluateSource(session, `${RECORDER}?.enterNextThen(${literal(scriptHash)})`)),
+    waitsForThen: async () => (await evaluateSource(session, `${RECORDER}?.waitsForThen()`)) === true,
     stop: async () => void (await evaluateSource(session, `${RECORDER}?.stop()`)),
   };
 }

@@ -3,6 +3,7 @@ import type { LineSpec } from '../breakpoints/breakpoint';
 import type { Breakpoints } from '../breakpoints/breakpoints';
 import { textNoticeAt } from '../sources/scripts/staleness';
 import type { Cdp, CdpSession } from '../runtime/session';
+import type { Settings } from '../runtime/settings';
 import { fromCdp, locationKey } from '../sources/position';
 import type { Scripts } from '../sources/scripts/scripts';
 import { messageOf, TargetGone, unlessRefused } from '../support/errors';
@@ -34,7 +35,7 @@ export interface ExecutionParts {
   asyncStacks: AsyncStacks;
   stops: StopQueue;
   reporter: Reporter;
-  smartStep: boolean;
+  settings: Pick<Settings, 'smartStep' | 'stepsIntoRuntime'>;
 }
 
 /** Runs and stops one target, as the user asks. */
@@ -49,7 +50,7 @@ export class Execution {
 
   constructor(private readonly parts: ExecutionParts) {
     const { session, scripts, reporter } = parts;
-    this.skipping = new Skipping(session, scripts);
+    this.skipping = new Skipping(session, scripts, parts.settings.stepsIntoRuntime);
     session.on('Debugger.paused', (event) => reporter.background(this.onPaused(event)));
     session.on('Debugger.resumed', () => this.onResumed());
   }
@@ -100,16 +101,21 @@ export class Execution {
     const [origin] = stop.frames;
     if (!origin) return this.resume();
     this.leave(stop, 'step');
-    const { session, binder, breakpoints, smartStep } = this.parts;
+    const { binder, breakpoints, settings } = this.parts;
     this.endStep();
-    const request = { kind, call: call && locationKey(call.at), smart: smartStep };
+    const request = {
+      kind,
+      call: call && locationKey(call.at),
+      smart: settings.smartStep,
+      entersRuntime: settings.stepsIntoRuntime,
+    };
     const [[step, move]] = await Promise.all([
       Step.begin(stop, origin, request, binder),
       this.skipping.beforeStep(),
       breakpoints.applying,
     ]);
     this.step = step;
-    if (move !== 'stop') return void (await session.send(move, {}));
+    if (move !== 'stop') return this.move(move);
     // Nothing has to run. The new stop must still come after the answer to the step.
     const { current } = this;
     if (current)
@@ -164,6 +170,15 @@ export class Execution {
     throw new Error(`${this.parts.thread.name} is not paused.`);
   }
 
+  /** For a step into a message to another thread, when that thread has stopped on it. Returns whether there was one. */
+  handOverStep(): boolean {
+    if (!this.step?.entersTask) return false;
+    this.endStep();
+    this.parts.reporter.background(this.parts.binder.setStepSites([]));
+    this.parts.stops.stepEnded(this.parts.thread.id);
+    return true;
+  }
+
   /** Lets go of a stop that still waits its turn, if what has caused it has been removed since. */
   dropUnwantedStop(): void {
     const { stop } = this;
@@ -188,7 +203,8 @@ export class Execution {
   }
 
   private endStep(): void {
-    if (this.step) this.parts.reporter.background(this.step.end());
+    if (this.step)
+      this.parts.reporter.background(Promise.all([this.step.end(), this.parts.asyncStacks.enterNoTask()]));
     this.step = undefined;
   }
 
@@ -223,9 +239,13 @@ export class Execution {
     if (this.current !== event) return;
     if (typeof outcome !== 'string' && !this.finishing) return this.present(event, outcome);
     // Refused only if something else has resumed the target first, such as a navigation or our own leaving.
-    await this.parts.session
-      .send(typeof outcome === 'string' ? outcome : 'Debugger.resume', {})
-      .catch(unlessRefused);
+    await this.move(typeof outcome === 'string' ? outcome : 'Debugger.resume').catch(unlessRefused);
+  }
+
+  private async move(move: Move): Promise<void> {
+    const { session, asyncStacks } = this.parts;
+    const script = move === 'Debugger.stepInto' && this.step?.entersTask ? this.step.script : undefined;
+    await session.send(move, script ? await asyncStacks.enterNextTask(script) : {});
   }
 
   private async present(event: Paused, cause: StopCause): Promise<void> {
@@ -259,13 +279,19 @@ export class Execution {
 
   private async outcomeOf(event: Paused): Promise<StopCause | Move> {
     const decision = await this.parts.rules.decide(event, this.step);
+    const isHandedOver =
+      typeof decision !== 'string' && this.parts.asyncStacks.senderOf(event)?.handOverStep();
     if (typeof decision === 'object') return decision;
+    if (isHandedOver) return { reason: 'step' };
     if (decision === 'resume') return 'Debugger.resume';
     // No reason to stop by itself, so what the user last asked for goes on.
     if (this.restarting) return { reason: 'restart' };
     if (this.pausing) return (await this.pausing.next(event)) ?? { reason: 'pause' };
     if (!this.step) return 'Debugger.resume';
     const next = await this.step.next(event, decision === 'ignore');
-    return next === 'stop' ? { reason: 'step', returned: this.step.returned } : next;
+    if (next === 'stop' && (await this.parts.asyncStacks.waitsForTask())) return 'Debugger.resume';
+    return next === 'stop'
+      ? { reason: 'step', returned: this.step.returned, showsInternals: this.parts.settings.stepsIntoRuntime }
+      : next;
   }
 }

@@ -85,6 +85,10 @@ export interface TaskOrigins {
   start(): Promise<void>;
   /** Called at a stop. */
   read(): Promise<AsyncCallers[]>;
+  /** Pauses just before the callback of the next `then` that this script calls. Without a script, calls that off. */
+  enterNextThen(scriptHash: string | undefined): Promise<void>;
+  /** Whether that `then` has been called, and its callback is still to come. */
+  waitsForThen(): Promise<boolean>;
   stop(): Promise<void>;
 }
 

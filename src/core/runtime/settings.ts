@@ -26,6 +26,8 @@ export interface Settings {
   smartStep: boolean;
   /** The user's code for how objects read, and for which properties they show. */
   generators: { description?: string; properties?: string };
+  /** Whether a step stops in the runtime's own code. */
+  stepsIntoRuntime: boolean;
   /** `light` takes a runtime's own cheaper way, where it has one, in place of V8's full recording. */
   asyncStacks: 'none' | 'light' | 'full';
   stopOnEntry?: { program: string | undefined };

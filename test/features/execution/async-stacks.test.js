@@ -16,6 +16,25 @@ const PROGRAMS = {
   `,
     'fire:1 arm:1 read:1',
   ],
+  'a then in the callback of a timer': [
+    `
+    const delay = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+    function ask() { delay(5).then(function answered() { debugger; }); }
+    function arm() { setTimeout(ask); }
+    arm();
+  `,
+    'answered:2 ask:2 arm:3',
+  ],
+  'the second of two thens on one promise': [
+    `
+    const shared = new Promise((resolve) => setTimeout(resolve));
+    const listen = (stops) => shared.then(function heard() { if (stops) debugger; });
+    function first() { listen(false); }
+    function second() { listen(true); }
+    first(); second();
+  `,
+    'heard:2 listen:2 second:4',
+  ],
   'two functions that await': [
     `
     async function inner() { await new Promise((resolve) => setTimeout(resolve)); debugger; }

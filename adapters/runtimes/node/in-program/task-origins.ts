@@ -1,12 +1,14 @@
-// Runs in a debugged Node thread, and notes where each timer and each I/O request was set up.
+// Runs in a debugged Node thread, and notes where each timer, I/O request and `then` was set up.
 import type { AsyncCallers, plainCalls } from '../../../../src/core/injected/call-sites';
 
 interface Recorder {
   read(): AsyncCallers[];
   stop(): void;
+  enterNextThen(scriptHash: string | undefined): void;
+  waitsForThen(): boolean;
 }
 
-export function installRecorder(toPlain: typeof plainCalls): void {
+export function installRecorder(toPlain: typeof plainCalls, pauseUrl: string): void {
   const key = Symbol.for('indium.stacks');
   // Left by a debugger that had no chance to remove it.
   (Reflect.get(process, key) as Recorder | undefined)?.stop();
@@ -50,27 +52,84 @@ export function installRecorder(toPlain: typeof plainCalls): void {
     calls: toPlain(sites.filter((site) => !site.getFileName()?.startsWith('node:'))),
   });
 
+  const ofPromises = new WeakMap<object, AsyncCallers[]>();
+  /** The promise whose callback, or whose `await`, is running. */
+  let reacting: object | undefined;
+  /** For a step into a `then`: the script that is about to call it, and later the promise that the call has made. */
+  let entering: { scriptHash: string; pause: () => void; promise?: object } | undefined;
+  const present = (): AsyncCallers[] | undefined =>
+    reacting ? ofPromises.get(reacting) : Origins.get(executionAsyncResource());
+  const extended = (label: string, below: (...args: never[]) => unknown): AsyncCallers[] => [
+    callers(label, capture(framesKept, below)),
+    ...(present()?.slice(0, gapsKept - 1) ?? []),
+  ];
+
+  // Following every promise would make a busy program several times as slow. So only so many are followed in a second,
+  // and of the others nothing is known. The names of the hooks tell a pause that they never lead to the user's code.
+  const { promiseHooks } = builtin('v8');
+  const promisesASecond = 1000;
+  const secondsNow = process.uptime.bind(process);
+  let [promisesLeft, secondEnd] = [0, 0];
+  let unhook: (() => void) | undefined;
+  const stopFollowing = (): void => {
+    unhook?.();
+    unhook = reacting = undefined;
+  };
+  const promiseInitHook = (promise: object, parent: object | undefined): void => {
+    if (--promisesLeft < 0 && !entering && !follow()) return stopFollowing();
+    if (!parent) return;
+    const [maker, caller] = capture(2, promiseInitHook);
+    const isThen = maker?.getLineNumber() === null && !caller?.getFileName()?.startsWith('node:');
+    if (isThen && entering && caller?.getScriptHash() === entering.scriptHash) entering.promise ??= promise;
+    const traces = isThen ? extended('Promise.then', promiseInitHook) : present();
+    if (traces) ofPromises.set(promise, traces);
+  };
+  const promiseBeforeHook = (promise: object): void => {
+    reacting = promise;
+    if (entering?.promise !== promise) return;
+    const { pause } = entering;
+    entering = undefined;
+    pause();
+  };
+  const promiseAfterHook = (): void => (reacting = undefined);
+  const follow = (atOnce = false): boolean => {
+    if (!atOnce && secondsNow() < secondEnd) return false;
+    [promisesLeft, secondEnd] = [promisesASecond, secondsNow() + 1];
+    unhook ??= promiseHooks.createHook({
+      init: promiseInitHook,
+      before: promiseBeforeHook,
+      after: promiseAfterHook,
+    }) as () => void;
+    return true;
+  };
+
   const init = (_id: number, type: string, _trigger: number, resource: object): void => {
     if (type === 'PROMISE') return;
-    const earlier = Origins.get(executionAsyncResource());
+    if (!unhook) follow();
     // Ticks are too many to take a trace for each. They only hand on what led to them.
-    const traces =
-      type === 'TickObject'
-        ? earlier
-        : [callers(type, capture(framesKept, init)), ...(earlier?.slice(0, gapsKept - 1) ?? [])];
+    const traces = type === 'TickObject' ? present() : extended(type, init);
     if (traces) Origins.set(resource, traces);
   };
   const hook = createHook({ init });
   // With its first hook Node starts to follow promises, which costs at each `await` and marks each promise.
   // So it is kept from that, unless the program has begun it. The next hook of the program's begins it as usual.
-  const { promiseHooks } = builtin('v8');
   const genuine: unknown = Reflect.get(promiseHooks, 'createHook');
   const followsPromises = Object.getOwnPropertySymbols(Promise.resolve()).length > 0;
   if (!followsPromises) Reflect.set(promiseHooks, 'createHook', () => () => undefined);
   hook.enable();
   Reflect.set(promiseHooks, 'createHook', genuine);
+  follow();
 
-  const read = (): AsyncCallers[] => Origins.get(executionAsyncResource()) ?? [];
-  const stop = (): void => void (hook.disable(), Reflect.deleteProperty(process, key));
-  Object.defineProperty(process, key, { value: { read, stop } satisfies Recorder, configurable: true });
+  // What runs right after a stop is what the user is most likely to stop in next.
+  const read = (): AsyncCallers[] => (follow(true), present() ?? []);
+  const stop = (): void => void (hook.disable(), stopFollowing(), Reflect.deleteProperty(process, key));
+  const enterNextThen = (scriptHash: string | undefined): void => {
+    follow(true);
+    // V8 ignores a `debugger` statement in this script, which a step skips.
+    const pause = builtin('vm').compileFunction('debugger;', [], { filename: pauseUrl }) as () => void;
+    entering = scriptHash === undefined ? undefined : { scriptHash, pause };
+  };
+  const waitsForThen = (): boolean => entering?.promise !== undefined;
+  const recorder: Recorder = { read, stop, enterNextThen, waitsForThen };
+  Object.defineProperty(process, key, { value: recorder, configurable: true });
 }

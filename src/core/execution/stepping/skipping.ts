@@ -1,7 +1,13 @@
+import { OWN_SCHEME } from '../../runtime/agent';
 import type { Cdp, CdpSession } from '../../runtime/session';
 import type { Script } from '../../sources/scripts/script';
 import type { Scripts } from '../../sources/scripts/scripts';
 import { unlessRefused } from '../../support/errors';
+
+/** Whether a script is part of the runtime, and not one that we have put into it. */
+export function isRuntimesOwn({ internal, isWasm, url }: Script): boolean {
+  return internal && !isWasm && !url.startsWith(OWN_SCHEME);
+}
 
 /**
  * Has V8 step through skipped code by itself, at full speed. Nothing is sent before the first
@@ -14,6 +20,7 @@ export class Skipping {
   constructor(
     private readonly session: CdpSession,
     private readonly scripts: Scripts,
+    private readonly entersRuntime: boolean,
   ) {
     scripts.on('ready', (script) => this.unexamined.add(script));
     scripts.on('dropped', (dropped) => dropped.forEach((script) => this.unexamined.delete(script)));
@@ -29,7 +36,9 @@ export class Skipping {
     if (hidden === this.internalsHidden) return;
     this.internalsHidden = hidden;
     await this.session.send('Debugger.setBlackboxPatterns', {
-      patterns: hidden ? this.scripts.traits.internalUrls : [],
+      patterns: !hidden
+        ? []
+        : this.scripts.traits.internalUrls.filter((url) => !this.entersRuntime || url.includes(OWN_SCHEME)),
     });
   }
 

@@ -15,6 +15,8 @@ export interface StepRequest {
   call?: string;
   /** Pass through code that a compiler has added. */
   smart: boolean;
+  /** Stop in the runtime's own code too. */
+  entersRuntime?: boolean;
 }
 
 /** The step that was asked for, and how far it has come. The origin is the call in which it began. */
@@ -58,6 +60,8 @@ export interface Decision {
   watchesCaller?: boolean;
   /** The present frame is returning the value that the user is to see. */
   keepsReturnValue?: boolean;
+  /** If the move schedules a task, such as the callback of a `then`, the step ends at the start of that. */
+  entersTask?: boolean;
   step: StepState;
 }
 
@@ -81,7 +85,8 @@ export function beginStep(request: StepRequest, origin: OriginFacts): Decision {
   };
   const keepsReturnValue = request.kind === 'out' && origin.isReturning;
   const { progress, ...action } = firstAction(step);
-  return { ...action, keepsReturnValue, step: { ...step, ...progress } };
+  const entersTask = action.move === 'into' && origin.schedulesTask;
+  return { ...action, keepsReturnValue, entersTask, step: { ...step, ...progress } };
 }
 
 export function decideStep(before: StepState, pause: PauseFacts): Decision {
@@ -99,6 +104,7 @@ export function decideStep(before: StepState, pause: PauseFacts): Decision {
   return {
     ...(before.phase === 'waiting' && { sites: 'none' }),
     ...action,
+    entersTask: action.move === 'into' && pause.aboveOrigin === 0 && step.origin.schedulesTask,
     step: { ...step, phase: 'advancing', lastDepth: pause.depth, visited, ...progress },
   };
 }
@@ -184,7 +190,8 @@ function keepToOrigin(step: StepState, pause: PauseFacts): Action | undefined {
 /** Passes through skipped code, loaders and helpers, each of which may call the user's code or resume it. */
 function passOthersCode(step: StepState, pause: PauseFacts): Action | undefined {
   const { kind, origin } = step;
-  if (pause.isSkipped) {
+  // Once the origin has ended, a step goes on to the user's code, and not to what a server has added to the page.
+  if (pause.isSkipped || (pause.isInjected && kind !== 'into')) {
     const stepsInSkippedCode = step.stepsInSkippedCode + 1;
     if (kind !== 'out' && (!pause.isInternal || (kind === 'into' && pause.isDispatcher)))
       return {

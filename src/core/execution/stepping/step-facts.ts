@@ -13,6 +13,7 @@ import {
   isSameStatement,
   mayEndAsyncUnseen,
   mayReturnUnseen,
+  schedulesTask,
 } from './step-syntax';
 import { isSameFunction, type TopFrame } from './top-frame';
 
@@ -57,6 +58,8 @@ export interface OriginFacts extends FrameFacts {
   mayEndAsyncUnseen: boolean;
   /** The step is one out of an async function that has none of the program's frames below it. */
   hasNoCaller: boolean;
+  /** The step is one into a statement that hands work to a later task, or to another thread. */
+  schedulesTask: boolean;
 }
 
 export interface PauseFacts extends FrameFacts {
@@ -85,6 +88,8 @@ export interface PauseFacts extends FrameFacts {
   isInternal: boolean;
   /** It is in the runtime's code for calling the user's functions, such as an event emitter. */
   isDispatcher: boolean;
+  /** Skipped code has called it after the origin's end, and unlike the origin it has no file. */
+  isInjected: boolean;
   /** It is in a hook that has compiled the program, and that tidies up after it. */
   isLoader: boolean;
   /** It is in a compiler's helper, or in a bundler's runtime. */
@@ -137,6 +142,7 @@ export async function originFacts(
     isReturnStatement: origin.statement?.role === 'return',
     hasNoCaller:
       kind === 'out' && (await hasNoCaller(scripts, origin)) && (await isInAsyncFunction(scripts, origin)),
+    schedulesTask: kind === 'into' && startsHere && (await schedulesTask(scripts, origin)),
     canWait: top.canBeRestarted === false || !!written?.isSimulated,
     isLoopBody,
     isAsyncLoopBody: isLoopBody && written.part.stateMachine && written.routine.async,
@@ -161,6 +167,8 @@ export async function pauseFacts(
   const needsStatement =
     step.origin.mayEndAsyncUnseen ||
     (code === 'plain' && mayStopMidStatement(step, frames.length < step.lastDepth));
+  const isInjected =
+    aboveOrigin === undefined && origin.place.source.onDisk && (await isInjectedCode(scripts, origin, frame));
   const isAddedReturn = written?.statement?.role === 'return' && !point;
   return {
     ...frameFacts(frame, origin),
@@ -189,6 +197,7 @@ export async function pauseFacts(
       (step.origin.mayReturnUnseen || (await isPastTry(scripts, frame))),
     isInternal: script.internal,
     isDispatcher: scripts.traits.dispatchers?.test(script.url) ?? false,
+    isInjected,
     isLoader: isLoader(scripts, origin, frame, frames.length < step.depth, aboveOrigin !== undefined),
     isHelper: code === 'helper' || (code === 'plain' && runsOrigin(scripts, origin, top)),
     isMapped: place.entry !== undefined,
@@ -210,6 +219,22 @@ async function hasNoCaller(scripts: Scripts, { frames, written }: TopFrame): Pro
     if (!script.internal && !isDriver) return false;
   }
   return true;
+}
+
+/** Whether the calls on top of the stack have no file, down to one of skipped code or of a package. */
+async function isInjectedCode(
+  scripts: Scripts,
+  origin: Origin,
+  { top, frames, place }: TopFrame,
+): Promise<boolean> {
+  if (place.source.onDisk || place.skipped || !scripts.traits.servedByWeb) return false;
+  if (origin.frames.some(({ location }) => location.scriptId === top.location.scriptId)) return false;
+  for (const { location } of frames.slice(1)) {
+    const { source, skipped } = await scripts.placeOf(location);
+    if (skipped || isDependency(source.path)) return true;
+    if (source.onDisk) return false;
+  }
+  return false;
 }
 
 async function hasWrittenCall(scripts: Scripts, callers: CallFrame[]): Promise<boolean> {

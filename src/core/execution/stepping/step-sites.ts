@@ -21,6 +21,8 @@ const MACHINE = 'stepped state machine';
 export async function lastingSites(scripts: Scripts, origin: Origin, step: StepState): Promise<StepSite[]> {
   const { kind, call } = step;
   const { written, top, statement } = origin;
+  // V8 takes no breakpoint by position in the scripts of Node's start-up snapshot.
+  if (scripts.isInternal(top.location)) return [];
   const staysInFunction = written && kind !== 'out' && !call && !top.returnValue;
   // V8 would wait for a generator to be resumed, which it may never be. It also loses its way in some helpers.
   const goesToConsumer =
@@ -57,7 +59,8 @@ export async function passingSites(
 /** Wherever the function of `frame` may go on after its present line, or in built code after its present place. */
 async function sitesAfter(scripts: Scripts, frame: CallFrame): Promise<StepSite[]> {
   const { location } = frame;
-  const { map, isListed } = scripts.get(location.scriptId);
+  const { map, isListed, internal } = scripts.get(location.scriptId);
+  if (internal) return [];
   return (await sitesAhead(scripts, frame)).filter((site) =>
     map || isListed
       ? locationKey(site) !== locationKey(location)

@@ -6,9 +6,12 @@ import { fromCdp, type ScriptText } from '../../sources/position';
 import type { Script } from '../../sources/scripts/script';
 import type { Scripts } from '../../sources/scripts/scripts';
 import { remember } from '../../support/collections';
-import { hasNode, isFunction, nodesAt, parseIfValid, type AnyNode } from '../../support/syntax';
+import { hasNode, isFunction, nodesAt, parseIfValid, walk, type AnyNode } from '../../support/syntax';
+import { nameOf } from '../exceptions/function-uses';
 import type { TopFrame } from './top-frame';
 
+const SCHEDULING = /\b(then|postMessage|Worker)\b/;
+const NEARBY = 1000;
 const CONSTRUCTOR = ['(class extends Object { constructor', '})'] as const;
 
 /** Whether two frames are in one statement. */
@@ -31,6 +34,27 @@ export async function mayWaitInStatement(scripts: Scripts, frame: TopFrame): Pro
     !!statement &&
     (statement.suspensions.length > 0 || (statement.node.type === 'ForOfStatement' && statement.node.await))
   );
+}
+
+/** Whether the frame's statement calls a function of one of the `SCHEDULING` names. V8 decides whether that schedules anything. */
+export async function schedulesTask(scripts: Scripts, frame: TopFrame): Promise<boolean> {
+  const script = scripts.get(frame.top.location.scriptId);
+  if (script.isWasm || script.internal || frame.top.returnValue) return false;
+  if (!frame.written && (script.length ?? 0) > LONGEST_PARSED_WHOLE) return false;
+  // Most scripts have none of the words nearby, and need not be parsed.
+  const text = await script.text();
+  const offset = text.offsetOf(fromCdp(frame.top.location));
+  if (!SCHEDULING.test(text.content.slice(Math.max(offset - NEARBY, 0), offset + NEARBY))) return false;
+  const statement = frame.written
+    ? (frame.point?.statement ?? frame.written.claimed)
+    : await runningStatement(scripts, frame);
+  const callees: AnyNode[] = [];
+  if (statement?.expression)
+    walk(statement.expression, (node) => {
+      if (node.type === 'CallExpression' || node.type === 'NewExpression') callees.push(node.callee);
+      return !isFunction(node);
+    });
+  return callees.some((callee) => SCHEDULING.test(nameOf(callee) ?? ''));
 }
 
 /** Whether the frame stands at a statement that hands a value to a generator's consumer. */

@@ -3,6 +3,7 @@ import { writtenFrame } from '../../compiled/alignment/frames';
 import type { Statement } from '../../compiled/alignment/outline';
 import type { CallFrame, Cdp } from '../../runtime/session';
 import { locationKey } from '../../sources/position';
+import type { Script } from '../../sources/scripts/script';
 import { retain, type Remote } from '../../values/reading/remote';
 import type { Frame } from '../stops/frame';
 import type { Stop } from '../stops/stop';
@@ -33,6 +34,8 @@ export class Step {
   returned: Remote | undefined;
   /** Set if the step has arrived at a statement that has no place of its own. */
   shown: Frame['site'];
+  /** Whether the latest move is to end in a task that it schedules. */
+  entersTask = false;
   /** Set if the origin may be suspended during the step, so that other calls of its function can run meanwhile. */
   private call: CallIdentity | undefined;
   private last: TopFrame;
@@ -60,6 +63,7 @@ export class Step {
       scripts,
       callFrame,
       frames.map((frame) => frame.callFrame),
+      request.entersRuntime,
     );
     const { written, point } = top;
     const origin = { ...top, statement: site?.statement ?? point?.statement ?? written?.claimed };
@@ -98,6 +102,10 @@ export class Step {
     return this.state.kind === 'into' && !!top && !this.realm.scripts.get(top.location.scriptId).isModule;
   }
 
+  get script(): Script {
+    return this.realm.scripts.get(this.origin.top.location.scriptId);
+  }
+
   /** Whether the origin may be suspended before the step ends. */
   get mayWait(): boolean {
     return this.call !== undefined && !this.state.hasReturned;
@@ -132,7 +140,7 @@ export class Step {
           : isSameFunction(callFrames[above], this.origin.top)
             ? above
             : undefined;
-    const frame = await topFrameOf(scripts, top, callFrames, this.last.frames);
+    const frame = await topFrameOf(scripts, top, callFrames, this.state.entersRuntime, this.last.frames);
     const known = { isInterruption: isForeign || isOtherCall, isAtReentry, aboveOrigin };
     const facts = await pauseFacts(scripts, this.origin, this.state, frame, known);
     const decision = decideStep(this.state, facts);
@@ -155,6 +163,7 @@ export class Step {
     const { session, scripts } = this.realm;
     const { top, written, point } = frame;
     this.state = decision.step;
+    this.entersTask = decision.entersTask ?? false;
     if (move === 'stop') {
       if (point) this.shown = await pointOnArrival(frame, await this.statementLeftBy(frame));
       return move;

@@ -4,6 +4,7 @@ import { fromCdp, locationKey } from '../../sources/position';
 import type { Place } from '../../sources/scripts/script';
 import type { Scripts } from '../../sources/scripts/scripts';
 import { writtenFrame, type Point, type WrittenFrame } from '../../compiled/alignment/frames';
+import { isRuntimesOwn } from './skipping';
 
 /** What the top frame of a pause is to the user. */
 export interface TopFrame {
@@ -22,11 +23,20 @@ export async function topFrameOf(
   scripts: Scripts,
   top: CallFrame,
   frames: CallFrame[],
+  entersRuntime: boolean | undefined,
   earlier: CallFrame[] = [],
 ): Promise<TopFrame> {
   const script = scripts.get(top.location.scriptId);
   const place = await script.place(fromCdp(top.location), top.returnValue !== undefined);
   const basics = { frames, top, place };
+  // The hooks that run around every callback are only there because a debugger is.
+  const isEntered =
+    entersRuntime &&
+    isRuntimesOwn(script) &&
+    !frames.some(
+      (frame) => scripts.isInternal(frame.location) && scripts.traits.bookkeeping?.test(frame.functionName),
+    );
+  if (isEntered) return { ...basics, place: { ...place, skipped: false }, code: 'plain' };
   if (script.isWasm || (place.skipped && !script.map)) return { ...basics, code: 'plain' };
   const written = place.skipped ? undefined : await writtenFrame(script, top);
   if (await isCalledAsHelper(scripts, frames, place)) return { ...basics, code: 'helper' };

@@ -3,18 +3,35 @@ import type { TaskOrigins } from '../../runtime/runtime';
 import type { CallFrame, Cdp, CdpSession } from '../../runtime/session';
 import type { Settings } from '../../runtime/settings';
 import { toCdp } from '../../sources/position';
+import type { Script } from '../../sources/scripts/script';
 import type { Scripts } from '../../sources/scripts/scripts';
-import { unlessRefused } from '../../support/errors';
+import { within } from '../../support/async';
+import { unlessGone, unlessRefused } from '../../support/errors';
 import { callSource } from '../../support/text';
 import { evaluateOnFrame } from '../../values/reading/on-frame';
 
 const RECORDED_DEPTH = 32;
+/** A page answers nothing while it computes. The stack then goes without its callers. */
+const OTHER_THREAD_MS = 500;
+const MOST_THREAD_CHANGES = 8;
+
+/** Another thread of the run. V8 names it by its debugger's id where a task has come from there. */
+export interface Peer {
+  session: CdpSession;
+  scripts: Scripts;
+  /** Ends its step, if that is one into a task that it has scheduled. Returns whether it was. */
+  handOverStep(): boolean;
+}
+
+export type Peers = Map<string, Peer>;
 
 export type Caller = Cdp.Debugger.Location & { functionName: string };
 
 /** The callers on the far side of one asynchronous gap, innermost first. */
 export interface AsyncStack {
   label: string;
+  /** Those of the thread in which the callers ran. */
+  scripts: Scripts;
   callers: Caller[];
 }
 
@@ -48,11 +65,13 @@ export async function awaitingCallers(
  */
 export class AsyncStacks {
   readonly isRecording: boolean;
+  private entersThen = false;
   private readonly origins: TaskOrigins | undefined;
 
   constructor(
     private readonly session: CdpSession,
     private readonly scripts: Scripts,
+    private readonly peers: Peers,
     mode: Settings['asyncStacks'],
     origins: TaskOrigins | undefined,
   ) {
@@ -72,20 +91,62 @@ export class AsyncStacks {
     await this.origins?.stop();
   }
 
+  /**
+   * Makes a step into end in the task that `script` is about to schedule, and returns the parameters for that step.
+   * V8 can do this while it records. In Node it would lose the step in the hooks that run around each promise.
+   */
+  async enterNextTask({ hash }: Script): Promise<Cdp.Debugger.StepIntoRequest> {
+    if (!this.origins) return { breakOnAsyncCall: true };
+    if (!this.entersThen) await this.origins.enterNextThen(hash);
+    this.entersThen = true;
+    return {};
+  }
+
+  /** Whether that task has been scheduled, and is still to come. */
+  async waitsForTask(): Promise<boolean> {
+    return this.entersThen && (await this.origins?.waitsForThen()) === true;
+  }
+
+  async enterNoTask(): Promise<void> {
+    if (!this.entersThen) return;
+    this.entersThen = false;
+    await this.origins?.enterNextThen(undefined);
+  }
+
+  /** The other thread that has scheduled the running task, if one has. */
+  senderOf({ asyncStackTraceId, asyncStackTrace }: Cdp.Debugger.PausedEvent): Peer | undefined {
+    return this.peers.get((asyncStackTraceId ?? asyncStackTrace?.parentId)?.debuggerId ?? '');
+  }
+
   /** The program's own callers of a pause that still lasts. */
   async at(event: Cdp.Debugger.PausedEvent): Promise<AsyncStack[]> {
-    const recorded = this.ownOnly(this.recorded(event));
+    const recorded = ownOnly(await this.recorded(event));
     // It is refused at a stop that leaves no room to run code, as on a stack overflow.
-    const found = this.ownOnly((await this.found(event).catch(unlessRefused)) ?? []);
+    const found = ownOnly((await this.found(event).catch(unlessRefused)) ?? []);
     // V8's recording may have begun late, and then ends early.
     const [short, long] = [linesOf(recorded), linesOf(found)];
     return long !== short && long.startsWith(short) ? found : recorded;
   }
 
-  private recorded({ asyncStackTrace }: Cdp.Debugger.PausedEvent): AsyncStack[] {
+  private async recorded(event: Cdp.Debugger.PausedEvent): Promise<AsyncStack[]> {
     const stacks: AsyncStack[] = [];
-    for (let trace = asyncStackTrace; trace; trace = trace.parent)
-      stacks.push({ label: trace.description ?? 'async', callers: trace.callFrames });
+    let { scripts } = this;
+    let { asyncStackTrace: trace, asyncStackTraceId: stackTraceId } = event;
+    for (let changes = 0; changes < MOST_THREAD_CHANGES; changes++) {
+      for (; trace; trace = trace.parent) {
+        stacks.push({ label: trace.description ?? 'async', scripts, callers: trace.callFrames });
+        stackTraceId = trace.parentId;
+      }
+      const peer = this.peers.get(stackTraceId?.debuggerId ?? '');
+      if (!peer || !stackTraceId) break;
+      const asking = peer.session
+        .send('Debugger.getStackTrace', { stackTraceId })
+        .catch(unlessRefused)
+        .catch(unlessGone);
+      trace = (await within(OTHER_THREAD_MS, asking, () => undefined))?.stackTrace;
+      if (!trace) break;
+      ({ scripts } = peer);
+    }
     return stacks;
   }
 
@@ -98,20 +159,23 @@ export class AsyncStacks {
       origins.read(),
     ]);
     return [
-      { label: 'await', callers: awaiting },
+      { label: 'await', scripts, callers: awaiting },
       ...scheduling.map(({ label, calls }) => ({
         label,
+        scripts,
         callers: calls.map((call) => callerOf(scripts, call)),
       })),
     ];
   }
+}
 
-  private ownOnly(stacks: AsyncStack[]): AsyncStack[] {
-    const isOwn = (caller: Caller): boolean => caller.scriptId !== '' && !this.scripts.isInternal(caller);
-    return stacks
-      .map((stack) => ({ ...stack, callers: stack.callers.filter(isOwn) }))
-      .filter(({ callers }) => callers.length > 0);
-  }
+function ownOnly(stacks: AsyncStack[]): AsyncStack[] {
+  return stacks.flatMap((stack) => {
+    const callers = stack.callers.filter(
+      (caller) => caller.scriptId !== '' && !stack.scripts.isInternal(caller),
+    );
+    return callers.length > 0 ? { ...stack, callers } : [];
+  });
 }
 
 function linesOf(stacks: AsyncStack[]): string {

@@ -11,7 +11,9 @@ import type { Property } from '../../values/reading/properties';
 import type { FrameRealm, Realm } from '../../values/reading/realm';
 import { scopesOfFrame, type Scope } from '../../values/scopes/scopes';
 import { isQuickToAlign, writtenFrame } from '../../compiled/alignment/frames';
+import { isRuntimesOwn } from '../stepping/skipping';
 import type { Formatting } from './formatting';
+import { plainMethodName, writtenMethodName } from './method-names';
 
 /** A line of a stack: a frame, an asynchronous caller, or without a location the label above such callers. */
 export interface StackEntry {
@@ -51,7 +53,7 @@ export class Frame {
     readonly callFrame: Cdp.Debugger.CallFrame,
     private readonly outcomes: Property[],
     private readonly formatting: Formatting,
-    private readonly isCaller: boolean,
+    private readonly role: { isCaller: boolean; showsInternals?: boolean },
   ) {
     this.realm = { ...realm, frame: this };
     this.script = realm.scripts.get(callFrame.location.scriptId);
@@ -73,7 +75,7 @@ export class Frame {
     const { script, callFrame, site } = this;
     const { functionName, location } = callFrame;
     const { scripts } = this.realm;
-    await this.formatting.decide(script, fromCdp(location), this.isCaller);
+    await this.formatting.decide(script, fromCdp(location), this.role.isCaller);
     // So that breakpoints can be set in its text, if it came from `eval`.
     if (script.isFormatted) scripts.keep(script);
     const canAlign = (await script.mappings()) && (await isQuickToAlign(script, callFrame));
@@ -85,13 +87,16 @@ export class Frame {
       return {
         ...entry,
         ...(isListedSite && { location: site.location }),
-        skipped: entry.skipped || !!canAlign,
+        name: entry.name === functionName ? await plainMethodName(script, callFrame) : entry.name,
+        skipped: (entry.skipped && !(this.role.showsInternals && isRuntimesOwn(script))) || !!canAlign,
         frame: this,
       };
     }
     const point = site ?? (await written.writtenPoint());
     return {
-      name: written.isUnparsed ? (await asMapped()).name : (written.name ?? functionName),
+      name: written.isUnparsed
+        ? (await asMapped()).name
+        : (writtenMethodName(written) ?? written.name ?? functionName),
       location: point?.location ?? written.alignment.locationOf(written.nearestOffset),
       skipped: false,
       frame: this,

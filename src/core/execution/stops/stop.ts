@@ -33,6 +33,8 @@ export interface StopCause {
   exception?: { thrown: Remote; uncaught: boolean; origin: PastFrame[] };
   /** What the function that was stepped out of returned. */
   returned?: Remote;
+  /** The user has asked to step through the runtime's own code, so its frames are shown like any other. */
+  showsInternals?: boolean;
 }
 
 /** What is left of a call that is over. */
@@ -70,7 +72,7 @@ export class Stop {
     this.reason = cause.reason;
     this.lifetime = realm.lifetime;
     // To the user, an error from `fs` or a watched write happens on the line that made the call.
-    this.hiddenFrames = Math.max(ownFrameIndex(realm.scripts, event), 0);
+    this.hiddenFrames = cause.showsInternals ? 0 : Math.max(ownFrameIndex(realm.scripts, event), 0);
     const [top] = event.callFrames;
     const past = (cause.exception?.origin ?? []).flatMap((frame) =>
       top ? { ...top, ...frame, ...ENDED } : [],
@@ -83,7 +85,7 @@ export class Stop {
           callFrame,
           index === 0 ? outcomesOf(realm, cause, callFrame, this.hiddenFrames === 0) : [],
           formatting,
-          index > 0,
+          { isCaller: index > 0, showsInternals: cause.showsInternals },
         ),
     );
   }
@@ -101,8 +103,7 @@ export class Stop {
   }
 
   private readonly asyncEntries = once(async () => {
-    const { scripts } = this.realm;
-    return (await this.asyncStacks.at(this.event)).flatMap(({ label, callers }) => [
+    return (await this.asyncStacks.at(this.event)).flatMap(({ label, scripts, callers }) => [
       (): Promise<StackEntry> => Promise.resolve({ name: label, skipped: false }),
       ...callers.map((caller) => () => describeFrame(scripts, caller.functionName, caller)),
     ]);
