@@ -84,7 +84,7 @@ export class NodeProcess {
         isLauncher,
       ),
       prepare?.(),
-      followWorkers(this.session, host, (worker) => this.debugWorker(worker)),
+      followWorkers(this.link, host, (worker) => this.debugWorker(worker)),
     ]);
   }
 

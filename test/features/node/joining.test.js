@@ -56,6 +56,12 @@ describe('A process joins', () => {
     return assertUnchanged(project(), ['-c', 'node -p process.env.PATH'], { executable: 'sh' });
   });
 
+  it('and a command that starts no Node keeps the environment that it was given @slow', function () {
+    needsPosix.call(this);
+    const code = "String(child_process.execSync('env', { env: { PATH: process.env.PATH } }))";
+    return assertUnchanged(project(), ['-p', code]);
+  });
+
   describe('with the NODE_OPTIONS of its --env-file', () => {
     const app = () =>
       project({

@@ -2,12 +2,19 @@
 import { spawn } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { connect } from 'node:net';
+import { dirname } from 'node:path';
 import { messageOf } from '../../../../src/core/adapter-kit';
+import { isPrivateFolder } from '../../../shared/private-folder';
 import { exitCodeOf, type CommandLine } from '../../process/command-line';
 import { withChanges } from '../../process/environment';
 import { commandLineOf, environmentOf } from './command';
 import type { TerminalJob, TerminalReport } from './terminal';
 
+// An editor may run this long after the session has given up, and the job says what to run.
+if (!isPrivateFolder(dirname(process.argv[2] ?? ''))) {
+  console.error('indium: the debugging session has ended');
+  process.exit(1);
+}
 const job = JSON.parse(readFileSync(process.argv[2] ?? '', 'utf8')) as TerminalJob;
 const socket = connect(job.socket);
 const report = (message: TerminalReport): string => `${JSON.stringify(message)}\n`;

@@ -1,7 +1,11 @@
-import { nameOf, type RuntimeHost } from '../../../../src/core/adapter-kit';
+import { join } from 'node:path';
+import { nameOf, pathOfUrl, type RuntimeHost } from '../../../../src/core/adapter-kit';
 import type { Session } from '../../cdp/session';
 import { Tunnel } from '../../cdp/tunnel';
+import type { Link } from './link';
 import { workerSession } from './worker-termination';
+
+const RELAY = join(__dirname, 'preload', 'relay.js');
 
 export interface WorkerThread {
   session: Session;
@@ -14,7 +18,7 @@ export interface WorkerThread {
 
 /** Calls `debug` for each worker of a process, running or yet to start. Node tunnels their sessions through the main one. */
 export async function followWorkers(
-  main: Session,
+  { session: main, relayThreadId }: Link,
   host: RuntimeHost,
   debug: (worker: WorkerThread) => Promise<void>,
 ): Promise<void> {
@@ -27,11 +31,12 @@ export async function followWorkers(
     );
     const { session } = tunnel;
     tunnels.set(sessionId, tunnel);
-    if (/preload[\\/]relay\.js$/.test(url))
-      return host.background(session.send('Runtime.runIfWaitingForDebugger'));
     const given = title.replace(/^\[worker \d+\]\s*(WorkerThread$)?/, '');
     // `workerId` only counts attachments.
     const threadId = Number(/^\[worker (\d+)\]/.exec(title)?.[1] ?? workerId);
+    // Through a port, we may meet the relay of another session.
+    if (threadId === relayThreadId || pathOfUrl(url) === RELAY)
+      return host.background(session.send('Runtime.runIfWaitingForDebugger'));
     host.background(
       debug({
         session,

@@ -55,9 +55,10 @@ function startsWithHashBang(path: string): boolean {
   return start.toString() === '#!';
 }
 
-/** A native program that was given an environment of its own could show our variables, and cannot hide them. */
+/** For a child with an environment of its own. Any other program than Node could show our variables, so few get them. */
 function mayStartNode(command: Spawned, { PATH = '' }: NodeJS.ProcessEnv): boolean {
-  const words = wordsOf(command);
+  // Of a line for the shell, what counts is the commands in it.
+  const words = wordsOf(command).slice(command.args[0] === '-c' ? 2 : 0);
   const isScript = (word: string): boolean =>
     ['', ...PATH.split(delimiter)].some((folder) => startsWithHashBang(resolve(command.cwd, folder, word)));
   const isShell = (word: string): boolean => /(^|[\\/])((ba|da|z)?sh|cmd\.exe|make)$/i.test(word);

@@ -18,7 +18,7 @@ function mayLookAround(): boolean {
   const { Deno: deno } = global as { Deno?: DenoGlobal };
   return (
     !deno ||
-    ['env', 'read', 'write'].every((name) => deno.permissions.querySync({ name }).state === 'granted')
+    ['env', 'read', 'write', 'sys'].every((name) => deno.permissions.querySync({ name }).state === 'granted')
   );
 }
 

@@ -21,10 +21,14 @@ function startUnannounced(workerData: RelayData): Worker {
   // The constructor queues a `worker` event for the next tick, in which the program would hear it.
   const nextTick: unknown = Reflect.get(process, 'nextTick');
   process.nextTick = () => undefined;
+  // With streams of its own, it leaves those of the process unopened.
+  const start = (execArgv: string[]): Worker =>
+    new Worker(join(__dirname, 'relay.js'), { workerData, env: {}, execArgv, stdout: true, stderr: true });
   try {
-    // With streams of its own, it leaves those of the process unopened.
-    const options = { workerData, env: {}, execArgv: ['--expose-internals'], stdout: true, stderr: true };
-    return new Worker(join(__dirname, 'relay.js'), options);
+    return start(['--expose-internals']);
+  } catch {
+    // Only `signals.ts` needs that flag, and it can do without. Any other error comes again.
+    return start([]);
   } finally {
     Reflect.set(process, 'nextTick', nextTick);
   }
