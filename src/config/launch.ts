@@ -21,7 +21,7 @@ import { isRecord, validate } from './validate';
 export type Request = 'launch' | 'attach';
 
 const EDITOR_KEYS =
-  /^(_.*|dap-.*|name|type|request|presentation|preLaunchTask|postDebugTask|internalConsoleOptions|serverReadyAction|debugServer|windows|linux|osx|suppressMultipleSessionWarning|program-to-start)$/;
+  /^(_.*|dap-.*|name|type|request|presentation|preLaunchTask|postDebugTask|preRestartTask|postRestartTask|internalConsoleOptions|serverReadyAction|debugServer|windows|linux|osx|suppressMultipleSessionWarning|program-to-start)$/;
 /** Without a command, vscode-js-debug's `node-terminal` opens a shell. */
 const TERMINAL_DEFAULTS: Keys = { runtime: 'node', command: '', console: 'integratedTerminal' };
 

@@ -6,7 +6,7 @@ import { Formatting } from './execution/stops/formatting';
 import type { Stop } from './execution/stops/stop';
 import type { StopQueue } from './execution/stops/stop-queue';
 import { Pages } from './page/pages';
-import type { Runtime, RuntimeHost, TargetSpec } from './runtime/runtime';
+import type { Handover, Runtime, RuntimeHost, TargetSpec } from './runtime/runtime';
 import type { CdpSession } from './runtime/session';
 import type { Settings } from './runtime/settings';
 import type { LoadedSources } from './sources/scripts/loaded-sources';
@@ -36,7 +36,10 @@ export interface Plan {
 let lastTargetId = 0;
 
 /** What a run gets from its session, which outlives it. */
-export interface RunParts extends Pick<RuntimeHost, 'configured' | 'runInTerminal' | 'input' | 'ended'> {
+export interface RunParts extends Pick<
+  RuntimeHost,
+  'configured' | 'runInTerminal' | 'input' | 'inherited' | 'ended'
+> {
   breakpoints: Breakpoints;
   stops: StopQueue;
   sources: LoadedSources;
@@ -83,7 +86,7 @@ export class Run {
       ...this.endedTargets,
     ]);
     this.dataBreakpoints = new DataBreakpoints(breakpoints);
-    this.pages = new Pages(this.targets, breakpoints, this.reporter);
+    this.pages = new Pages(this.targets, breakpoints, this.reporter, output);
   }
 
   /** Resolves when the runtime is there; user code starts once the editor is configured too. */
@@ -125,6 +128,10 @@ export class Run {
     return (this.terminating = this.settings.polite ? ended : within(CLEAN_UP_MS, ended, () => undefined));
   }
 
+  handOver(): Handover | undefined {
+    return this.runtime?.handOver?.();
+  }
+
   stop(kill: boolean): Promise<void> {
     return (this.stopping ??= (async () => {
       this.aborted.resolve();
@@ -156,6 +163,7 @@ export class Run {
       configured: parts.configured,
       runInTerminal: parts.runInTerminal,
       input: parts.input,
+      inherited: parts.inherited,
       booting: (program) => this.useIdleTime(program),
       stopOnEntry: (program) => this.stopOnEntry(program),
       breakpointFiles: () => parts.breakpoints.wanted().files,

@@ -4,14 +4,15 @@ import {
   deferred,
   escapeRegExp,
   orFail,
+  unlessGone,
   within,
   withoutQuery,
   type Trace,
 } from '../../../src/core/adapter-kit';
-import type { Cdp, Runtime, RuntimeHost } from '../../../src/core/adapter-kit';
+import type { Cdp, Handover, Runtime, RuntimeHost } from '../../../src/core/adapter-kit';
 import { Connection } from '../cdp/connection';
 import { discover } from '../cdp/discovery';
-import { BrowserTargets } from './browser-targets';
+import { BrowserTargets, type Tab } from './browser-targets';
 
 type Info = Cdp.Target.TargetInfo;
 
@@ -41,11 +42,25 @@ function chooseTab(
   );
 }
 
+/** The tab of the run before a restart, which may have gone to another URL since it was chosen. */
+class AttachedTab implements Handover {
+  constructor(
+    readonly attach: BrowserAttach,
+    readonly targetId: string,
+  ) {}
+
+  /** The browser is not ours to end. */
+  stop(): Promise<void> {
+    return Promise.resolve();
+  }
+}
+
 /** One tab of a browser that someone else has started, with what that tab opens. */
 export class AttachedBrowser implements Runtime {
   private readonly stopped = new AbortController();
   private connection: Connection | undefined;
   private targets: BrowserTargets | undefined;
+  private tab: Tab | undefined;
 
   constructor(
     private readonly attach: BrowserAttach,
@@ -68,11 +83,16 @@ export class AttachedBrowser implements Runtime {
       firstUrl: tab.url,
       disableCache,
     });
-    await orFail(timeout, this.targets.start(), silent);
+    this.tab = await orFail(timeout, this.targets.start(), silent);
   }
 
-  run(): Promise<void> {
-    return Promise.resolve();
+  async run(): Promise<void> {
+    if (this.host.inherited instanceof AttachedTab)
+      await this.tab?.session.send('Page.reload', {}).catch(unlessGone);
+  }
+
+  handOver(): Handover | undefined {
+    return this.tab && new AttachedTab(this.attach, this.tab.info.targetId);
   }
 
   async stop(kill: boolean): Promise<void> {
@@ -89,7 +109,13 @@ export class AttachedBrowser implements Runtime {
       if (targetInfo.type === 'page' && !targetInfo.url.startsWith('devtools:'))
         tabs.set(targetInfo.targetId, targetInfo);
     };
-    const choose = (): Info | undefined => chooseTab([...tabs.values()], this.attach);
+    const { inherited } = this.host;
+    const isSameWish =
+      inherited instanceof AttachedTab &&
+      inherited.attach.url === url &&
+      inherited.attach.urlFilter === urlFilter;
+    const choose = (): Info | undefined =>
+      (isSameWish ? tabs.get(inherited.targetId) : undefined) ?? chooseTab([...tabs.values()], this.attach);
     const unlisten = (['Target.targetCreated', 'Target.targetInfoChanged'] as const).map((event) =>
       root.on(event, (params) => {
         note(params);

@@ -4,6 +4,7 @@ import { setTimeout as pause } from 'node:timers/promises';
 import type { BrowserLaunch } from '../../../src/config/configuration';
 import {
   messageOf,
+  type Handover,
   type Runtime,
   type RuntimeHost,
   type Trace,
@@ -57,6 +58,10 @@ export class ServerWithBrowser implements Runtime {
       if (!this.stopped.signal.aborted) this.host.notice(`The browser did not open: ${messageOf(error)}`);
       this.host.background(this.close());
     });
+  }
+
+  handOver(): Handover | undefined {
+    return this.browser?.handOver();
   }
 
   async stop(kill: boolean): Promise<void> {

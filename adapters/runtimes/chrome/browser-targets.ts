@@ -126,6 +126,7 @@ export class BrowserTargets {
         traits: { ...TRAITS, document: isPage ? (info.type === 'page' ? 'tab' : 'frame') : undefined },
         frameId: info.type === 'iframe' ? info.targetId : undefined,
         session: filtering,
+        inBlankPage: (request) => this.inBlankPage(request),
         gate: new InstrumentationGate(filtering, host, filtering),
         readUrl: (url, onArrived) =>
           readThroughBrowser(session, isPage ? info.targetId : undefined, url, disableCache, onArrived),
@@ -141,7 +142,7 @@ export class BrowserTargets {
     await Promise.all([ready, host.configured.then(() => session.send('Runtime.runIfWaitingForDebugger'))]);
   }
 
-  private async attachAgain({ targetId }: Info): Promise<Session> {
+  private async attachAgain({ targetId }: Pick<Info, 'targetId'>): Promise<Session> {
     const attached = deferred<Session>();
     this.secondSessions.set(targetId, attached);
     try {
@@ -149,6 +150,23 @@ export class BrowserTargets {
       return await attached.promise;
     } finally {
       this.secondSessions.delete(targetId);
+    }
+  }
+
+  private async inBlankPage(request: Cdp.Runtime.EvaluateRequest): Promise<Cdp.Runtime.EvaluateResponse> {
+    const { root } = this.connection;
+    const page = await root.send('Target.createTarget', {
+      url: 'about:blank',
+      hidden: true,
+      background: true,
+    });
+    try {
+      const session = await this.attachAgain(page);
+      // Chrome 156 lets only a page with the focus use the clipboard.
+      await session.send('Emulation.setFocusEmulationEnabled', { enabled: true });
+      return await session.send('Runtime.evaluate', request);
+    } finally {
+      await root.send('Target.closeTarget', page);
     }
   }
 

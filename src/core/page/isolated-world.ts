@@ -62,7 +62,7 @@ export async function callOnWindow<A extends unknown[], R>(
 export async function evaluateIsolated(
   session: CdpSession,
   expression: string,
-  options?: Pick<Cdp.Runtime.EvaluateRequest, 'objectGroup' | 'awaitPromise' | 'userGesture'>,
+  options?: Pick<Cdp.Runtime.EvaluateRequest, 'objectGroup' | 'awaitPromise'>,
 ): Promise<Remote> {
   const { frameTree } = await session.send('Page.getFrameTree');
   const contextId = await worldOf(session, frameTree);

@@ -14,7 +14,14 @@ import { ElementFinder, FINDER_URL } from './element-finder';
 import { queryOne } from './elements';
 import { callOnNode } from './isolated-world';
 
-export const BREAK_KINDS = [...Object.keys(DOM_CHANGES), 'event', 'request'];
+export const BREAK_KINDS = [...Object.keys(DOM_CHANGES), 'event', 'request', 'api'];
+
+/** What `.break api` can stop at. The browser accepts any name, and would never stop at one that it does not know. */
+const APIS = [
+  ...['setTimeout', 'setInterval', 'requestAnimationFrame'].flatMap((name) => [name, `${name}.callback`]),
+  ...['clearTimeout', 'clearInterval', 'cancelAnimationFrame'],
+  ...['Element.setInnerHTML', 'Document.write', 'canvasContextCreated', 'scriptFirstStatement'],
+];
 
 interface PageBreakpoint {
   kind: string;
@@ -49,6 +56,8 @@ export class PageBreakpoints {
   async add(page: Target, kind: string, subject: string): Promise<number> {
     const known = [...this.byId].find(([, other]) => other.kind === kind && other.subject === subject);
     if (known) return known[0];
+    if (kind === 'api' && !APIS.includes(subject))
+      throw new Error(`.break api takes one of ${APIS.join(', ')}.`);
     const id = ++this.lastId;
     const added: PageBreakpoint = { kind, subject, undos: [] };
     if (isDomChange(kind)) await this.watchElement(page, added, kind);
@@ -142,6 +151,8 @@ async function switchBreakpoint(
   const verb = on ? 'set' : 'remove';
   if (kind === 'event')
     await session.send(`DOMDebugger.${verb}EventListenerBreakpoint`, { eventName: subject });
+  if (kind === 'api')
+    await session.send(`EventBreakpoints.${verb}InstrumentationBreakpoint`, { eventName: subject });
   if (kind === 'request') await session.send(`DOMDebugger.${verb}XHRBreakpoint`, { url: subject });
 }
 
@@ -154,6 +165,8 @@ function describePause(domBreakpoints: DomBreakpoints, reasons: Map<string, unkn
   const listener = reasons.get('EventListener') as { eventName: string } | undefined;
   const request = reasons.get('XHR') as { url: string } | undefined;
   if (dom) return domBreakpoints.describe(dom);
+  if (listener?.eventName.startsWith('instrumentation:'))
+    return listener.eventName.replace('instrumentation:', 'Browser API ');
   if (listener) return `Listener for the ${listener.eventName.replace('listener:', '')} event`;
   return request && `Request to ${request.url}`;
 }

@@ -1,9 +1,12 @@
 import type { Breakpoints } from '../breakpoints/breakpoints';
+import type { OutputMessage } from '../console/output';
 import type { Stop } from '../execution/stops/stop';
+import type { Cdp } from '../runtime/session';
 import { remember } from '../support/collections';
 import { unlessRefused } from '../support/errors';
 import type { Reporter } from '../support/reporter';
 import type { Target } from '../target';
+import { answerConsoleFunction } from './console-functions';
 import { domPresenter } from './dom-values';
 import { NetworkLog } from './network';
 import { PageBreakpoints } from './page-breakpoints';
@@ -20,6 +23,7 @@ export class Pages {
     private readonly targets: readonly Target[],
     breakpoints: Pick<Breakpoints, 'active'>,
     private readonly reporter: Reporter,
+    private readonly output: (message: OutputMessage) => void,
   ) {
     this.breaks = new PageBreakpoints(targets, breakpoints, reporter);
   }
@@ -29,6 +33,11 @@ export class Pages {
     const tab = [preferred, ...this.targets].find(({ spec }) => spec.traits.document === 'tab');
     if (!tab) throw new Error('This command needs a web page, and none is being debugged.');
     return tab;
+  }
+
+  /** A tab, and the frames that are threads of their own. */
+  documents(tab: Target): Target[] {
+    return [tab, ...this.targets.filter(({ spec }) => spec.frameId !== undefined)];
   }
 
   /** The dialog that a tab shows. Until that is answered, the tab answers nothing else. */
@@ -49,6 +58,8 @@ export class Pages {
       this.dialogs.set(target, `${type} "${message}"`),
     );
     session.on('Page.javascriptDialogClosed', () => this.dialogs.delete(target));
+    if (browserLogs)
+      session.on('Runtime.inspectRequested', (event) => this.reporter.background(this.answer(target, event)));
     const page = document
       ? [
           session.send('Page.enable', {}),
@@ -60,6 +71,10 @@ export class Pages {
     const logs = browserLogs ? [this.network.listenTo(session), session.send('Log.enable')] : [];
     // Not every kind of worker has every log.
     await Promise.all([...page, ...logs.map((work) => work.catch(unlessRefused))]);
+  }
+
+  private async answer(target: Target, request: Cdp.Runtime.InspectRequestedEvent): Promise<void> {
+    this.output(await answerConsoleFunction(target, this.documents(this.tab(target)), request));
   }
 
   /** Shows in the page that it is paused, for as long as the stop lasts. */

@@ -4,7 +4,8 @@ import { unlessGone } from '../support/errors';
 import { callSource } from '../support/text';
 import type { Target } from '../target';
 import { inspect } from '../values/inspect';
-import { callOn, callOnForJson } from '../values/reading/remote';
+import type { Realm } from '../values/reading/realm';
+import { callOn, callOnForJson, type Remote } from '../values/reading/remote';
 
 export const HIGHLIGHT = {
   showInfo: true,
@@ -16,6 +17,20 @@ export const HIGHLIGHT = {
 
 /** How to stop listening for the click of the latest pick, which a new one replaces. */
 const listeners = new WeakMap<Target, () => void>();
+
+/** Puts an element in the global `$0`, and returns a sentence that says so. */
+export async function makeLastPicked(realm: Realm, picked: Remote, documents: Target[]): Promise<string> {
+  const expression = callSource(forgetLastPicked);
+  await Promise.all(
+    documents.map(({ session }) =>
+      session.send('Runtime.evaluate', { expression, disableBreaks: true }).catch(unlessGone),
+    ),
+  );
+  const element = await callOn(realm.session, picked, elementOf);
+  const isInTab = await callOnForJson(realm.session, element, becomeLastPicked);
+  const { text } = await inspect(realm, element);
+  return `$0 is ${text}${isInTab ? '' : ', within its frame only, which is of another origin'}`;
+}
 
 /** Resolves once the browser waits for a click in any of `documents`. `picked` then says what `$0` is. */
 export async function startPicking(documents: Target[]): Promise<{ picked: Promise<string> }> {
@@ -32,14 +47,7 @@ export async function startPicking(documents: Target[]): Promise<{ picked: Promi
       backendNodeId,
       objectGroup: realm.lifetime.group,
     });
-    const expression = callSource(forgetLastPicked);
-    await Promise.all(
-      documents.map((each) => each.session.send('Runtime.evaluate', { expression }).catch(unlessGone)),
-    );
-    const element = await callOn(session, object, elementOf);
-    const isInTab = await callOnForJson(session, element, becomeLastPicked);
-    const { text } = await inspect(realm, element);
-    return isInTab ? text : `${text}, within its frame only, which is of another origin`;
+    return makeLastPicked(realm, object, documents);
   };
   const clicked = deferred<[Target, number]>();
   for (const target of documents) {

@@ -29,9 +29,8 @@ function pageOf(context: CommandContext): Page {
   return { tab, realm: tab.evaluator.realmOf(undefined), targets: context.run.targets };
 }
 
-/** The tab, and the frames that are threads of their own. */
 function documentsOf(context: CommandContext): Target[] {
-  return [tabOf(context), ...context.run.targets.filter(({ spec }) => spec.frameId !== undefined)];
+  return context.run.pages.documents(tabOf(context));
 }
 
 /** Chrome acknowledges an action only when its handlers are done, which a breakpoint in one of them puts off. */
@@ -140,7 +139,7 @@ export const PAGE_COMMANDS: Command[] = [
     async run(context) {
       const { reporter } = context.run;
       const { picked } = await startPicking(documentsOf(context));
-      reporter.background(picked.then((text) => reporter.notice(`$0 is ${text}`), unlessRefused));
+      reporter.background(picked.then((text) => reporter.notice(text), unlessRefused));
       return 'Click an element in the browser.';
     },
   },
@@ -171,9 +170,19 @@ export const PAGE_COMMANDS: Command[] = [
     },
   },
   {
+    usage: '.focus STATE',
+    summary: 'with on, the page keeps its focus while you are in the editor, so that its menus stay open',
+    choices: ['on', 'off'],
+    async run(context, state) {
+      if (!this.choices?.includes(state)) throw new Error(`${state} is neither on nor off.`);
+      await tabOf(context).session.send('Emulation.setFocusEmulationEnabled', { enabled: state === 'on' });
+      return state === 'on' ? 'The page keeps its focus.' : 'The page loses its focus as usual.';
+    },
+  },
+  {
     usage: '.break [KIND] [SUBJECT]',
     summary:
-      'stops on: attribute, subtree or removal SELECTOR; event NAME; request URLPART. Alone, lists them',
+      'stops on: attribute, subtree or removal SELECTOR; event NAME; request URLPART; api NAME. Alone, lists them',
     choices: BREAK_KINDS,
     async run(context, kind?: string, subject?: string) {
       const target = tabOf(context);

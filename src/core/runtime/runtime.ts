@@ -105,6 +105,8 @@ export interface TargetSpec {
   mainFile?: Promise<string>;
   /** For a frame of a page: the id that its `iframe` element tells. */
   frameId?: string;
+  /** For a browser: evaluates in a hidden page that is made for the purpose. */
+  inBlankPage?: (request: Cdp.Runtime.EvaluateRequest) => Promise<Cdp.Runtime.EvaluateResponse>;
   repl?: ReplSupport;
   taskOrigins?: TaskOrigins;
   /** For a runtime that knows more of its memory than V8's heap. */
@@ -120,7 +122,15 @@ export interface TerminalRequest {
   args: string[];
 }
 
+/** What a runtime leaves running for the run after a restart, such as a browser with its logins. */
+export interface Handover {
+  /** As a runtime's `stop`. It may be called more than once. */
+  stop(kill: boolean): Promise<void>;
+}
+
 export interface RuntimeHost {
+  /** What an earlier run of the session has handed over. */
+  readonly inherited?: Handover;
   /** A browser, or a runtime that is to run this local file, has been started and needs nothing from us for a moment. */
   booting(program?: string): void;
   /** Does what the key `stopOnEntry` does, for a flag that means the same. Call it before the program starts. */
@@ -154,6 +164,8 @@ export interface Runtime {
   run(): Promise<void>;
   /** Asks a launched program to end, and resolves with its exit code when it has. */
   terminate?(): Promise<number | undefined>;
+  /** Called before a restart. `terminate` and `stop` then spare what this returns. */
+  handOver?(): Handover | undefined;
   /** Lets go of the runtime, and with `kill` ends it. Safe at any moment, also during `connect`. */
   stop(kill: boolean): Promise<void>;
 }

@@ -1,8 +1,9 @@
 // Unlike the other functions of this folder, these run in the page's own world, where `$0` must be seen.
 
-/** A click on `::before` picks a pseudo-element. */
-export function elementOf(this: Element & { element?: Element }): Element | undefined {
-  return this.nodeType ? this : this.element;
+/** A click on `::before` picks a pseudo-element. Chrome 156 gives a `CSSPseudoElement`, and Chrome 150 an `Element`. */
+export function elementOf(this: Partial<Element> & { element?: Element }): unknown {
+  if (!this.nodeType) return this.element;
+  return typeof this.localName === 'string' && this.localName.startsWith('::') ? this.parentNode : this;
 }
 
 export function forgetLastPicked(): void {
