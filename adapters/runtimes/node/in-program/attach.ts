@@ -101,3 +101,13 @@ export function stopChildrenJoining({ requireOption: option, variables }: JoinEn
   for (const name of [...Object.keys(variables), ...(process.env.NODE_OPTIONS ? [] : ['NODE_OPTIONS'])])
     Reflect.deleteProperty(process.env, name);
 }
+
+/** For a Deno process that runs on without us. It would stop and ask for a permission that it has not been granted. */
+export function closeDenoInspector(): void {
+  type Deno = { permissions: { querySync(request: object): { state: string } } };
+  const { permissions } = Reflect.get(globalThis, 'Deno') as Deno;
+  const { env } = process;
+  if (permissions.querySync({ name: 'env', variable: 'NODE_OPTIONS' }).state === 'granted')
+    env.NODE_OPTIONS = env.NODE_OPTIONS?.replace(/^--inspect-wait=\S+ ?/, '') ?? '';
+  process.getBuiltinModule('inspector').close();
+}

@@ -17,6 +17,8 @@ import { ProcessTree } from '../../process/process-tree';
 import { commandFor, commandLineOf, environmentOf, obstacleTo, runnerNode, type Command } from './command';
 import { JoinServer, PRELOAD } from '../transport/join-server';
 import { ProgramOutput } from '../output/program-output';
+import { evaluateJson } from '../evaluate';
+import { closeDenoInspector } from '../in-program/attach';
 import { OBSTACLES } from '../in-program/preload/contract';
 import { otherRuntime, wordsOf } from '../in-program/preload/environment';
 import { isNode } from '../in-program/preload/node-flags';
@@ -170,6 +172,7 @@ export class LaunchedNode implements Runtime {
     this.stopLooking?.();
     // Killed before we disconnect, or a paused program would run on for a moment.
     if (kill) await this.tree.kill(this.exited, this.terminating ? 0 : GRACE_MS);
+    else if (this.expectsPorts) await atMost(GRACE_MS, this.closeDenoPorts());
     await this.joinServer.close();
     if (this.exit && !this.terminating) this.reportIfNoneJoined();
     const drained = this.output.finish();
@@ -177,6 +180,14 @@ export class LaunchedNode implements Runtime {
     else this.tree.abandonStreams(this.output.readers);
     this.output.flush();
     await this.tree.dispose();
+  }
+
+  private async closeDenoPorts(): Promise<void> {
+    const links = this.joinServer.programs
+      .map(({ link }) => link)
+      .filter(({ foreign }) => foreign === 'Deno');
+    // The connection may end with the port, before the answer.
+    await Promise.allSettled(links.map(({ session }) => evaluateJson(session, closeDenoInspector)));
   }
 
   private async start(): Promise<void> {
