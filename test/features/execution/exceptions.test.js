@@ -2,6 +2,7 @@ const assert = require('node:assert/strict');
 const { execFileSync } = require('node:child_process');
 const {
   DapDriver,
+  debuggedOnBothRuntimes,
   needsBrowser,
   project,
   quickIf,
@@ -93,6 +94,10 @@ describe('Exceptions in generated programs @slow', () => {
 });
 
 /** Each has its stops under `uncaught` marked: `@now` for one at the throw, `@late` for one at the report. */
+const MANY_CAUGHT = `
+    const check = async () => { throw new Error('y'); };
+    for (let n = 0; n < 3000; n++) { try { throw new Error('y'); } catch {} check().catch(() => {}); }`;
+
 const UNCAUGHT = {
   'an async function that nothing awaits': 'async function main(o) { return o.port; } // @now\nmain();',
   'a finally that is no handler': `
@@ -120,16 +125,15 @@ const UNCAUGHT = {
   'a finally that returns': "function f() { try { throw new Error('x'); } finally { return 1; } }\nf();",
   'a module that fails to be imported': "import('data:text/javascript,throw 1').catch(() => {});",
   'a request that fails at once': "fetch('http://[').catch(() => {});",
-  'a throw after very many caught ones': `
-    const check = async () => { throw new Error('y'); };
-    for (let n = 0; n < 3000; n++) { try { throw new Error('y'); } catch {} check().catch(() => {}); }
-    setTimeout(() => { throw new Error('x'); }); // @either`,
+  // The program waits out the second for which throws do not pause after so many.
+  'a throw after very many caught ones': `${MANY_CAUGHT}
+    setTimeout(() => { throw new Error('x'); }, 4000); // @now`,
 };
 
 function assertStops(stops, code) {
   const marked = code.split('\n').flatMap((text, index) => {
-    const [, when] = /@(now|late|either)/.exec(text) ?? [];
-    return when ? { line: index + 1, late: when === 'either' ? stops[0]?.late : when === 'late' } : [];
+    const [, when] = /@(now|late)/.exec(text) ?? [];
+    return when ? { line: index + 1, late: when === 'late' } : [];
   });
   assert.deepEqual(
     stops.map(({ line, late }) => ({ line, late })),
@@ -150,6 +154,23 @@ describe('The uncaught filter', () => {
       );
     });
   }
+
+  debuggedOnBothRuntimes(DapDriver, (run) => {
+    it('stops once on the line and the error of a throw that directly follows very many caught ones @slow', async () => {
+      const app = project({
+        'main.js': `${MANY_CAUGHT}
+    setTimeout(() => { throw new Error('x'); }); // @throw
+    globalThis.process?.on('uncaughtException', () => {});
+    setTimeout(() => setTimeout(() => console.log('went on')));`,
+      });
+      const driver = await run(app, { exceptions: 'uncaught' });
+      const { threadId } = await stopsAt(driver, app.at('main.js', 'throw'));
+      assert.equal((await driver.request('exceptionInfo', { threadId })).details.message, 'x');
+      await driver.resume();
+      await driver.logged(/went on/);
+      assert.equal(driver.events('stopped').length, 1);
+    });
+  });
 
   it('knows the same in a page @slow', async function () {
     needsBrowser.call(this);
