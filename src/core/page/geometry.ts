@@ -1,12 +1,11 @@
 // Where an element is in the viewport of its tab.
 import { centre, measure, type Point, type Placement } from '../injected/page/geometry';
 import type { CdpSession } from '../runtime/session';
-import { atMost } from '../support/async';
+import { orFail } from '../support/async';
 import { queryOne, type PageObject, type Page } from './elements';
 import { callOnNode, evaluateIsolated } from './isolated-world';
 
-/** A frame that is throttled, or a window that is minimised, draws nothing. */
-const DRAWING_MS = 1000;
+const DRAWING_MS = 10_000;
 
 export async function placementOf(
   { realm, remote, frame }: PageObject,
@@ -39,9 +38,10 @@ export async function bringIntoView(element: PageObject): Promise<Placement> {
   if ((await placementOf(element)).obstacle) await callOnNode(realm, remote, centre);
   // Chrome 156 sends input to the frame that it last drew at that point, so wait until the scroll is drawn.
   if (frame && frame.target !== element.target)
-    await atMost(
+    await orFail(
       DRAWING_MS,
       drawn(element).then(() => drawn(frame)),
+      'The page does not draw, so input cannot be aimed at its frame. Bring its window to the front.',
     );
   return placementOf(element);
 }

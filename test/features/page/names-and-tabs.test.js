@@ -133,6 +133,25 @@ describe('A page', () => {
     assert.equal(driver.output('stdout').match(/clicked/g).length, 2);
   });
 
+  it('shows nodes of documents without a frame, and many matches as its own objects @slow', async () => {
+    const { driver } = await open({
+      'index.html': `${'<p></p>'.repeat(250)}<script>
+        document.querySelectorAll('p').forEach((p, index) => (p.own = index));
+        const parsed = new DOMParser().parseFromString('<form><input name="childNodes">text</form>', 'text/html');
+        console.log('ready')</script>`,
+    });
+    const form = await driver.children(await driver.value('parsed.forms[0]'));
+    assert.deepEqual(textsOf(await driver.children(form['[[Child nodes]]'])), {
+      0: '<input name="childNodes">',
+      1: '"text"',
+    });
+    const matches = await driver.value('.dom p');
+    assert.equal(matches.text, `250 matches: ${'<p></p>, '.repeat(20)}…`);
+    const last = await driver.children(matches, { filter: 'indexed', start: 248, count: 5 });
+    assert.deepEqual(Object.keys(last), ['248', '249']);
+    assert.equal((await driver.children(last[249])).own.text, '249');
+  });
+
   it('says that it shows a dialog, in place of not answering @slow', async () => {
     const { driver } = await open({
       'index.html': `<button onclick="alert('Hi')">Go</button><script>console.log('ready')</script>`,
