@@ -154,6 +154,28 @@ describe('A step among overlapping calls', () => {
     });
   });
 
+  it('goes out to its own caller, also if another call is equal in every way @slow', async () => {
+    const app = project({
+      'main.js': `
+        const delays = [30, 1];
+        async function work() {
+          await new Promise((resolve) => setTimeout(resolve, delays.shift())); // @start
+        }
+        async function caller(id) {
+          await work();
+          globalThis.seen = id; // @after
+        }
+        caller(1);
+        caller(2);
+      `,
+    });
+    const driver = await new DapDriver().debug(app, 'main.js', { breakpoints: [app.at('main.js', 'start', { hitCondition: '1' })] });
+    await driver.stopped();
+    await driver.startStep('out');
+    await stopsAt(driver, app.at('main.js', 'after'));
+    assert.equal(await driver.evaluate('id'), '1');
+  });
+
   it('stays in its request 200 times of 200, on a server under load that catches errors @slow', async function () {
     this.timeout(240_000);
     const app = project({

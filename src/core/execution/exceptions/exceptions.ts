@@ -140,7 +140,7 @@ export class Exceptions {
       this.reporter.warn(
         'What became of this error was only known later. The stack shows where it was thrown; the variables of those calls are gone.',
       );
-    if (origin.length === CALLS_OF_AN_ERROR)
+    if (origin.length > 0 && description.includes('Maximum call stack size exceeded'))
       this.reporter.warn(`Of this error's stack, V8 keeps only its innermost ${CALLS_OF_AN_ERROR} calls.`);
     return { reason: 'exception', description, exception: { thrown, uncaught, origin } };
   }

@@ -60,6 +60,8 @@ export interface Decision {
   watchesCaller?: boolean;
   /** The present frame is returning the value that the user is to see. */
   keepsReturnValue?: boolean;
+  /** It is no longer known which value the origin has returned. */
+  dropsReturnValue?: boolean;
   /** If the move schedules a task, such as the callback of a `then`, the step ends at the start of that. */
   entersTask?: boolean;
   step: StepState;
@@ -129,6 +131,9 @@ function leaveOrClimb(step: StepState, pause: PauseFacts): Action | undefined {
     !pause.isInterruption &&
     pause.isReturning &&
     (pause.isOriginFunction || (pause.isSimulatingAsync && pause.isOriginRoutine));
+  // V8 knows the very call that awaits the origin. This return may be that of an equal call, and then so may any other.
+  if (isAtExit && pause.isBehindCaller)
+    return { move: 'resume', keepsReturnValue: !step.hasReturned, dropsReturnValue: step.hasReturned, progress: { hasReturned: true } };
   if (isAtExit && pause.depth <= step.depth) {
     const seeksAwaiter = pause.isSimulatingAsync;
     return {

@@ -81,6 +81,8 @@ export interface PauseFacts extends FrameFacts {
   /** It is in the origin's statement in the written source, or in the code that runs. */
   isOriginStatement: boolean;
   isOriginRunningStatement: boolean;
+  /** It is a resumed call of the origin's async function, and V8 is by now following the origin's caller, which awaits. */
+  isBehindCaller: boolean;
   /** It is an async function that has just been resumed, and to which an unseen end of the origin may have led. */
   mayBeAwaiter: boolean;
   /** A call that the user wrote leads from the origin to here. */
@@ -188,6 +190,10 @@ export async function pauseFacts(
       step.kind === 'over' &&
       !!written &&
       (await hasWrittenCall(scripts, frames.slice(1, (aboveOrigin ?? 0) + 1))),
+    isBehindCaller:
+      step.kind === 'out' && isOriginFunction && top.canBeRestarted === false && !written?.isSimulated &&
+      (await hasNoCaller(scripts, frame)) &&
+      (await isAwaitedByCaller(scripts, origin)),
     mayBeAwaiter:
       step.origin.hasNoCaller &&
       !step.hasReturned &&
@@ -207,6 +213,12 @@ export async function pauseFacts(
     claim: written?.claimed && (written.claimed.role === 'setup' ? 'setup' : 'statement'),
     isAtUnseenAddedReturn: isAddedReturn && (await mayReturnUnseen(scripts, frame, 'statement')),
   };
+}
+
+/** Whether an async function has been called by code that is not skipped. If that had not awaited it, the step would have ended there. */
+async function isAwaitedByCaller(scripts: Scripts, origin: Origin): Promise<boolean> {
+  const [, caller] = origin.frames;
+  return !!caller && !(await scripts.placeOf(caller.location)).skipped && (await isInAsyncFunction(scripts, origin));
 }
 
 /** Whether all frames below are the runtime's, or helpers that drive a simulated function. */

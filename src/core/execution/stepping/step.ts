@@ -171,6 +171,7 @@ export class Step {
     // A state machine, or a loop body, returns something of the compiler's.
     if (keepsReturnValue && top.returnValue && !written?.part.stateMachine && written?.part.main !== false)
       this.returned = await retain(session, top.returnValue, RETURNED_GROUP);
+    if (decision.dropsReturnValue) this.returned = undefined;
     if (watchesCaller) this.lasting.push(...(await sitesInCaller(scripts, frame.frames)));
     if (sites) {
       this.passing = await passingSites(this.realm, sites, this.origin, frame);
