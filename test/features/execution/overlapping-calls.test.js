@@ -169,7 +169,9 @@ describe('A step among overlapping calls', () => {
         caller(2);
       `,
     });
-    const driver = await new DapDriver().debug(app, 'main.js', { breakpoints: [app.at('main.js', 'start', { hitCondition: '1' })] });
+    const driver = await new DapDriver().debug(app, 'main.js', {
+      breakpoints: [app.at('main.js', 'start', { hitCondition: '1' })],
+    });
     await driver.stopped();
     await driver.startStep('out');
     await stopsAt(driver, app.at('main.js', 'after'));

@@ -88,6 +88,35 @@ describe('A step out of a finally block', () => {
   });
 });
 
+describe('A step out', () => {
+  it('stops at a debugger statement on its way, in a plain function and in an async one @slow', async () => {
+    const app = project({
+      'main.js': `
+        function plain() {
+          debugger;
+          debugger; // @plain
+        }
+        async function waiting() {
+          await null;
+          debugger;
+          await null;
+          debugger; // @waiting
+        }
+        plain();
+        waiting();
+      `,
+    });
+    const driver = await new DapDriver().debug(app, 'main.js');
+    for (const mark of ['plain', 'waiting']) {
+      await driver.stopped();
+      await driver.startStep('out');
+      await stopsAt(driver, app.at('main.js', mark));
+      await driver.resume();
+    }
+    assert.equal(await driver.finished(), 0);
+  });
+});
+
 describe('A stopped worker', () => {
   const WORKER =
     "const { workerData } = require('node:worker_threads');\nAtomics.add(workerData, 0, 1);\nglobalThis.seen = 1; // @stop";

@@ -133,7 +133,12 @@ function leaveOrClimb(step: StepState, pause: PauseFacts): Action | undefined {
     (pause.isOriginFunction || (pause.isSimulatingAsync && pause.isOriginRoutine));
   // V8 knows the very call that awaits the origin. This return may be that of an equal call, and then so may any other.
   if (isAtExit && pause.isBehindCaller)
-    return { move: 'resume', keepsReturnValue: !step.hasReturned, dropsReturnValue: step.hasReturned, progress: { hasReturned: true } };
+    return {
+      move: 'resume',
+      keepsReturnValue: !step.hasReturned,
+      dropsReturnValue: step.hasReturned,
+      progress: { hasReturned: true },
+    };
   if (isAtExit && pause.depth <= step.depth) {
     const seeksAwaiter = pause.isSimulatingAsync;
     return {

@@ -191,7 +191,10 @@ export async function pauseFacts(
       !!written &&
       (await hasWrittenCall(scripts, frames.slice(1, (aboveOrigin ?? 0) + 1))),
     isBehindCaller:
-      step.kind === 'out' && isOriginFunction && top.canBeRestarted === false && !written?.isSimulated &&
+      step.kind === 'out' &&
+      isOriginFunction &&
+      top.canBeRestarted === false &&
+      !written?.isSimulated &&
       (await hasNoCaller(scripts, frame)) &&
       (await isAwaitedByCaller(scripts, origin)),
     mayBeAwaiter:
@@ -218,7 +221,11 @@ export async function pauseFacts(
 /** Whether an async function has been called by code that is not skipped. If that had not awaited it, the step would have ended there. */
 async function isAwaitedByCaller(scripts: Scripts, origin: Origin): Promise<boolean> {
   const [, caller] = origin.frames;
-  return !!caller && !(await scripts.placeOf(caller.location)).skipped && (await isInAsyncFunction(scripts, origin));
+  return (
+    !!caller &&
+    !(await scripts.placeOf(caller.location)).skipped &&
+    (await isInAsyncFunction(scripts, origin))
+  );
 }
 
 /** Whether all frames below are the runtime's, or helpers that drive a simulated function. */

@@ -89,7 +89,9 @@ export class Step {
   /** Whether the step itself can have caused a pause, which it cannot inside a call that it passes over. */
   couldHaveLedTo({ callFrames }: Paused): boolean {
     const { phase, kind, call, depth } = this.state;
-    return phase === 'advancing' && (kind === 'into' ? !call : callFrames.length <= depth);
+    if (phase !== 'advancing') return false;
+    if (kind === 'out') return callFrames.length < depth && !this.mayWait;
+    return kind === 'into' ? !call : callFrames.length <= depth;
   }
 
   /** Whether a pause is in one of the calls from which the step began, and so not at the start of a new one. */
