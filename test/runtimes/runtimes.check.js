@@ -41,13 +41,16 @@ const TOTAL = `
 `;
 
 /** From the stop in `total` on. */
-async function looksAndSteps(driver, app) {
+async function looksAndSteps(driver, app, isLaunched = false) {
   await stopsAt(driver, app.at('total.ts', 'sum'));
   assertAt(await driver.step('over'), app.at('total.ts', 'log'));
   assertTexts(await variablesOf(driver), { prices: '[ 1, 2 ]', sum: '3' });
   assert.equal(await driver.evaluate('prices.map((price) => price * rate)'), '[ 2, 4 ]');
   await driver.resume();
-  assertAt(await driver.logged(/^sum 3/), app.at('total.ts', 'log'));
+  const message = await driver.logged(/^sum 3/);
+  // Nothing tells which bytes of a launched Deno's output are which call's.
+  if (isLaunched) assert.equal(message.line, undefined);
+  else assertAt(message, app.at('total.ts', 'log'));
 }
 
 const denoProject = (main = 'total([1, 2]);') =>
@@ -109,10 +112,18 @@ describe('Deno', () => {
       });
       await stopsAt(driver, breakpoints[0]);
       await driver.resume();
-      await looksAndSteps(driver, app);
+      await looksAndSteps(driver, app, true);
       assert.deepEqual(
-        [await driver.finished(), driver.output().replace('Task dev deno run main.ts\n', '')],
-        [0, 'sum 3\n'],
+        [await driver.finished(), driver.output('stdout'), driver.output('console')],
+        [0, 'sum 3\n', ''],
+      );
+      const ofDeno = /^(Task dev|Debugger (listening|session)|Visit chrome|Deno is waiting|Program finished)/;
+      assert.deepEqual(
+        driver
+          .output('stderr')
+          .split('\n')
+          .filter((line) => !ofDeno.test(line)),
+        [''],
       );
     });
 });

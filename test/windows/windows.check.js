@@ -73,6 +73,21 @@ describe('A launch on Windows', () => {
       assert.equal((await driver.children(await message.value())).a.text, '1');
     });
 
+  it('behind a pipe or a file of the shell writes its bytes there as they are', async () => {
+    const app = project({
+      'main.js': 'console.log({ a: 1 });',
+      'hex.js': "process.stdin.on('data', (data) => console.log(data.toString('hex')));",
+      'both.cmd': '@node main.js > out.txt\r\n@node main.js | node hex.js\r\n',
+    });
+    const driver = await new DapDriver().begin('launch', { cwd: app.dir, runtimeExecutable: 'both.cmd' });
+    await driver.finished();
+    const text = '{ a: 1 }\n';
+    assert.deepEqual(
+      [app.read('out.txt'), driver.output()],
+      [text, `${Buffer.from(text).toString('hex')}\n`],
+    );
+  });
+
   it('of a batch file in the folder, which reads its own argument, passes it whole', async () => {
     const app = project({ 'one.cmd': '@node main.js "%~1"\r\n', 'main.js': 'console.log(process.argv[2]);' });
     const PATH = process.env.PATH.replace(/[^;]+/g, '"$&"');

@@ -11,6 +11,7 @@ import { listenIn } from '../transport/sockets';
 import { PacketReader } from './packet-reader';
 
 const NAMES = ['stdout', 'stderr'] as const;
+const MOST_PROBES = 5000;
 
 interface Pipe {
   reader: Readable;
@@ -88,6 +89,9 @@ export class ProgramOutput {
   /** `isRunner` says that the child only hands its streams on to the program. */
   started(child: ChildProcess, isRunner: boolean): void {
     for (const name of NAMES) this.read(name, child[name]);
+    // For `own-pipes.ts`. They fit into the pipe, so no write is left pending whose failure would close it unread.
+    for (const stream of [child.stdout, child.stderr] as (Socket | null)[])
+      stream?.write(Buffer.alloc(MARK_BYTES * MOST_PROBES, this.mark));
     if (isRunner) this.announce(child.pid);
   }
 
@@ -132,7 +136,7 @@ export class ProgramOutput {
     const pipes: OutputPipes = {
       mark: this.mark.toString('hex'),
       ids: this.pipes.map(({ writer }) => pipeId(fstatSync(writer, { bigint: true }))),
-      parentPid,
+      windows: parentPid === undefined ? undefined : { parentPid, node: process.execPath },
       followsCalls: this.followsCalls,
       agentKey: AGENT_KEY,
     };

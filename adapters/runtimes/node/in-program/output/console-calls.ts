@@ -9,6 +9,7 @@ import type { Writable } from 'node:stream';
 import { nativeBinding } from '../preload/binding';
 import { callersOf } from './callers';
 import type { KeptArguments } from './kept-arguments';
+import { hasInherited } from './internals';
 
 const STDOUT_METHODS = ['log', 'info', 'debug', 'dir', 'dirxml'];
 const STDERR_METHODS = ['warn', 'error'];
@@ -48,14 +49,7 @@ const own = console as unknown as NodeConsole;
 
 /** Whether what is written to it now goes on unchanged and at once. A wrapper could rewrite it, or keep it for later. */
 function isUntouched(stream: Writable): boolean {
-  const inherited = Object.getPrototypeOf(stream) as Writable;
-  return (
-    stream.write === inherited.write &&
-    stream._write === inherited._write &&
-    stream._writev === inherited._writev &&
-    stream.writableCorked === 0 &&
-    stream.writable
-  );
+  return hasInherited(stream, 'write') && stream.writableCorked === 0 && stream.writable;
 }
 
 export class ConsoleCalls {

@@ -1,5 +1,5 @@
 // Lets a thread tell the adapter which bytes of its output are which console call's.
-import { fstatSync, readFileSync, type BigIntStats } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import * as inspector from 'node:inspector';
 import { join } from 'node:path';
 import type { Writable } from 'node:stream';
@@ -8,25 +8,13 @@ import type { PrintingThread } from '../../../../../src/core/injected/printed-ca
 import type { PreloadOptions } from '../preload/contract';
 import { ConsoleCalls } from './console-calls';
 import { KeptArguments } from './kept-arguments';
+import { descriptorsToAdapter } from './own-pipes';
 import { blockWhenOpened, PacketWriter, type LabelOf } from './packet-writer';
-import { pipeId, PIPES_FILE, threadName, type OutputPipes } from './packets';
+import { PIPES_FILE, threadName, type OutputPipes } from './packets';
+import { hasInherited } from './internals';
 import { receiveLabels, sendLabels } from './worker-output';
 
 const { stringify } = JSON;
-
-function statusOf(descriptor: number): BigIntStats | undefined {
-  try {
-    return fstatSync(descriptor, { bigint: true });
-  } catch {
-    // The program has closed it.
-    return undefined;
-  }
-}
-
-/** Whether the standard input is the null device that the adapter gives. */
-export function isEmptyInput(): boolean {
-  return statusOf(0)?.isCharacterDevice() ?? false;
-}
 
 function readPipes(folder: string): OutputPipes | undefined {
   try {
@@ -37,42 +25,32 @@ function readPipes(folder: string): OutputPipes | undefined {
   }
 }
 
-/** A shell or a parent may have put a pipe or a file of its own in the place of ours. It must get the bytes as they are. */
-function leadsToAdapter(
-  descriptor: number,
-  { ids, parentPid }: OutputPipes,
-  options: PreloadOptions,
-): boolean {
-  const status = statusOf(descriptor);
-  if (!status || parentPid === undefined) return !!status && ids.includes(pipeId(status));
-  return [parentPid, options.capturedParent].includes(process.ppid) && options.streams.includes(descriptor);
-}
-
 /** Notes in `options`, which children inherit, whether this process prints to the adapter. */
 export function captureOutput(folder: string, options: PreloadOptions): void {
   const pipes = readPipes(folder);
-  const descriptors = pipes ? [1, 2].filter((descriptor) => leadsToAdapter(descriptor, pipes, options)) : [];
+  // A worker writes nothing to the descriptors, so it need not be sure of them.
+  const likely = options.streams.filter((descriptor) => descriptor > 0);
+  const descriptors =
+    pipes && (isMainThread || !pipes.windows) ? descriptorsToAdapter(pipes, options) : likely;
   options.capturedParent = descriptors.length === 2 && process.platform === 'win32' ? process.pid : undefined;
   if (!pipes || descriptors.length === 0) return;
-  const writer = new PacketWriter(pipes.mark);
   const kept = new KeptArguments();
   const ofWorkers = new WeakMap<object, string>();
-  const handles = new WeakSet<object>();
-  const isReady = (stream: Writable & { _handle?: object }): boolean =>
+  const isReady = (stream: Writable): boolean =>
     isMainThread
-      ? !!stream._handle && handles.has(stream._handle) && stream.writableLength === 0
-      : stream === process.stdout || stream === process.stderr;
+      ? writer.isReady(stream)
+      : (stream === process.stdout || stream === process.stderr) &&
+        hasInherited(stream, '_write') &&
+        hasInherited(stream, '_writev');
   const calls = new ConsoleCalls(threadName(process.pid, threadId), kept, isReady);
   const labelOf: LabelOf = (stream, chunk, callback) =>
     ofWorkers.get(chunk as object) ?? calls.take(stream, callback);
 
-  if (isMainThread)
-    blockWhenOpened(descriptors, (pipe, descriptor) => {
-      handles.add(pipe);
-      writer.takeOver(pipe, descriptor, labelOf);
-    });
+  const writer = new PacketWriter(pipes.mark, labelOf);
+
+  if (isMainThread) blockWhenOpened(descriptors, (pipe, descriptor) => writer.takeOver(pipe, descriptor));
   else sendLabels({ stdout: process.stdout, stderr: process.stderr }, labelOf);
-  receiveLabels(ofWorkers, (label) => calls.sendEmpty(label));
+  receiveLabels(ofWorkers, isReady, (label) => calls.sendEmpty(label));
   if (pipes.followsCalls) calls.follow();
 
   const value: PrintingThread = {

@@ -3,7 +3,7 @@ import * as fs from 'node:fs';
 import type { Writable } from 'node:stream';
 import { optionalBinding } from '../preload/binding';
 import { HEADER_BYTES, LEFT_AT, NUMBER_AT, PACKET_BYTES, PID_AT } from './packets';
-import { symbolProperty } from './symbols';
+import { hasInherited, symbolProperty } from './internals';
 
 type Write<T> = (this: Pipe, request: object, data: T, ...more: unknown[]) => number;
 
@@ -21,14 +21,21 @@ export type LabelOf = (stream: Writable, chunk: unknown, callback: unknown) => s
 const { writeSync } = fs;
 const { wait } = Atomics;
 const { pid } = process;
+const IS_WINDOWS = process.platform === 'win32';
 const NOTHING = Buffer.alloc(0);
 const FULL_PIPE_MS = 1;
 
 export class PacketWriter {
   private readonly packet = Buffer.alloc(PACKET_BYTES);
   private records = 0;
+  /** The handles of the streams that lead to the adapter, with their descriptors. */
+  private readonly pipes = new WeakMap<object, number>();
+  private readonly ownWrites = new WeakSet<object>();
 
-  constructor(mark: string) {
+  constructor(
+    mark: string,
+    private readonly labelOf: LabelOf,
+  ) {
     this.packet.write(mark, 'hex');
     this.packet.writeUInt32LE(pid, PID_AT);
   }
@@ -64,16 +71,45 @@ export class PacketWriter {
     return true;
   }
 
+  /** Whether a write to the stream would reach us unchanged before it returns. */
+  isReady(stream: Writable & { _handle?: { bytesWritten: number } }): boolean {
+    const { _handle: pipe } = stream;
+    const descriptor = pipe && this.pipes.get(pipe);
+    if (!pipe || descriptor === undefined || stream.writableLength > 0) return false;
+    if (!IS_WINDOWS) return hasInherited(stream, '_write');
+    // There, Node 16 to 26 write past the handle, through a `_write` that they put on the stream after opening it.
+    const ofNode = Reflect.get(stream, '_write');
+    if (this.ownWrites.has(ofNode)) return true;
+    if (!String(ofNode).includes('this._handle.bytesWritten += chunk.length')) return false;
+    const write: Writable['_write'] = (chunk: string | Buffer, encoding, done) => {
+      const data = typeof chunk === 'string' ? Buffer.from(chunk, encoding) : chunk;
+      if (!this.write(descriptor, this.labelFor(stream, chunk), data))
+        return ofNode.call(stream, chunk, encoding, done);
+      pipe.bytesWritten += data.length;
+      done();
+    };
+    this.ownWrites.add((stream._write = write));
+    return true;
+  }
+
+  private labelFor(stream: unknown, chunk: unknown): string {
+    const writable = stream as (Writable & { _writableState: { writecb: unknown } }) | undefined;
+    return (writable && this.labelOf(writable, chunk, writable._writableState.writecb)) ?? '';
+  }
+
   /** Takes over the writes of a stream's native handle. That is below anything that programs wrap. */
-  takeOver(pipe: Pipe, descriptor: number, labelOf: LabelOf): void {
+  takeOver(pipe: Pipe, descriptor: number): void {
+    this.pipes.set(pipe, descriptor);
+    if (IS_WINDOWS) return;
     const inherited = Object.getPrototypeOf(pipe) as Pipe;
     let bytes = 0;
     const replace = <T extends string | Uint8Array>(write: Write<T>, empty: T): Write<T> => {
       return (request, data, ...more) => {
-        const stream = symbolProperty(pipe, 'owner_symbol') as
-          (Writable & { _writableState: { writecb: unknown } }) | undefined;
-        const label = stream && labelOf(stream, data, stream._writableState.writecb);
-        const isWritten = this.write(descriptor, label ?? '', data);
+        const isWritten = this.write(
+          descriptor,
+          this.labelFor(symbolProperty(pipe, 'owner_symbol'), data),
+          data,
+        );
         if (isWritten) bytes += typeof data === 'string' ? Buffer.byteLength(data) : data.length;
         // Node's own function completes the request, or reports the error as it would have.
         return write.call(pipe, request, isWritten ? empty : data, ...more);
@@ -86,6 +122,7 @@ export class PacketWriter {
     const counter = Object.getOwnPropertyDescriptor(pipe, 'bytesWritten') ?? { configurable: true };
     if (counter.configurable)
       Object.defineProperty(pipe, 'bytesWritten', {
+        configurable: true,
         get: () => bytes + (Reflect.get(inherited, 'bytesWritten', pipe) as number),
       });
   }
@@ -111,7 +148,7 @@ export function blockWhenOpened(
     const status = open.call(this, descriptor);
     if (unopened.delete(descriptor) && status === 0) {
       // On Windows, Node does it by itself.
-      if (process.platform !== 'win32') this.setBlocking(true);
+      if (!IS_WINDOWS) this.setBlocking(true);
       opened(this, descriptor);
     }
     if (unopened.size === 0) prototype.open = open;

@@ -12,8 +12,8 @@ export interface OutputPipes {
   mark: string;
   /** The device and inode of each pipe. */
   ids: string[];
-  /** On Windows, where a pipe has no inode: the process whose children inherit the pipes. */
-  parentPid?: number;
+  /** There a pipe has no inode. The children of `parentPid` have the pipes, and others ask by running `node`. */
+  windows?: { parentPid: number; node: string };
   followsCalls: boolean;
   agentKey: string;
 }

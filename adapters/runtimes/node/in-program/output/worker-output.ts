@@ -5,7 +5,7 @@ import { getEventListeners } from 'node:events';
 import type { Readable, Writable } from 'node:stream';
 import type { MessagePort, Worker } from 'node:worker_threads';
 import type { LabelOf } from './packet-writer';
-import { symbolProperty } from './symbols';
+import { symbolProperty } from './internals';
 
 interface Chunk {
   chunk: string | Uint8Array | null;
@@ -34,12 +34,18 @@ function afterBuffered(stream: Readable, then: () => void): void {
 }
 
 /** Puts the labels that this thread's workers send into `labels`, under the buffers that Node passes on. */
-export function receiveLabels(labels: WeakMap<object, string>, sendEmpty: (label: string) => void): void {
+export function receiveLabels(
+  labels: WeakMap<object, string>,
+  prepare: (stream: Writable) => void,
+  sendEmpty: (label: string) => void,
+): void {
   subscribe('worker_threads', (news) => {
     const { worker } = news as { worker: Worker };
     const port = symbolProperty(worker, 'kPort') as MessagePort | undefined;
     if (!port) return;
     const isPassedOn = worker.stdout.readableFlowing;
+    if (isPassedOn) prepare(process.stdout);
+    if (worker.stderr.readableFlowing) prepare(process.stderr);
     const ofNode = getEventListeners(port, 'message') as (() => void)[];
     port.on('message', ({ chunks = [] }: Message) => {
       for (const each of chunks) {

@@ -75,12 +75,13 @@ export function joinSession(options: PreloadOptions, preload: string): void {
     });
   const onlyParent = isMainThread && isOnlyParent();
   const launcher = onlyParent || (isMainThread && isLauncher());
+  // First, since it may run a helper that must not be debugged.
+  if (session && !launcher) captureOutput(session.folder, options);
   const followsChildren = !session || session.childProcesses || launcher;
   if (followsChildren) keepInChildren(preload, options);
   if (uninvited) leaveEnvironment(preload, { INDIUM_RUN: undefined });
   else if (!followsChildren) leaveEnvironment(preload);
   if (onlyParent || !session) return;
-  captureOutput(session.folder, options);
   if (isMainThread) {
     noteLostOptions(session);
     lightenAsyncStacks();

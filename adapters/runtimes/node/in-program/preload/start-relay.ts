@@ -3,7 +3,7 @@ import { Session } from 'node:inspector';
 import { join } from 'node:path';
 import type { Readable } from 'node:stream';
 import { Worker } from 'node:worker_threads';
-import { isEmptyInput } from '../output';
+import { isEmptyInput } from '../output/own-pipes';
 import { ENDING_SIGNALS, RELAY_STATES, type RelayData, type SessionAddress } from './contract';
 import { note, noteUndebugged, useRelayForNotes } from './notes';
 

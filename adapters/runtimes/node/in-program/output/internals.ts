@@ -7,3 +7,8 @@ export function symbolProperty(object: object, name: string): unknown {
   found.set(name, key);
   return key && (object as Record<symbol, unknown>)[key];
 }
+
+/** Whether the program has left this method of the object alone. */
+export function hasInherited(object: object, method: string): boolean {
+  return Reflect.get(object, method) === Reflect.get(Object.getPrototypeOf(object) as object, method);
+}
