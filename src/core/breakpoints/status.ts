@@ -3,7 +3,7 @@ import {
   differingHeads,
   hasScheme,
   isAbsolutePath,
-  isDependency,
+  isDependency, isScriptName,
   sharedTail,
   withoutQuery,
 } from '../sources/files/paths';
@@ -96,6 +96,8 @@ function whyNotPlaced({ source, line0 }: LineSpec, placements: Placement[]): str
     return `The runtime refused a breakpoint here (${refusal}). It binds when ${source.name} is loaded again.`;
   if (placements.every(({ isUnreadable }) => isUnreadable))
     return `The source map cannot be followed: ${placements[0]?.script.source.path ?? ''} names ${source.name}, but the map does not fit the code, or one of the two cannot be read. Build again, or set the breakpoint in the built file.`;
+  if (!isScriptName(source.name))
+    return `No code on line ${line0 + 1} of ${source.name} has been loaded: nothing there runs, or it runs elsewhere. One part of a component may run on the server, and another in the page.`;
   return `No code on line ${line0 + 1} of ${source.name}: nothing there runs, or the build has removed it or merged it into other code. Move the breakpoint to a statement.`;
 }
 

@@ -8,6 +8,7 @@ import type { Script } from '../sources/scripts/script';
 import type { Location } from '../sources/files/source';
 import { remember } from '../support/collections';
 import { parseIfValid, toJavaScript, type AnyNode } from '../support/syntax';
+import { identifierAt } from '../support/text';
 import { inFrame, typedCode } from '../values/reading/quick-evaluation';
 import { listProperties } from '../values/reading/properties';
 import { hold, type Realm } from '../values/reading/realm';
@@ -40,6 +41,9 @@ export async function hoverCode(
     const program = position && (await script.syntax());
     if (!position || !program) continue;
     const [text, names] = await Promise.all([script.text(), writtenNamesAt(script, position)]);
+    // A template runs apart from its component's script, but shares that script's variables.
+    if ((await frame.names()).sharesWithTemplate(identifierAt(input, 0) ?? '', names))
+      return { realm, code: await inFrame(realm, await typedCode(realm, input)) };
     const root = remember(scopeTrees, script, () => scopesOf(program));
     const there = scopesAt(root, text.offsetOf(position));
     const here = scopesAt(root, text.offsetOf(fromCdp(frame.callFrame.location)));

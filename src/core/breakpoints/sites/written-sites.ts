@@ -1,7 +1,7 @@
 // The sites in a script that was built from a source: where V8 would stop if it ran that source itself.
 import type { Position, ScriptText } from '../../sources/position';
 import type { Alignment } from '../../compiled/alignment/alignment';
-import { codelessBefore, entryPointsOf } from '../../compiled/alignment/entry-points';
+import { codelessBefore, entryPointsAt, entryPointsOf } from '../../compiled/alignment/entry-points';
 import {
   covers,
   firstFrom,
@@ -11,6 +11,7 @@ import {
   type Span,
   type Statement,
 } from '../../compiled/alignment/outline';
+import type { Token } from '../../compiled/alignment/tokens';
 import { restOfLine, statementAround, type Site } from './site';
 
 export class WrittenSites {
@@ -26,6 +27,8 @@ export class WrittenSites {
     const column0 = this.text.has(start) ? start.column0 : 0;
     const line = restOfLine(this.text.content, this.text.offsetOf({ ...start, column0 }));
     if (this.outline.types.some((type) => covers(type, line.start))) return [];
+    const inTemplate = await this.ofReads(column0 > 0 ? this.readAt(line) : this.readsOn(line));
+    if (inTemplate.length > 0) return inTemplate;
     const counts = (each: Statement): boolean => column0 > 0 || this.runsWithLine(each, line);
     const onLine = await firstOf(this.choicesOn(line, counts));
     if (onLine.length > 0) return onLine;
@@ -39,7 +42,8 @@ export class WrittenSites {
 
   async onLine(line0: number): Promise<Site[]> {
     const line = restOfLine(this.text.content, this.text.offsetOf({ line0, column0: 0 }));
-    const choices = this.choicesOn(line, () => true);
+    const reads = this.readsOn(line).map((token) => () => this.ofReads([token]));
+    const choices = reads.length > 0 ? reads : this.choicesOn(line, () => true);
     const sites = (await Promise.all(choices.map((choice) => choice()))).flat();
     return sites.filter(({ location }) => location.line0 === line0);
   }
@@ -55,6 +59,42 @@ export class WrittenSites {
     return entryPoints.map(({ offset, guard }) => ({ ...this.site(offset, statement.at), statement, guard }));
   }
 
+  /** Where a line of a template reads its names, in generated order. */
+  private readsOn(line: Span): Token[] {
+    return this.alignment.paired.tokens.filter(({ isRead, written }) => isRead && covers(line, written));
+  }
+
+  /** The read of the binding in which `rest` starts, or else of the next one on its line. */
+  private readAt(rest: Span): Token[] {
+    const { content } = this.text;
+    const line = { start: content.lastIndexOf('\n', rest.start) + 1, end: rest.end };
+    const reads = this.readsOn(line).sort((a, b) => a.written - b.written);
+    const before = reads.findLast(({ written }) => written <= rest.start);
+    const isInside = before && !/["}]/.test(content.slice(before.written, rest.start));
+    const chosen = isInside ? before : (reads.find(({ written }) => written > rest.start) ?? before);
+    return chosen ? [chosen] : [];
+  }
+
+  /** A template stops where it is evaluated, and not where its elements are made: once in each function that does so. */
+  private async ofReads(reads: Token[]): Promise<Site[]> {
+    const { code } = this.alignment;
+    const sites = new Map<Routine, Site[]>();
+    for (const { generated, written } of reads) {
+      const routine = code.outline.routineAt(generated);
+      if (sites.get(routine)?.length) continue;
+      const statement = this.outline.statementAt(written);
+      const entryPoints = await entryPointsAt(code, generated);
+      sites.set(routine, entryPoints.map(({ offset, guard }) => ({ ...this.site(offset, written), statement, guard })));
+    }
+    return [...sites.values()].flat();
+  }
+
+  /** Whether no script begins or ends between two offsets. A breakpoint never moves into code that may run elsewhere. */
+  private isSamePart(from: number, to: number): boolean {
+    const isBetween = (edge: number): boolean => from < edge && edge <= to;
+    return !this.alignment.paired.written.scripts.some(({ start, end }) => isBetween(start) || isBetween(end));
+  }
+
   /** A statement that has left no code, such as an inlined constant, takes the sites of the next in its block. */
   private async inPlaceOf(statement: Statement): Promise<Site[]> {
     const { role, node, ancestors, routine } = statement;
@@ -65,7 +105,7 @@ export class WrittenSites {
     const doesNothing =
       role === 'setup' || /^(VariableDeclaration|(While|DoWhile)Statement)$/.test(node.type);
     if (!block || (wasDropped && holdsFunction) || !doesNothing) return [];
-    const after = routine.statements.filter(({ start }) => start > statement.start && covers(block, start));
+    const after = routine.statements.filter(({ start }) => start > statement.start && covers(block, start) && this.isSamePart(statement.start, start));
     const sites = await firstOf(this.inRunningOrder(after));
     const next = sites[0]?.statement;
     // A step shows such a declaration there too, so the breakpoint can stay on its line.
@@ -83,7 +123,7 @@ export class WrittenSites {
     const routine = opened ?? around;
     const after = statements
       .slice(firstFrom(statements, line.end, ({ start }) => start))
-      .filter(({ start, role }) => start < routine.end && role !== 'parameter');
+      .filter(({ start, role }) => start < routine.end && role !== 'parameter' && this.isSamePart(line.end, start));
     return firstOf([...this.inRunningOrder(after), () => this.ofEnd(routine)]);
   }
 

@@ -23,6 +23,15 @@ export async function entryPointsOf(alignment: Alignment, written: Statement): P
   return ofCopies.length > 0 ? (await Promise.all(ofCopies)).flat() : entryPointsOfMerged(alignment, written);
 }
 
+/** Before the code at a generated offset runs. */
+export async function entryPointsAt(code: GeneratedCode, offset: number): Promise<EntryPoint[]> {
+  const host = code.outline.statementAt(offset);
+  if (!host) return [];
+  const branches = branchesTo(host, offset);
+  if (branches.length === 0) return entryPointsOfGenerated(code, host);
+  return (await firstCall(code, host, branches)) ?? guarded(code, host, branches);
+}
+
 /** The declarations right before `statement` that have left no code: a `let x;` that became a `var`, or an inlined constant. */
 export async function codelessBefore(alignment: Alignment, statement: Statement): Promise<Statement[]> {
   if (statement.role !== 'plain' && statement.role !== 'return') return [];

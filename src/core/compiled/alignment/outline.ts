@@ -113,6 +113,8 @@ export class Outline {
   readonly classes: Class[] = [];
   /** Declarations that no build keeps. */
   readonly types: Span[] = [];
+  /** The insides of strings that may hold a template. */
+  readonly stringsWithTags: Span[] = [];
   private readonly root: Nest;
 
   /** `unparsed` are the lines of `text` that `tree` does not cover. */
@@ -137,8 +139,12 @@ export class Outline {
       if (/^((Call|New|TaggedTemplate|Await|Yield)Expression|JSXElement|JSXFragment)$/.test(type))
         uses.push(node);
       if (node.type === 'ClassDeclaration' || node.type === 'ClassExpression') this.addClass(node, ancestors);
+      if (node.type === 'TemplateElement' && node.value.raw.includes('<')) this.stringsWithTags.push(node);
+      if (node.type === 'Literal' && typeof node.value === 'string' && node.value.includes('<'))
+        this.stringsWithTags.push({ start: node.start + 1, end: node.end - 1 });
       return true;
     });
+    this.stringsWithTags.sort((a, b) => a.start - b.start);
     for (const line of unparsed) this.add('line', tree, [], this.program, line, undefined, line.start);
     this.statements.sort((a, b) => a.start - b.start || b.end - a.end);
     this.root = this.nest();

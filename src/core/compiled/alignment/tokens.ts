@@ -5,6 +5,7 @@ import type { Script } from '../../sources/scripts/script';
 import type { MapEntry } from '../../sources/maps/source-map';
 import { identifierAt } from '../../support/text';
 import { GeneratedCode } from './generated-code';
+import { withInlineTemplates, withNames } from './markup';
 import { firstFrom, type Span } from './outline';
 import { readWritten, type WrittenSource } from './written-source';
 
@@ -13,6 +14,8 @@ const WORDS_COMPARED = 20;
 export interface Token {
   generated: number;
   written: number;
+  /** In a template: the generated code reads here what is written there. */
+  isRead?: boolean;
 }
 
 export interface Paired {
@@ -51,7 +54,9 @@ export async function pair(script: Script, entry: MapEntry): Promise<Paired | un
   );
   const span = { start: tokens[0]?.generated ?? 0, end: tokens.at(-1)?.generated ?? 0 };
   const code = await GeneratedCode.of(script, span);
-  return code && { entry, mappings, written, code, tokens: withoutRepeats(tokens, code) };
+  if (!code) return undefined;
+  const source = withInlineTemplates(written, code, tokens);
+  return { entry, mappings, written: source, code, tokens: withoutRepeats(withNames(tokens, source, code), code) };
 }
 
 function tokensOf(mappings: Required<Mapping>[], generated: ScriptText, written: ScriptText): Token[] {

@@ -1,6 +1,7 @@
 // Reads a source as its author wrote it: JavaScript, TypeScript, JSX, or markup with scripts in it.
 import type { ParserPlugin } from '@babel/parser';
 import { isScriptName, withoutQuery } from '../../sources/files/paths';
+import { scriptElementsIn } from '../../sources/maps/script-elements';
 import { ScriptText } from '../../sources/position';
 import type { AnyNode } from '../../support/syntax';
 import { Outline, type Span } from './outline';
@@ -9,7 +10,7 @@ import { Outline, type Span } from './outline';
 export const LONGEST_PARSED = 2_000_000;
 
 const EMPTY: AnyNode = { type: 'Program', start: 0, end: 0, body: [], sourceType: 'module' };
-const SCRIPT_ELEMENT = /(<script\b(?:"[^"]*"|'[^']*'|[^"'>])*>)(.*?)<\/script\s*>/gis;
+const FRONTMATTER = /^(\s*---)(.*?\n)\s*---/s;
 
 /** `<T>x` is a cast without JSX and an element with it, so no one dialect reads all. */
 const DIALECTS: ParserPlugin[][] = [['typescript', 'jsx'], ['typescript'], ['flow', 'jsx']];
@@ -17,6 +18,10 @@ const DIALECTS: ParserPlugin[][] = [['typescript', 'jsx'], ['typescript'], ['flo
 export interface WrittenSource {
   text: ScriptText;
   outline: Outline;
+  /** Its unparsed lines are a template. */
+  isMarkup: boolean;
+  /** The scripts in its markup. Each may run somewhere else, as on a server and in a page. */
+  scripts: Span[];
 }
 
 /** What cannot be parsed counts as one statement for each line. */
@@ -26,7 +31,10 @@ export async function readWritten(name: string, content: string): Promise<Writte
   const parts = text.length > LONGEST_PARSED ? [] : codeIn(text, extension);
   const tree = parts.length > 0 ? await parseWritten(blanked(parts, text, 'between'), extension) : undefined;
   const unparsed = linesOf(tree ? blanked(parts, text, 'parts') : text);
+  const isScript = isScriptName(`.${extension}`);
   return {
+    isMarkup: !isScript && /<\/[\w-]+>|\/>/.test(text),
+    scripts: isScript ? [] : parts,
     text: new ScriptText(text, { line0: 0, column0: 0 }),
     outline: new Outline(tree ?? EMPTY, text, unparsed),
   };
@@ -53,9 +61,11 @@ export async function parseWritten(text: string, extension: string): Promise<Any
 
 function codeIn(text: string, extension: string): Span[] {
   if (isScriptName(`.${extension}`)) return [{ start: 0, end: text.length }];
-  return [...text.matchAll(SCRIPT_ELEMENT)].flatMap(({ index, 1: tag = '', 2: code = '' }) =>
-    /json/i.test(tag) ? [] : { start: index + tag.length, end: index + tag.length + code.length },
-  );
+  // In other formats, what stands between the dashes is YAML.
+  const [, fence = '', code = ''] = (extension === 'astro' && FRONTMATTER.exec(text)) || [];
+  const end = fence.length + code.length;
+  const elements = scriptElementsIn(blank(text.slice(0, end)) + text.slice(end));
+  return code ? [{ start: fence.length, end }, ...elements] : elements;
 }
 
 const blank = (text: string): string => text.replace(/./g, ' ');
@@ -69,9 +79,10 @@ function blanked(parts: Span[], text: string, which: 'parts' | 'between'): strin
     .join('');
 }
 
-function linesOf(text: string): Span[] {
+/** `text` starts at `offset`. */
+export function linesOf(text: string, offset = 0): Span[] {
   return [...text.matchAll(/\S.*/g)].map(({ index, 0: line }) => ({
-    start: index,
-    end: index + line.trimEnd().length,
+    start: offset + index,
+    end: offset + index + line.trimEnd().length,
   }));
 }

@@ -1,15 +1,16 @@
 // What a written name has become. Compilers turn `total` into `t`, `total_1`, `exports.total` or
 // `(0, cart_1.total)`. Each use of it is mapped, so the two syntax trees there tell, whichever tool did it.
-import { remember } from '../../support/collections';
+import { once, remember } from '../../support/collections';
 import { nodesAt, type AnyNode } from '../../support/syntax';
 import { identifierAt } from '../../support/text';
 import type { Alignment } from '../alignment/alignment';
+import { isRenamed } from '../alignment/markup';
 import { scopesAt, scopesOf, variableUses, type LexicalScope } from './scopes';
 
 /** One variable of the written source. */
 export interface Binding {
   name: string;
-  /** Its declaration, innermost node first. Empty in a language that was not parsed. */
+  /** Its declaration, innermost node first. Empty for a name that the source does not declare, such as one that a build imports for it. */
   declaration: AnyNode[];
   topLevel: boolean;
   uses: Use[];
@@ -19,6 +20,7 @@ interface Use {
   offset: number;
   /** The members and calls that follow the name. */
   steps: string[];
+  /** Absent in a line that was not parsed. */
   parentType?: string;
   /** Where the first of those members is named. A constant that stands for it may be mapped there. */
   memberOffset?: number;
@@ -64,7 +66,7 @@ export class Forms {
         parentType: parent?.type,
         memberOffset,
       };
-      if (scope) this.bindingIn(scope, node.name).uses.push(use);
+      this.bindingIn(scope, node.name).uses.push(use);
     }
     for (const { written, generated } of alignment.paired.tokens) {
       remember(this.generatedOffsets, written, () => []).push(generated);
@@ -84,6 +86,15 @@ export class Forms {
       for (const name of scope.bindings.keys()) visible.set(name, this.bindingIn(scope, name));
     return visible;
   }
+
+  /** The local variables whose members a template reads as if they were variables, such as a component's instance. */
+  readonly contexts = once((): Form[] =>
+    [undefined, this.scopes]
+      .flatMap((scope) => [...(this.bindings.get(scope)?.values() ?? [])])
+      .filter((binding) => importedName(binding) === undefined && binding.uses.some((use) => !use.parentType))
+      .flatMap((binding) => this.of(binding).filter(({ root, expression }) => expression === `${root}.${binding.name}`))
+      .filter(({ scope }) => scope && scope !== this.generatedScopes),
+  );
 
   /** The likeliest first. */
   of(binding: Binding): Form[] {
@@ -163,7 +174,10 @@ export class Forms {
     const keepsSteps = added >= 0 && steps.slice(added).join() === use.steps.join();
     const ownStep = `.${imported ?? binding.name}`;
     const mayBeMember = binding.topLevel || steps[0] === ownStep;
-    const count = !mayBeMember ? 0 : keepsSteps && added <= 2 ? added : steps[0] === ownStep ? 1 : 0;
+    // What follows a name in an unparsed line is only partly known, so there the name itself must tell.
+    const byName = isRenamed(root.name, binding.name) ? 0 : steps[0] === ownStep ? 1 : undefined;
+    const bySteps = !mayBeMember ? 0 : keepsSteps && added <= 2 ? added : steps[0] === ownStep ? 1 : 0;
+    const count = (use.parentType ? undefined : byName) ?? bySteps;
     const expression = root.name + steps.slice(0, count).join('');
     if (expression.includes(CALL_WITH_ARGUMENTS)) return undefined;
     const form = { root: root.name, scope, expression, usedAt: [] };
@@ -178,8 +192,8 @@ export class Forms {
     const isNamed = count > 0 ? steps[count - 1] === ownStep : root.name === binding.name;
     // An undeclared variable can only be a module's `exports`, or the like.
     if (!scope && !(count > 0 && isNamed)) return undefined;
-    if (binding.declaration.length === 0 && !isNamed && !(count === 0 && root.name.includes(binding.name)))
-      return undefined;
+    const isSimilar = use.parentType ? isRenamed(root.name, binding.name) : root.name.includes(binding.name);
+    if (binding.declaration.length === 0 && !isNamed && !(count === 0 && isSimilar)) return undefined;
     const isDeclaration =
       use.offset === binding.declaration[0]?.start && scope?.bindings.get(root.name) === root.start;
     if (isNamed) return { ...form, weight: count === 0 ? NAMED * NAMED : NAMED };

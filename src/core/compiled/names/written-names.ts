@@ -32,12 +32,15 @@ export interface WrittenNames {
   /** The written name of a variable of one of the frame's scopes. */
   writtenFor(generated: string, scope: Cdp.Debugger.Scope): string;
   readonly aliases: Alias[];
+  /** Whether a template at the position reads `name` as the very variable that `other` sees. */
+  sharesWithTemplate(name: string, other: WrittenNames): boolean;
   /** The code for `this`. */
   readonly self: string;
 }
 
 const UNCHANGED: Omit<WrittenNames, 'toGenerated'> = {
   writtenFor: (name) => name,
+  sharesWithTemplate: () => false,
   aliases: [],
   self: 'this',
 };
@@ -124,6 +127,16 @@ class NamesInFrame implements WrittenNames {
       : declared;
   }
 
+  sharesWithTemplate(name: string, other: WrittenNames): boolean {
+    const binding = this.visible.get(name);
+    const isShared = other instanceof NamesInFrame && binding?.topLevel && other.visible.get(name) === binding;
+    return !!isShared && this.isInTemplate && this.memberOfContext(name) !== undefined;
+  }
+
+  private get isInTemplate(): boolean {
+    return this.forms.alignment.written.statementAt(this.written)?.role === 'line';
+  }
+
   private readonly visibleForms = once(() =>
     [...this.visible.values()].flatMap((binding) => {
       const form = this.formOf(this.forms, binding);
@@ -162,12 +175,38 @@ class NamesInFrame implements WrittenNames {
     const assembled = binding && (isImport || !isOwn) ? await this.assemble(binding) : undefined;
     if (assembled !== undefined) return { read: assembled };
     if (isOwn) return undefined;
+    const inContext = this.memberOfContext(name);
+    if (inContext) return inContext;
     const elsewhere = !binding || binding.topLevel ? this.declaredAs(name) : undefined;
     if (elsewhere !== undefined) return this.underWrittenName(name, elsewhere, elsewhere);
     // The minifier's `n` is not the user's: theirs, if it exists, is a global.
     if (!binding?.declaration.length) return shadow && { read: `globalThis.${name}` };
     const fail = `(() => { ${throwing(`${name} is not available here: the build has removed it`)} })()`;
-    return { read: fail, write: () => fail };
+    return { read: this.fromItsModule(binding, fail) ?? fail, write: () => fail };
+  }
+
+  /** For an import of which no use is mapped, if its declaration has become a variable for the whole module. */
+  private fromItsModule(binding: Binding, otherwise: string): string | undefined {
+    const { written, copies } = this.forms.alignment;
+    const imported = importedName(binding);
+    const declaration = written.statementAt(binding.declaration[0]?.start ?? -1);
+    const node = declaration && copies.get(declaration)?.[0]?.[0]?.node;
+    const [only, other] = node?.type === 'VariableDeclaration' ? node.declarations : [];
+    if (imported === undefined || only?.id.type !== 'Identifier' || other) return undefined;
+    const { name, start } = only.id;
+    if (this.scopeOf(name) !== this.forms.scopeOf(name, start)) return undefined;
+    const key = literal(imported);
+    return imported === '*' ? name : `(${key} in globalThis.Object(${name}) ? ${name}[${key}] : ${otherwise})`;
+  }
+
+  /** A template can read every member of its component, also those that it does not use. */
+  private memberOfContext(name: string): Replacement | undefined {
+    if (!this.isInTemplate) return undefined;
+    const roots = new Set(this.forms.contexts().flatMap((form) => (this.isInReach(form) ? form.root : [])));
+    if (roots.size === 0) return undefined;
+    // The owner is chosen, not the value, so that a call gets its `this` and an assignment its target.
+    const owners = [...roots, 'globalThis'].map((root) => `${literal(name)} in ${root} ? ${root} : `);
+    return { read: `(${owners.join('')}{ ${name} }).${name}` };
   }
 
   /** V8 keeps no variable that no closure uses, and would name the generated one in its error. */

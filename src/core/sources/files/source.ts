@@ -56,6 +56,11 @@ export class Spellings {
     return this.files.has(comparable(real));
   }
 
+  /** The files that the editor has named, in its spelling. */
+  named(): string[] {
+    return [...this.files.values()];
+  }
+
   of(real: string, key: string): string {
     const exact = this.files.get(key);
     if (exact !== undefined || this.folders.size === 0) return exact ?? real;

@@ -3,13 +3,12 @@ import { decodeDataUrl, parseMap, type RawSource, type Section } from '../../inj
 import { innerMapOf, mapUrlOf, namesOf } from '../../injected/map-paths';
 import { messageOf } from '../../support/errors';
 import { LIMITS, megabytes } from '../../support/limits';
-import { splitLines } from '../../support/text';
 import { fileStats, isFile, readIfThere } from '../files/disk';
-import { hasScheme, isDependency, isScriptName, isWebUrl, nameOf } from '../files/paths';
+import { hasScheme, isDependency, isWebUrl, nameOf } from '../files/paths';
 import { virtualSource, type Source } from '../files/source';
-import { ScriptText } from '../position';
 import type { Download } from './downloads';
 import type { Resolver } from './resolver';
+import { placeInMarkup } from './script-elements';
 import { SourceMap, type MapEntry, type ResolvedSection } from './source-map';
 
 export interface MapEnvironment {
@@ -111,7 +110,7 @@ class MapLoader {
         if (!isDependency(address)) environment.reportBroken(file?.path ?? address, messageOf(error));
       }
     }
-    if (file) return { ...raw, ...placeInMarkup(raw.content, file), source: file };
+    if (file) return { ...raw, ...(await placeInMarkup(raw.content, file)), source: file };
     // A bundler lists its own runtime among the sources, under names that are no file's.
     const isBundlers =
       hasScheme(raw.name) && !/^(file|https?):/.test(raw.name) && !nameOf(raw.name).includes('.');
@@ -128,18 +127,4 @@ function textReader(address: string, content: string | undefined, download: Down
         reject(new Error(`${address} is not on disk, and its source map does not include its text.`));
       else download(address, () => reject(new Error(`${address} did not answer.`))).then(resolve, reject);
     });
-}
-
-/** A tool may compile one `<script>` of a component by itself, and name the whole file as its source. */
-function placeInMarkup(
-  content: string | undefined,
-  file: Source,
-): Pick<MapEntry, 'content' | 'offset'> | undefined {
-  const text = content === undefined || isScriptName(file.name) ? undefined : readIfThere(file.path);
-  if (text === undefined || content === undefined || text.length <= content.length) return undefined;
-  const [whole, part] = [splitLines(text).join('\n'), splitLines(content).join('\n')];
-  const at = whole.indexOf(part);
-  if (at < 0 || whole.includes(part, at + 1) || !/<script\b[^>]*>\s*$/i.test(whole.slice(0, at)))
-    return undefined;
-  return { content: text, offset: new ScriptText(whole, { line0: 0, column0: 0 }).positionOf(at) };
 }

@@ -9,6 +9,7 @@ import {
   differingHeads,
   isAbsolutePath,
   isDependency,
+  isScriptName,
   isWebUrl,
   nameOf,
   pathOfUrl,
@@ -223,6 +224,11 @@ export class Resolver {
       this.bases.set(served.origin + prefix, folder);
     }
     return this.fileSource(best, true);
+  }
+
+  /** The files that the editor has named, and that are no scripts. A server may have made a page of any of them. */
+  templateFiles(): string[] {
+    return this.existing(this.spellings.named().filter((path) => !isScriptName(path)));
   }
 
   fileSource(path: string, isFoundByText = false): Source {

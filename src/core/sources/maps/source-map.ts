@@ -17,8 +17,8 @@ export interface MapEntry {
   name: string;
   /** The text that the build was made from, if the map has it. */
   content: string | undefined;
-  /** Where the map's positions start in `content`, if they are those of one part of the file. */
-  offset?: Position;
+  /** From the map's positions to those in `content`, if they are those of one part of the file. */
+  relocate?: (position: Position) => Position;
   ignored: boolean;
 }
 
@@ -84,7 +84,7 @@ export class SourceMap {
     if (
       only &&
       others.length === 0 &&
-      !only.sources.some((each) => each instanceof SourceMap || each.offset)
+      !only.sources.some((each) => each instanceof SourceMap || each.relocate)
     ) {
       const { line0, column0 } = shift(only.offset, start);
       if (line0 === 0 && column0 === 0) return decodeSection(only);
@@ -108,7 +108,7 @@ export class SourceMap {
         const isChained = source instanceof SourceMap;
         const final = isChained
           ? chained.get(source)?.originalAt(original)
-          : { ...original, ...shift(original, source?.offset ?? ORIGIN) };
+          : { ...original, ...source?.relocate?.(original) };
         const entry = isChained ? final && source.entries[final.sourceIndex] : source;
         const sourceIndex = entry && indexes.get(entry);
         if (!final || sourceIndex === undefined) return undefined;

@@ -2,10 +2,11 @@ import { atMost } from '../../support/async';
 import { once } from '../../support/collections';
 import { unlessGone, unlessRefused } from '../../support/errors';
 import { fileStats, readIfThere } from '../files/disk';
-import { textWithHash } from '../files/freshness';
+import { sameText, textWithHash } from '../files/freshness';
 import type { Source } from '../files/source';
 import { matchTexts, SAME_TEXT, type TextMatch } from '../files/text-match';
 import type { Resolver } from '../maps/resolver';
+import { scriptElementsIn } from '../maps/script-elements';
 import type { Position } from '../position';
 
 /** A runtime that is blocked sends no text, and the positions of its output must not wait for that. */
@@ -66,14 +67,20 @@ export class FileComparison {
   }
 }
 
-/** For an inline script whose URL leads to no file: the file of that name that holds its text. */
+/** For an inline script whose URL leads to no file: the file of that name that holds its text, or the one template that does. */
 export async function findPageFile(script: Compared, resolver: Resolver): Promise<Source | undefined> {
   const { url, start } = script;
-  const text = resolver.namesakeFiles(url).length > 0 ? await textOf(script) : undefined;
+  const templates = resolver.templateFiles();
+  const text = templates.length + resolver.namesakeFiles(url).length > 0 ? await textOf(script) : undefined;
   if (text === undefined) return undefined;
-  return resolver.search(url, {
-    matches: (path) => matchTexts(text, start, readIfThere(path) ?? '', false).exact,
-  });
+  const matches = (path: string): boolean => matchTexts(text, start, readIfThere(path) ?? '', false).exact;
+  const hasElement = (path: string): boolean => {
+    const markup = readIfThere(path) ?? '';
+    return scriptElementsIn(markup).some((code) => sameText(markup.slice(code.start, code.end), text));
+  };
+  const [only, other] = templates.filter((path) => hasElement(path) && matches(path));
+  const template = only !== undefined && other === undefined ? resolver.fileSource(only, true) : undefined;
+  return resolver.search(url, { matches }) ?? template;
 }
 
 /** Undefined if the script has been collected, or its target is gone. */

@@ -1,4 +1,5 @@
 // Reads the shape of a value from the runtime, as far as a budget goes.
+import { writtenClassName } from '../../compiled/names/class-name';
 import type { Cdp } from '../../runtime/session';
 import { elementItems } from '../../injected/reading-rules';
 import type { Item, Shape } from '../../injected/shape';
@@ -18,6 +19,7 @@ import { isLarge, listProperties, previewedProperties, proxyTarget, type Propert
 import type { Realm } from './realm';
 import { callOn, callOnForJson, IDENTITY, sizeOf, unlessThrown, type Remote } from './remote';
 import { selfDescription, type SelfDescription } from './self-description';
+import { signalShape } from './signal';
 
 /** How much of a value is read. */
 export interface ReadBudget {
@@ -64,6 +66,14 @@ export function readShape(realm: Realm, remote: Remote, budget: ReadBudget): Pro
   return new ShapeReader(realm, budget).shapeOf(remote, []);
 }
 
+/** An instance, described by the name that its class has in the source. */
+async function withWrittenClass({ frame }: Realm, object: Remote): Promise<Remote> {
+  const { className, preview } = object;
+  if (!frame || !className || object.description !== className) return object;
+  const description = await writtenClassName(frame.script, className);
+  return { ...object, description, preview: preview && { ...preview, description } };
+}
+
 class ShapeReader {
   private objectsLeft: number;
 
@@ -77,12 +87,18 @@ class ShapeReader {
   /** `above` are the objects that hold this value. */
   async shapeOf(remote: Remote, above: Remote[]): Promise<Shape> {
     if (remote.type === 'string') return quoted(remote.value as string, this.budget.characters);
-    if (remote.type === 'function' && remote.subtype !== 'proxy')
-      return functionHead(remote.description ?? '');
+    if (remote.type === 'function' && remote.subtype !== 'proxy') return this.functionShape(remote, above);
     if (!remote.objectId || remote.type === 'symbol' || remote.subtype?.startsWith('internal#'))
       return previewedShape(remote);
     // Some objects refuse to be read, such as a detached buffer or another origin's window.
-    return (await this.objectShape(remote, above).catch(unlessThrown)) ?? previewedShape(remote);
+    const object = await withWrittenClass(this.realm, remote);
+    return (await this.objectShape(object, above).catch(unlessThrown)) ?? previewedShape(object);
+  }
+
+  private async functionShape(fn: Remote, above: Remote[]): Promise<Shape> {
+    const held = (value: Remote): Promise<Shape> => this.shapeOf(value, [...above, fn]);
+    const signal = above.length < this.budget.depth ? await signalShape(this.realm, fn, held) : undefined;
+    return signal ?? functionHead(fn.description ?? '');
   }
 
   private async objectShape(object: Remote, above: Remote[]): Promise<Shape> {
@@ -103,7 +119,7 @@ class ShapeReader {
       this.mayDescribeItself(object) ? selfDescription(realm, object, budget.isAsked ?? false) : undefined,
       object.preview || isLarge(object) || subtype === 'error'
         ? object
-        : callOn(session, object, IDENTITY, [], { generatePreview: true }),
+        : callOn(session, object, IDENTITY, [], { generatePreview: true }).then((again) => withWrittenClass(realm, again)),
     ]);
     if (said) return this.describedShape(object, said, above);
     if (subtype === 'date') return callOnForJson(session, object, isoDate);
