@@ -38,6 +38,7 @@ const SUITES = {
   faults: mocha(SLOW_FILES),
   quick: mocha('--fgrep', '@slow', '--invert', FEATURES),
   frameworks: script('test:frameworks'),
+  'frameworks-24': { ...script('test:frameworks-24'), node: 24 },
   windows: { ...script('test:windows'), needs: 'wine' },
   fidelity: script('fidelity', '--quick'),
   runtimes: script('test:runtimes'),
@@ -83,7 +84,7 @@ async function runAll(names) {
       waiting.delete(name);
       free -= slots;
       const job = run(name).then((outcome) => {
-        outcomes.push(`${name.padEnd(12)}${outcome}`);
+        outcomes.push(`${name.padEnd(15)}${outcome}`);
         running.delete(job);
         free += slots;
       });

@@ -1,27 +1,10 @@
 // Real frameworks under their dev servers. Each test asserts the whole list of stops for one request or click.
 const assert = require('node:assert/strict');
-const fs = require('node:fs');
 const path = require('node:path');
-const {
-  afterTest,
-  browserArguments,
-  DapDriver,
-  freePort,
-  needsBrowser,
-  project,
-  serve,
-  start,
-} = require('../support');
+const { browserArguments, DapDriver, freePort, needsBrowser, project, serve, start } = require('../support');
+const { appBelow, breakpointsIn, click, ENV, stopsUntil } = require('../support/frameworks');
 
-const ENV = { NO_COLOR: '1', NEXT_TELEMETRY_DISABLED: '1' };
-
-/** A project below this package, since Turbopack follows no link to packages outside its root. */
-function appWith(files, folder = __dirname) {
-  fs.mkdirSync(path.join(folder, '.cache'), { recursive: true });
-  const dir = fs.mkdtempSync(path.join(folder, '.cache', 'app-'));
-  afterTest(() => fs.rmSync(dir, { recursive: true, force: true, maxRetries: 5 }));
-  return Object.assign(project(), { dir }).write({ 'package.json': { type: 'module' }, ...files });
-}
+const appWith = (files, folder = __dirname) => appBelow(folder, files);
 
 const viteArguments = (port, folder = __dirname) => [
   path.join(folder, 'node_modules/vite/bin/vite.js'),
@@ -34,38 +17,6 @@ async function serveWithVite(app, folder) {
   await start(process.execPath, viteArguments(port, folder), options).printed(/Local:/);
   return `http://127.0.0.1:${port}/`;
 }
-
-/** A breakpoint on each marked line of the files. */
-function breakpointsIn(app, ...files) {
-  return files.flatMap((file) =>
-    [...app.read(file).matchAll(/ @(\w+)(?= *(\*\/\}|-->)?$)/gm)].map(([, mark]) => app.at(file, mark)),
-  );
-}
-
-/**
- * Each stop until the program prints `last`, as the mark of its line and the name of its function.
- * `expressions` are evaluated at the marks that they are listed under.
- */
-async function stopsUntil(driver, last, expressions = {}) {
-  const stops = [];
-  const isLast = ({ event, body }) => event === 'output' && last.test(body.output);
-  for (;;) {
-    const { event, body } = await driver.inbox.next(
-      (message) => message.event === 'stopped' || isLast(message),
-    );
-    if (event === 'output') return stops;
-    const [top] = (await driver.request('stackTrace', { threadId: body.threadId, levels: 1 })).stackFrames;
-    const text = fs.existsSync(top.source.path) ? fs.readFileSync(top.source.path, 'utf8') : '';
-    const mark =
-      / @(\w+)[^@]*$/.exec(text.split('\n')[top.line - 1] ?? '')?.[1] ?? `${top.source.path}:${top.line}`;
-    const value = mark in expressions ? ` = ${await driver.evaluate(expressions[mark], top, 'watch')}` : '';
-    stops.push(`${mark} in ${top.name}${value}`);
-    await driver.request('continue', { threadId: body.threadId });
-  }
-}
-
-const click = (driver, selector) =>
-  driver.repl(`setTimeout(() => document.querySelector('${selector}').click())`);
 
 describe('Frameworks', () => {
   before(needsBrowser);

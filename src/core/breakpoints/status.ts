@@ -3,7 +3,8 @@ import {
   differingHeads,
   hasScheme,
   isAbsolutePath,
-  isDependency, isScriptName,
+  isDependency,
+  isScriptName,
   sharedTail,
   withoutQuery,
 } from '../sources/files/paths';

@@ -84,7 +84,10 @@ export class WrittenSites {
       if (sites.get(routine)?.length) continue;
       const statement = this.outline.statementAt(written);
       const entryPoints = await entryPointsAt(code, generated);
-      sites.set(routine, entryPoints.map(({ offset, guard }) => ({ ...this.site(offset, written), statement, guard })));
+      sites.set(
+        routine,
+        entryPoints.map(({ offset, guard }) => ({ ...this.site(offset, written), statement, guard })),
+      );
     }
     return [...sites.values()].flat();
   }
@@ -92,7 +95,9 @@ export class WrittenSites {
   /** Whether no script begins or ends between two offsets. A breakpoint never moves into code that may run elsewhere. */
   private isSamePart(from: number, to: number): boolean {
     const isBetween = (edge: number): boolean => from < edge && edge <= to;
-    return !this.alignment.paired.written.scripts.some(({ start, end }) => isBetween(start) || isBetween(end));
+    return !this.alignment.paired.written.scripts.some(
+      ({ start, end }) => isBetween(start) || isBetween(end),
+    );
   }
 
   /** A statement that has left no code, such as an inlined constant, takes the sites of the next in its block. */
@@ -105,7 +110,10 @@ export class WrittenSites {
     const doesNothing =
       role === 'setup' || /^(VariableDeclaration|(While|DoWhile)Statement)$/.test(node.type);
     if (!block || (wasDropped && holdsFunction) || !doesNothing) return [];
-    const after = routine.statements.filter(({ start }) => start > statement.start && covers(block, start) && this.isSamePart(statement.start, start));
+    const after = routine.statements.filter(
+      ({ start }) =>
+        start > statement.start && covers(block, start) && this.isSamePart(statement.start, start),
+    );
     const sites = await firstOf(this.inRunningOrder(after));
     const next = sites[0]?.statement;
     // A step shows such a declaration there too, so the breakpoint can stay on its line.
@@ -123,7 +131,9 @@ export class WrittenSites {
     const routine = opened ?? around;
     const after = statements
       .slice(firstFrom(statements, line.end, ({ start }) => start))
-      .filter(({ start, role }) => start < routine.end && role !== 'parameter' && this.isSamePart(line.end, start));
+      .filter(
+        ({ start, role }) => start < routine.end && role !== 'parameter' && this.isSamePart(line.end, start),
+      );
     return firstOf([...this.inRunningOrder(after), () => this.ofEnd(routine)]);
   }
 

@@ -227,7 +227,9 @@ export class Alignment {
       for (const [first] of copies) if (first) remember(held, first.routine, () => []).push(written);
     // One line of a template may be spread over several functions, such as its bindings and its listeners.
     for (const token of this.paired.tokens) {
-      const [line, host] = token.isRead ? [this.sourceOf(token), this.code.outline.statementAt(token.generated)] : [];
+      const [line, host] = token.isRead
+        ? [this.sourceOf(token), this.code.outline.statementAt(token.generated)]
+        : [];
       if (line && host) remember(held, host.routine, () => []).push(line);
     }
     const isBody = ({ role, routine }: Statement): boolean =>
@@ -235,7 +237,9 @@ export class Alignment {
     const depthOf = ({ ancestors, role }: Statement): number =>
       ancestors.length + (role === 'binding' ? 1 : 0);
     const placedIn = ({ statements }: Routine): Statement[] =>
-      statements.filter((each) => isBody(each) && this.copies.has(each) && !(each.role === 'line' && each.outer));
+      statements.filter(
+        (each) => isBody(each) && this.copies.has(each) && !(each.role === 'line' && each.outer),
+      );
     for (const routine of touched) {
       const all = held.get(routine) ?? [];
       const body = all.filter(isBody);

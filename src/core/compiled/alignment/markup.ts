@@ -30,7 +30,8 @@ export function withInlineTemplates(
   const counts = new Map<Span, number>();
   for (const token of tokens) {
     const string = strings[firstFrom(strings, token.written + 1, ({ start }) => start) - 1];
-    if (!string || !covers(string, token.written) || /['"`]/.test(text.content[token.generated] ?? '')) continue;
+    if (!string || !covers(string, token.written) || /['"`]/.test(text.content[token.generated] ?? ''))
+      continue;
     if (outline.statementAt(token.generated)?.start === token.generated)
       counts.set(string, (counts.get(string) ?? 0) + 1);
   }
@@ -54,10 +55,15 @@ export function withNames(tokens: Token[], written: WrittenSource, code: Generat
     const lineEnd = endOfLine(content, token.written);
     const following = offsets[firstFrom(offsets, token.written + 1, (offset) => offset)] ?? lineEnd;
     // A script among the markup may be mapped only by lines.
-    const isAlone = following >= lineEnd && /(^|\n)[ \t]*$/.test(content.slice(Math.max(token.written - 80, 0), token.written));
+    const isAlone =
+      following >= lineEnd &&
+      /(^|\n)[ \t]*$/.test(content.slice(Math.max(token.written - 80, 0), token.written));
     if (!inTemplate && !isAlone) continue;
     if (token.written !== tokens[index - 1]?.written)
-      [words, next] = [wordsIn(content, token.written, inTemplate ? Math.max(lineEnd, following) : lineEnd), 0];
+      [words, next] = [
+        wordsIn(content, token.written, inTemplate ? Math.max(lineEnd, following) : lineEnd),
+        0,
+      ];
     for (const name of namesFrom(code, token.generated, tokens[index + 1]?.generated ?? Infinity)) {
       const isSame = ({ text, isMember }: Name): boolean =>
         name.isMember ? name.text === text : !isMember && isRenamed(name.text, text);
@@ -80,7 +86,9 @@ function endOfLine(text: string, offset: number): number {
 
 /** Without the names of HTML's elements, after which some compilers name their own variables. */
 function wordsIn(text: string, start: number, end: number): Name[] {
-  const words = text.slice(start, end).matchAll(/<!--.*?-->|<\/?[a-z][\w-]*(?=[\s/>])|([\p{ID_Start}$_][\p{ID_Continue}$]*)/gsu);
+  const words = text
+    .slice(start, end)
+    .matchAll(/<!--.*?-->|<\/?[a-z][\w-]*(?=[\s/>])|([\p{ID_Start}$_][\p{ID_Continue}$]*)/gsu);
   return [...words].flatMap(({ index, 1: word }) => {
     const isMember = text[start + index - 1] === '.' && text[start + index - 2] !== '.';
     return word === undefined ? [] : { text: word, start: start + index, isMember };
@@ -97,7 +105,8 @@ function namesFrom({ outline, text }: GeneratedCode, start: number, limit: numbe
     const parent = ancestors.at(-1);
     if (node.type !== 'Identifier' || node.start < start || !parent) return true;
     const isPlain = 'computed' in parent && !parent.computed;
-    if (isPlain && 'key' in parent && parent.key === node && !('value' in parent && parent.value === node)) return true;
+    if (isPlain && 'key' in parent && parent.key === node && !('value' in parent && parent.value === node))
+      return true;
     const isMember = isPlain && 'property' in parent && parent.property === node;
     names.push({ text: node.name, start: node.start, isMember, isDeclared: declares(parent, node) });
     return true;
@@ -106,5 +115,8 @@ function namesFrom({ outline, text }: GeneratedCode, start: number, limit: numbe
 }
 
 function declares(parent: AnyNode, node: AnyNode): boolean {
-  return ('id' in parent && parent.id === node) || ('params' in parent && parent.params.some((each) => each === node));
+  return (
+    ('id' in parent && parent.id === node) ||
+    ('params' in parent && parent.params.some((each) => each === node))
+  );
 }

@@ -56,7 +56,13 @@ export async function pair(script: Script, entry: MapEntry): Promise<Paired | un
   const code = await GeneratedCode.of(script, span);
   if (!code) return undefined;
   const source = withInlineTemplates(written, code, tokens);
-  return { entry, mappings, written: source, code, tokens: withoutRepeats(withNames(tokens, source, code), code) };
+  return {
+    entry,
+    mappings,
+    written: source,
+    code,
+    tokens: withoutRepeats(withNames(tokens, source, code), code),
+  };
 }
 
 function tokensOf(mappings: Required<Mapping>[], generated: ScriptText, written: ScriptText): Token[] {

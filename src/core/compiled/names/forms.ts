@@ -92,7 +92,9 @@ export class Forms {
     [undefined, this.scopes]
       .flatMap((scope) => [...(this.bindings.get(scope)?.values() ?? [])])
       .filter((binding) => importedName(binding) === undefined && binding.uses.some((use) => !use.parentType))
-      .flatMap((binding) => this.of(binding).filter(({ root, expression }) => expression === `${root}.${binding.name}`))
+      .flatMap((binding) =>
+        this.of(binding).filter(({ root, expression }) => expression === `${root}.${binding.name}`),
+      )
       .filter(({ scope }) => scope && scope !== this.generatedScopes),
   );
 

@@ -129,7 +129,8 @@ class NamesInFrame implements WrittenNames {
 
   sharesWithTemplate(name: string, other: WrittenNames): boolean {
     const binding = this.visible.get(name);
-    const isShared = other instanceof NamesInFrame && binding?.topLevel && other.visible.get(name) === binding;
+    const isShared =
+      other instanceof NamesInFrame && binding?.topLevel && other.visible.get(name) === binding;
     return !!isShared && this.isInTemplate && this.memberOfContext(name) !== undefined;
   }
 
@@ -196,7 +197,9 @@ class NamesInFrame implements WrittenNames {
     const { name, start } = only.id;
     if (this.scopeOf(name) !== this.forms.scopeOf(name, start)) return undefined;
     const key = literal(imported);
-    return imported === '*' ? name : `(${key} in globalThis.Object(${name}) ? ${name}[${key}] : ${otherwise})`;
+    return imported === '*'
+      ? name
+      : `(${key} in globalThis.Object(${name}) ? ${name}[${key}] : ${otherwise})`;
   }
 
   /** A template can read every member of its component, also those that it does not use. */

@@ -78,7 +78,7 @@ async function lexemesOf(code: string, offset: number): Promise<Lexeme[] | undef
 /** From the offsets of `printed` to those of `written`. Undefined if they are not the same code. */
 function pairUp(printed: Lexeme[], written: Lexeme[]): Map<number, number> | undefined {
   const pairs = new Map<number, number>();
-  for (let [left, right] = [0, 0]; left < printed.length || right < written.length; ) {
+  for (let [left, right] = [0, 0]; left < printed.length || right < written.length;) {
     const [a, b] = [printed[left], written[right]];
     if (a && a.text === b?.text) {
       pairs.set(a.start, b.start);

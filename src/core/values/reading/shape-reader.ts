@@ -119,7 +119,9 @@ class ShapeReader {
       this.mayDescribeItself(object) ? selfDescription(realm, object, budget.isAsked ?? false) : undefined,
       object.preview || isLarge(object) || subtype === 'error'
         ? object
-        : callOn(session, object, IDENTITY, [], { generatePreview: true }).then((again) => withWrittenClass(realm, again)),
+        : callOn(session, object, IDENTITY, [], { generatePreview: true }).then((again) =>
+            withWrittenClass(realm, again),
+          ),
     ]);
     if (said) return this.describedShape(object, said, above);
     if (subtype === 'date') return callOnForJson(session, object, isoDate);

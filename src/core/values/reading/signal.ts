@@ -14,14 +14,18 @@ export async function signalShape(
   shapeOf: (value: Remote) => Promise<Shape>,
 ): Promise<Group | undefined> {
   if (!GETTER.test(fn.description ?? '')) return undefined;
-  const state = (await listProperties(realm, fn)).find(({ symbol }) => symbol?.description === 'Symbol(SIGNAL)');
+  const state = (await listProperties(realm, fn)).find(
+    ({ symbol }) => symbol?.description === 'Symbol(SIGNAL)',
+  );
   const fields = state?.value?.objectId ? await listProperties(realm, state.value) : [];
   if (fields.length === 0) return undefined;
   const value = fields.find(({ name }) => name === 'value')?.value;
   const isComputed = fields.some(({ name }) => name === 'computation');
   const name = isComputed ? 'Computed' : 'Signal';
   // A computed value without one of its own inherits a placeholder, and a state may be held as a symbol.
-  const placeholder = /^Symbol\((?:InputSignalNode#)?(UNSET|COMPUTING|ERRORED)\)$/.exec(value?.type === 'symbol' ? (value.description ?? '') : '');
+  const placeholder = /^Symbol\((?:InputSignalNode#)?(UNSET|COMPUTING|ERRORED)\)$/.exec(
+    value?.type === 'symbol' ? (value.description ?? '') : '',
+  );
   if (placeholder || (!value && isComputed))
     return { name, brief: name, items: [{ value: `<${placeholder?.[1]?.toLowerCase() ?? 'unset'}>` }] };
   const shape = await shapeOf(value ?? { type: 'undefined' });
