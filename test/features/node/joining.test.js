@@ -62,6 +62,12 @@ describe('A process joins', () => {
     return assertUnchanged(project(), ['-p', code]);
   });
 
+  it('whatever the types of its arguments and its folder @slow', () =>
+    assertUnchanged(project(), [
+      '-p',
+      "String(child_process.execFileSync(process.execPath, ['-p', 1, null], { cwd: url.pathToFileURL('.') }))",
+    ]));
+
   describe('with the NODE_OPTIONS of its --env-file', () => {
     const app = () =>
       project({

@@ -7,14 +7,14 @@ import { optionalBinding } from './binding';
 import { OBSTACLES, OPTIONS_VARIABLE, type Obstacle, type PreloadOptions } from './contract';
 import { optionsOf, withDebugger, withoutDebugger, wordsOf, type Spawned } from './environment';
 import { isNode } from './node-flags';
-import { noteUndebugged } from './notes';
+import { note, noteUndebugged } from './notes';
 
 /** As Node has normalised them. `args` starts with the name of the command. */
 interface SpawnOptions {
   file: string;
-  args?: string[];
+  args?: unknown[];
   envPairs?: string[];
-  cwd?: string;
+  cwd?: string | Buffer;
   uid?: number;
   stdio?: string | unknown[];
 }
@@ -73,7 +73,7 @@ export function keepInChildren(preload: string, own: PreloadOptions): void {
 
   const environmentFor = (options: SpawnOptions): NodeJS.ProcessEnv | undefined => {
     const { file, args = [], envPairs = [], cwd, uid } = options;
-    const command = { file, args: args.slice(1), cwd: cwd ?? '.' };
+    const command = { file, args: args.slice(1).map(String), cwd: String(cwd ?? '.') };
     const given = environmentIn(envPairs);
     // A debugger that runs under this one has its own session to give.
     if ((given[OPTIONS_VARIABLE] ?? ownVariable) !== ownVariable) return undefined;
@@ -98,9 +98,15 @@ export function keepInChildren(preload: string, own: PreloadOptions): void {
   };
 
   const adjusted = (options: SpawnOptions): SpawnOptions => {
-    const env = environmentFor(options);
-    const pairs = Object.entries(env ?? {}).filter(([, value]) => value !== undefined);
-    return env ? { ...options, envPairs: pairs.map((pair) => pair.join('=')) } : options;
+    try {
+      const env = environmentFor(options);
+      const pairs = Object.entries(env ?? {}).filter(([, value]) => value !== undefined);
+      return env ? { ...options, envPairs: pairs.map((pair) => pair.join('=')) } : options;
+    } catch (error) {
+      // A fault of ours must not keep the child from starting.
+      note(own.session, `${options.file} may not be debugged: ${String(error)}`);
+      return options;
+    }
   };
 
   // The channel tells of a child just before it is started. Its own `spawn` lasts for that one call.
