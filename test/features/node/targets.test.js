@@ -91,7 +91,7 @@ describe('Targets of a launch', () => {
         assert.equal(await driver.finished(), 0);
         // What a flag makes Node print is output like any other.
         const banner =
-          /^Debugger listening on .*\nFor help.*\nDebugger attached\.\nDebugger ending on .*\nFor help.*\n$/;
+          /^Debugger listening on .*\r?\nFor help.*\r?\nDebugger attached\.\r?\nDebugger ending on .*\r?\nFor help.*\r?\n$/;
         assert.match(driver.output('stderr'), script.includes('--inspect') ? banner : /^$/);
       },
     );
