@@ -25,7 +25,7 @@ const OLDER_BROWSER = {
 describe('.storage', () => {
   it('reads IndexedDB in a browser that requires indexName', async () => {
     const session = { send: async (method, params) => OLDER_BROWSER[method](params) };
-    let variables = [{ value: storageValue({ session, outermostFrame: () => undefined }) }];
+    let variables = [{ value: storageValue({ session, callFrames: () => [] }) }];
     for (let depth = 0; depth < 4; depth++) variables = await variables.at(-1).value.contents.named();
     assert.deepEqual(
       variables.map(({ name, value }) => [name, value.text]),
