@@ -19,6 +19,7 @@ const CORE = [
   'console',
   'data-breakpoints',
   'page',
+  'history',
   'run',
   'view',
   'session',

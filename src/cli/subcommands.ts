@@ -24,7 +24,10 @@ const SESSION = { session: { value: 'ID', summary: 'the session to reach, if thi
 const TARGET = {
   config: { value: 'NAME', summary: 'run this entry of .indium.json, which may be a page' },
   attach: { value: 'HOST:PORT', summary: 'attach to a program that was started with --inspect' },
-  pid: { value: 'PID', summary: 'attach to a running Node process' },
+  pid: {
+    value: 'PID',
+    summary: 'attach to a running Node process; add --attach if its --inspect-port is not 9229',
+  },
 };
 
 const TARGET_DETAILS = 'TARGET is "-- COMMAND…", or one of --config, --attach and --pid.';
@@ -71,6 +74,8 @@ export const SUBCOMMANDS = {
     details: `${TARGET_DETAILS} The program waits for the first .continue.\n\n${COMMON_INPUTS}`,
     flags: {
       background: { summary: 'start the session and return; "indium send" then speaks to it' },
+      record: { summary: 'record every statement, for .back, .rewind, .trace and .when' },
+      'record-only': { value: 'GLOB', summary: 'record only the files that match; may repeat' },
       join: { summary: "join this project's running session, in place of a TARGET" },
       ...SESSION,
       ...JSON_LINES,

@@ -10,7 +10,9 @@ const TARGET_FLAGS = ['config', 'attach', 'pid', 'join'];
 async function configurationOf(args: Arguments): Promise<Configuration> {
   const given = [
     ...(args.words.length > 0 ? ['a command'] : []),
-    ...TARGET_FLAGS.filter((name) => args.has(name)).map((name) => `--${name}`),
+    ...TARGET_FLAGS.filter((name) => args.has(name) && !(name === 'attach' && args.has('pid'))).map(
+      (name) => `--${name}`,
+    ),
   ];
   if (given.length === 0)
     throw new UsageError('say what to debug: "-- COMMAND…", --config NAME, --attach HOST:PORT or --pid PID');
@@ -29,10 +31,10 @@ async function configurationOf(args: Arguments): Promise<Configuration> {
     });
     return { ...configuration, notices: [] };
   }
-  if (args.has('pid'))
-    return fromLaunchArguments('attach', { processId: args.count('pid'), continueOnAttach: true });
-  if (endpoint !== undefined)
-    return fromLaunchArguments('attach', { ...endpointKeys(endpoint), continueOnAttach: true });
+  if (endpoint !== undefined || args.has('pid')) {
+    const where = endpoint === undefined ? {} : endpointKeys(endpoint);
+    return fromLaunchArguments('attach', { ...where, processId: args.count('pid'), continueOnAttach: true });
+  }
   const [runtimeExecutable, ...runtimeArgs] = args.words;
   const configuration = await fromLaunchArguments('launch', { runtimeExecutable });
   // The shell has had its say, so nothing in the arguments is expanded again.
@@ -88,6 +90,9 @@ export async function probe(args: Arguments, wiring: Wiring): Promise<number> {
 export async function debug(args: Arguments, wiring: Wiring): Promise<number> {
   const configuration = await configurationOf(args);
   const [{ join, settings }, json] = [configuration, args.has('json')];
+  const globs = args.flags.flatMap(({ name, value }) => (name === 'record-only' ? value : []));
+  if (args.has('record') || globs.length > 0)
+    settings.record = { globs: globs.length > 0 ? globs : undefined };
   if (join && args.has('background'))
     throw new UsageError('--background starts a session, so it cannot join one');
   if (args.has('background')) return (await import('./background')).inBackground(configuration, json, wiring);

@@ -27,7 +27,13 @@ const scalar = v.pipe(v.union([v.string(), v.number(), v.boolean()], 'a string')
 const words = v.union([v.array(scalar), v.string()], 'a list of strings, or one string');
 const textMap = v.record(v.string(), text, 'an object of strings');
 
+const record = key(
+  v.union([v.boolean(), texts], 'true, false or a list of globs'),
+  'Records every statement of your own code, so that you can step back through it. A list of globs narrows it.',
+);
+
 export const COMMON_KEYS = {
+  record,
   runtime: key(
     v.picklist(['node', 'chrome', 'msedge'], 'node, chrome or msedge'),
     'What to debug. By default a browser if url, file or webRoot is given, else Node.',
@@ -243,6 +249,7 @@ export const PROJECT_KEYS = {
   listen: key(flag, 'Node: waits for the programs that "indium run" starts in root or below it.'),
   browser,
   join,
+  record,
   'inspect-brk': key(
     v.union(
       [

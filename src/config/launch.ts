@@ -81,7 +81,20 @@ export async function fromProjectEntry(
 }
 
 async function keysOf(entry: ProjectEntry, request: Request): Promise<Keys> {
-  const { type, host, port, url, remoteRoot, program, command, listen, browser, join, args = '' } = entry;
+  const {
+    type,
+    host,
+    port,
+    url,
+    remoteRoot,
+    program,
+    command,
+    listen,
+    browser,
+    join,
+    record,
+    args = '',
+  } = entry;
   const keys = {
     runtime: type,
     address: host || undefined,
@@ -90,6 +103,7 @@ async function keysOf(entry: ProjectEntry, request: Request): Promise<Keys> {
     listen,
     browser,
     join,
+    record,
     port: request === 'launch' && type === 'chrome' ? undefined : port,
   };
   if (request === 'launch' && command) return { ...keys, command, stopOnEntry: entry['inspect-brk'] };
@@ -227,6 +241,10 @@ function sharedSettings(
     polite: (keys.killBehavior ?? 'forceful') !== 'forceful',
     stepsIntoRuntime:
       keys.skipFiles?.length === 0 || skipFiles.some((glob) => glob.startsWith('!<node_internals>')),
+    record:
+      keys.record && (keys.record === true || keys.record.length > 0)
+        ? { globs: keys.record === true ? undefined : keys.record.map((glob) => paths.path(glob)) }
+        : undefined,
     smartStep: keys.smartStep ?? true,
     generators: { description: keys.customDescriptionGenerator, properties: keys.customPropertiesGenerator },
     asyncStacks: keys.showAsyncStacks === undefined ? 'light' : keys.showAsyncStacks ? 'full' : 'none',

@@ -22,6 +22,8 @@ interface Events {
   stopped: [stop: StopView];
   /** `isOwnMove` is false when something else resumed the thread: another client, a reload, its end. */
   resumed: [threadId: number, isOwnMove: boolean];
+  /** A pause that this client has asked for will take a while, since nothing runs. */
+  idle: [];
   output: [message: OutputMessage];
   /** The status of a breakpoint has changed. */
   breakpoint: [breakpoint: Breakpoint];
@@ -51,7 +53,11 @@ export class Client extends EventEmitter<Events> implements SessionClient {
   ) {
     super();
     this.breakpoints = new ClientBreakpoints(session);
-    this.stops = new ClientStops(session, (threadId, kind) => session.noteMove(this, threadId, kind));
+    this.stops = new ClientStops(
+      session,
+      (threadId, kind) => session.noteMove(this, threadId, kind),
+      () => this.emit('idle'),
+    );
     this.repl = new Repl({
       session,
       breakpoints: this.breakpoints,
@@ -65,7 +71,8 @@ export class Client extends EventEmitter<Events> implements SessionClient {
   }
 
   get threads(): readonly Thread[] {
-    return this.session.targets;
+    const { targets, replays } = this.session;
+    return replays.endedThread ? [replays.endedThread] : targets;
   }
 
   get isRunning(): boolean {
@@ -86,13 +93,22 @@ export class Client extends EventEmitter<Events> implements SessionClient {
     this.follow(session, 'ended', (exitCode: number | undefined) => this.emit('ended', exitCode));
     this.follow(session.sources, 'change', (...news: Events['source']) => this.emit('source', ...news));
     this.follow(session.breakpoints, 'changed', (changed: Breakpoint) => this.emit('breakpoint', changed));
-    this.follow(session.stops, 'stopped', (stop: Stop) => this.stopped(stop));
+    this.follow(session.stops, 'stopped', ({ threadId }: Stop) => this.stopped(threadId));
+    this.follow(session, 'recordingClosed', (thread: Thread) => {
+      this.emit('resumed', thread.id, session.lastMoverOf(thread.id) === this);
+      this.emit('thread', thread, false);
+    });
+    this.follow(session.replays, 'end', (thread: Thread) => this.emit('thread', thread, true));
+    this.follow(session.replays, 'moved', (threadId: number, wasShown: boolean) => {
+      if (wasShown) this.emit('resumed', threadId, session.lastMoverOf(threadId) === this);
+      this.stopped(threadId);
+    });
     this.follow(session.stops, 'resumed', (threadId: number, requested: boolean) =>
       this.emit('resumed', threadId, requested && session.lastMoverOf(threadId) === this),
     );
     for (const breakpoint of this.breakpoints.all()) this.emit('breakpoint', breakpoint);
     for (const thread of this.threads) this.emit('thread', thread, true);
-    for (const stop of session.stops.shown) this.stopped(stop);
+    for (const { thread } of this.stops.shown) this.stopped(thread.id);
   }
 
   /** Starts a run, in place of the present one if there is one. */
@@ -171,9 +187,9 @@ export class Client extends EventEmitter<Events> implements SessionClient {
     return this.breakpoints.explain(stop);
   }
 
-  private stopped(stop: Stop): void {
+  private stopped(threadId: number): void {
     this.stops.select(undefined);
-    const view = this.stops.viewOf(stop);
+    const view = this.stops.of(threadId);
     this.emit('stopped', view);
     const [top] = this.displays.size > 0 && !this.abilities.showsDisplays ? view.frames : [];
     if (top)

@@ -5,6 +5,7 @@ import type { Peers } from './execution/stops/async-stacks';
 import { Formatting } from './execution/stops/formatting';
 import type { Stop } from './execution/stops/stop';
 import type { StopQueue } from './execution/stops/stop-queue';
+import { History } from './history/history';
 import { Pages } from './page/pages';
 import type { Handover, Runtime, RuntimeHost, TargetSpec } from './runtime/runtime';
 import type { CdpSession } from './runtime/session';
@@ -63,6 +64,7 @@ export class Run {
   readonly reporter = new Reporter((text) => this.console.notice(text));
   readonly dataBreakpoints: DataBreakpoints;
   readonly pages: Pages;
+  readonly history: History;
   private readonly console: ProgramConsole;
   private readonly sourceRules: SourceRules;
   private readonly formatting: Formatting;
@@ -86,6 +88,7 @@ export class Run {
       ...this.endedTargets,
     ]);
     this.dataBreakpoints = new DataBreakpoints(breakpoints);
+    this.history = new History(plan.settings, breakpoints, this.reporter);
     this.pages = new Pages(this.targets, breakpoints, this.reporter, output);
   }
 
@@ -94,7 +97,7 @@ export class Run {
     const { configured } = this.parts;
     const { stopOnEntry, launched } = this.settings;
     for (const notice of this.plan.notices) this.console.notice(notice);
-    await this.sourceRules.prepare();
+    await Promise.all([this.sourceRules.prepare(), this.history.prepare()]);
     if (stopOnEntry) this.stopOnEntry(stopOnEntry.program);
     const host = this.host();
     const runtime = await this.plan.createRuntime(host);
@@ -155,6 +158,8 @@ export class Run {
 
   stopped(stop: Stop): void {
     this.pages.markPaused(stop);
+    const target = this.targets.find(({ id }) => id === stop.threadId);
+    if (target) this.history.stopped(stop, target);
   }
 
   private host(): RuntimeHost {
@@ -210,7 +215,7 @@ export class Run {
   }
 
   private async leaveProgram(): Promise<void> {
-    await Promise.all([this.dataBreakpoints.clear(), this.pages.breaks.clear()]);
+    await Promise.all([this.dataBreakpoints.clear(), this.pages.breaks.clear(), this.history.leave()]);
     await Promise.all(this.targets.map((target) => target.leave().catch(unlessGone)));
   }
 
@@ -223,6 +228,7 @@ export class Run {
     sources.follow(target.scripts);
     this.console.listenTo(target);
     this.dataBreakpoints.listenTo(target);
+    this.history.listenTo(target);
     this.targets.push(target);
     this.parts.targetChanged(target, true);
     void spec.session.closed.then(() => this.removeTarget(target));

@@ -11,11 +11,14 @@ import { remember } from './support/collections';
 import type { Progress } from './support/reporter';
 import type { Target } from './target';
 import type { MoveKind } from './view/live-stop';
+import { Replays } from './view/replays';
+import type { Thread } from './view/stop-view';
 
 interface Events {
   target: [target: Target, started: boolean];
   /** A run has its runtime. After a restart this comes again. */
   started: [run: Run];
+  recordingClosed: [thread: Thread];
   output: [message: OutputMessage];
   ended: [exitCode: number | undefined];
 }
@@ -42,12 +45,13 @@ export interface SessionClient {
 /** A program under the debugger, through all its restarts, for any number of clients. */
 export class Session extends EventEmitter<Events> {
   readonly sources = new LoadedSources();
-  readonly breakpoints = new Breakpoints().on('malformed', (text) =>
-    this.emit('output', noticeMessage(text)),
-  );
+  readonly breakpoints = new Breakpoints()
+    .on('malformed', (text) => this.emit('output', noticeMessage(text)))
+    .on('filters', () => this.current?.history.followFilters());
   readonly stops = new StopQueue(() =>
     [...this.clients].every(({ abilities }) => abilities.showsSeveralStops),
   ).on('stopped', (stop) => this.stopped(stop));
+  readonly replays = new Replays(this.breakpoints);
   private readonly clients = new Set<SessionClient>();
   /** For each thread, the clients that have stopped or stepped it since it last ran freely. */
   private readonly holders = new Map<number, Set<SessionClient>>();
@@ -55,6 +59,7 @@ export class Session extends EventEmitter<Events> {
   /** Whether user code has been let run. */
   isStarted = false;
   private readonly configuration = deferred();
+  private recordedExitCode: number | undefined;
   private current: Run | undefined;
   /** The runs that a restart has replaced while they clean up, and the end of them all. */
   private readonly replaced = new Set<Run>();
@@ -112,6 +117,7 @@ export class Session extends EventEmitter<Events> {
     if (planned.status === 'rejected') throw planned.reason;
     const plan = planned.value;
     const previous = this.current;
+    this.closeRecording();
     const run: Run = (this.current = new Run(plan, {
       sources: this.sources,
       breakpoints: this.breakpoints,
@@ -125,7 +131,7 @@ export class Session extends EventEmitter<Events> {
         if (!started) for (const map of [this.holders, this.lastMovers]) map.delete(target.id);
         this.emit('target', target, started);
       },
-      ended: (exitCode) => run.reporter.background(this.stop({ exitCode })),
+      ended: (exitCode) => run.reporter.background(this.programEnded(run, exitCode)),
     }));
     try {
       const retired = previous && this.retire(previous);
@@ -165,7 +171,34 @@ export class Session extends EventEmitter<Events> {
     await Promise.all([this.retiring, run?.stop(kill ?? run.settings.launched)]);
     if (!run || this.current !== run) return;
     this.current = undefined;
-    this.emit('ended', exitCode);
+    const code = exitCode ?? this.recordedExitCode;
+    this.closeRecording();
+    this.emit('ended', code);
+  }
+
+  /** A recording outlasts its program, so that a failed test can be examined after its worker has gone. */
+  private async programEnded(run: Run, exitCode: number | undefined): Promise<void> {
+    const { history, settings } = run;
+    if (history.isRecording) await run.stop(settings.launched);
+    const last = history.isRecording ? history.timeline.at(history.timeline.end - 1) : undefined;
+    if (this.current !== run) return;
+    if (!last) return this.stop({ exitCode });
+    this.recordedExitCode = exitCode;
+    const how = exitCode === undefined ? 'ended' : `exited with code ${exitCode}`;
+    this.emit(
+      'output',
+      noticeMessage(
+        `The program has ${how}. Step back through its recording, or continue to end the session.`,
+      ),
+    );
+    this.replays.showEnd(run, last.thread, () => this.stop());
+  }
+
+  private closeRecording(): void {
+    const thread = this.replays.endedThread;
+    this.replays.close();
+    this.recordedExitCode = undefined;
+    if (thread) this.emit('recordingClosed', thread);
   }
 
   private stopped(stop: Stop): void {
@@ -183,6 +216,7 @@ export class Session extends EventEmitter<Events> {
       const isAbandoned = holders.length > 0 && !holders.some((client) => this.clients.has(client));
       if (!isAbandoned || !this.stops.shown.some(({ threadId }) => threadId === id)) continue;
       this.holders.delete(id);
+      if (this.replays.sceneOf(id)) this.replays.close();
       this.run.reporter.background(execution.resume());
     }
   }

@@ -8,6 +8,8 @@ const NO_BODY = [
   'next',
   'stepIn',
   'stepOut',
+  'stepBack',
+  'reverseContinue',
   'pause',
   'terminate',
   'disconnect',
@@ -16,7 +18,16 @@ const NO_BODY = [
   'restartFrame',
   'cancel',
 ];
-const RESUMING = ['continue', 'next', 'stepIn', 'stepOut', 'restartFrame', 'pause'];
+const RESUMING = [
+  'continue',
+  'next',
+  'stepIn',
+  'stepOut',
+  'stepBack',
+  'reverseContinue',
+  'restartFrame',
+  'pause',
+];
 const EVENTS = [
   'initialized',
   'stopped',

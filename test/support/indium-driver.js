@@ -11,6 +11,7 @@ const REASONS = {
   'Breakpoint hit': 'breakpoint',
   'Exception occurred': 'exception',
   Stepped: 'step',
+  'In the past': 'step',
   Paused: 'pause',
   'Break on start': 'entry',
   'Location reached': 'goto',

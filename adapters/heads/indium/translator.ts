@@ -62,7 +62,12 @@ export class Translator {
 
   async paused(stop: StopView): Promise<object> {
     const frames = await Promise.all(stop.frames.map((frame) => this.frame(frame)));
-    return { type: 'paused', frames, reason: REASONS[stop.reason], description: stop.description };
+    return {
+      type: 'paused',
+      frames,
+      reason: stop.isPast ? 'In the past' : REASONS[stop.reason],
+      description: stop.description,
+    };
   }
 
   log(message: OutputMessage): object {

@@ -22,6 +22,8 @@ export interface StopEvent extends FrameFacts {
   event: 'stop';
   reason: StopReason;
   description?: string;
+  /** Set if this is an earlier moment. */
+  past?: true;
   source: SourceLine[];
   /** The values of the expressions that `.display` has asked for. */
   displays: Record<string, string>;
@@ -100,5 +102,5 @@ export async function stopEvent(stop: StopView, displayed: string[]): Promise<St
     readSource(),
     top ? expressionTexts(top, displayed) : {},
   ]);
-  return { event: 'stop', reason, description, ...facts, source, displays };
+  return { event: 'stop', reason, description, past: stop.isPast || undefined, ...facts, source, displays };
 }

@@ -29,7 +29,7 @@ export class LocalInterpreter implements Interpreter {
   private readonly evaluations = new Set<AbortController>();
   /** A stop takes a moment to describe, and what follows it must wait. */
   private reporting = Promise.resolve();
-  /** Resolves once the next stop, or the end, has been reported. */
+  /** Resolves once there is no more to wait for: at a stop, at the end, or if a pause finds the program idle. */
   private halted = deferred();
 
   constructor(private readonly client: Client) {
@@ -40,6 +40,7 @@ export class LocalInterpreter implements Interpreter {
       if (this.listeners.size > 0) this.report(stop);
       else this.unseenStops = [...this.unseenStops.filter(({ lifetime }) => lifetime.alive), stop];
     });
+    client.on('idle', () => this.inTurn(() => this.halt()));
     client.on('ended', (code) =>
       this.inTurn(() => {
         this.emit({ event: 'exit', code: client.hasQuit ? null : (code ?? null) });

@@ -100,10 +100,10 @@ export class Printer {
   }
 
   private stopLines(stop: StopEvent): string[] {
-    const reason = REASONS[stop.reason];
+    const reason = stop.past ? 'past' : REASONS[stop.reason];
     return [
       `${this.styled('bold', describePlace(stop))} in ${stop.function} ${this.styled('dim', `(${reason}, ${stop.thread})`)}`,
-      ...(stop.description ? [this.styled('red', stop.description)] : []),
+      ...(stop.description ? [this.styled(stop.past ? 'yellow' : 'red', stop.description)] : []),
       ...numbered(stop.source, stop.line).map((line) =>
         this.styled(line.startsWith('>') ? 'green' : 'dim', line),
       ),

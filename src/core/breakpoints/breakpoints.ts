@@ -4,7 +4,7 @@ import { realPath } from '../sources/files/disk';
 import { unformattedPath } from '../sources/listings/listing';
 import { stemOf } from '../sources/files/paths';
 import { RUNNING_SCHEME, type Script } from '../sources/scripts/script';
-import type { Source } from '../sources/files/source';
+import type { Location, Source } from '../sources/files/source';
 import { atMost, coalesced } from '../support/async';
 import { remember } from '../support/collections';
 import { expressionError } from '../support/syntax';
@@ -37,6 +37,7 @@ export interface ExceptionFilter {
 
 interface Events {
   changed: [breakpoint: Breakpoint];
+  filters: [];
   malformed: [text: string];
 }
 
@@ -44,6 +45,10 @@ interface Events {
 export class Breakpoints extends EventEmitter<Events> {
   /** An exception stops if any of these lets it. */
   exceptionFilters: ExceptionFilter[] = [];
+  /** Set while statements are recorded, which needs every new script before it runs. */
+  holdsAllScripts = false;
+  /** Where a breakpoint stops in the recording, for one that no running thread has bound. */
+  placeInPast: ((spec: LocationSpec) => Location | undefined) | undefined;
   /** The latest `apply`. A client may send `continue` without waiting for it. */
   applying = Promise.resolve();
   /** Each running target, with the function that brings it up to date. */
@@ -83,6 +88,13 @@ export class Breakpoints extends EventEmitter<Events> {
         Promise.all([...this.targets.values(), ...this.watchers].map((update) => update())),
       );
       this.refreshDueReasons();
+      for (const breakpoint of this.placeInPast ? this.all() : []) {
+        const location =
+          breakpoint.status.bound || (await breakpoint.problem)
+            ? undefined
+            : this.placeInPast?.(breakpoint.spec);
+        if (location) this.update(breakpoint, { bound: true, location });
+      }
     };
     return (this.applying = work());
   }
@@ -97,6 +109,7 @@ export class Breakpoints extends EventEmitter<Events> {
   async setExceptionFilters(owner: string, filters: ExceptionFilter[]): Promise<(string | undefined)[]> {
     const checked = filters.map((filter) => ({ ...filter, problem: problemWithFilter(filter) }));
     this.exceptionFilters = [...this.filtersOf.set(owner, checked).values()].flat();
+    this.emit('filters');
     await this.apply();
     return Promise.all(checked.map(({ problem }) => problem));
   }
@@ -154,7 +167,7 @@ export class Breakpoints extends EventEmitter<Events> {
     return {
       files: [...new Set([...new Set(this.sources())].flatMap(pathsOf))],
       words: specs.flatMap((spec) => (spec.kind === 'function' ? spec.name.split('.').slice(-1) : [])),
-      all: specs.some((spec) => spec.kind === 'entry' && !spec.program),
+      all: this.holdsAllScripts || specs.some((spec) => spec.kind === 'entry' && !spec.program),
     };
   }
 

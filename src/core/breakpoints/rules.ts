@@ -9,6 +9,7 @@ import { expressionError, NO_AWAIT } from '../support/syntax';
 import { literal } from '../support/text';
 import type { Breakpoint, Rules } from './breakpoint';
 import { AT_PAUSE, usesReturnValue } from './return-value';
+import { anyOf } from './shared-site';
 import type { Site } from './sites/site';
 
 type LogPart = { text: string } | { code: string; body: string };
@@ -91,9 +92,9 @@ async function checkAt(breakpoint: Breakpoint, { script, position }: Site): Prom
   return `${AGENT}.check(${args.join(', ')})`;
 }
 
-/** One condition for breakpoints that share a site. All are evaluated, since they count and log. */
+/** One condition for breakpoints that share a site. Empty if the runtime is always to pause. */
 export function combine(conditions: string[]): string {
   const real = conditions.filter(Boolean);
   if (real.length === 0 || real.some((condition) => condition.startsWith(AT_PAUSE))) return '';
-  return `[${conditions.map((condition) => condition || 'true').join(', ')}].includes(true)`;
+  return anyOf(conditions);
 }

@@ -1,4 +1,5 @@
 // Says where a breakpoint is bound, or why it is not and what to do.
+import { isFile } from '../sources/files/disk';
 import {
   differingHeads,
   hasScheme,
@@ -50,6 +51,10 @@ export interface TargetBindings {
 }
 
 export function initialStatus(spec: LocationSpec): BreakpointStatus {
+  if (spec.kind === 'line' && spec.source.onDisk && !isFile(spec.source.path)) {
+    const reason = `Not loaded yet: there is no file ${spec.source.path}. Check the path. The breakpoint binds if the program makes that file and loads it.`;
+    return { bound: false, reason, tentative: true };
+  }
   const reason =
     spec.kind === 'line'
       ? `Not loaded yet: no script so far is ${spec.source.name}, or has a map that leads to it. The breakpoint binds when one does; if that should have happened, check that the file is imported.`

@@ -123,11 +123,17 @@ export class Execution {
   }
 
   /** Takes effect when the target next runs the user's code. */
-  pause(): void {
+  pause(onIdle: () => void): void {
     if (this.stop) return this.parts.stops.show(this.stop);
     this.pausing ??= new Pausing(this.parts, this.skipping, this.parts.binder.conditionalSites());
-    this.pausing.startOver();
+    this.pausing.startOver(onIdle);
     this.requestPause();
+  }
+
+  /** Takes back a pause that has not come about. */
+  cancelPause(): void {
+    if (this.pausing) this.parts.reporter.background(this.pausing.end());
+    this.pausing = undefined;
   }
 
   async restartFrame({ callFrame, realm, canRestart }: Frame): Promise<void> {
@@ -263,8 +269,7 @@ export class Execution {
     if (this.current !== event) return;
     if (!this.pausing && !this.isWanted(cause)) return this.resumeUnseen();
     // Only now, so that this stop also answers a pause that was asked for meanwhile.
-    if (this.pausing) this.parts.reporter.background(this.pausing.end());
-    this.pausing = undefined;
+    this.cancelPause();
     this.stop = new Stop(thread.id, realms.forStop(), event, cause, formatting, asyncStacks);
     const [top] = this.stop.frames;
     if (top && this.stop.hiddenFrames === 0) top.site = site;

@@ -96,8 +96,8 @@ export function parseArguments({ usage }: Command, text: string): string[] {
 }
 
 /** The stop of the thread that the command is for. Throws unless that is paused. */
-export function stopOf({ stops, target }: CommandContext): StopView {
-  return stops.of(target().id);
+export function stopOf({ stops, frame }: CommandContext): StopView {
+  return stops.of(frame?.thread.id);
 }
 
 export function frameOf(context: CommandContext): FrameView {

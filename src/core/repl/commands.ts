@@ -3,6 +3,7 @@ import { nearest } from '../support/nearest';
 import { textValue } from '../values/value';
 import { BREAKPOINT_COMMANDS } from './breakpoint-commands';
 import { nameOf, parseArguments, type Command, type CommandContext, type Reply } from './command';
+import { HISTORY_COMMANDS } from './history-commands';
 import { MOTION_COMMANDS } from './motion-commands';
 import { PAGE_COMMANDS } from './page-commands';
 import { PROFILE_COMMANDS } from './profile-commands';
@@ -24,6 +25,7 @@ export const COMMANDS: Command[] = [
   ...BREAKPOINT_COMMANDS,
   ...MOTION_COMMANDS,
   ...STOP_COMMANDS,
+  ...HISTORY_COMMANDS,
   ...PROFILE_COMMANDS,
   ...PAGE_COMMANDS,
 ];

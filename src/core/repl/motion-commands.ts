@@ -69,7 +69,7 @@ export const MOTION_COMMANDS: Command[] = [
     run({ stops, target }) {
       const { id, name } = target();
       if (stops.shown.some(({ thread }) => thread.id === id)) return `${name} is paused already.`;
-      stops.pause(id);
+      stops.pause(stops.shown.length > 0 ? id : undefined);
       return moving('The program pauses when it next runs.');
     },
   },

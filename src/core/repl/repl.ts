@@ -5,6 +5,7 @@ import { untilAborted } from '../support/async';
 import type { Target } from '../target';
 import type { Realm } from '../values/reading/realm';
 import { liveFrameOf } from '../view/live-stop';
+import { pastNames } from '../view/past-stop';
 import type { FrameView } from '../view/stop-view';
 import { isCommand, type CommandContext, type Reply } from './command';
 
@@ -36,7 +37,7 @@ export class Repl {
     options: InputOptions = {},
   ): Promise<Reply> {
     const { stops, session } = this.parts;
-    const frame = purpose === 'repl' ? stops.frameFor(given) : given;
+    const frame = purpose === 'repl' || !given ? stops.frameFor(given) : given;
     const target = (): Target => stops.target(frame?.thread.id);
     if (purpose !== 'repl' || !isCommand(input)) {
       if (frame) return frame.evaluate(input, purpose, options);
@@ -83,6 +84,8 @@ export class Repl {
 
   /** The properties of an expression's value. For `this`, the names in scope too; for an empty one, the commands. */
   async propertyNames(expression: string, frame: FrameView | undefined): Promise<string[]> {
+    if (expression.trim() && frame?.isPast)
+      return pastNames(frame, expression === 'this' ? undefined : expression);
     if (expression.trim()) return completions(this.realm(frame, 'hover'), expression, expression === 'this');
     return (await this.complete('.', frame)).names.map((name) => name.slice(1));
   }
@@ -91,6 +94,9 @@ export class Repl {
   async complete(text: string, frame: FrameView | undefined): Promise<Completions> {
     const command = /^\s*\./.test(text) ? (await import('./commands')).completeCommand(text) : undefined;
     if (command || isCommand(text)) return command ?? { word: '', names: [] };
-    return complete(this.realm(this.parts.stops.frameFor(frame), 'hover'), text);
+    const chosen = this.parts.stops.frameFor(frame);
+    if (!chosen?.isPast) return complete(this.realm(chosen, 'hover'), text);
+    const [, receiver, word = ''] = /(?:([\w$.]+)\.)?([\w$]*)$/.exec(text) ?? [];
+    return { word, names: await pastNames(chosen, receiver) };
   }
 }

@@ -30,5 +30,7 @@ export interface Settings {
   stepsIntoRuntime: boolean;
   /** `light` takes a runtime's own cheaper way, where it has one, in place of V8's full recording. */
   asyncStacks: 'none' | 'light' | 'full';
+  /** Set if statements are recorded: those in the files that match, or else all of the user's own. */
+  record?: { globs: string[] | undefined };
   stopOnEntry?: { program: string | undefined };
 }

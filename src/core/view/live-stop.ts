@@ -17,6 +17,7 @@ import type { FrameView, StackLine, StepInTarget, StopView } from './stop-view';
 export type MoveKind = 'continue' | 'step';
 
 export class LiveStop implements StopView {
+  readonly isPast = false;
   readonly reason: StopReason;
   readonly description: string | undefined;
   readonly breakpointIds: number[];
@@ -30,6 +31,7 @@ export class LiveStop implements StopView {
     readonly thread: Target,
     private readonly stop: Stop,
     private readonly onMove: (kind: MoveKind) => void,
+    private readonly past: Pick<StopView, 'stepBack' | 'reverseContinue'>,
   ) {
     this.reason = stop.reason;
     this.description = stop.cause.description;
@@ -70,6 +72,14 @@ export class LiveStop implements StopView {
     await this.move('step').continueTo(spec);
   }
 
+  stepBack(): Promise<void> {
+    return this.past.stepBack();
+  }
+
+  reverseContinue(): Promise<void> {
+    return this.past.reverseContinue();
+  }
+
   /** Another client may have moved the thread first. This one must then not move it on from its next stop. */
   move(kind: MoveKind): Execution {
     if (!this.lifetime.alive) throw new Error(`${this.thread.name} is not paused.`);
@@ -88,6 +98,7 @@ export class LiveStop implements StopView {
 }
 
 class LiveFrame implements FrameView {
+  readonly isPast = false;
   readonly thread: Target;
   readonly lifetime: Lifetime;
 
@@ -131,5 +142,5 @@ class LiveFrame implements FrameView {
 /** For the features of the core that need the paused call itself, such as data breakpoints. */
 export function liveFrameOf(view: FrameView): Frame {
   if (view instanceof LiveFrame) return view.frame;
-  throw new Error('This needs a frame in which the program is paused right now.');
+  throw new Error('This cannot be done in the past. Step or continue to the present first.');
 }

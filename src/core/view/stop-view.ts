@@ -33,6 +33,7 @@ export interface StepInTarget {
 export interface FrameView {
   readonly thread: Thread;
   readonly lifetime: Lifetime;
+  readonly isPast: boolean;
   readonly canRestart: boolean;
   describe(): Promise<StackLine>;
   /** Innermost first. */
@@ -44,6 +45,8 @@ export interface FrameView {
 
 export interface StopView {
   readonly thread: Thread;
+  /** It shows an earlier moment. The program itself stays where it is. */
+  readonly isPast: boolean;
   readonly reason: StopReason;
   readonly description: string | undefined;
   readonly breakpointIds: number[];
@@ -60,4 +63,7 @@ export interface StopView {
   resume(): Promise<void>;
   step(kind: StepKind): Promise<void>;
   continueTo(spec: LineSpec): Promise<void>;
+  stepBack(): Promise<void>;
+  /** Goes back to the last hit of a breakpoint. */
+  reverseContinue(): Promise<void>;
 }

@@ -30,6 +30,10 @@ export const EXECUTION: Handlers = {
   next: step('over'),
   stepIn: step('into'),
   stepOut: step('out'),
+  stepBack: beforeEvents(action(THREAD, ({ core }, { threadId }) => core.stops.of(threadId).stepBack())),
+  reverseContinue: beforeEvents(
+    action(THREAD, ({ core }, { threadId }) => core.stops.of(threadId).reverseContinue()),
+  ),
   pause: beforeEvents(action(THREAD, (session, { threadId }) => session.core.stops.pause(threadId))),
 
   restartFrame: beforeEvents(

@@ -32,6 +32,7 @@ const CAPABILITIES: DebugProtocol.Capabilities = {
   ],
   supportsDelayedStackTraceLoading: true,
   supportsRestartFrame: true,
+  supportsStepBack: true,
   supportsStepInTargetsRequest: true,
   supportsLoadedSourcesRequest: true,
   supportsEvaluateForHovers: true,

@@ -21,9 +21,10 @@ const PURPOSES: Record<string, Purpose> = {
   clipboard: 'watch',
 };
 
-function scopeName({ type, name }: Scope): string {
+function scopeName({ type, name, note }: Scope): string {
   const title = type.charAt(0).toUpperCase() + type.slice(1);
-  return type === 'closure' && name ? `${title} (${name})` : title;
+  const remark = note ?? (type === 'closure' ? name : '');
+  return remark ? `${title} (${remark})` : title;
 }
 
 async function evaluate(

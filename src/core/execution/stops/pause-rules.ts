@@ -2,6 +2,7 @@
 import type { Binder, PhysicalBreakpoint } from '../../breakpoints/binder';
 import type { Breakpoints } from '../../breakpoints/breakpoints';
 import { decidedAtPause } from '../../breakpoints/return-value';
+import { withOwnersThatHeld } from '../../breakpoints/shared-site';
 import type { Hold, TargetSpec } from '../../runtime/runtime';
 import type { Cdp } from '../../runtime/session';
 import type { Scripts } from '../../sources/scripts/scripts';
@@ -33,7 +34,15 @@ export interface Pause {
 /** Recognises one kind of pause, and has nothing to say of any other. */
 export type PauseRule = (pause: Pause) => PauseDecision | undefined | Promise<PauseDecision | undefined>;
 
+/** A feature with breakpoints of its own, at which the thread may pause but the user sees no stop. */
+export interface PauseObserver {
+  owns(breakpointId: string): boolean;
+  /** The thread waits for it at every pause, before any rule is asked. */
+  onPause(pause: Pause): Promise<void>;
+}
+
 export class PauseRules {
+  readonly observers: PauseObserver[] = [];
   /** The rules of features that cause pauses of their own, such as data breakpoints. */
   readonly ofFeatures: PauseRule[] = [];
   private hasStarted = false;
@@ -47,8 +56,15 @@ export class PauseRules {
   ) {}
 
   /** The decision of the first rule that has one. Without any, the pause is what a step or a `pause` asked for. */
-  async decide(event: Pause['event'], step: Pause['step']): Promise<PauseDecision | undefined> {
-    const pause = { ...reasonsOf(event, this.spec.gate.claim(event)), event, step };
+  async decide(paused: Pause['event'], step: Pause['step']): Promise<PauseDecision | undefined> {
+    const { observers } = this;
+    const hitBreakpoints = paused.hitBreakpoints?.filter(
+      (id) => !observers.some((observer) => observer.owns(id)),
+    );
+    const isObserved = hitBreakpoints?.length !== paused.hitBreakpoints?.length;
+    const event = isObserved ? { ...paused, hitBreakpoints } : paused;
+    const pause = { ...reasonsOf(event, this.spec.gate.claim(paused)), event, step };
+    for (const observer of observers) await observer.onPause(pause);
     const rules = [
       this.bindNewScripts,
       this.breakpointHit,
@@ -62,7 +78,7 @@ export class PauseRules {
       const decision = await rule(pause);
       if (decision) return decision;
     }
-    return undefined;
+    return isObserved && !hitBreakpoints?.length && !step?.couldHaveLedTo(event) ? 'ignore' : undefined;
   }
 
   private readonly bindNewScripts: PauseRule = async ({ event, hold, atStart }) => {
@@ -83,7 +99,8 @@ export class PauseRules {
     const physicals = this.binder.physicalsHit(hitBreakpoints);
     const hit =
       physicals.length === 0 && (hold || atStart) ? await this.physicalsJustSetAt(event) : physicals;
-    const cause = causeOf(await decidedAtPause(this.spec.session, event.callFrames[0], hit));
+    const [{ session }, [top]] = [this.spec, event.callFrames];
+    const cause = causeOf(await withOwnersThatHeld(session, top, await decidedAtPause(session, top, hit)));
     this.hasStarted ||= cause !== undefined;
     return cause;
   };
@@ -150,7 +167,7 @@ function reasonsOf(
   return { reasons: new Map(list.map(({ reason, auxData }) => [reason, auxData])), hold, atStart };
 }
 
-/** Why the user is stopped, if any of the traps that were hit is theirs. */
+/** Why the user is stopped, if any of the breakpoints that were hit is theirs. */
 function causeOf(physicals: PhysicalBreakpoint[]): StopCause | undefined {
   const breakpoints = physicals.flatMap(({ owners }) => {
     // If one owner has no condition, the hit does not tell whether those of the others held.

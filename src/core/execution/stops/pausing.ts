@@ -24,13 +24,12 @@ export class Pausing {
   private readonly unlisten: () => void;
   private steps = 0;
   private over = false;
-  private isKnownIdle = false;
+  private onIdle: (() => void) | undefined;
   /** The scripts that were compiled for evaluations while the pause was due. */
   private readonly evaluations = new Set<string>();
 
   constructor(
     private readonly parts: {
-      thread: { name: string };
       session: CdpSession;
       scripts: Scripts;
       reporter: Reporter;
@@ -46,8 +45,9 @@ export class Pausing {
     });
   }
 
-  /** For a user who asks once more. */
-  startOver(): void {
+  /** For each time that the user asks. `onIdle` is called if the thread turns out to run nothing. */
+  startOver(onIdle: () => void): void {
+    this.onIdle = onIdle;
     this.steps = 0;
   }
 
@@ -59,10 +59,9 @@ export class Pausing {
     if (isDue()) this.parts.reporter.background(this.skipping.hideInternals(false));
     for (let tries = 0; tries < TRIES && isDue(); tries++) await session.send('Debugger.pause');
     // A thread that runs JavaScript obeys long before it has answered that often.
-    if (isDue() && !this.isKnownIdle) {
-      this.isKnownIdle = true;
-      this.parts.reporter.notice(`${this.parts.thread.name} is idle. It will stop when it next runs.`);
-    }
+    if (!isDue()) return;
+    this.onIdle?.();
+    this.onIdle = undefined;
   }
 
   /** What to do at a pause of the runtime; nothing if this is the place to stop. */

@@ -29,6 +29,8 @@ export interface Scope {
   type: string;
   /** The function that it belongs to, if that has a name. */
   name: string;
+  /** What the user must know of its values, such as that they are from the past. */
+  note?: string;
   contents: Contents;
   /** The code in which its variables hold, if that is known. */
   range(): Promise<{ start: Location; end: Position } | undefined>;
