@@ -80,6 +80,14 @@ describe('Frameworks', () => {
       assert.deepEqual(await stopsUntil(driver, /shown 1/, expressions), render(1));
       await click(driver, 'button');
       assert.deepEqual(await stopsUntil(driver, /shown 2/, expressions), ['click in add', ...render(2)]);
+
+      // Past the end of the handler, a step comes to the render, and not to what Vite has added for hot updates.
+      await driver.removeBreakpoint(app.at('src/App.tsx', 'state'));
+      await driver.repl('.click button');
+      await driver.stopped();
+      await driver.step('over');
+      const { file, line, reason } = await driver.step('over');
+      assert.deepEqual({ file, line, reason }, app.at('src/App.tsx', 'state', { reason: 'step' }));
     });
   }
 
@@ -336,10 +344,10 @@ describe('Frameworks', () => {
     assert.deepEqual(await stopsUntil(driver, /listening/), []);
     const response = fetch(`http://127.0.0.1:${port}/items/abc`);
     assert.deepEqual(await stopsUntil(driver, /served/, { controller: 'label', price: 'price' }), [
-      `${app.path('src/main.ts')}:19 in find`,
-      'controller in find = "ABC"',
-      'service in of',
-      'price in of = 3',
+      `${app.path('src/main.ts')}:19 in Items.find`,
+      'controller in Items.find = "ABC"',
+      'service in Prices.of',
+      'price in Prices.of = 3',
     ]);
     assert.deepEqual(await (await response).json(), { label: 'ABC', price: 3 });
   });

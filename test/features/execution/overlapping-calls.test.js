@@ -124,6 +124,36 @@ describe('A step among overlapping calls', () => {
       });
 
   debuggedOnBothRuntimes(DapDriver, (debug) => {
+    it('passes the errors that a call throws and handles, whether it waits or not @slow', async () => {
+      const app = project({
+        'main.js': `
+          function noise() {
+            try { throw new Error('handled'); } catch {}
+            const kept = Promise.reject(new Error('handled'));
+            kept.catch(() => {});
+          }
+          async function work(id) {
+            noise(); // @start
+            await new Promise((resolve) => setTimeout(resolve, id === 1 ? 30 : 1)); // @wait
+            noise(); // @again
+            globalThis.seen = id; // @end
+          }
+          work(1);
+          work(2);
+        `,
+      });
+      const driver = await debug(app, {
+        breakpoints: [app.at('main.js', 'start', { condition: 'id === 1' })],
+        exceptions: 'uncaught',
+      });
+      await driver.stopped();
+      for (const mark of ['wait', 'again', 'end']) {
+        await driver.startStep('over');
+        await stopsAt(driver, app.at('main.js', mark));
+        assert.equal(await driver.evaluate('id'), '1');
+      }
+    });
+
     it('goes on after a stop in another call, at a breakpoint or a debugger statement @slow', async () => {
       const app = project({
         'main.js': `

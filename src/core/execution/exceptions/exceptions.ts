@@ -31,6 +31,8 @@ export class Exceptions {
   private readonly pauses: ThrowPauses;
   private readonly history: ThrowHistory;
   private readonly reports: UncaughtReports;
+  /** The searches that were made at the present pause. */
+  private searches: Propagation[] = [];
   private readonly spentJoins = new WeakSet<AnyNode>();
 
   constructor(
@@ -52,12 +54,13 @@ export class Exceptions {
     await this.reports.watch(this.breakpoints.exceptionFilters.length > 0);
   }
 
-  /** For a pause at a throw or a rejection. */
-  async judge(event: Paused, thrown: Thrown): Promise<StopCause | undefined> {
+  /** For a pause at a throw or a rejection. V8 keeps its step across one, and with it the very call that the step is in. */
+  async judge(event: Paused, thrown: Thrown): Promise<StopCause | 'resume' | 'ignore'> {
+    this.searches = [];
     const cause = await this.causeAtThrow(event, thrown);
     if (!cause) await this.pauses.spend();
     if (!this.pauses.seesAll) this.history.forgetPrimitives();
-    return cause;
+    return cause ?? (this.searches.some(({ hasClearedStep }) => hasClearedStep) ? 'ignore' : 'resume');
   }
 
   /** Undefined unless the pause is that of a report. */
@@ -105,7 +108,7 @@ export class Exceptions {
     thrown: Thrown,
     flow: PromiseFlow,
   ): Promise<'uncaught' | 'handled' | 'unknown'> {
-    const { scripts, session } = this;
+    const { scripts } = this;
     // With none of the program's frames to show, nothing is lost by waiting for the report.
     if (ownFrameIndex(scripts, event) < 0) return 'unknown';
     // Of a plain throw V8's prediction is right, and no script needs parsing, unless a module is being run.
@@ -114,7 +117,7 @@ export class Exceptions {
       running.some(({ isModule }) => isModule) ||
       scripts.traits.catchingLoader?.test(running.at(-1)?.url ?? '');
     if (event.reason === 'exception' && !thrown.uncaught && !inModule) return 'handled';
-    const propagation = new Propagation(session, scripts, event, flow, false);
+    const propagation = this.search(event, flow, false);
     const outcomes = await propagation.outcomes();
     const only = (...kinds: Outcome[]): boolean => outcomes.every((outcome) => kinds.includes(outcome));
     if (outcomes.length === 0 || outcomes.includes('kept')) return 'unknown';
@@ -128,9 +131,13 @@ export class Exceptions {
   /** Whether what skipped code has thrown gets to the user's. */
   private async isReceived(event: Paused): Promise<boolean> {
     const flow = new PromiseFlow(new WeakSet());
-    return (await new Propagation(this.session, this.scripts, event, flow, true).outcomes()).includes(
-      'received',
-    );
+    return (await this.search(event, flow, true).outcomes()).includes('received');
+  }
+
+  private search(event: Paused, flow: PromiseFlow, toUser: boolean): Propagation {
+    const search = new Propagation(this.session, this.scripts, event, flow, toUser);
+    this.searches.push(search);
+    return search;
   }
 
   private async causeFor(thrown: Remote, uncaught: boolean, isPast: boolean): Promise<StopCause> {

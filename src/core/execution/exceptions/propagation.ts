@@ -48,6 +48,8 @@ function isLeaving(exit: Exit): exit is Leaving {
 export class Propagation {
   /** V8 predicts from the handlers of the promise that is rejected. Not so if that has yet to be handed on. */
   isPredictable = true;
+  /** An evaluation that forbids side effects makes V8 forget where its step is to end. */
+  hasClearedStep = false;
   private readonly frames: Cdp.Debugger.CallFrame[];
 
   /** With `toUser`, a way ends where it reaches code that is not skipped. */
@@ -105,6 +107,7 @@ export class Propagation {
     if (!isCall(node)) return undefined;
     if (isChained(call)) return this.flow.from(call);
     const { content } = await this.scriptAt(location).text();
+    this.hasClearedStep = true;
     const { result } = await evaluateOnFrame({ session, scripts }, frame, {
       expression: `(${content.slice(node.callee.start, node.callee.end)})`,
       objectGroup: 'backtrace',

@@ -50,8 +50,8 @@ export class ThrowHistory {
   }
 
   async recordOf(thrown: Remote): Promise<ThrownRecord> {
-    const { type, objectId, description, value } = thrown;
-    const key = objectId ? await this.identify(thrown) : `${type} ${description ?? String(value)}`;
+    const { type, objectId, description } = thrown;
+    const key = objectId ? await this.identify(thrown) : `${type} ${description ?? String(thrown.value)}`;
     const record = remember(this.records, key, () => ({ origins: [], shownAt: [] }));
     this.records.delete(key);
     keepNewest(this.records.set(key, record), VALUES_KEPT);

@@ -10,7 +10,7 @@ import type { GeneratedCode } from '../../compiled/alignment/generated-code';
 import type { Statement } from '../../compiled/alignment/outline';
 import type { Realm } from '../../values/reading/realm';
 import type { Sites, StepState } from './step-decision';
-import type { Origin } from './step-facts';
+import type { Origin } from './gather-facts';
 import { standsAtYield } from './step-syntax';
 import type { TopFrame } from './top-frame';
 

@@ -9,7 +9,7 @@ import type { Frame } from '../stops/frame';
 import type { Stop } from '../stops/stop';
 import { CALL_GROUP, CallIdentity } from './call-identity';
 import { beginStep, decideStep, type Decision, type StepRequest, type StepState } from './step-decision';
-import { originFacts, pauseFacts, type Origin } from './step-facts';
+import { originFacts, pauseFacts, type Origin } from './gather-facts';
 import { pointOnArrival, pointWithoutRunning } from './step-points';
 import { lastingSites, passingSites, sitesInCaller } from './step-sites';
 import { mayWaitInStatement } from './step-syntax';
@@ -127,21 +127,15 @@ export class Step {
     const [top] = callFrames;
     if (!top) return COMMANDS.into;
     const { scripts } = this.realm;
-    const { phase, depth } = this.state;
     // Where V8's own step has led, the call is the right one. A breakpoint can be hit by any.
-    const isUnsure = isForeign || hitBreakpoints.length > 0;
-    const isOtherCall = isUnsure && !isForeign && !!(await this.call?.isOtherCall(top));
+    const isAtSite = !isForeign && hitBreakpoints.length > 0;
+    const isOtherCall = isAtSite && !!(await this.call?.isOtherCall(top));
     const isAtReentry =
       !isOtherCall && this.passing.some((site) => locationKey(site) === locationKey(top.location));
-    const above = callFrames.length - depth;
     const aboveOrigin =
-      phase === 'waiting' && isSameFunction(top, this.origin.top)
-        ? 0
-        : isUnsure && this.call
-          ? await this.findOrigin(callFrames)
-          : isSameFunction(callFrames[above], this.origin.top)
-            ? above
-            : undefined;
+      (isForeign || isAtSite) && this.call && this.state.phase !== 'waiting'
+        ? await this.findOrigin(callFrames)
+        : this.expectOrigin(callFrames);
     const frame = await topFrameOf(scripts, top, callFrames, this.state.entersRuntime, this.last.frames);
     const known = { isInterruption: isForeign || isOtherCall, isAtReentry, aboveOrigin };
     const facts = await pauseFacts(scripts, this.origin, this.state, frame, known);
@@ -150,7 +144,14 @@ export class Step {
     return this.carryOut(decision, frame);
   }
 
-  /** How many frames lie on top of the origin. It is first looked for at its old depth, which an `await` changes. */
+  /** How many frames lie on top of the origin, if its function is where the step expects it. */
+  private expectOrigin(frames: CallFrame[]): number | undefined {
+    const { phase, depth } = this.state;
+    const places = phase === 'waiting' ? [0, frames.length - depth] : [frames.length - depth];
+    return places.find((index) => isSameFunction(frames[index], this.origin.top));
+  }
+
+  /** The same by the call's identity, and at any depth, since an `await` changes that. */
   private async findOrigin(frames: CallFrame[]): Promise<number | undefined> {
     for (const index of new Set([frames.length - this.state.depth, ...frames.keys()])) {
       const frame = frames[index];

@@ -113,11 +113,10 @@ export class PauseRules {
     return { reason: (await this.isAtDebuggerStatement(event)) ? 'debugger' : 'entry' };
   };
 
-  private readonly exception: PauseRule = async ({ event, reasons }) => {
+  private readonly exception: PauseRule = ({ event, reasons }) => {
     if (!reasons.has('exception') && !reasons.has('promiseRejection')) return undefined;
     const thrown = (reasons.get('exception') ?? reasons.get('promiseRejection')) as Remote;
-    // V8 keeps its step across such a pause, and with it the very call that the step is in.
-    return (await this.exceptions.judge(event, thrown)) ?? 'resume';
+    return this.exceptions.judge(event, thrown);
   };
 
   /** Node 20 gives a step and a `debugger` statement the same reason, so the place has to tell. */
