@@ -3,7 +3,7 @@ import type { Cdp, CdpSession } from '../runtime/session';
 import type { Settings } from '../runtime/settings';
 import { isDependency } from '../sources/files/paths';
 import { fromCdp, toCdp } from '../sources/position';
-import type { Origin, Script } from '../sources/scripts/script';
+import type { Origin } from '../sources/scripts/script';
 import type { Scripts } from '../sources/scripts/scripts';
 import { mismatchAt } from '../sources/scripts/staleness';
 import { atMost, coalesced } from '../support/async';

@@ -91,7 +91,7 @@ export class PhysicalBreakpoints {
         }
         if (next) this.byLocation.set(key, next);
         else this.byLocation.delete(key);
-        return [old && this.remove(old), next && this.install(next, onRefusal)];
+        return [old ? this.remove(old) : [], next ? this.install(next, onRefusal) : []].flat();
       }),
     );
   }

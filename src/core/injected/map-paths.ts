@@ -13,7 +13,7 @@ import {
 } from './urls';
 
 /** Taken now, so that a program which wraps them later sees no call of ours. */
-const { dirname, resolve } = { ...path };
+const paths = { ...path };
 
 /** The absolute URL of the map that a script names. An inline map has the URL of its script. */
 export function mapUrlOf(reference: string, scriptUrl: string, isFile: (path: string) => boolean): string {
@@ -21,7 +21,7 @@ export function mapUrlOf(reference: string, scriptUrl: string, isFile: (path: st
   if (hasScheme(reference)) return reference;
   const scriptPath = pathOfUrl(scriptUrl);
   // Some compilers write the file's name as it is, and `#` or `%` in it would not survive as a URL.
-  const verbatim = scriptPath === undefined ? undefined : resolve(dirname(scriptPath), reference);
+  const verbatim = scriptPath === undefined ? undefined : paths.resolve(paths.dirname(scriptPath), reference);
   if (verbatim !== undefined && /[#%?]/.test(reference) && isFile(verbatim)) return pathToFileUrl(verbatim);
   if (!URL.canParse(reference, baseUrlOf(scriptUrl)))
     throw new Error(`${reference} is relative, and the script has no URL`);
@@ -37,7 +37,8 @@ export function withSlashes(name: string): string {
 export function addressOf(name: string, mapUrl: string, localPath = pathOfUrl): string {
   if (hasScheme(name)) return localPath(name) ?? name;
   const mapPath = localPath(mapUrl);
-  if (mapPath !== undefined) return localPath(name) ?? resolve(dirname(mapPath), withSlashes(name));
+  if (mapPath !== undefined)
+    return localPath(name) ?? paths.resolve(paths.dirname(mapPath), withSlashes(name));
   return URL.canParse(withSlashes(name), mapUrl) ? new URL(withSlashes(name), mapUrl).href : name;
 }
 

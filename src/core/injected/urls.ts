@@ -54,7 +54,9 @@ export function pathOfUrl(url: string): string | undefined {
 }
 
 export function nameOf(pathOrUrl: string): string {
-  const path = hasScheme(pathOrUrl) ? decodeUrlPath(withoutQuery(pathOrUrl)) : pathOrUrl;
+  // Bundlers do not encode the paths in their own URLs, so there a `#` before a slash belongs to a folder's name.
+  const tail = /^(https?|file):/i.test(pathOrUrl) ? /[?#].*$/s : /\?.*$|#[^/]*$/s;
+  const path = hasScheme(pathOrUrl) ? decodeUrlPath(pathOrUrl.replace(tail, '')) : pathOrUrl;
   return path.split(/[\\/]/).findLast(Boolean) ?? pathOrUrl;
 }
 

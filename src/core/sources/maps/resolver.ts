@@ -21,6 +21,15 @@ import {
 import { ProjectFiles } from '../files/project-files';
 import { FileSource, type Source, type Spellings } from '../files/source';
 
+/** Each of them has to be read, and a project may have hundreds of files named `index.ts`. */
+const MOST_NAMESAKES = 30;
+
+interface ScriptAddress {
+  url: string;
+  hasSourceUrl: boolean;
+  hasMap: boolean;
+}
+
 /** Where a name in a map leads. */
 export interface Resolution {
   /** The name as an absolute path or URL. */
@@ -70,14 +79,20 @@ export class Resolver {
     return path !== undefined && remote ? (rebase(path, remote.remoteRoot, remote.localRoot) ?? path) : path;
   }
 
-  /** `isSourceUrl` says that the script has named itself, with a `sourceURL` comment. */
-  scriptFile(url: string, evidence?: Evidence, isSourceUrl = false): Source | undefined {
-    const overridden = isSourceUrl ? this.overridden(url, evidence) : undefined;
+  /** `hasSourceUrl` says that the script has named itself, with a `sourceURL` comment. */
+  scriptFile(
+    { url, hasSourceUrl, hasMap }: ScriptAddress,
+    evidence: Evidence | undefined,
+  ): Source | undefined {
+    const overridden = hasSourceUrl ? this.overridden(url, evidence) : undefined;
     if (overridden) return overridden.file;
-    // What a dev server sends for `App.vue` or `style.css` is code made from the file, never the file.
+    // What a dev server sends for `App.vue` or `style.css` is code made from the file, and seldom the file.
     if (isWebUrl(url) && /\.(?!([cm]?js|html?)$)\w+$/.test(withoutQuery(url).replace(/^.*\//, '')))
-      return undefined;
-    return this.choose(this.filesAt(url), evidence, pathOfUrl(url) === undefined ? url : undefined);
+      return evidence && !hasMap ? this.search(url, evidence) : undefined;
+    const files = this.filesAt(url);
+    // A dev server adds the map to the file's text, so then a file that differs is no reason to look further.
+    const isSettled = pathOfUrl(url) !== undefined || (hasMap && files.length > 0);
+    return this.choose(files, evidence, isSettled ? undefined : url);
   }
 
   /** `names` are the ways to read an entry of a map's `sources`. */
@@ -206,7 +221,11 @@ export class Resolver {
     // A server may put a base before a path in the project, or before an absolute one.
     const tails = served ? path.split('/').map((_, index, all) => all.slice(index + 1).join('/')) : [];
     const unbased = tails.flatMap((tail) => ['/', ...this.settings.roots].map((root) => join(root, tail)));
-    return this.existing([...unbased, ...(isDependency(`/${path}`) ? [] : this.files.named(nameOf(path)))]);
+    const likeliest = (isDependency(`/${path}`) ? [] : this.files.named(nameOf(path)))
+      .map((file) => ({ file, shared: sharedTail(file, path) }))
+      .sort((a, b) => b.shared - a.shared)
+      .slice(0, MOST_NAMESAKES);
+    return this.existing([...unbased, ...likeliest.map(({ file }) => file)]);
   }
 
   /** The file that has the name and the text, and whose path ends most like `address`, if that is one alone. */

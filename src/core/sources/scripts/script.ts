@@ -1,10 +1,9 @@
 import type { Cdp, CdpSession } from '../../runtime/session';
 import { deferred } from '../../support/async';
-import { once, remember } from '../../support/collections';
+import { once } from '../../support/collections';
 import { messageOf } from '../../support/errors';
 import { parseIfValid, type Program } from '../../support/syntax';
-import { splitLines } from '../../support/text';
-import { hashEvidence, mappingsFit, textWithHash } from '../files/freshness';
+import { hashEvidence, textWithHash } from '../files/freshness';
 import { hasScheme, isDependency, isWebUrl, pathOfUrl, pathToFileUrl } from '../files/paths';
 import { virtualSource, type Location, type Source } from '../files/source';
 import { formattedPath, type Listing } from '../listings/listing';
@@ -16,6 +15,7 @@ import type { ReadAhead } from '../maps/read-ahead';
 import { lacksText, MOST_LINES, type MapEntry, type SourceMap } from '../maps/source-map';
 import { atLeastZero, fromCdp, ScriptText, toCdp, type Position } from '../position';
 import { FileComparison, findPageFile } from './file-comparison';
+import { SourceTexts } from './source-texts';
 
 const LARGE_SCRIPT = 100_000;
 /** Before the path of a file, it names the text that was loaded from that file. */
@@ -95,9 +95,8 @@ export class Script {
   private ownSource: Source | undefined;
   private readonly hasSourceUrl: boolean;
   private readonly hasMap: boolean;
-  private readonly servedTexts = new WeakMap<MapEntry, Promise<boolean>>();
   private ownListed: Origin | undefined;
-  private readonly lineCache = new WeakMap<Source, Promise<string[] | undefined>>();
+  private readonly sourceTexts = once(() => new SourceTexts(this));
 
   constructor(
     facts: ScriptFacts,
@@ -180,26 +179,9 @@ export class Script {
     return this.isWasm || this.map?.entries.every(lacksText) ? undefined : this.anyMappings();
   }
 
-  /** Whether the text of a source can be had. Code from any other source is debugged as it was built. */
-  async hasText(entry: MapEntry): Promise<boolean> {
-    if (lacksText(entry)) return false;
-    if (entry.content !== undefined || entry.source.onDisk) return true;
-    return remember(this.servedTexts, entry, async () => {
-      const [lines, mappings] = await Promise.all([
-        this.linesOf({ source: entry.source, entry }),
-        this.anyMappings(),
-      ]);
-      // The server of a single-page application answers any URL with its page.
-      if (!lines || !mappings || /^\s*<(!doctype|html)/i.test(lines[0] ?? '')) return false;
-      const into = mappings.into(this.map?.entries.indexOf(entry) ?? -1, lines.length);
-      return (
-        into.length > 0 &&
-        mappingsFit(
-          into.map(({ original }) => original),
-          lines,
-        )
-      );
-    });
+  /** Whether the text of a source can be had. */
+  hasText(entry: MapEntry): Promise<boolean> {
+    return this.sourceTexts().has(entry);
   }
 
   /** As `mappings`, but also those of WebAssembly. */
@@ -226,7 +208,8 @@ export class Script {
       const { line0, column0, name } = original;
       return { line0, column0, name, entry, source: entry.source, generated: false, skipped };
     }
-    const generated = !entry && mappings !== undefined && !(await this.isAmidTextless(mappings, position));
+    const generated =
+      !entry && mappings !== undefined && !(await this.sourceTexts().lackAround(mappings, position));
     return { ...(await this.ownLocationOf(position, returning)), generated, skipped };
   }
 
@@ -244,10 +227,7 @@ export class Script {
 
   /** The lines of a source as they were built, if they can be had. */
   linesOf({ source, entry }: Pick<Origin, 'source' | 'entry'>): Promise<string[] | undefined> {
-    return remember(this.lineCache, source, async () => {
-      const [text] = await Promise.allSettled([entry?.content ?? source.text()]);
-      return text.status === 'fulfilled' ? splitLines(text.value) : undefined;
-    });
+    return this.sourceTexts().linesOf(source, entry);
   }
 
   /** Where the runtime can stop, from `start` on. */
@@ -264,13 +244,6 @@ export class Script {
     return found?.type === 'debuggerStatement';
   }
 
-  private async isAmidTextless(mappings: Mappings, position: Position): Promise<boolean> {
-    const entries = this.map?.entries ?? [];
-    const around = mappings.sourcesAround(position).flatMap((index) => entries[index] ?? []);
-    if (around.length === 0) return entries.length > 0 && entries.every(lacksText);
-    return !(await Promise.all(around.map((entry) => this.hasText(entry)))).includes(true);
-  }
-
   private async ownLocationOf(position: Position, returning: boolean): Promise<Location> {
     const listed = this.isListed ? (await this.listing())?.fromScript(position, returning) : undefined;
     if (listed) return { ...listed, source: this.listed.source };
@@ -280,16 +253,14 @@ export class Script {
   }
 
   private findFile(): Source | undefined {
-    const { url, length, hash } = this;
+    const { url, length, hash, hasSourceUrl, hasMap } = this;
     if (this.internal || this.isWasm) return undefined;
-    const { resolver } = this.environment;
-    // A dev server adds the map to the file's text, so then a file that differs is no reason to look further.
-    const isWhole = !this.isInline && !(this.hasMap && isWebUrl(url) && resolver.filesAt(url).length > 0);
-    const evidence = isWhole && length && hash ? hashEvidence(length, hash) : undefined;
-    return resolver.scriptFile(url, evidence, this.hasSourceUrl);
+    const evidence = !this.isInline && length && hash ? hashEvidence(length, hash) : undefined;
+    return this.environment.resolver.scriptFile({ url, hasSourceUrl, hasMap }, evidence);
   }
 
-  private get isInline(): boolean {
+  /** Whether it is one part of a page. */
+  get isInline(): boolean {
     return this.start.line0 > 0 || this.start.column0 > 0;
   }
 
