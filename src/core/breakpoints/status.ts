@@ -103,11 +103,13 @@ function whyNotPlaced({ source, line0 }: LineSpec, placements: Placement[]): str
   if (placements.every(({ isUnreadable }) => isUnreadable))
     return `The source map cannot be followed: ${placements[0]?.script.source.path ?? ''} names ${source.name}, but the map does not fit the code, or one of the two cannot be read. Build again, or set the breakpoint in the built file.`;
   if (!isScriptName(source.name))
-    return `No code on line ${line0 + 1} of ${source.name} has been loaded: nothing there runs, or it runs elsewhere. One part of a component may run on the server, and another in the page.`;
+    return `No code on line ${line0 + 1} of ${source.name} has been loaded: nothing there runs, its script is still to come, or it runs elsewhere. One part of a component may run on the server, and another in the page.`;
   return `No code on line ${line0 + 1} of ${source.name}: nothing there runs, or the build has removed it or merged it into other code. Move the breakpoint to a statement.`;
 }
 
 function whyDifferent({ name, key }: Source, line0: number, { script, mismatch }: Placement): string {
+  if (script.source.key === key && script.isInline && mismatch === 'different')
+    return `No script of the page so far has line ${line0 + 1} of ${name}: the server has changed that line, or its script is still to come.`;
   if (script.source.key === key)
     return mismatch === 'edited'
       ? `The running code is older than its source: ${name} has changed since it was loaded. Restart or reload.`

@@ -79,7 +79,8 @@ class MapLoader {
     // Many servers withhold maps, or answer with a page. The folder that they serve may still have the map.
     const [onDisk] = resolver.filesAt(url);
     try {
-      return this.parse(await download(url, () => this.onOverdue(url)));
+      const text = onDisk === undefined ? download(url, () => this.onOverdue(url)) : inTime(url, download);
+      return this.parse(await text);
     } catch (error) {
       if (onDisk === undefined) throw error;
       return this.readFile(onDisk);
@@ -119,12 +120,16 @@ class MapLoader {
   }
 }
 
+function inTime(url: string, download: Download): Promise<string> {
+  return new Promise((resolve, reject) => {
+    download(url, () => reject(new Error(`${url} did not answer.`))).then(resolve, reject);
+  });
+}
+
 function textReader(address: string, content: string | undefined, download: Download): Source['text'] {
-  return () =>
-    new Promise((resolve, reject) => {
-      if (content !== undefined) resolve(content);
-      else if (!isWebUrl(address))
-        reject(new Error(`${address} is not on disk, and its source map does not include its text.`));
-      else download(address, () => reject(new Error(`${address} did not answer.`))).then(resolve, reject);
-    });
+  return async () => {
+    if (content !== undefined) return content;
+    if (isWebUrl(address)) return inTime(address, download);
+    throw new Error(`${address} is not on disk, and its source map does not include its text.`);
+  };
 }
