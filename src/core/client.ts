@@ -111,9 +111,9 @@ export class Client extends EventEmitter<Events> implements SessionClient {
     for (const { thread } of this.stops.shown) this.stopped(thread.id);
   }
 
-  /** Starts a run, in place of the present one if there is one. */
-  async start(planning: Promise<Plan>): Promise<void> {
-    await this.session.start(planning, this.abilities);
+  /** Starts a run, in place of the present one if there is one. A restart keeps its browser, or reloads its tab. */
+  async start(planning: Promise<Plan>, isRestart = false): Promise<void> {
+    await this.session.start(planning, this.abilities, isRestart);
   }
 
   /** The client has sent its breakpoints. The owner lets user code start with that, and a guest joins. */

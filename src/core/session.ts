@@ -4,7 +4,7 @@ import { noticeMessage, type OutputMessage } from './console/output';
 import type { Stop } from './execution/stops/stop';
 import { StopQueue } from './execution/stops/stop-queue';
 import { Run, type Plan } from './run';
-import type { RuntimeHost } from './runtime/runtime';
+import type { Handover, RuntimeHost } from './runtime/runtime';
 import { LoadedSources } from './sources/scripts/loaded-sources';
 import { deferred } from './support/async';
 import { remember } from './support/collections';
@@ -63,6 +63,8 @@ export class Session extends EventEmitter<Events> {
   private current: Run | undefined;
   /** The runs that a restart has replaced while they clean up, and the end of them all. */
   private readonly replaced = new Set<Run>();
+  /** What the latest restart has kept running. It ends with the session, even if no run has taken it up. */
+  private handover: Handover | undefined;
   private retiring: Promise<unknown> | undefined;
   private planning: Promise<Plan> | undefined;
 
@@ -109,7 +111,7 @@ export class Session extends EventEmitter<Events> {
   }
 
   /** Starts a run, in place of the present one if there is one. */
-  async start(planning: Promise<Plan>, abilities: Abilities): Promise<void> {
+  async start(planning: Promise<Plan>, abilities: Abilities, isRestart = false): Promise<void> {
     this.planning = planning;
     const [planned] = await Promise.allSettled([planning]);
     if (this.planning !== planning) throw new Error('The session was ended while it was starting.');
@@ -117,6 +119,7 @@ export class Session extends EventEmitter<Events> {
     if (planned.status === 'rejected') throw planned.reason;
     const plan = planned.value;
     const previous = this.current;
+    if (isRestart) this.handover = previous?.handOver() ?? this.handover;
     this.closeRecording();
     const run: Run = (this.current = new Run(plan, {
       sources: this.sources,
@@ -125,6 +128,7 @@ export class Session extends EventEmitter<Events> {
       configured: this.configuration.promise,
       runInTerminal: abilities.runInTerminal,
       input: abilities.programInput,
+      inherited: this.handover,
       progress: abilities.progress,
       output: (message) => this.emit('output', message),
       targetChanged: (target, started) => {
@@ -143,6 +147,7 @@ export class Session extends EventEmitter<Events> {
       await run.stop(plan.settings.launched);
       if (this.current === run) {
         this.current = undefined;
+        await this.endHandover(true);
         if (previous) this.emit('ended', undefined);
       }
       throw error;
@@ -169,6 +174,7 @@ export class Session extends EventEmitter<Events> {
     this.planning = undefined;
     for (const old of this.replaced) void old.terminate();
     await Promise.all([this.retiring, run?.stop(kill ?? run.settings.launched)]);
+    if (this.current === run) await this.endHandover(kill ?? true);
     if (!run || this.current !== run) return;
     this.current = undefined;
     const code = exitCode ?? this.recordedExitCode;
@@ -219,6 +225,12 @@ export class Session extends EventEmitter<Events> {
       if (this.replays.sceneOf(id)) this.replays.close();
       this.run.reporter.background(execution.resume());
     }
+  }
+
+  private async endHandover(kill: boolean): Promise<void> {
+    const { handover } = this;
+    this.handover = undefined;
+    await handover?.stop(kill);
   }
 
   private async retire(run: Run): Promise<void> {
