@@ -177,7 +177,7 @@ describe('The DAP head', () => {
       .arguments.args;
     start(command, args, { cwd: '/' }).stdin.write('40\n');
     await stopsAt(driver, app.at('main.js', 'read'));
-    assert.equal(await driver.evaluate("require('node:inspector').url()"), 'undefined');
+    assert.equal(await driver.evaluate("require('node:inspector').url()"), '"ws://127.0.0.1:0/indium"');
     await driver.resume();
     assert.equal(await driver.finished(), 42);
   });

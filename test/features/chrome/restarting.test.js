@@ -1,7 +1,16 @@
 const assert = require('node:assert/strict');
 const { once } = require('node:events');
 const net = require('node:net');
-const { browserArguments, DapDriver, freePort, needsBrowser, openTab, project, serve, stopsAt } = require('../../support');
+const {
+  browserArguments,
+  DapDriver,
+  freePort,
+  needsBrowser,
+  openTab,
+  project,
+  serve,
+  stopsAt,
+} = require('../../support');
 
 const FILES = {
   'index.html': '<button>Go</button><script src="main.js"></script>',
@@ -28,7 +37,13 @@ describe('restart', () => {
     await driver.request('restart');
     assert.equal(await nextLoad(driver), 'load 2 2 user=ada');
     await stopsAt(driver, login);
-    const edited = { type: 'chrome', cwd: app.dir, port, url: `${url}?edited`, runtimeArgs: browserArguments() };
+    const edited = {
+      type: 'chrome',
+      cwd: app.dir,
+      port,
+      url: `${url}?edited`,
+      runtimeArgs: browserArguments(),
+    };
     await driver.request('restart', { arguments: edited });
     assert.equal(await nextLoad(driver), 'load ?edited 3 3 user=ada');
     await stopsAt(driver, login);
@@ -39,8 +54,16 @@ describe('restart', () => {
   });
 
   for (const [state, prepare, expected] of [
-    ['asks before it is left, and has a popup', "onbeforeunload = (event) => event.preventDefault(); document.onclick = () => open('about:blank')", '2 2'],
-    ['is stuck in a loop', "document.onclick = () => setTimeout(() => { console.log('stuck'); for (;;); }, 100)", '2 1'],
+    [
+      'asks before it is left, and has a popup',
+      "onbeforeunload = (event) => event.preventDefault(); document.onclick = () => open('about:blank')",
+      '2 2',
+    ],
+    [
+      'is stuck in a loop',
+      "document.onclick = () => setTimeout(() => { console.log('stuck'); for (;;); }, 100)",
+      '2 1',
+    ],
   ]) {
     it(`of a launched page that ${state} @slow`, async () => {
       const app = project(FILES);
@@ -62,7 +85,9 @@ describe('restart', () => {
     const driver = await new DapDriver().browse(app, url);
     await nextLoad(driver);
     const runtimeArgs = [...browserArguments(), '--user-agent=other'];
-    await driver.request('restart', { arguments: { type: 'chrome', cwd: app.dir, url, runtimeArgs, timeout: 50000 } });
+    await driver.request('restart', {
+      arguments: { type: 'chrome', cwd: app.dir, url, runtimeArgs, timeout: 50000 },
+    });
     assert.equal(await nextLoad(driver), 'load 1 1');
     assert.equal(await driver.repl('navigator.userAgent'), '"other"');
   });
@@ -89,7 +114,9 @@ describe('restart', () => {
     const app = project(FILES);
     const url = await serve(app);
     const { port } = await openTab(`${url}?first`);
-    const driver = await new DapDriver().attach(app, port, { config: { type: 'chrome', url: `${url}?first`, continueOnAttach: undefined } });
+    const driver = await new DapDriver().attach(app, port, {
+      config: { type: 'chrome', url: `${url}?first`, continueOnAttach: undefined },
+    });
     assert.equal(await nextLoad(driver), 'load ?first 1 1');
     await driver.repl('.goto ?second');
     assert.equal(await nextLoad(driver), 'load ?second 2 2 user=ada');

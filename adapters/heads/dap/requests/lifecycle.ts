@@ -52,7 +52,10 @@ async function start(session: DapSession, request: Request, args: unknown): Prom
     const { join, settings } = await configuring;
     if (join) return session.join(settings.cwd, join.session);
   }
-  await session.core.start(configuring.then((configuration) => session.planFor(configuration)), session.core.isBusy);
+  await session.core.start(
+    configuring.then((configuration) => session.planFor(configuration)),
+    session.core.isBusy,
+  );
   session.started = { request, args };
 }
 
