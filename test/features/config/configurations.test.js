@@ -115,7 +115,14 @@ describe('A launch configuration', () => {
     });
     await stopsAt(driver, app.at('main.js', 'log'));
     await driver.resume();
-    assert.deepEqual([await driver.finished(), driver.output()], [0, 'undefined\n']);
+    assert.deepEqual(
+      [await driver.finished(), driver.output('stdout'), driver.output('console')],
+      [0, 'undefined\n', ''],
+    );
+    assert.match(
+      driver.output('stderr'),
+      /^Debugger listening on .*\nFor help.*\nDebugger attached\.\nWaiting for the debugger.*\n$/,
+    );
   });
 
   it('finds an executable of the workspace from a package, past a PATH entry that cannot be read', async function () {
