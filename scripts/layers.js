@@ -20,6 +20,7 @@ const CORE = [
   'data-breakpoints',
   'page',
   'history',
+  'diagnosis',
   'run',
   'view',
   'session',

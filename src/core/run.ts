@@ -2,6 +2,7 @@ import { SLOW_TARGET_MS, type Breakpoints } from './breakpoints/breakpoints';
 import type { OutputMessage } from './console/output';
 import { ProgramConsole } from './console/program-console';
 import type { Peers } from './execution/stops/async-stacks';
+import { Diagnosis } from './diagnosis/diagnosis';
 import { Formatting } from './execution/stops/formatting';
 import type { Stop } from './execution/stops/stop';
 import type { StopQueue } from './execution/stops/stop-queue';
@@ -64,6 +65,7 @@ export class Run {
   readonly reporter = new Reporter((text) => this.console.notice(text));
   readonly dataBreakpoints: DataBreakpoints;
   readonly pages: Pages;
+  readonly diagnosis: Diagnosis;
   readonly history: History;
   private readonly console: ProgramConsole;
   private readonly sourceRules: SourceRules;
@@ -90,6 +92,7 @@ export class Run {
     this.dataBreakpoints = new DataBreakpoints(breakpoints);
     this.history = new History(plan.settings, breakpoints, this.reporter);
     this.pages = new Pages(this.targets, breakpoints, this.reporter, output);
+    this.diagnosis = new Diagnosis(breakpoints, this.pages.breaks);
   }
 
   /** Resolves when the runtime is there; user code starts once the editor is configured too. */
@@ -232,7 +235,7 @@ export class Run {
     this.targets.push(target);
     this.parts.targetChanged(target, true);
     void spec.session.closed.then(() => this.removeTarget(target));
-    await Promise.all([target.start(), this.pages.prepare(target)]);
+    await Promise.all([target.start(), this.pages.prepare(target), this.diagnosis.prepare(target)]);
     void spec.mainFile?.then(
       async (file) => target.scripts.at(file) ?? this.readAheadFor(file)?.decode(file),
     );

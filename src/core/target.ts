@@ -107,6 +107,7 @@ export class Target {
     await Promise.all([
       this.spec.gate.remove(),
       this.asyncStacks.stop(),
+      this.spec.probe?.stop(),
       this.session.send('Runtime.evaluate', { expression, disableBreaks: true }),
     ]);
   }

@@ -15,6 +15,7 @@ import { RECORDER_URL, taskOrigins } from './task-origins';
 import type { Link } from './transport/link';
 import { threadName } from './in-program/output/packets';
 import { bytesInUse, exitNow, readFileAt, simulateSigterm } from './in-program/process';
+import { processProbe } from './process-probe';
 import { nodeRepl } from './repl';
 import { standBy } from './standby';
 import { followWorkers, type WorkerThread } from './transport/workers';
@@ -131,6 +132,7 @@ export class NodeProcess {
         printing: output && { id: threadName(pid, threadId), catchUp },
         repl: nodeRepl(session, isLocal ? pid : undefined),
         taskOrigins: taskOrigins(session),
+        probe: processProbe(session),
         bytesInUse: () => evaluateJson(session, bytesInUse),
         readUrl: (url) => (url.startsWith('file:') ? evaluateJson(session, readFileAt, url) : download(url)),
       });

@@ -8,14 +8,14 @@ import {
   type TaskOrigins,
 } from '../../../src/core/adapter-kit';
 import { evaluateSource } from './evaluate';
-import { installRecorder } from './in-program/task-origins';
+import { installRecorder, siteCapturer } from './in-program/task-origins';
 
-const RECORDER = "process[Symbol.for('indium.stacks')]";
+export const RECORDER = "process[Symbol.for('indium.stacks')]";
 export const RECORDER_URL = `${OWN_SCHEME}stacks`;
 
 /** The adapter's side of `in-program/task-origins.ts`. */
 export function taskOrigins(session: CdpSession): TaskOrigins {
-  const install = `${callSource(installRecorder, plainCalls, `${OWN_SCHEME}then`)}\n//# sourceURL=${RECORDER_URL}`;
+  const install = `${callSource(installRecorder, siteCapturer, plainCalls, `${OWN_SCHEME}then`)}\n//# sourceURL=${RECORDER_URL}`;
   return {
     start: async () => void (await evaluateSource(session, install)),
     read: async () => (await evaluateSource(session, `${RECORDER}?.read() ?? []`)) as AsyncCallers[],

@@ -53,14 +53,19 @@ export class PageBreakpoints {
     return [...this.byId].map(([id, { kind, subject }]) => `${id}  ${kind} ${subject}`);
   }
 
-  async add(page: Target, kind: string, subject: string): Promise<number> {
+  subjectsOf(kind: string): string[] {
+    return [...this.byId.values()].flatMap((each) => (each.kind === kind ? each.subject : []));
+  }
+
+  /** `page` is where an element is looked for. */
+  async add(page: Target | undefined, kind: string, subject: string): Promise<number> {
     const known = [...this.byId].find(([, other]) => other.kind === kind && other.subject === subject);
     if (known) return known[0];
     if (kind === 'api' && !APIS.includes(subject))
       throw new Error(`.break api takes one of ${APIS.join(', ')}.`);
     const id = ++this.lastId;
     const added: PageBreakpoint = { kind, subject, undos: [] };
-    if (isDomChange(kind)) await this.watchElement(page, added, kind);
+    if (page && isDomChange(kind)) await this.watchElement(page, added, kind);
     else {
       const switchEverywhere = (on: boolean): Promise<unknown> =>
         Promise.all(this.targets.map((target) => switchBreakpoint(target, added, on).catch(unlessGone)));
@@ -147,6 +152,7 @@ async function switchBreakpoint(
   { kind, subject }: PageBreakpoint,
   on: boolean,
 ): Promise<void> {
+  if (kind === 'request') await spec.probe?.stopAtRequests(subject, on);
   if (!spec.traits.document) return;
   const verb = on ? 'set' : 'remove';
   if (kind === 'event')

@@ -23,7 +23,9 @@ export interface CommandContext {
   quit: () => Promise<void>;
   /** The folder of the client's user, if it has one of its own. */
   folder: string | undefined;
-  progress: (title: string) => Progress;
+  progress: (title: string, cancel?: () => void) => Progress;
+  /** Tells when the user has cancelled the command. */
+  signal: AbortSignal | undefined;
   /** The frame that the user has selected. */
   frame: FrameView | undefined;
   /** The target and the realm in which an expression, typed instead of the command, would have been evaluated. */

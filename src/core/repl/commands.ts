@@ -3,6 +3,7 @@ import { nearest } from '../support/nearest';
 import { textValue } from '../values/value';
 import { BREAKPOINT_COMMANDS } from './breakpoint-commands';
 import { nameOf, parseArguments, type Command, type CommandContext, type Reply } from './command';
+import { DIAGNOSIS_COMMANDS } from './diagnosis-commands';
 import { HISTORY_COMMANDS } from './history-commands';
 import { MOTION_COMMANDS } from './motion-commands';
 import { PAGE_COMMANDS } from './page-commands';
@@ -26,6 +27,7 @@ export const COMMANDS: Command[] = [
   ...MOTION_COMMANDS,
   ...STOP_COMMANDS,
   ...HISTORY_COMMANDS,
+  ...DIAGNOSIS_COMMANDS,
   ...PROFILE_COMMANDS,
   ...PAGE_COMMANDS,
 ];

@@ -22,7 +22,7 @@ function tabOf({ run, target }: CommandContext): Target {
   return run.pages.tab(target());
 }
 
-function pageOf(context: CommandContext): Page {
+export function pageOf(context: CommandContext): Page {
   const tab = tabOf(context);
   const dialog = context.run.pages.dialogOf(tab);
   if (dialog) throw new Error(`The page shows the ${dialog}. Answer it with .dialog first.`);
@@ -185,13 +185,14 @@ export const PAGE_COMMANDS: Command[] = [
       'stops on: attribute, subtree or removal SELECTOR; event NAME; request URLPART; api NAME. Alone, lists them',
     choices: BREAK_KINDS,
     async run(context, kind?: string, subject?: string) {
-      const target = tabOf(context);
+      // A server sends requests too, and needs no page for that.
+      const tab = kind === undefined || kind === 'request' ? undefined : tabOf(context);
       const { breaks } = context.run.pages;
       if (kind === undefined) return breaks.list().join('\n') || 'There are no page breakpoints.';
       if (!BREAK_KINDS.includes(kind) || subject === undefined)
         throw new Error(`Usage: .break KIND SUBJECT, where KIND is one of ${BREAK_KINDS.join(', ')}.`);
       const known = breaks.list().length;
-      const id = await breaks.add(target, kind, subject);
+      const id = await breaks.add(tab, kind, subject);
       // One that was there before stays its first client's.
       if (breaks.list().length > known)
         context.breakpoints.addPageBreakpoint(
@@ -204,17 +205,11 @@ export const PAGE_COMMANDS: Command[] = [
     usage: '.unbreak N',
     summary: 'removes a page breakpoint',
     async run(context, number) {
-      tabOf(context);
       if (!/^\d+$/.test(number))
         throw new Error(`${number} is not the number of a page breakpoint. .break lists them.`);
       await context.run.pages.breaks.remove(Number(number));
       return `Removed page breakpoint ${number}.`;
     },
-  },
-  {
-    usage: '.network',
-    summary: 'lists the recent requests',
-    run: (context) => context.run.pages.network.value(tabOf(context).evaluator.realmOf(undefined).lifetime),
   },
   { usage: '.reload', summary: 'reloads the page', run: (context) => navigate(context, undefined) },
   { usage: '.goto URL', summary: 'opens a URL, which may be relative', run: navigate },

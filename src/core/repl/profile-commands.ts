@@ -1,4 +1,5 @@
 import { closeSync, openSync, writeFileSync } from 'node:fs';
+import { streamSnapshot } from '../diagnosis/heap/take-snapshot';
 import { describeFrame } from '../execution/stops/frame';
 import type { Run } from '../run';
 import type { Cdp } from '../runtime/session';
@@ -6,10 +7,8 @@ import { pathToFileUrl } from '../sources/files/paths';
 import { describeLocation } from '../sources/files/source';
 import { remember } from '../support/collections';
 import type { Target } from '../target';
-import { evaluateForValue } from '../values/reading/quick-evaluation';
-import { inspect } from '../values/inspect';
-import { callOn, sizeOf } from '../values/reading/remote';
 import { pathOf, type Command } from './command';
+import { asJob } from './diagnosis-commands';
 
 const HOTTEST_SHOWN = 10;
 const profiled = new WeakMap<Run, Target>();
@@ -101,53 +100,11 @@ export const PROFILE_COMMANDS: Command[] = [
     usage: '.heap [FILE]',
     summary: 'saves a heap snapshot',
     slow: true,
-    run({ run, target, progress: showProgress }, file?: string) {
-      const { session } = target();
-      return intoFile(run, file, 'heapsnapshot', async (descriptor, path) => {
-        const progress = showProgress('Heap snapshot');
-        let failure: unknown;
-        const listeners = [
-          session.on('HeapProfiler.reportHeapSnapshotProgress', ({ done, total }) =>
-            progress.update(done / total),
-          ),
-          session.on('HeapProfiler.addHeapSnapshotChunk', ({ chunk }) => {
-            try {
-              writeFileSync(descriptor, chunk);
-            } catch (error) {
-              failure = error;
-            }
-          }),
-        ];
-        try {
-          await session.send('HeapProfiler.takeHeapSnapshot', { reportProgress: true });
-        } finally {
-          for (const remove of listeners) remove();
-          progress.end();
-        }
-        if (failure instanceof Error) throw failure;
+    run: (context, file?: string) =>
+      intoFile(context.run, file, 'heapsnapshot', async (descriptor, path) => {
+        const save = (chunk: string): void => writeFileSync(descriptor, chunk);
+        await asJob(context, 'Heap snapshot', (job) => streamSnapshot(context.target().session, job, save));
         return `Saved ${path}.`;
-      });
-    },
-  },
-  {
-    usage: '.instances CLASS',
-    summary: 'lists the live objects of a class',
-    async run(context, name) {
-      const realm = context.realm();
-      const prototype = await evaluateForValue(realm, `(${name}).prototype`);
-      if (!prototype.objectId) throw new Error(`${name} is not a class.`);
-      const { objects } = await realm.session.send('Runtime.queryObjects', {
-        prototypeObjectId: prototype.objectId,
-        objectGroup: realm.lifetime.group,
-      });
-      // The prototypes of subclasses inherit from the class too, but are no instances.
-      const instances = await callOn(
-        realm.session,
-        objects,
-        'function () { return this.filter((object) => Object.getOwnPropertyDescriptor(object, "constructor")?.value?.prototype !== object); }',
-      );
-      const list = await inspect(realm, instances);
-      return { ...list, text: `${sizeOf(instances) ?? 0} instances of ${name}: ${list.text}` };
-    },
+      }),
   },
 ];

@@ -49,6 +49,7 @@ export class Repl {
       ...this.parts,
       run: session.run,
       folder: options.folder,
+      signal: options.signal,
       frame,
       target,
       realm: () => this.realm(frame, purpose),

@@ -1,6 +1,8 @@
 // The commands that look around at a stop, and choose the frame or thread to look at.
+import { shortPath } from '../diagnosis/places';
 import type { ExceptionDetails } from '../execution/exceptions/exception-details';
 import { describeLocation } from '../sources/files/source';
+import { shorten } from '../support/text';
 import { groupValue } from '../values/value';
 import {
   assignments,
@@ -16,6 +18,7 @@ import { frameOf, specOf, stopOf, type Command, type CommandContext } from './co
 
 const LIST_RADIUS = 7;
 const FRAME_RADIUS = 2;
+const LONGEST_COMMAND_LINE = 200;
 
 function describeLine({ name, location }: StackLine): string {
   return location ? `${name || '<anonymous>'} (${describeLocation(location)})` : `-- ${name} --`;
@@ -48,11 +51,19 @@ async function selectFrame(context: CommandContext, choose: (selected: number) =
   return [`#${index} ${describeLine(line)}`, ...source].join('\n');
 }
 
-async function describeThread({ stops, target }: CommandContext, { id, name }: Thread): Promise<string> {
+/** The script of a thread, from the run's folder, and its arguments. */
+function commandLineOf({ run, stops }: CommandContext, { id }: Thread): string {
+  const [script, ...args] = run.diagnosis.commandLineOf(stops.target(id));
+  return script === undefined ? '' : [shortPath(script, run.settings.cwd), ...args].join(' ');
+}
+
+async function describeThread(context: CommandContext, thread: Thread): Promise<string> {
+  const [{ stops, target }, { id, name }] = [context, thread];
+  const command = shorten(commandLineOf(context, thread), LONGEST_COMMAND_LINE);
   const { stop } = stops.target(id).execution;
   const top = await stop?.frames[0]?.describe();
   const state = top?.location ? `stopped at ${describeLocation(top.location)}` : stop ? 'stopped' : 'running';
-  return `${id === target().id ? '*' : ' '} ${id}  ${name}  ${state}`;
+  return `${id === target().id ? '*' : ' '} ${id}  ${name}  ${state}${name.includes(command) ? '' : `  ${command}`}`;
 }
 
 async function listThreads(
@@ -69,7 +80,9 @@ async function selectThread(context: CommandContext, text: string): Promise<stri
   const matches =
     numberedSo.length > 0
       ? numberedSo
-      : run.targets.filter(({ name }) => name.toLowerCase().includes(text.toLowerCase()));
+      : run.targets.filter((each) =>
+          `${each.name}\n${commandLineOf(context, each)}`.toLowerCase().includes(text.toLowerCase()),
+        );
   const [thread] = matches;
   if (!thread) throw new Error(`No thread matches ${text}. The threads are:\n${await listThreads(context)}`);
   if (matches.length > 1)
@@ -143,7 +156,8 @@ export const STOP_COMMANDS: Command[] = [
   },
   {
     usage: '.thread [TEXT]',
-    summary: 'selects the thread with this number, or with TEXT in its name; alone, lists them',
+    summary:
+      'selects the thread with this number, or with TEXT in its name, script or arguments; alone, lists them',
     run: (context, text?: string) =>
       text === undefined ? listThreads(context) : selectThread(context, text),
   },

@@ -3,12 +3,38 @@ import type { AsyncCallers, plainCalls } from '../../../../src/core/injected/cal
 
 interface Recorder {
   read(): AsyncCallers[];
+  originsOf(resource: object): AsyncCallers[];
   stop(): void;
   enterNextThen(scriptHash: string | undefined): void;
   waitsForThen(): boolean;
 }
 
-export function installRecorder(toPlain: typeof plainCalls, pauseUrl: string): void {
+type Capture = (limit: number, below: (...args: never[]) => unknown) => NodeJS.CallSite[];
+
+/** The `Error` of a context of our own has its own limit and format, so the program's are left alone. */
+export function siteCapturer(): Capture {
+  let own: typeof globalThis | undefined;
+  return (limit, below) => {
+    own ??= process
+      .getBuiltinModule('vm')
+      .runInNewContext(
+        'Error.prepareStackTrace = (_, sites) => sites, globalThis',
+        {},
+        'indium:context',
+      ) as typeof globalThis;
+    if (own.Error.stackTraceLimit !== limit) own.Error.stackTraceLimit = limit;
+    const trace: { stack?: unknown } = new own.Object();
+    own.Error.captureStackTrace(trace, below);
+    const { stack } = trace;
+    return Array.isArray(stack) ? (stack as NodeJS.CallSite[]) : [];
+  };
+}
+
+export function installRecorder(
+  createCapturer: typeof siteCapturer,
+  toPlain: typeof plainCalls,
+  pauseUrl: string,
+): void {
   const key = Symbol.for('indium.stacks');
   // Left by a debugger that had no chance to remove it.
   (Reflect.get(process, key) as Recorder | undefined)?.stop();
@@ -32,20 +58,7 @@ export function installRecorder(toPlain: typeof plainCalls, pauseUrl: string): v
     }
   }
 
-  // The `Error` of a context of our own has its own limit and format, so the program's are left alone.
-  let own: typeof globalThis | undefined;
-  const capture = (limit: number, below: (...args: never[]) => unknown): NodeJS.CallSite[] => {
-    own ??= builtin('vm').runInNewContext(
-      'Error.prepareStackTrace = (_, sites) => sites, globalThis',
-      {},
-      'indium:context',
-    ) as typeof globalThis;
-    if (own.Error.stackTraceLimit !== limit) own.Error.stackTraceLimit = limit;
-    const trace: { stack?: unknown } = new own.Object();
-    own.Error.captureStackTrace(trace, below);
-    const { stack } = trace;
-    return Array.isArray(stack) ? (stack as NodeJS.CallSite[]) : [];
-  };
+  const capture = createCapturer();
 
   const callers = (label: string, sites: NodeJS.CallSite[]): AsyncCallers => ({
     label,
@@ -103,9 +116,22 @@ export function installRecorder(toPlain: typeof plainCalls, pauseUrl: string): v
     return true;
   };
 
+  // Before Node 22.12 no channel tells of an HTTP request while its maker is on the stack. The tick for its socket does.
+  const requests = builtin('diagnostics_channel').channel('indium.request.socket');
+  const tellOfRequest = ({ callback, args }: { callback?: { name: string }; args?: unknown[] }): void => {
+    if (args?.length === 3 && callback?.name === 'onSocketNT') requests.publish({ request: args[0] });
+  };
+
+  // A server that is given a host gets its handle only in a later tick.
+  const listening = builtin('diagnostics_channel').channel('tracing:net.server.listen:asyncStart');
+  const onListen = (message: unknown): void =>
+    Origins.set((message as { server: object }).server, extended('listen', onListen));
+  listening.subscribe(onListen);
+
   const init = (_id: number, type: string, _trigger: number, resource: object): void => {
     if (type === 'PROMISE') return;
     if (!unhook) follow();
+    if (type === 'TickObject') tellOfRequest(resource);
     // Ticks are too many to take a trace for each. They only hand on what led to them.
     const traces = type === 'TickObject' ? present() : extended(type, init);
     if (traces) Origins.set(resource, traces);
@@ -122,7 +148,14 @@ export function installRecorder(toPlain: typeof plainCalls, pauseUrl: string): v
 
   // What runs right after a stop is what the user is most likely to stop in next.
   const read = (): AsyncCallers[] => (follow(true), present() ?? []);
-  const stop = (): void => void (hook.disable(), stopFollowing(), Reflect.deleteProperty(process, key));
+  const originsOf = (resource: object): AsyncCallers[] => Origins.get(resource) ?? [];
+  const stop = (): void =>
+    void (
+      hook.disable(),
+      listening.unsubscribe(onListen),
+      stopFollowing(),
+      Reflect.deleteProperty(process, key)
+    );
   const enterNextThen = (scriptHash: string | undefined): void => {
     follow(true);
     // V8 ignores a `debugger` statement in this script, which a step skips.
@@ -130,6 +163,6 @@ export function installRecorder(toPlain: typeof plainCalls, pauseUrl: string): v
     entering = scriptHash === undefined ? undefined : { scriptHash, pause };
   };
   const waitsForThen = (): boolean => entering?.promise !== undefined;
-  const recorder: Recorder = { read, stop, enterNextThen, waitsForThen };
+  const recorder: Recorder = { read, originsOf, stop, enterNextThen, waitsForThen };
   Object.defineProperty(process, key, { value: recorder, configurable: true });
 }
