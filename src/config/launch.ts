@@ -1,7 +1,7 @@
 // From launch arguments, and the entry of `.indium.json` that they may name, to one configuration.
 import { tmpdir } from 'node:os';
 import { dirname, join as joinPath, resolve } from 'node:path';
-import { isFile, pathOfUrl, type PathOverride, type Settings, withHome } from '../core/adapter-kit';
+import { isFile, nearest, pathOfUrl, type PathOverride, type Settings, withHome } from '../core/adapter-kit';
 import type { Configuration, RuntimeConfiguration } from './configuration';
 import { COMMON_KEYS, KEYS_OF, LAUNCH_KEYS } from './keys';
 import { regExpOverrides, wildcardOverrides } from './overrides';
@@ -62,8 +62,13 @@ export async function fromLaunchArguments(request: Request, input: unknown): Pro
   );
   return {
     ...configuration,
-    notices: [...configuration.notices, ...unused.map((key) => `The key "${key}" has no effect here.`)],
+    notices: [...configuration.notices, ...unused.map((key) => unusedKeyNotice(key, Object.keys(used)))],
   };
+}
+
+function unusedKeyNotice(key: string, known: string[]): string {
+const meant = key in LAUNCH_KEYS ? undefined : nearest(key, known);
+return `The key "${key}" has no effect here.${meant ? ` Did you mean "${meant}"?` : ''}`;
 }
 
 /** The Emacs client starts the runtime itself, so an entry is attached to, unless it has a `command`. */

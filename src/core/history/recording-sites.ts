@@ -1,13 +1,14 @@
 // Where a script's statements are recorded, and which variables at each.
 import { alignmentOf } from '../compiled/alignment/alignment';
 import { entryPointsOf, entryPointsOfGenerated, type EntryPoint } from '../compiled/alignment/entry-points';
+import { writtenFrame } from '../compiled/alignment/frames';
 import { GeneratedCode } from '../compiled/alignment/generated-code';
 import { covers, type Outline, type Routine, type Span, type Statement } from '../compiled/alignment/outline';
 import { preambleAt } from '../compiled/names/before-super';
 import { scopesAt, scopesOf, variableUses, type VariableUse } from '../compiled/names/scopes';
 import { writtenNamesAt } from '../compiled/names/written-names';
 import type { Location } from '../sources/files/source';
-import type { Position } from '../sources/position';
+import { toCdp, type Position } from '../sources/position';
 import type { Origin } from '../sources/scripts/script';
 import { remember } from '../support/collections';
 import { hasNode } from '../support/syntax';
@@ -167,6 +168,9 @@ export async function placeSites(origin: Origin): Promise<Placed[]> {
         argumentsFor(name === 'this' ? names.self : await targetOf(name)),
       ),
     );
+    // The column is the one that a live stop there shows.
+    const point = alignment && (await (await writtenFrame(script, { location: toCdp(script.id, position) }))?.writtenPoint());
+    if (point?.statement === statement && point.location.line0 === site.location.line0) site.location = point.location;
     const mayThrow = /^(Throw|Debugger)Statement$/.test(statement.node.type);
     const condition = (recorder: string, id: number): string => {
       // A variable that is not yet initialized throws, so each is read on its own.

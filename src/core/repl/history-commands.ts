@@ -1,7 +1,8 @@
 // The commands that go back in time, and ask the recording.
 import { describeSpec } from '../breakpoints/breakpoint';
 import { evaluateInPast, pastValue, type PastResult } from '../history/past-values';
-import { lastChange, runsOfLine } from '../history/searches';
+import { lastChange } from '../history/last-change';
+import { runsOfLine } from '../history/searches';
 import { variablesAt } from '../history/timeline';
 import { textValue } from '../values/value';
 import { pastLifetime } from '../view/past-stop';
@@ -85,7 +86,7 @@ export const HISTORY_COMMANDS: Command[] = [
       if (from?.kind !== 'statement') throw new Error('This frame was not recorded.');
       const change = await lastChange(timeline, from, expression);
       if (!change) return textValue(`${expression} has not changed for as long as it was recorded.`);
-      const remark = `This statement changes ${expression} from ${await textOf(change.before)} to ${await textOf(change.after)}.`;
+      const remark = `This statement changes ${expression} ${'json' in change.before ? `from ${await textOf(change.before)} ` : ''}to ${await textOf(change.after)}.`;
       replay.goTo(change.moment, undefined, remark);
       return moving(remark);
     },

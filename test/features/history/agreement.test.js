@@ -73,7 +73,7 @@ describe('A recording of real code @slow', () => {
       const wrong = [];
       for (const { place, values } of replayed) {
         const index = walked.findIndex(
-          (stop, at) => at >= cursor && at < cursor + 8 && lineOf(stop.place) === lineOf(place),
+          (stop, at) => at >= cursor && at < cursor + 8 && stop.place === place,
         );
         if (index < 0) continue;
         [cursor, found] = [index + 1, found + 1];
