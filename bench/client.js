@@ -131,6 +131,7 @@ class Session extends EventEmitter {
       await initialized;
       for (const { file, ...breakpoint } of this.breakpoints)
         await channel.request('setBreakpoints', { source: { path: file }, breakpoints: [breakpoint] });
+      if (this.filters) await channel.request('setExceptionBreakpoints', { filters: this.filters });
       await channel.request('configurationDone');
       await started;
     };

@@ -21,9 +21,10 @@ async function reachStop(session, { config, breakpoints }) {
   return stop;
 }
 
-async function printed(session, { config }, pattern) {
+async function printed(session, { config, breakpoints, filters }, pattern) {
+ session.filters = filters;
   const outputs = on(session, 'output');
-  await session.launch(config);
+  await session.launch(config, breakpoints);
   for await (const [{ output, category }] of outputs) {
     assert.doesNotMatch(output, /were dropped/);
     const match = category !== 'telemetry' && pattern.exec(output);
@@ -31,8 +32,8 @@ async function printed(session, { config }, pattern) {
   }
 }
 
-async function stepAndLook(session, { channel, threadId }) {
-  const [{ top }] = await Promise.all([session.stopped(), channel.request('next', { threadId })]);
+async function stepAndLook(session, { channel, threadId }, command = 'next') {
+  const [{ top }] = await Promise.all([session.stopped(), channel.request(command, { threadId })]);
   const { scopes } = await channel.request('scopes', { frameId: top.id });
   await channel.request('variables', { variablesReference: scopes[0].variablesReference });
   return top;

@@ -40,6 +40,8 @@ const children = (reportUrl) =>
     { 'child.js': "console.log('child');" },
   );
 
+const contexts = (reportUrl) => timedNode(reportUrl, "for (let n = 0; n < 500; n++) require('node:vm').createContext({});");
+
 function jest(reportUrl) {
   const tests = count(20, (index) => [
     `t${index}.test.js`,
@@ -50,7 +52,7 @@ function jest(reportUrl) {
 }
 
 function tsc(reportUrl) {
-  const project = JSON.stringify(path.join(__dirname, '../src/core/sources/paths.ts'));
+  const project = JSON.stringify(path.join(__dirname, '../src/core/sources/files/paths.ts'));
   const types = JSON.stringify(path.join(__dirname, '../node_modules/@types'));
   return timedNode(
     reportUrl,
@@ -111,11 +113,12 @@ async function vitePage(reportUrl) {
 
 /** The name, the program, and the most that we accept. */
 const OVERHEAD_ROWS = [
-  ['An HTTP server and its client, 8,000 requests of 12 awaits', server, 2],
+  ['An HTTP server and its client, 8,000 requests of 12 awaits', server, 1.4],
   ['A million bare awaits', awaits, 15],
   ['Loading a page of 1,500 webpack `eval-source-map` modules', webpackPage, 2.5],
   ['Loading a Vite page of 500 modules', vitePage, 1.4],
   ['Jest, 20 small files in band, no cache', jest, 1.5],
+  ['500 `vm` contexts', contexts, 3],
   ['30 short Node children, one after another', children, 2],
   ["TypeScript's compiler on a small project", tsc, 1.25],
 ];

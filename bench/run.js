@@ -1,10 +1,11 @@
-// Usage: [JS_DEBUG=path/to/vsDebugServer.cjs] [RUNS=5] npm run bench -- [compare] [overhead] [scale] [endure] [flood] [--only=TEXT]
+// Usage: [JS_DEBUG=path/to/vsDebugServer.cjs] [RUNS=5] npm run bench -- [compare] [overhead] [terminal] [scale] [endure] [flood] [--only=TEXT]
 const os = require('node:os');
 const { Session } = require('./client');
 const { endurance, flood } = require('./endurance');
 const { nodeFloor } = require('./floors');
 const { MEASURES, median, residentMegabytes } = require('./measures');
 const { overhead, OVERHEAD_ROWS } = require('./overhead');
+const { terminal } = require('./terminal');
 const programs = require('./programs');
 
 const { JS_DEBUG, RUNS = 5 } = process.env;
@@ -22,7 +23,7 @@ const ROWS = [
     'Adapter start to first stop, one small file',
     'firstStop',
     () => programs.loop(),
-    0.35,
+    0.33,
     () => nodeFloor(),
   ],
   [
@@ -43,6 +44,8 @@ const ROWS = [
     0.6,
     wholeProgram,
   ],
+  ['A false condition, 10,000 times', 'ownTime', () => programs.falseCondition(10_000), 1],
+  ['100,000 caught errors with `uncaught` on', 'ownTime', () => programs.caughtErrors(100_000), 1],
   ['300,000 awaits', 'ownTime', () => programs.awaits(300_000), 1],
   [
     'The same, ours with showAsyncStacks: false',
@@ -56,6 +59,9 @@ const ROWS = [
 ];
 
 const SCALING = [
+  ['50 files with breakpoints', 'firstStop', (times) => programs.filesWithBreakpoints(50 * times)],
+  ['5 workers', 'firstStop', (times) => programs.workers(5 * times)],
+  ['A stack of 500 frames', 'firstStop', (times) => programs.frames(500 * times)],
   ['1,000 mapped modules', 'firstStop', (times) => programs.modules(1000 * times)],
   ["TypeScript's compiler, minified", 'firstStop', programs.bundle],
   ['200 hits', 'firstStop', (times) => programs.loop({ hitCondition: `=${200 * times}` })],
@@ -140,6 +146,7 @@ async function main(args) {
   );
   if (parts.length === 0 || parts.includes('compare')) await compare(chosen(ROWS));
   if (parts.length === 0 || parts.includes('overhead')) await overhead(chosen(OVERHEAD_ROWS), RUNS, JS_DEBUG);
+  if ((parts.length === 0 && !only) || parts.includes('terminal')) await terminal(RUNS);
   if (parts.includes('scale')) await scale(chosen(SCALING));
   if (parts.includes('endure')) await endurance();
   if (parts.includes('flood')) await flood();
