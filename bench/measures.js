@@ -22,7 +22,7 @@ async function reachStop(session, { config, breakpoints }) {
 }
 
 async function printed(session, { config, breakpoints, filters }, pattern) {
- session.filters = filters;
+  session.filters = filters;
   const outputs = on(session, 'output');
   await session.launch(config, breakpoints);
   for await (const [{ output, category }] of outputs) {

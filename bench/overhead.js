@@ -40,7 +40,8 @@ const children = (reportUrl) =>
     { 'child.js': "console.log('child');" },
   );
 
-const contexts = (reportUrl) => timedNode(reportUrl, "for (let n = 0; n < 500; n++) require('node:vm').createContext({});");
+const contexts = (reportUrl) =>
+  timedNode(reportUrl, "for (let n = 0; n < 500; n++) require('node:vm').createContext({});");
 
 function jest(reportUrl) {
   const tests = count(20, (index) => [

@@ -101,24 +101,51 @@ const awaits = (count) =>
     'main.js': `(async () => {\n  const start = performance.now();\n  for (let n = 0; n < ${count}; n++) await n;\n  console.log('took', performance.now() - start);\n})();\nsetTimeout(() => {}, 10_000);\n`,
   });
 
-const timedLoop = (body, count, breakpoint) => nodeProgram({ 'main.js': `const start = performance.now();\nfor (let n = 0; n < ${count}; n++) {\n  ${body}\n}\nconsole.log('took', performance.now() - start);\nsetTimeout(() => {}, 10_000);\n` }, breakpoint);
+const timedLoop = (body, count, breakpoint) =>
+  nodeProgram(
+    {
+      'main.js': `const start = performance.now();\nfor (let n = 0; n < ${count}; n++) {\n  ${body}\n}\nconsole.log('took', performance.now() - start);\nsetTimeout(() => {}, 10_000);\n`,
+    },
+    breakpoint,
+  );
 
 const falseCondition = (count) => timedLoop('globalThis.last = n;', count, { line: 3, condition: 'n < 0' });
 
-const caughtErrors = (count) => ({ ...timedLoop("try { throw new Error('caught'); } catch {}", count), filters: ['uncaught'] });
+const caughtErrors = (count) => ({
+  ...timedLoop("try { throw new Error('caught'); } catch {}", count),
+  filters: ['uncaught'],
+});
 
 /** Each file has a breakpoint that is not reached. The one that is stands in the main file, after them all. */
 function filesWithBreakpoints(count) {
   const names = Array.from({ length: count }, (_, index) => `m${index}.js`);
   const files = Object.fromEntries(names.map((name) => [name, 'exports.f = () => {\n  return 1;\n};\n']));
-  const program = nodeProgram({ ...files, 'main.js': `${names.map((name) => `require('./${name}');`).join('')}\nconsole.log('loaded');\n` }, { line: 2 });
+  const program = nodeProgram(
+    {
+      ...files,
+      'main.js': `${names.map((name) => `require('./${name}');`).join('')}\nconsole.log('loaded');\n`,
+    },
+    { line: 2 },
+  );
   program.breakpoints.push(...names.map((name) => ({ file: path.join(program.config.cwd, name), line: 2 })));
   return program;
 }
 
-const workers = (count) => nodeProgram({ 'main.js': `const { Worker } = require('node:worker_threads');\nconst run = () => require('node:events').once(new Worker('0', { eval: true }), 'exit');\nPromise.all(Array.from({ length: ${count} }, run)).then(() => {\n  console.log('done');\n});\n` }, { line: 4 });
+const workers = (count) =>
+  nodeProgram(
+    {
+      'main.js': `const { Worker } = require('node:worker_threads');\nconst run = () => require('node:events').once(new Worker('0', { eval: true }), 'exit');\nPromise.all(Array.from({ length: ${count} }, run)).then(() => {\n  console.log('done');\n});\n`,
+    },
+    { line: 4 },
+  );
 
-const frames = (count) => nodeProgram({ 'main.js': `function down(n) {\n  if (n > 0) return down(n - 1) + 1;\n  return 0;\n}\ndown(${count});\n` }, { line: 3 });
+const frames = (count) =>
+  nodeProgram(
+    {
+      'main.js': `function down(n) {\n  if (n > 0) return down(n - 1) + 1;\n  return 0;\n}\ndown(${count});\n`,
+    },
+    { line: 3 },
+  );
 
 function browserConfig(cwd, url) {
   const { findBrowser } = require('../dist/adapters/runtimes/chrome/find-browser');

@@ -21,7 +21,8 @@ function timeOf(args, cwd, expected = /^/) {
 /** The medians of several measures that take turns. */
 async function inTurns(runs, measures) {
   const samples = measures.map(() => []);
-  for (let run = 0; run < runs; run++) for (const [index, measure] of measures.entries()) samples[index].push(await measure());
+  for (let run = 0; run < runs; run++)
+    for (const [index, measure] of measures.entries()) samples[index].push(await measure());
   return samples.map(median);
 }
 
@@ -76,7 +77,8 @@ async function terminal(runs) {
   row('What `probe` adds to a small program', probe / node - 1, 2, 'starts of Node');
   row("What `send` adds to Node's own start", send / node - 1, 1, 'starts of Node');
 
-  const toStop = (record) => () => withSession((session) => timed(() => reachStop(session, statements(10_000, record))));
+  const toStop = (record) => () =>
+    withSession((session) => timed(() => reachStop(session, statements(10_000, record))));
   const inLoop = statements(1e6, false);
   inLoop.breakpoints[0].line = 4;
   const [plain, recorded, live, back] = await inTurns(runs, [

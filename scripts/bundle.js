@@ -64,7 +64,12 @@ function finishMain(outdir) {
 function bundle(outdir, moreEntries = {}) {
   fs.rmSync(outdir, { recursive: true, force: true });
   const inputs = [
-    ...build(outdir, { main: 'src/cli/main.ts' }, LOADED_LATE),
+    ...build(
+      outdir,
+      { main: 'src/cli/main.ts' },
+      LOADED_LATE,
+      process.env.SOURCE_MAPS ? { sourcemap: 'inline', sourceRoot: `${outdir}/` } : {},
+    ),
     ...build(
       outdir,
       {

@@ -67,8 +67,8 @@ export async function fromLaunchArguments(request: Request, input: unknown): Pro
 }
 
 function unusedKeyNotice(key: string, known: string[]): string {
-const meant = key in LAUNCH_KEYS ? undefined : nearest(key, known);
-return `The key "${key}" has no effect here.${meant ? ` Did you mean "${meant}"?` : ''}`;
+  const meant = key in LAUNCH_KEYS ? undefined : nearest(key, known);
+  return `The key "${key}" has no effect here.${meant ? ` Did you mean "${meant}"?` : ''}`;
 }
 
 /** The Emacs client starts the runtime itself, so an entry is attached to, unless it has a `command`. */

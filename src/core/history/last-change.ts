@@ -58,7 +58,11 @@ export async function lastChange(
       `The recording was thinned out when ${expression} last changed, so that statement was not recorded.`,
     );
   const until = seen[differs - 1]?.index ?? 0;
-return { moment: assigning && isOver ? assigning : await withinCalls(timeline, moment, until, expression), before, after };
+  return {
+    moment: assigning && isOver ? assigning : await withinCalls(timeline, moment, until, expression),
+    before,
+    after,
+  };
 }
 
 function objectWithId(recorded: Recorded, id: number): RecordedObject | undefined {
@@ -69,17 +73,27 @@ function objectWithId(recorded: Recorded, id: number): RecordedObject | undefine
 
 /** What an object itself holds at a moment, or only under `key`. Undefined if no variable there leads to it. */
 function contentsAt({ values }: StatementMoment, id: number, key: string | undefined): string | undefined {
-  const objects = values.map((json) => (json?.includes(`"id":${id},`) ? objectWithId(JSON.parse(json) as Recorded, id) : undefined));
+  const objects = values.map((json) =>
+    json?.includes(`"id":${id},`) ? objectWithId(JSON.parse(json) as Recorded, id) : undefined,
+  );
   const items = objects.find((object) => object && (object.items.length > 0 || !object.partial))?.items;
   const own = items?.filter(([name]) => key === undefined || name === key);
-  return own && JSON.stringify(own, (_, value: unknown) => (value as Partial<RecordedObject> | null)?.id ?? value);
+  return (
+    own && JSON.stringify(own, (_, value: unknown) => (value as Partial<RecordedObject> | null)?.id ?? value)
+  );
 }
 
 /** A call may have changed the object under another name. This is the last statement that saw it unchanged. */
-async function withinCalls(timeline: Timeline, moment: StatementMoment, until: number, expression: string): Promise<StatementMoment> {
+async function withinCalls(
+  timeline: Timeline,
+  moment: StatementMoment,
+  until: number,
+  expression: string,
+): Promise<StatementMoment> {
   const [, holder = expression, key] = /^(.+)\.([\w$]+)$/.exec(expression) ?? [];
   const [result] = await evaluateInPast(holder, [variablesAt(moment)]);
-  const { id, type } = ((result && 'json' in result && JSON.parse(result.json)) || {}) as Partial<RecordedObject>;
+  const { id, type } = ((result && 'json' in result && JSON.parse(result.json)) ||
+    {}) as Partial<RecordedObject>;
   if (id === undefined) return moment;
   const property = type === 'object' || type === 'error' ? key : undefined;
   const before = contentsAt(moment, id, property);

@@ -169,8 +169,11 @@ export async function placeSites(origin: Origin): Promise<Placed[]> {
       ),
     );
     // The column is the one that a live stop there shows.
-    const point = alignment && (await (await writtenFrame(script, { location: toCdp(script.id, position) }))?.writtenPoint());
-    if (point?.statement === statement && point.location.line0 === site.location.line0) site.location = point.location;
+    const point =
+      alignment &&
+      (await (await writtenFrame(script, { location: toCdp(script.id, position) }))?.writtenPoint());
+    if (point?.statement === statement && point.location.line0 === site.location.line0)
+      site.location = point.location;
     const mayThrow = /^(Throw|Debugger)Statement$/.test(statement.node.type);
     const condition = (recorder: string, id: number): string => {
       // A variable that is not yet initialized throws, so each is read on its own.

@@ -66,4 +66,3 @@ export async function hitsOf(
   const problem = results?.find((result) => 'problem' in result)?.problem;
   return { moments: passing.filter((_, index) => holds(counted?.[index])), problem };
 }
-

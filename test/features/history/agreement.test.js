@@ -72,9 +72,7 @@ describe('A recording of real code @slow', () => {
       let [cursor, found, agreeing, unknown] = [0, 0, 0, 0];
       const wrong = [];
       for (const { place, values } of replayed) {
-        const index = walked.findIndex(
-          (stop, at) => at >= cursor && at < cursor + 8 && stop.place === place,
-        );
+        const index = walked.findIndex((stop, at) => at >= cursor && at < cursor + 8 && stop.place === place);
         if (index < 0) continue;
         [cursor, found] = [index + 1, found + 1];
         for (const [variable, text] of Object.entries(values)) {
