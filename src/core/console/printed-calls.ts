@@ -4,7 +4,7 @@ import type { Caller, PrintedCall } from '../injected/printed-call';
 import type { StreamName } from '../runtime/runtime';
 import type { Place, Script } from '../sources/scripts/script';
 import { mapStackText, parseStack } from '../sources/scripts/stack-text';
-import { atMost } from '../support/async';
+import { within } from '../support/async';
 import { keepNewest, remember } from '../support/collections';
 import type { Target } from '../target';
 import { firstUnskipped, GROUPS, LEVELS } from './console-message';
@@ -16,10 +16,19 @@ const CATCH_UP_MS = 1000;
 const SCRIPTS_KEPT = 1000;
 const GROUP_INDENT = '  ';
 
+/** The processes that have not answered in time. They are not waited for again until they have. */
+const frozen = new WeakSet<object>();
+
 /** A text can be read before the news of the scripts that it names. */
-function catchUp(targets: Target[]): Promise<void> {
+async function catchUp(targets: Target[]): Promise<void> {
   const ofProcesses = new Set(targets.flatMap(({ spec }) => spec.printing?.catchUp ?? []));
-  return atMost(CATCH_UP_MS, Promise.all([...ofProcesses].map((each) => each())));
+  await Promise.all(
+    [...ofProcesses].map(async (ask) => {
+      if (frozen.has(ask)) return;
+      const answer = ask().then(() => frozen.delete(ask));
+      await within<unknown>(CATCH_UP_MS, answer, () => frozen.add(ask));
+    }),
+  );
 }
 
 /** Rewrites the stacks in what `targets` may have printed to original positions. */

@@ -2,7 +2,7 @@ import type { Frame } from '../execution/stops/frame';
 import type { Stop } from '../execution/stops/stop';
 import type { Location } from '../sources/files/source';
 import { untilAborted } from '../support/async';
-import { parseIfValid } from '../support/syntax';
+import { expressionError, parseIfValid } from '../support/syntax';
 import { isIdentifier } from '../support/text';
 import {
   evaluateForValue,
@@ -126,7 +126,7 @@ async function hover(
 async function pathOf(realm: Realm, input: string, value: Remote, purpose: Purpose): Promise<string> {
   const isChain = purpose !== 'hover' && (isIdentifier(input) || (await isPlainChain(input)));
   if (isChain && !input.includes('$_')) return input.trim().replace(/;$/, '');
-  return purpose === 'watch' ? `(${input})` : realm.pins.add({ value }, realm.lifetime);
+  return purpose === 'watch' && !(await expressionError(input, true)) ? `(${input})` : realm.pins.add({ value }, realm.lifetime);
 }
 
 /** Carries out an input such as `$returnValue = 5`. Undefined for any other. */

@@ -49,6 +49,7 @@ describe('The language of the file', () => {
         ['(<Row>row).n! < 3', 'true'],
         ['{ n: row.n satisfies unknown }', '{ n: 2 }'],
         ['[row].map((each: Row): number => each.n!)', '[ 2 ]'],
+        ['return { n: row.n! };', '{ n: 2 }'],
         ['row.n +* 1', /SyntaxError/],
         ['rates.vat()', /TypeError: rates\.vat is not a function/],
         ['await slow()', /^slow\(\) is still pending/],
@@ -148,7 +149,8 @@ describe('At a stop in Node', () => {
         ['await import("node:os")', /^import\("node:os"\) is still pending/],
         ['require.nothing()', /TypeError: require\.nothing is not/],
       ]);
-      if (file === 'main.js')
+      if (file === 'main.mjs') await assertResults(driver, [['import.meta.url.split("/").at(-1)', '"main.mjs"']]);
+      else
         await assertResults(driver, [
           ['__filename === module.filename', 'true'],
           ['unused = 1', /can only be set in the frame of its file/],

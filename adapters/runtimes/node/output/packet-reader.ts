@@ -1,7 +1,7 @@
 // Takes apart what arrives in the program's two pipes: the packets of `in-program/output/packets.ts`, and plain bytes.
 import { StringDecoder } from 'node:string_decoder';
 import { keepNewest, type PrintedCall, type StreamName } from '../../../../src/core/adapter-kit';
-import { HEADER_BYTES, LEFT_AT, NUMBER_AT, PACKET_BYTES, PID_AT } from '../in-program/output/packets';
+import { HEADER_BYTES, LEFT_AT, NUMBER_AT, PACKET_BYTES, WRITER_AT } from '../in-program/output/packets';
 
 /**
  * What is waited for has been written already, or is being written. Only a process that is killed or frozen in
@@ -16,7 +16,7 @@ interface Write {
   bytes: Buffer;
   call?: PrintedCall;
   /** Absent for bytes that came outside any packet. */
-  record?: { pid: number; number: number };
+  record?: { writer: number; number: number };
   isOverdue?: boolean;
 }
 
@@ -51,8 +51,8 @@ class Stream {
       const left = data.readUInt32LE(start + LEFT_AT);
       const end = start + Math.min(HEADER_BYTES + left, PACKET_BYTES);
       if (end > data.length) break;
-      const [pid, number] = [data.readUInt32LE(start + PID_AT), data.readUInt32LE(start + NUMBER_AT)];
-      this.add(pid, number, data.subarray(start + HEADER_BYTES, end), HEADER_BYTES + left <= PACKET_BYTES);
+      const [writer, number] = [data.readUInt32LE(start + WRITER_AT), data.readUInt32LE(start + NUMBER_AT)];
+      this.add(writer, number, data.subarray(start + HEADER_BYTES, end), HEADER_BYTES + left <= PACKET_BYTES);
       done = end;
     }
     this.unread = data.subarray(done);
@@ -60,8 +60,8 @@ class Stream {
 
   /** Shows what has come of these records. */
   showUnfinished(test: (record: Unfinished) => unknown): void {
-    for (const [pid, record] of this.unfinished)
-      if (record.parts.length > 0 && test(record)) this.showPart(pid, record);
+    for (const [writer, record] of this.unfinished)
+      if (record.parts.length > 0 && test(record)) this.showPart(writer, record);
   }
 
   end(): void {
@@ -78,27 +78,27 @@ class Stream {
     return data.length;
   }
 
-  private add(pid: number, number: number, part: Buffer, isLast: boolean): void {
-    const earlier = this.unfinished.get(pid);
-    if (earlier && earlier.number !== number) this.showPart(pid, earlier);
+  private add(writer: number, number: number, part: Buffer, isLast: boolean): void {
+    const earlier = this.unfinished.get(writer);
+    if (earlier && earlier.number !== number) this.showPart(writer, earlier);
     const record: Unfinished = earlier?.number === number ? earlier : { number, parts: [], isRest: false };
     record.parts.push(part);
     record.isOverdue = false;
-    if (!isLast) return void this.unfinished.set(pid, record);
-    this.unfinished.delete(pid);
-    if (record.isRest) return this.showPart(pid, record);
+    if (!isLast) return void this.unfinished.set(writer, record);
+    this.unfinished.delete(writer);
+    if (record.isRest) return this.showPart(writer, record);
     const whole = record.parts.length > 1 ? Buffer.concat(record.parts) : part;
     const labelEnd = whole.indexOf(NEWLINE);
     const call = labelEnd > 0 ? (JSON.parse(whole.toString('utf8', 0, labelEnd)) as PrintedCall) : undefined;
-    this.writes.push({ bytes: whole.subarray(labelEnd + 1), call, record: { pid, number } });
+    this.writes.push({ bytes: whole.subarray(labelEnd + 1), call, record: { writer, number } });
   }
 
-  private showPart(pid: number, record: Unfinished): void {
+  private showPart(writer: number, record: Unfinished): void {
     const bytes = Buffer.concat(record.parts);
     const start = record.isRest ? 0 : bytes.indexOf(NEWLINE) + 1;
     // Nothing but a part of the label has come.
     if (start === 0 && !record.isRest) return;
-    this.writes.push({ bytes: bytes.subarray(start), record: { pid, number: record.number } });
+    this.writes.push({ bytes: bytes.subarray(start), record: { writer, number: record.number } });
     Object.assign(record, { parts: [], isRest: true });
   }
 }
@@ -151,10 +151,9 @@ export class PacketReader {
     let [index, plain] = [start, ''];
     for (let write = writes[index]; write; write = writes[++index]) {
       const { bytes, call, record } = write;
-      const next = record && (this.next.get(record.pid) ?? 0);
+      const next = record && (this.next.get(record.writer) ?? 0);
       if (record && record.number > (next ?? 0) && !(skipsGap && index === start)) break;
-      // A count that starts again is that of a new process with the same id.
-      if (record) this.next.set(record.pid, record.number === 0 ? 1 : Math.max(next ?? 0, record.number + 1));
+      if (record) this.next.set(record.writer, Math.max(next ?? 0, record.number + 1));
       if (!call) {
         plain += decoder.write(bytes);
         continue;
@@ -187,7 +186,7 @@ export class PacketReader {
     for (const name of NAMES) {
       const stream = this.streams[name];
       const [first] = stream.writes;
-      if (first?.record && first.isOverdue) this.next.set(first.record.pid, first.record.number);
+      if (first?.record && first.isOverdue) this.next.set(first.record.writer, first.record.number);
       if (first) first.isOverdue = true;
       stream.showUnfinished((record) => record.isOverdue);
       for (const record of stream.unfinished.values()) record.isOverdue = true;

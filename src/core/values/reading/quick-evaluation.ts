@@ -23,10 +23,12 @@ export function withQuickDeadline<T>(work: Promise<T>): Promise<T> {
 
 /** What the user typed, as JavaScript. Braces around all of it are an object, if they can be. */
 export async function typedCode({ frame }: Realm, input: string): Promise<string> {
-  const isObjectLiteral = /^\s*\{[^]*\}\s*$/.test(input) && !(await expressionError(input, true));
-  const code = isObjectLiteral ? `(${input})` : input;
+  // A line that is copied from the source may start with a word that means nothing here.
+  const bare = input.replace(/^\s*(?:return|export(?:\s+default)?)\s+([^]*?);?\s*$/, '$1');
+  const isObjectLiteral = /^\s*\{[^]*\}\s*$/.test(bare) && !(await expressionError(bare, true));
+  const code = isObjectLiteral ? `(${bare})` : bare;
   // Most input is a name or a chain of names, which is not worth loading a parser for.
-  if (/^[\w$.]*$/.test(code)) return code;
+  if (/^(?!import)[\w$.]*$/.test(code)) return code;
   return frame
     ? javaScriptAt(frame.script, fromCdp(frame.callFrame.location), code)
     : toJavaScript(code, false);

@@ -2,7 +2,7 @@
 import * as fs from 'node:fs';
 import type { Writable } from 'node:stream';
 import { optionalBinding } from '../preload/binding';
-import { HEADER_BYTES, LEFT_AT, NUMBER_AT, PACKET_BYTES, PID_AT } from './packets';
+import { HEADER_BYTES, LEFT_AT, NUMBER_AT, PACKET_BYTES, WRITER_AT } from './packets';
 import { hasInherited, symbolProperty } from './internals';
 
 type Write<T> = (this: Pipe, request: object, data: T, ...more: unknown[]) => number;
@@ -20,7 +20,6 @@ export type LabelOf = (stream: Writable, chunk: unknown, callback: unknown) => s
 // Taken now, because the program may stub them.
 const { writeSync } = fs;
 const { wait } = Atomics;
-const { pid } = process;
 const IS_WINDOWS = process.platform === 'win32';
 const NOTHING = Buffer.alloc(0);
 const FULL_PIPE_MS = 1;
@@ -37,7 +36,8 @@ export class PacketWriter {
     private readonly labelOf: LabelOf,
   ) {
     this.packet.write(mark, 'hex');
-    this.packet.writeUInt32LE(pid, PID_AT);
+    // Not the process id alone, which is used again, and which processes in different sandboxes share.
+    this.packet.writeUInt32LE(((process.pid << 16) ^ process.hrtime()[1]) >>> 0, WRITER_AT);
   }
 
   /** Returns false if the system has refused it. */

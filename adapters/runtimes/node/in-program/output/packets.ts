@@ -19,8 +19,8 @@ export interface OutputPipes {
 }
 
 export const MARK_BYTES = 12;
-/** Where the numbers stand: the process's id, the count of its earlier records, and the bytes of this record still to come. */
-export const [PID_AT, NUMBER_AT, LEFT_AT, HEADER_BYTES] = [12, 16, 20, 24];
+/** Where the numbers stand: an id of the writing process, the count of its earlier records, and the bytes of this record still to come. */
+export const [WRITER_AT, NUMBER_AT, LEFT_AT, HEADER_BYTES] = [12, 16, 20, 24];
 /** The system's `PIPE_BUF`. Windows keeps every write in one piece. */
 export const PACKET_BYTES = ['linux', 'win32'].includes(process.platform) ? 4096 : 512;
 
