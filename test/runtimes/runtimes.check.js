@@ -117,7 +117,8 @@ describe('Deno', () => {
         [await driver.finished(), driver.output('stdout'), driver.output('console')],
         [0, 'sum 3\n', ''],
       );
-      const ofDeno = /^(Task dev|Debugger (listening|session)|Visit chrome|Deno is waiting|Program finished)/;
+      const ofDeno =
+        /^(Task dev|Debugger (listening|session)|Visit chrome|Deno is waiting|Program finished|Waiting for the debugger)/;
       assert.deepEqual(
         driver
           .output('stderr')

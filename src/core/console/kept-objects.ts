@@ -5,9 +5,9 @@ import { unlessRefused } from '../support/errors';
 import type { Reporter } from '../support/reporter';
 import { retain, type Remote } from '../values/reading/remote';
 
-/** Few, so that a request to pause never waits behind them. */
+/** The number is small, so that a request to pause never waits long behind them. */
 const RELEASES_AT_ONCE = 16;
-const MOST_OWED = 20_000;
+const MOST_UNRELEASED = 20_000;
 
 /** How far a program's memory may grow while we keep what it logs. */
 const BUDGET_BYTES = 64 * 1024 * 1024;
@@ -20,7 +20,7 @@ const CANNOT_PAUSE = { throwOnSideEffect: true };
  * asked for, so all growth of the program's memory is put down to the calls during which it happened.
  */
 export class KeptObjects {
-  private owed: string[] = [];
+  private unreleased: string[] = [];
   private releasing = false;
   /** The calls since the program's memory was last measured. */
   private unmeasured = 0;
@@ -49,9 +49,9 @@ export class KeptObjects {
   }
 
   release(args: Remote[]): void {
-    for (const { objectId } of args) if (objectId) this.owed.push(objectId);
+    for (const { objectId } of args) if (objectId) this.unreleased.push(objectId);
     this.reporter.background(
-      this.owed.length > MOST_OWED ? this.releaseAllBut(this.recent) : this.releaseOwed(),
+      this.unreleased.length > MOST_UNRELEASED ? this.releaseAllBut(this.recent) : this.releaseWaiting(),
     );
   }
 
@@ -62,7 +62,7 @@ export class KeptObjects {
     this.unmeasured -= unmeasured;
     this.bytes = bytes;
     this.baseline = Math.min(this.baseline, bytes);
-    if (bytes - this.baseline < BUDGET_BYTES) return this.reporter.background(this.releaseOwed());
+    if (bytes - this.baseline < BUDGET_BYTES) return this.reporter.background(this.releaseWaiting());
     this.baseline = bytes;
     const spared = this.recent.filter(
       ({ bytesBefore = 0 }, index, { length }) =>
@@ -85,7 +85,7 @@ export class KeptObjects {
         }),
       ),
     );
-    this.owed = [];
+    this.unreleased = [];
     await Promise.all([
       ...moves,
       session.send('Runtime.discardConsoleEntries'),
@@ -93,14 +93,14 @@ export class KeptObjects {
     ]);
   }
 
-  /** Only between calls: one request for each object would slow a flood down, and never catch up with it. */
-  private async releaseOwed(): Promise<void> {
+  /** Releases objects only while nothing is being logged. One request for each object would slow a flood down. */
+  private async releaseWaiting(): Promise<void> {
     const { session } = this;
     if (this.releasing) return;
     this.releasing = true;
     try {
-      while (this.owed.length > 0 && this.unmeasured === 0) {
-        const batch = this.owed.splice(-RELEASES_AT_ONCE);
+      while (this.unreleased.length > 0 && this.unmeasured === 0) {
+        const batch = this.unreleased.splice(-RELEASES_AT_ONCE);
         await Promise.all(
           batch.map((objectId) => session.send('Runtime.releaseObject', { objectId }).catch(unlessRefused)),
         );

@@ -14,7 +14,7 @@ import { LINE, PRINT, readShape } from '../values/reading/shape-reader';
 const READING_MS = 1000;
 const PERIOD_MS = 5000;
 
-/** These seldom change once they are made. Node's bundler has put an underscore before some. */
+/** These seldom change once they are made. In Node 20, some of their names start with an underscore. */
 const OPAQUE_CLASSES = /^_?(URL|URLSearchParams|Headers|FormData|Request|Response|Blob|File)$/;
 
 const allowances = new WeakMap<Target, { since: number; left: number }>();

@@ -126,7 +126,9 @@ async function hover(
 async function pathOf(realm: Realm, input: string, value: Remote, purpose: Purpose): Promise<string> {
   const isChain = purpose !== 'hover' && (isIdentifier(input) || (await isPlainChain(input)));
   if (isChain && !input.includes('$_')) return input.trim().replace(/;$/, '');
-  return purpose === 'watch' && !(await expressionError(input, true)) ? `(${input})` : realm.pins.add({ value }, realm.lifetime);
+  return purpose === 'watch' && !(await expressionError(input, true))
+    ? `(${input})`
+    : realm.pins.add({ value }, realm.lifetime);
 }
 
 /** Carries out an input such as `$returnValue = 5`. Undefined for any other. */

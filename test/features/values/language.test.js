@@ -149,7 +149,8 @@ describe('At a stop in Node', () => {
         ['await import("node:os")', /^import\("node:os"\) is still pending/],
         ['require.nothing()', /TypeError: require\.nothing is not/],
       ]);
-      if (file === 'main.mjs') await assertResults(driver, [['import.meta.url.split("/").at(-1)', '"main.mjs"']]);
+      if (file === 'main.mjs')
+        await assertResults(driver, [['import.meta.url.split("/").at(-1)', '"main.mjs"']]);
       else
         await assertResults(driver, [
           ['__filename === module.filename', 'true'],

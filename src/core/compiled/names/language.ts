@@ -23,8 +23,12 @@ async function withImportMeta({ isModule, url }: Script, code: string): Promise<
   const known = new Map(Object.entries({ url, filename, dirname: filename && dirname(filename) }));
   const edits: Edit[] = [];
   walk(program, (node) => {
-    const isMeta = node.type === 'MemberExpression' && node.object.type === 'MetaProperty' && node.object.meta.name === 'import';
-    const value = isMeta && !node.computed && node.property.type === 'Identifier' && known.get(node.property.name);
+    const isMeta =
+      node.type === 'MemberExpression' &&
+      node.object.type === 'MetaProperty' &&
+      node.object.meta.name === 'import';
+    const value =
+      isMeta && !node.computed && node.property.type === 'Identifier' && known.get(node.property.name);
     if (value) edits.push({ start: node.start, end: node.end, text: literal(value) });
     return true;
   });

@@ -18,7 +18,7 @@ export type RunOptions = Pick<
   'timeout' | 'throwOnSideEffect' | 'returnByValue' | 'replMode' | 'disableBreaks' | 'includeCommandLineAPI'
 >;
 
-/** A frame of a paused thread, as far as running code in it goes. */
+/** What running code in a paused frame needs to know of that frame. */
 export interface FrameScope {
   callFrame: Cdp.Debugger.CallFrame;
   script: Script;
@@ -34,7 +34,7 @@ export interface Presenter {
   watchable(realm: Realm, object: Remote): Watchable;
 }
 
-/** Where values come from, and for how long they are valid. */
+/** A thread, or one of its frames, in which code runs and values are read. Its lifetime says how long they stay valid. */
 export interface Realm {
   session: CdpSession;
   scripts: Scripts;

@@ -10,7 +10,7 @@ import { functionLocation, listProperties, previewedProperties, type Property } 
 import { callWithin, type Realm } from './realm';
 import { callOn, type Remote } from './remote';
 
-/** For a description that nobody has asked for. */
+/** The time limit for a description that is shown without the user asking for it. */
 const UNASKED_MS = 100;
 
 type Way = Describer['way'];
@@ -26,7 +26,7 @@ export interface View {
 /** A text, a view of one of the platform's classes, or another value to show in the object's place. */
 export type SelfDescription = { text: string } | { view: View } | { standIn: Remote };
 
-/** For each stop or result, whether the descriptions of a class have so far come in time. */
+/** For each stop or result, whether the describing methods of each class have ended within their time limit so far. */
 const timely = new WeakMap<Realm['lifetime'], Map<string | undefined, Promise<boolean>>>();
 
 /**

@@ -25,11 +25,11 @@ import { signalShape } from './signal';
 export interface ReadBudget {
   /** Levels of nesting. */
   depth: number;
-  /** Objects that take requests of their own. */
+  /** How many objects may be read with further requests. */
   objects: number;
-  /** Of each object. */
+  /** The most items of each object. */
   items: number;
-  /** Of each string. */
+  /** The most characters of each string. */
   characters: number;
   /** It may take many lines, and errors come with their stacks, fields and causes. */
   isPrinted?: boolean;

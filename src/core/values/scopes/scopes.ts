@@ -172,7 +172,7 @@ class ScopeContents implements Contents {
     throw new Error(`${written} cannot be watched: it is a variable, and only properties of objects can be.`);
   }
 
-  /** The global object is no news as `this`, and has a scope of its own. */
+  /** A `this` that is the global object is left out, since that has a scope of its own. */
   private async self(): Promise<Remote | undefined> {
     const self = await this.variables.self();
     const global = this.realm.frame.callFrame.scopeChain.at(-1)?.object;
