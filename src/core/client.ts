@@ -108,6 +108,8 @@ export class Client extends EventEmitter<Events> implements SessionClient {
     );
     for (const breakpoint of this.breakpoints.all()) this.emit('breakpoint', breakpoint);
     for (const thread of this.threads) this.emit('thread', thread, true);
+    if (this.role === 'guest' && !session.isStarted && !this.abilities.isUnattended)
+      this.notice('The program waits for its first .continue.');
     for (const { thread } of this.stops.shown) this.stopped(thread.id);
   }
 

@@ -48,9 +48,7 @@ export class Session extends EventEmitter<Events> {
   readonly breakpoints = new Breakpoints()
     .on('malformed', (text) => this.emit('output', noticeMessage(text)))
     .on('filters', () => this.current?.history.followFilters());
-  readonly stops = new StopQueue(() =>
-    [...this.clients].every(({ abilities }) => abilities.showsSeveralStops),
-  ).on('stopped', (stop) => this.stopped(stop));
+  readonly stops = new StopQueue(() => this.showsSeveralStops).on('stopped', (stop) => this.stopped(stop));
   readonly replays = new Replays(this.breakpoints);
   private readonly clients = new Set<SessionClient>();
   /** For each thread, the clients that have stopped or stepped it since it last ran freely. */
@@ -74,6 +72,11 @@ export class Session extends EventEmitter<Events> {
 
   get isRunning(): boolean {
     return this.current !== undefined;
+  }
+
+  private get showsSeveralStops(): boolean {
+    const watching = [...this.clients].filter(({ abilities }) => !abilities.isUnattended);
+    return watching.length > 0 && watching.every(({ abilities }) => abilities.showsSeveralStops);
   }
 
   /** Running, or about to. */

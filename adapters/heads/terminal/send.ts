@@ -26,7 +26,11 @@ export async function send({ inputs, session, json, timeout }: SendOptions): Pro
   return within<number>(timeout, sending, () => {
     printer.print({ event: 'timeout', milliseconds: timeout });
     if (!json)
-      printer.print(noticeEvent('The session goes on. Send .continue to wait longer, or .pause or .quit.'));
+      printer.print(
+        noticeEvent(
+          'The session goes on. "indium send" alone shows what has happened since; .pause and .quit work too.',
+        ),
+      );
     socket.pause();
     return TIMED_OUT;
   });
