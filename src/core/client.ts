@@ -65,7 +65,7 @@ export class Client extends EventEmitter<Events> implements SessionClient {
       displays: this.displays,
       quit: () => this.quit(),
       notice: (text) => this.notice(text),
-      progress: (title) => this.abilities.progress(title),
+      progress: (title, cancel) => this.abilities.progress(title, cancel),
     });
     if (role === 'owner') this.join();
   }

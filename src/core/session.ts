@@ -28,7 +28,8 @@ export interface Abilities {
   runInTerminal?: RuntimeHost['runInTerminal'];
   /** Where a launched program reads its standard input from. */
   programInput?: RuntimeHost['input'];
-  progress: (title: string) => Progress;
+  /** With `cancel`, the user may be offered to cancel the work. */
+  progress: (title: string, cancel?: () => void) => Progress;
   /** It can show the stops of several threads at once. Most editors cannot. */
   showsSeveralStops?: boolean;
   /** It shows the expressions of `.display` with each stop. Other clients get them as output. */

@@ -42,6 +42,7 @@ export class Events {
   /** What the editor last heard of each breakpoint whose id it has. */
   private readonly told = new WeakMap<Breakpoint, string>();
   private readonly sourceNews: { source: Source; loaded: boolean }[] = [];
+  private readonly cancels = new Map<string, () => void>();
   private lastProgress = 0;
 
   constructor(
@@ -96,15 +97,23 @@ export class Events {
     return body;
   }
 
-  progress(title: string): Progress {
+  cancelProgress(progressId: string): void {
+    this.cancels.get(progressId)?.();
+  }
+
+  progress(title: string, cancel?: () => void): Progress {
     const progressId = String(++this.lastProgress);
-    this.wire.event('progressStart', { progressId, title, percentage: 0 });
+    if (cancel) this.cancels.set(progressId, cancel);
+    this.wire.event('progressStart', { progressId, title, percentage: 0, cancellable: cancel && true });
     return {
       update: (fraction) => {
         this.wire.event('progressUpdate', { progressId, percentage: Math.round(fraction * 100) });
         this.wire.flush();
       },
-      end: () => this.wire.event('progressEnd', { progressId }),
+      end: () => {
+        this.cancels.delete(progressId);
+        this.wire.event('progressEnd', { progressId });
+      },
     };
   }
 

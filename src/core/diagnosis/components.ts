@@ -1,4 +1,5 @@
 // The React or Vue component that has rendered an element.
+import { writtenFrame } from '../compiled/alignment/frames';
 import { writtenFunctionName } from '../compiled/names/function-name';
 import { componentsOf } from '../injected/page/components';
 import type { PageObject } from '../page/elements';
@@ -70,6 +71,12 @@ async function writtenAs(
   const at = code?.type === 'function' ? await functionLocation(realm, code) : undefined;
   if (!at) return { name: given || 'Anonymous' };
   const script = realm.scripts.get(at.scriptId);
-  const name = await writtenFunctionName(script, given, fromCdp(at));
-  return { name: name || 'Anonymous', location: await script.place(fromCdp(at)) };
+  // A compiler writes the head of Vue's `setup` itself, so the first statement that is the user's stands for it.
+  const statements = await script.breakLocations(fromCdp(at), 'function');
+  const places = await Promise.all([at, ...statements].map((each) => script.place(fromCdp(each))));
+  // A minifier drops the name of a function that is used only once.
+  const name = given
+    ? await writtenFunctionName(script, given, fromCdp(at))
+    : (await writtenFrame(script, { location: statements[0] ?? at, functionLocation: at }))?.name;
+  return { name: name ?? 'Anonymous', location: places.find(({ entry }) => entry) ?? places[0] };
 }

@@ -77,9 +77,9 @@ describe('.leaks', () => {
     );
     await driver.logged(/ready/);
     const cancelled = assert.rejects(driver.repl('.leaks'), /cancel/i);
-    const requestId = driver.client.sequence - 1;
-    await driver.event('progressStart');
-    await driver.request('cancel', { requestId });
+    const { progressId, cancellable } = await driver.event('progressStart');
+    assert.equal(cancellable, true);
+    await driver.request('cancel', { progressId });
     await cancelled;
     assert.match(await driver.repl('.leaks'), /^Marked/);
   });

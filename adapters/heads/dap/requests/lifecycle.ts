@@ -1,6 +1,6 @@
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { fromLaunchArguments, type Request } from '../../../../src/config/launch';
-import { count, flag, isRecord, optional, unknown } from '../../../../src/config/validate';
+import { count, flag, isRecord, optional, text, unknown } from '../../../../src/config/validate';
 import { action, beforeEvents, handler, patient } from '../handler';
 import type { DapSession, Handler, Handlers } from '../handler';
 import { CLIENT_KEYS } from '../translator';
@@ -77,7 +77,8 @@ export const LIFECYCLE: Handlers = {
     abilities.showsSeveralStops = translate.isVsCode;
     if (editor.supportsRunInTerminalRequest)
       abilities.runInTerminal = (request) => wire.request('runInTerminal', request);
-    if (editor.supportsProgressReporting) abilities.progress = (title) => events.progress(title);
+    if (editor.supportsProgressReporting)
+      abilities.progress = (title, cancel) => events.progress(title, cancel);
     return CAPABILITIES;
   }),
   launch: starter('launch'),
@@ -110,7 +111,11 @@ export const LIFECYCLE: Handlers = {
       events.flushOutput();
     },
   ),
-  cancel: action({ requestId: optional(count) }, ({ inFlight }, { requestId = -1 }) =>
-    inFlight.get(requestId)?.abort(new Error('cancelled')),
+  cancel: action(
+    { requestId: optional(count), progressId: optional(text) },
+    ({ inFlight, events }, { requestId = -1, progressId = '' }) => {
+      inFlight.get(requestId)?.abort(new Error('cancelled'));
+      events.cancelProgress(progressId);
+    },
   ),
 };
