@@ -215,9 +215,9 @@ class NamesInFrame implements WrittenNames {
   /** V8 keeps no variable that no closure uses, and would name the generated one in its error. */
   private underWrittenName(name: string, expression: string, root: string): Replacement | undefined {
     if (expression === name) return undefined;
-    if (expression !== root) return { read: expression };
+    if (!root) return { read: expression };
     const read = `(() => { try { return ${root}; } catch { ${throwing(`${name} is not available here`)} } })()`;
-    return { read, target: root };
+    return { read: read + expression.slice(root.length), target: expression };
   }
 
   /** For an import that this file does not use as it is, or an object that a bundler has taken apart. */
