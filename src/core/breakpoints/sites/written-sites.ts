@@ -10,8 +10,8 @@ import {
   type Routine,
   type Span,
   type Statement,
+  type Token,
 } from '../../compiled/alignment/outline';
-import type { Token } from '../../compiled/alignment/tokens';
 import { restOfLine, statementAround, type Site } from './site';
 
 export class WrittenSites {
@@ -106,6 +106,10 @@ export class WrittenSites {
     if (role === 'line') return this.nextIn(routine, statement);
     const block = ancestors.findLast(({ type }) => !type.startsWith('Export'));
     const wasDropped = !this.alignment.tokensOf.has(statement);
+    // A build may drop the `return;` that ends a function, whose end then stands for it.
+    const isLast =
+      block === ancestors[ancestors.indexOf(routine.node) + 1] && routine.statements.at(-1) === statement;
+    if (role === 'return' && !statement.expression && isLast) return this.ofEnd(routine);
     const holdsFunction = this.outline.routines.some((each) => each !== routine && covers(node, each.start));
     const doesNothing =
       role === 'setup' || /^(VariableDeclaration|(While|DoWhile)Statement)$/.test(node.type);

@@ -10,8 +10,8 @@ import type { MapEntry } from '../../sources/maps/source-map';
 import { remember } from '../../support/collections';
 import type { AnyNode } from '../../support/syntax';
 import type { GeneratedCode } from './generated-code';
-import { covers, type Call, type Outline, type Routine, type Statement } from './outline';
-import { pair, tokensIn, type Paired, type Token } from './tokens';
+import { covers, type Call, type Outline, type Routine, type Statement, type Token } from './outline';
+import { pair, tokensIn, type Paired } from './tokens';
 
 /** Generated statements in a row that all came from one written statement. */
 export type Copy = Statement[];

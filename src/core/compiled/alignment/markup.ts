@@ -2,8 +2,7 @@
 // So the names in the generated code are paired with the same words in the written text.
 import { walk, type AnyNode } from '../../support/syntax';
 import type { GeneratedCode } from './generated-code';
-import { covers, firstFrom, Outline, type Span } from './outline';
-import type { Token } from './tokens';
+import { covers, firstFrom, Outline, type Span, type Token } from './outline';
 import { linesOf, type WrittenSource } from './written-source';
 
 interface Name {

@@ -7,6 +7,14 @@ export interface Span {
   end: number;
 }
 
+/** One mapping, as offsets in the two texts. */
+export interface Token {
+  generated: number;
+  written: number;
+  /** In a template: the generated code reads here what is written there. */
+  isRead?: boolean;
+}
+
 /** Code that runs in a frame of its own. `implicit` is the default constructor of a class, or what runs its fields. */
 export interface Routine extends Span {
   kind: 'program' | 'function' | 'field' | 'implicit';

@@ -6,17 +6,10 @@ import type { MapEntry } from '../../sources/maps/source-map';
 import { identifierAt } from '../../support/text';
 import { GeneratedCode } from './generated-code';
 import { withInlineTemplates, withNames } from './markup';
-import { firstFrom, type Span } from './outline';
+import { firstFrom, type Span, type Token } from './outline';
 import { readWritten, type WrittenSource } from './written-source';
 
 const WORDS_COMPARED = 20;
-
-export interface Token {
-  generated: number;
-  written: number;
-  /** In a template: the generated code reads here what is written there. */
-  isRead?: boolean;
-}
 
 export interface Paired {
   entry: MapEntry;
