@@ -53,7 +53,7 @@ try {
     '120000',
     '--exit',
     '--no-color',
-    ...(process.argv.length > 2 ? [] : ['--invert', '--grep', SLOW_INDIUM_TWINS]),
+    ...(process.argv.includes('--grep') ? [] : ['--invert', '--grep', SLOW_INDIUM_TWINS]),
   ];
   // Node for Windows cannot write to a Unix pipe.
   const report = path.join(WINEPREFIX, 'report');
