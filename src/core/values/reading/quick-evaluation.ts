@@ -7,6 +7,7 @@ import { RuntimeRefusal } from '../../support/errors';
 import { expressionError, toJavaScript } from '../../support/syntax';
 import { withDeclared } from './declared';
 import { withFileVariables } from './file-variables';
+import { withLeftBlocks } from './left-blocks';
 import { hold, runLimited, type Outcome, type Realm, type RunOptions } from './realm';
 import { resultOf, type Remote } from './remote';
 import { withAwaitsSettled } from './settled-await';
@@ -37,7 +38,7 @@ export async function typedCode({ frame }: Realm, input: string): Promise<string
 /** JavaScript in the names of the source, as code that runs in the realm's frame. */
 export async function inFrame(realm: Realm, code: string): Promise<string> {
   const generated = realm.frame ? await (await realm.frame.names()).toGenerated(code) : code;
-  return withFileVariables(realm, await withPins(realm, generated));
+  return withFileVariables(realm, await withPins(realm, await withLeftBlocks(realm, generated)));
 }
 
 /** What the user typed, as code that runs in the realm's frame. */

@@ -1,0 +1,74 @@
+// What random walks through published applications have found.
+const assert = require('node:assert/strict');
+const { DapDriver, project, stopsAt } = require('../../support');
+const { esbuild, stopAt, tsc } = require('../../support/builds');
+
+describe('Builds of real applications @slow', () => {
+  it('reads the variables of a block at the end of its return, or says why not', async () => {
+    const app = project({
+      'main.js': `
+        const found = 'outer', other = 'outer';
+        function plain() {
+          if (found) {
+            const found = 1, other = 2, kept = 3;
+            [].map(() => kept);
+            return found; // @plain
+          }
+        }
+        async function waits() {
+          try {
+            const found = [4];
+            String(found);
+            return found; // @waits
+          } catch {}
+        }
+        plain();
+        waits();
+      `,
+    });
+    const breakpoints = [app.at('main.js', 'plain'), app.at('main.js', 'waits')];
+    const driver = await new DapDriver().debug(app, 'main.js', { breakpoints });
+    await stopsAt(driver, breakpoints[0]);
+    assert.equal((await driver.step('over')).line, breakpoints[0].line);
+    assert.equal(await driver.evaluate('[found, kept]'), '[ 1, 3 ]');
+    await assert.rejects(driver.evaluate('other'), /V8 has dropped the variables of its blocks/);
+    await driver.resume();
+    await stopsAt(driver, breakpoints[1]);
+    assert.equal((await driver.step('over')).line, breakpoints[1].line);
+    assert.equal(await driver.evaluate('found[0]', undefined, 'hover'), '4');
+  });
+
+  it('stops on a last `return;` that the build has dropped, and only when it is reached', async () => {
+    const source = `
+      function find(n: number) {
+        if (n > 1) return n;
+        console.log(n);
+        return; // @last
+      }
+      [2, 1, 3].forEach(find);
+    `;
+    const app = esbuild({ minifySyntax: false })({ 'src/main.ts': source });
+    app.write({ 'dist/main.js': app.read('dist/main.js').replace('  return;', '') });
+    const driver = await new DapDriver().debug(app, 'dist/main.js', {
+      breakpoints: [app.at('src/main.ts', 'last')],
+    });
+    assert.equal((await driver.stopped()).line, app.at('src/main.ts', 'last').line + 1);
+    assert.equal(await driver.evaluate('n'), '1');
+    await driver.resume();
+    assert.equal(await driver.finished(), 0);
+  });
+
+  it('names an import that V8 has not kept, and reads one that is never used', async () => {
+    const source = `
+      import { EOL } from 'node:os';
+      import { join, sep } from 'node:path';
+      const end = EOL;
+      setImmediate(() => {
+        join('a', end); // @later
+      });
+    `;
+    const driver = await stopAt(tsc('es2022')({ 'src/main.ts': source }), 'later');
+    await assert.rejects(driver.evaluate('EOL'), /EOL is not available here$/);
+    assert.equal(await driver.evaluate('sep === join("/")'), 'true');
+  });
+});
