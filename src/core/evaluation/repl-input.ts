@@ -21,7 +21,7 @@ const NO_EVAL = 'indium: the program forbids eval';
 /** What running the REPL's code needs of its thread. */
 export interface ReplThread {
   repl: ReplSupport | undefined;
-  execution: Pick<Execution, 'stop'>;
+  execution: Pick<Execution, 'stop' | 'isPausing'>;
   breakpoints: Pick<Breakpoints, 'all'>;
   breakpointsInPlace(): Promise<unknown>;
   reporter: Reporter;
@@ -69,7 +69,7 @@ export class ReplInput {
     const { session, scripts, frame } = this.realm;
     if (!repl) {
       const interrupt = (): void => reporter.background(session.send('Runtime.terminateExecution'));
-      return this.cancellable(runCode(this.realm, code, this.consoleApi), {
+      return this.cancellable(this.runBetweenTasks(code, this.consoleApi), {
         started: Promise.resolve(),
         interrupt,
       });
@@ -92,6 +92,9 @@ export class ReplInput {
    */
   private async runBetweenTasks(code: string, options: RunOptions): Promise<Outcome> {
     const { repl } = this.thread;
+    // A pause that is due is meant for the program, and stays due across an evaluation without breaks.
+    if (this.thread.execution.isPausing)
+      return runCode(this.realm, code, { ...options, disableBreaks: true });
     if (!repl || this.realm.pause) return runCode(this.realm, code, options);
     const whenIdle = `if (${repl.interruptsSource}) throw ${literal(BUSY)};\n${code}`;
     for (let tries = 0; tries < IDLE_TRIES; tries++) {

@@ -55,6 +55,11 @@ export class Execution {
     session.on('Debugger.resumed', () => this.onResumed());
   }
 
+  /** Whether a pause has been asked for, and has yet to happen. */
+  get isPausing(): boolean {
+    return this.pausing !== undefined;
+  }
+
   async resume(): Promise<void> {
     this.leave(this.shownStop(), 'continue');
     // Chrome lets a resume overtake other commands, which then wait for as long as the page is busy.

@@ -67,11 +67,11 @@ export class Pausing {
   /** What to do at a pause of the runtime; nothing if this is the place to stop. */
   async next(event: Cdp.Debugger.PausedEvent): Promise<Move | undefined> {
     const { scripts } = this.parts;
+    // The pause is asked for anew once the thread has resumed. A step could make V8 pause in the next evaluation while
+    // that interrupts other code, which crashes Node 24.
     if (this.isInEvaluation(event)) {
-      // After a step out of the last frame, V8 pauses in whatever runs next.
-      this.steps ||= 1;
-      await this.skipping.hideInternals(false);
-      return 'Debugger.stepOut';
+      this.steps = 0;
+      return 'Debugger.resume';
     }
     if (++this.steps > MOST_STEPS) return undefined;
     const places = await Promise.all(event.callFrames.map(({ location }) => scripts.placeOf(location)));
