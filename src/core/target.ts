@@ -135,7 +135,7 @@ export class Target {
   private applyBreakpoints(): Promise<void> {
     this.execution.dropUnwantedStop();
     // First for the scripts that are known, so that none slips through; then for those whose maps were unread.
-    const applied = Promise.all([this.exceptions.apply(), this.binder.sync()])
+    const applied = Promise.all([this.exceptions.apply(), this.binder.updateGate(), this.binder.sync()])
       .then(() => this.scripts.settled())
       .then(this.binder.sync);
     this.applying = Promise.allSettled([applied]);

@@ -46,6 +46,7 @@ export class Binder implements TargetBindings {
   private readonly physicals: PhysicalBreakpoints;
   private readonly outdated = new OutdatedBreakpoints();
   private readonly builtInChecks = new Map<string, Promise<void>>();
+  private holdsModules = false;
   private wasActive = true;
   private hasStepSites = false;
 
@@ -64,7 +65,8 @@ export class Binder implements TargetBindings {
   }
 
   /** Tells the gate which scripts to hold: those that may get a breakpoint, and if asked every ES module. */
-  updateGate(holdsModules: boolean): Promise<void> {
+  updateGate(holdsModules = this.holdsModules): Promise<void> {
+    this.holdsModules = holdsModules;
     const exactPaths = !this.settings.remote && this.settings.overrides.length === 0;
     return this.spec.gate.watch({ ...this.breakpoints.wanted(), exactPaths, modules: holdsModules });
   }

@@ -121,3 +121,12 @@ export function framesAt(timeline: Timeline, moment: Moment): RecordedFrame[] {
     variables: () => Promise.resolve(variablesAt(call)),
   }));
 }
+
+/** For a moment after an `await`: the statements that had begun the calls on its stack. They are not on it now. */
+export function asyncCallersAt(timeline: Timeline, moment: Moment): StatementMoment[] {
+  let outermost = moment.kind === 'statement' ? moment : undefined;
+  for (let caller; (caller = timeline.statementAt(outermost?.caller));) outermost = caller;
+  const callers: StatementMoment[] = [];
+  for (let call = outermost; (call = timeline.statementAt(call?.origin));) callers.push(call);
+  return callers;
+}

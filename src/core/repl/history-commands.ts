@@ -43,7 +43,7 @@ export const HISTORY_COMMANDS: Command[] = [
   },
   {
     usage: '.trace WHERE TEXT',
-    summary: 'lists the value of the expression TEXT at each time that FILE:LINE ran, from the recording',
+    summary: 'lists the value of the expression TEXT from just before each time that FILE:LINE ran',
     async run(context, where, expression) {
       assertRecording(context);
       const { timeline } = context.run.history;
@@ -86,7 +86,16 @@ export const HISTORY_COMMANDS: Command[] = [
       if (from?.kind !== 'statement') throw new Error('This frame was not recorded.');
       const change = await lastChange(timeline, from, expression);
       if (!change) return textValue(`${expression} has not changed for as long as it was recorded.`);
-      const remark = `This statement changes ${expression} ${'json' in change.before ? `from ${await textOf(change.before)} ` : ''}to ${await textOf(change.after)}.`;
+      const { before, after, moment } = change;
+      const declares = moment.site.variables.some(
+        ({ name, isAssigned, declaredAt }) =>
+          name === expression && isAssigned && declaredAt >= moment.site.start,
+      );
+      const how =
+        declares || !('json' in before)
+          ? `sets ${expression}`
+          : `changes ${expression} from ${await textOf(before)}`;
+      const remark = `This statement ${how} to ${await textOf(after)}.`;
       replay.goTo(change.moment, undefined, remark);
       return moving(remark);
     },

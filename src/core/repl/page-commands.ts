@@ -185,6 +185,10 @@ export const PAGE_COMMANDS: Command[] = [
       'stops on: attribute, subtree or removal SELECTOR; event NAME; request URLPART; api NAME. Alone, lists them',
     choices: BREAK_KINDS,
     async run(context, kind?: string, subject?: string) {
+      if (kind !== undefined && !BREAK_KINDS.includes(kind) && subject === undefined)
+        throw new Error(
+          `To stop at a line or in a function, type .stop ${kind}. .break is for: ${BREAK_KINDS.join(', ')}.`,
+        );
       // A server sends requests too, and needs no page for that.
       const tab = kind === undefined || kind === 'request' ? undefined : tabOf(context);
       const { breaks } = context.run.pages;

@@ -17,6 +17,7 @@ import type { StackLine, Thread } from '../view/stop-view';
 import { frameOf, specOf, stopOf, type Command, type CommandContext } from './command';
 
 const LIST_RADIUS = 7;
+const FILE_LINES = 100;
 const FRAME_RADIUS = 2;
 const LONGEST_COMMAND_LINE = 200;
 
@@ -109,14 +110,15 @@ export const STOP_COMMANDS: Command[] = [
   {
     usage: '.list [WHERE]',
     short: '.l',
-    summary: 'prints the source around the present line, or around FILE:LINE',
+    summary: 'prints the source around the present line or FILE:LINE, or the start of FILE',
     async run(context, where?: string) {
       const here = (await (where === undefined ? frameOf(context) : context.frame)?.describe())?.location;
-      const spec = where === undefined ? undefined : await specOf(context, where);
-      if (spec && spec.kind !== 'line') throw new Error(`${where} is not of the form FILE:LINE.`);
-      const place = spec ?? here;
+      const isWholeFile = where !== undefined && !/(^|:)[1-9]\d*$/.test(where);
+      const spec =
+        where === undefined ? undefined : await specOf(context, isWholeFile ? `${where}:1` : where);
+      const place = spec?.kind === 'line' ? spec : here;
       if (!place) throw new Error('This frame has no source.');
-      const lines = await linesAround(place, LIST_RADIUS);
+      const lines = await linesAround(place, isWholeFile ? FILE_LINES - 1 : LIST_RADIUS);
       if (lines.length === 0) throw new Error(`${place.source.name} has no line ${place.line0 + 1}.`);
       return numbered(lines, here?.source.key === place.source.key ? here.line0 + 1 : undefined).join('\n');
     },

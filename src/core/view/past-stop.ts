@@ -21,6 +21,7 @@ export interface PastScene {
   description: string;
   breakpointIds: number[];
   frames: RecordedFrame[];
+  asyncCallers: StackLine[];
   /** The variables of the callers are from when their statements began, and not from this very moment. */
   hasOlderCallers: boolean;
   lifetime: Lifetime;
@@ -40,6 +41,7 @@ export class PastStop implements StopView {
   readonly breakpointIds: number[];
   readonly lifetime: Lifetime;
   readonly frames: FrameView[];
+  private readonly asyncLines: StackLine[];
 
   constructor(
     scene: PastScene,
@@ -52,6 +54,8 @@ export class PastStop implements StopView {
       breakpointIds: this.breakpointIds,
       lifetime: this.lifetime,
     } = scene);
+    this.asyncLines =
+      scene.asyncCallers.length > 0 ? [{ name: 'await', skipped: false }, ...scene.asyncCallers] : [];
     const noteOf = (index: number): string =>
       index > 0 && scene.hasOlderCallers ? 'past, when its line began' : 'past';
     this.frames = scene.frames.map(
@@ -60,11 +64,12 @@ export class PastStop implements StopView {
   }
 
   get stackDepth(): number {
-    return this.frames.length;
+    return this.frames.length + this.asyncLines.length;
   }
 
-  stack(start = 0, count = Infinity): Promise<StackLine[]> {
-    return Promise.all(this.frames.slice(start, start + count).map((frame) => frame.describe()));
+  async stack(start = 0, count = Infinity): Promise<StackLine[]> {
+    const frames = await Promise.all(this.frames.slice(0, start + count).map((frame) => frame.describe()));
+    return [...frames, ...this.asyncLines].slice(start, start + count);
   }
 
   exception(): Promise<undefined> {
@@ -142,13 +147,11 @@ class PastFrame implements FrameView {
     const isShown = ({ name, scope }: RecordedVariable, index: number): boolean =>
       own.includes(scope) === (type === 'local') && all.findIndex((other) => other.name === name) === index;
     return Promise.all(
-      all
-        .filter(isShown)
-        .map(async ({ name, json }) => ({
-          name,
-          path: name,
-          value: await pastValue(json, this.lifetime, name),
-        })),
+      all.filter(isShown).map(async ({ name, json }) => ({
+        name,
+        path: name,
+        value: await pastValue(json, this.lifetime, name),
+      })),
     );
   }
 }

@@ -6,7 +6,7 @@ import type { StopReason } from '../execution/stops/stop';
 import type { Present } from '../history/history';
 import { stepBackFrom, stepForwardFrom } from '../history/navigation';
 import { hitsOf, runsOfLine } from '../history/searches';
-import { framesAt, type Moment, type Timeline } from '../history/timeline';
+import { asyncCallersAt, framesAt, type Moment, type Timeline } from '../history/timeline';
 import { pastLifetime, type PastScene } from './past-stop';
 import type { Thread } from './stop-view';
 
@@ -148,6 +148,11 @@ export class Replay {
       description: [place, elsewhere, thinned, moment.stop?.description, remark].filter(Boolean).join(' '),
       breakpointIds: hit.map(({ id }) => id),
       frames: framesAt(timeline, moment),
+      asyncCallers: asyncCallersAt(timeline, moment).map(({ site }) => ({
+        name: site.functionName,
+        location: site.location,
+        skipped: false,
+      })),
       hasOlderCallers: moment.kind === 'statement',
       lifetime: pastLifetime(),
     };

@@ -25,6 +25,7 @@ export class ThrowPauses {
   private left = ALLOWANCE;
   private state: State = 'none';
   private rest: NodeJS.Timeout | undefined;
+  private holdsModules = false;
   private changing: Promise<unknown> = Promise.resolve();
 
   constructor(
@@ -54,11 +55,9 @@ export class ThrowPauses {
     this.state = state;
     const holdsModules =
       kinds.length > 0 && state !== 'all' && this.scripts.traits.catchingLoader !== undefined;
-    await Promise.all([
-      this.changing,
-      kinds.length > 0 && this.keepLongStacks(),
-      this.binder.updateGate(holdsModules),
-    ]);
+    const gating =
+      holdsModules !== this.holdsModules && this.binder.updateGate((this.holdsModules = holdsModules));
+    await Promise.all([this.changing, kinds.length > 0 && this.keepLongStacks(), gating]);
   }
 
   /** For a throw that has paused, and that the user does not see. */
