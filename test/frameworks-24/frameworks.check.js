@@ -45,7 +45,7 @@ describe('Frameworks on Node 24', () => {
     const button = steps('into', 'into', 'over', 'out', 'over', 'over');
     const listener = 'App_Template_button_click_2_listener';
     assert.deepEqual(await stopsUntil(page, /shown 21/, { ...values, button }), [
-      `button in ${listener}: into to add in add, into to gross in withTax, over to taxed in withTax, out to update in add, over to added in add, over to button in ${listener}`,
+      `button in ${listener}: into to add in App.add, into to gross in Prices.withTax, over to taxed in Prices.withTax, out to update in App.add, over to added in App.add, over to button in ${listener}`,
       'heading in App_Template = 21',
       'if in App_Template',
       'for in App_Template = [ [ "tea" ], Computed { <unset> } ]',
@@ -80,8 +80,8 @@ describe('Frameworks on Node 24', () => {
       expect: '[app.count(), app instanceof App, typeof TestBed]',
     };
     assert.deepEqual(await stopsUntil(driver, /Tests +1 passed/, actions), [
-      'call in <anonymous>: into to add in add',
-      'taxed in withTax = 4',
+      'call in <anonymous>: into to add in App.add',
+      'taxed in Prices.withTax = 4',
       'expect in <anonymous> = [ 5, true, "function" ]',
     ]);
     assert.equal(await driver.finished(), 0);
