@@ -1,4 +1,4 @@
-import { nearest } from '../core/adapter-kit';
+import { LOOPBACK_ADDRESSES, nearest } from '../core/adapter-kit';
 import { DEFAULT_PORT, SERVER, SUBCOMMANDS, type Flag, type SubcommandName } from './subcommands';
 
 /** The arguments are wrong. The message is one line that names the wrong one. */
@@ -46,12 +46,24 @@ export class Arguments {
   /** The only word, which is a port. */
   port(): number {
     const [port] = this.words;
-    if (port !== undefined && !(/^\d+$/.test(port) && Number(port) <= 65535))
+    if (port !== undefined && !isPort(port))
       throw new UsageError(
         `"${port}" is neither a port (up to 65535) nor a command${suggestion(port, Object.keys(SUBCOMMANDS))}`,
       );
     this.refuseWords(1);
     return Number(port ?? DEFAULT_PORT);
+  }
+
+  /** `--port N`, or the words `PORT [HOST]` that editors give to vscode-js-debug's server. */
+  dapPort(): number {
+    const flag = this.value('port');
+    const [port = '', host = 'localhost'] = flag === undefined ? this.words : [flag];
+    if (flag === undefined && !isPort(port)) this.refuseWords();
+    this.refuseWords(flag === undefined ? 2 : 0);
+    if (!isPort(port)) throw new UsageError(`--port needs a number up to 65535, not "${port}"`);
+    if (!['localhost', ...LOOPBACK_ADDRESSES].includes(host))
+      throw new UsageError(`Indium listens only on loopback, not on "${host}"`);
+    return Number(port);
   }
 
   refuseWords(allowed = 0): void {
@@ -89,6 +101,10 @@ export class Arguments {
       throw new UsageError(`--${name} needs a value: --${name} ${flag.value}`);
     this.flags.push({ name, value });
   }
+}
+
+function isPort(word: string): boolean {
+  return /^\d+$/.test(word) && Number(word) <= 65535;
 }
 
 function suggestion(word: string, names: string[]): string {

@@ -29,12 +29,21 @@ async function serve(server: { close(): Promise<void>; done: Promise<void> }): P
 }
 
 async function serveEditor(args: Arguments, wiring: Wiring): Promise<number> {
+  if (args.has('dap') && (args.has('port') || args.words.length > 0)) {
+    const port = args.dapPort();
+    const server = new (await import('../../adapters/heads/dap/port-server')).DapPortServer(wiring);
+    const bound = await server.listen(port);
+    const serving = serve(server);
+    // Set-ups for vscode-js-debug's server wait for a line of this form.
+    process.stdout.write(`Debug server listening at 127.0.0.1:${bound}\n`);
+    return serving;
+  }
   if (args.has('dap')) {
-    args.refuseWords();
     const { DapServer } = await import('../../adapters/heads/dap/server');
     toEditor = queuingStdout();
     return serve(new DapServer(process.stdin, toEditor, wiring));
   }
+  if (args.has('port')) throw new UsageError('--port goes with --dap. For Emacs, write "indium PORT"');
   const port = args.port();
   const server = new (await import('../../adapters/heads/indium/server')).IndiumServer(wiring);
   const bound = await server.listen(port);

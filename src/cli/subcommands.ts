@@ -40,7 +40,14 @@ const COMMON_INPUTS = `An input is a JavaScript expression, or a command such as
 export const SERVER: Subcommand = {
   usage: '[PORT]',
   summary: `serve the Emacs client on a loopback port (${DEFAULT_PORT})`,
-  flags: { dap: { summary: 'speak the Debug Adapter Protocol on stdin and stdout' }, ...LOG },
+  flags: {
+    dap: { summary: 'speak the Debug Adapter Protocol on stdin and stdout' },
+    port: {
+      value: 'N',
+      summary: 'with --dap, serve on this loopback port instead, and print it; 0 takes a free one',
+    },
+    ...LOG,
+  },
   examples: ['indium probe --at src/tax.ts:3 -- npm test', 'indium debug -- node server.js'],
 };
 

@@ -1,4 +1,5 @@
 const assert = require('node:assert/strict');
+const net = require('node:net');
 const { PassThrough } = require('node:stream');
 const { DebugClient } = require('@vscode/debugadapter-testsupport');
 const { browserArguments } = require('./browser');
@@ -24,13 +25,20 @@ function onFrames(stream, visit) {
   });
 }
 
+/** A connection with as much of a child process's shape as the driver uses. */
+function connectedTo(port) {
+  const socket = net.connect(port, '127.0.0.1');
+  return Object.assign(socket, { stdin: socket, stdout: socket, text: '' });
+}
+
 /** An editor on the DAP head. It shares its methods with `IndiumDriver`, so that scenarios run through both. */
 class DapDriver {
   static head = 'DAP';
   inbox = new Inbox();
   #breakpoints = [];
 
-  constructor({ args = [], env, cwd, cli = CLI, ...client } = {}) {
+  /** With `port`, it connects to a running `indium --dap --port` and starts no adapter. */
+  constructor({ args = [], env, cwd, cli = CLI, port, ...client } = {}) {
     this.capabilities = {
       adapterID: 'indium',
       linesStartAt1: true,
@@ -38,11 +46,13 @@ class DapDriver {
       pathFormat: 'path',
       ...client,
     };
-    this.adapter = start(process.execPath, [cli, '--dap', ...LOGGING, ...args], {
-      raw: true,
-      cwd,
-      env: { ...process.env, ...env },
-    });
+    this.adapter = port
+      ? connectedTo(port)
+      : start(process.execPath, [cli, '--dap', ...LOGGING, ...args], {
+          raw: true,
+          cwd,
+          env: { ...process.env, ...env },
+        });
     this.rules = new DapRules(client.clientID === 'vscode');
     const outgoing = new PassThrough();
     onFrames(outgoing, (message) => this.rules.sent(message));
