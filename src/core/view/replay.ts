@@ -19,10 +19,10 @@ export interface ReplayParts {
   /** Where the thread really is. Without it the program has ended. */
   present: Present | undefined;
   /** Is told of each new scene. Without one, the visit has reached the present. */
-  show(scene: PastScene | undefined): void;
+  show: (scene: PastScene | undefined) => void;
   /** For `continue` at the end of the recording of a program that has ended. */
   finish(): Promise<void>;
-  warn(text: string): void;
+  warn: (text: string) => void;
 }
 
 export class Replay {

@@ -58,7 +58,7 @@ export function createCapture(known?: (object: object) => string | undefined): C
   const [DEPTH, MOST_KEYS, MOST_ELEMENTS, ITEMS_OF_A_VALUE, CHARACTERS, HUGE] = [4, 50, 100, 200, 1000, 1000];
   const method = (holder: object, key: string): ((self: unknown) => unknown) => {
     const { value, get } = descriptorOf(holder, key) as { value?: () => unknown; get?: () => unknown };
-    return (self) => apply((get ?? value) as () => unknown, self, []) as unknown;
+    return (self) => apply((get ?? value) as () => unknown, self, []);
   };
   const [sourceOf, timeOf, patternOf] = [
     method(Function.prototype, 'toString'),

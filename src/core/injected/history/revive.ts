@@ -10,7 +10,7 @@ export function createPastEvaluator(makeCapture: typeof createCapture): PastEval
   const capture = makeCapture((object) =>
     origins.has(object) ? JSON.stringify(origins.get(object)) : undefined,
   );
-  const compiled = new Map<string, (scope: object, self: unknown) => unknown>();
+  const compiled = new Map<string, (scope: object) => unknown>();
   const BUILT_INS = `undefined NaN Infinity Object Array Map Set String Number Boolean BigInt RegExp Math JSON
     isNaN isFinite parseInt parseFloat encodeURIComponent decodeURIComponent`.split(/\s+/);
   Reflect.deleteProperty(Math, 'random');
@@ -122,21 +122,17 @@ export function createPastEvaluator(makeCapture: typeof createCapture): PastEval
       },
     );
     try {
-      // eslint-disable-next-line @typescript-eslint/no-implied-eval -- to evaluate the user's expression is the job
-      const run =
-        compiled.get(code) ??
-        (new Function('scope', `with (scope) return function () { 'use strict'; return (${code}\n); }`) as (
-          scope: object,
-        ) => unknown);
+      const source = `(function (scope) { with (scope) return function () { 'use strict'; return (${code}\n); } })`;
+      const run = compiled.get(code) ?? ((0, eval)(source) as (scope: object) => unknown);
       if (compiled.size > 100) compiled.clear();
       compiled.set(code, run);
       const self =
         /\bthis\b/.test(code) && recorded.this
           ? valueOf('this')
           : new Proxy({}, { ...READ_ONLY, get: () => unknown('this') });
-      const result = (run(scope, undefined) as () => unknown).call(self);
+      const result = (run(scope) as () => unknown).call(self);
       const json = result === self && !recorded.this ? unknown('this') : capture(result);
-      return refusal === undefined ? json : `!${refusal}`;
+      return refusal === undefined ? json : `!${String(refusal)}`;
     } catch (error) {
       return `!${refusal ?? String(error)}`;
     }
