@@ -1,5 +1,7 @@
-// Usage: [JS_DEBUG=path/to/vsDebugServer.cjs] [RUNS=5] npm run bench -- [compare] [overhead] [terminal] [scale] [endure] [flood] [--only=TEXT]
+// Usage: [JS_DEBUG=path/to/vsDebugServer.cjs] [RUNS=5] npm run bench -- [compare] [overhead] [terminal] [bun] [scale] [endure] [flood] [--only=TEXT]
+const fs = require('node:fs');
 const os = require('node:os');
+const { BUN } = require('../test/runtimes/bun');
 const { Session } = require('./client');
 const { endurance, flood } = require('./endurance');
 const { nodeFloor } = require('./floors');
@@ -9,6 +11,7 @@ const { terminal } = require('./terminal');
 const programs = require('./programs');
 
 const { JS_DEBUG, RUNS = 5 } = process.env;
+const BUN_GOAL = 2;
 const withoutAsyncStacks = (program) => ({
   ...program,
   config: { ...program.config, showAsyncStacks: false },
@@ -119,6 +122,30 @@ async function compare(rows) {
   }
 }
 
+/** js-debug cannot debug Bun, so here the peer is our own adapter on Node. */
+async function compareBun() {
+  if (!fs.existsSync(BUN))
+    return console.log('\nFor the row of Bun, run: npm ci --prefix test/runtimes --ignore-scripts');
+  const onNode = programs.loop();
+  const onBun = {
+    ...onNode,
+    config: { ...onNode.config, runtimeExecutable: BUN, env: { DO_NOT_TRACK: '1' } },
+  };
+  const [ofBun, ofNode] = [[], []];
+  while (ofBun.length < RUNS) {
+    ofBun.push(await sample('step', onBun));
+    ofNode.push(await sample('step', onNode));
+  }
+  const ratio = medianOf(ofBun) / medianOf(ofNode);
+  const cells = [
+    shown(medianOf(ofBun)),
+    shown(medianOf(ofNode)),
+    `${ratio.toFixed(2)}${ratio > BUN_GOAL ? ' (missed)' : ''}`,
+  ];
+  console.log('\n| Work | Bun | Node | Ratio | Goal |\n|---|---|---|---|---|');
+  console.log(`| Step, then stack, scopes and locals | ${cells.join(' | ')} | ${BUN_GOAL} |`);
+}
+
 async function scale(rows) {
   console.log(
     "\n| Work | Time | At ten times the size | Adapter's memory | At ten times the size |\n|---|---|---|---|---|",
@@ -147,6 +174,7 @@ async function main(args) {
   if (parts.length === 0 || parts.includes('compare')) await compare(chosen(ROWS));
   if (parts.length === 0 || parts.includes('overhead')) await overhead(chosen(OVERHEAD_ROWS), RUNS, JS_DEBUG);
   if ((parts.length === 0 && !only) || parts.includes('terminal')) await terminal(RUNS);
+  if ((parts.length === 0 && !only) || parts.includes('bun')) await compareBun();
   if (parts.includes('scale')) await scale(chosen(SCALING));
   if (parts.includes('endure')) await endurance();
   if (parts.includes('flood')) await flood();

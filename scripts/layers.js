@@ -48,7 +48,10 @@ const PARTS = {
   'adapters/runtimes/cdp': OF_RUNTIMES,
   'adapters/runtimes/process': OF_RUNTIMES,
   'adapters/runtimes/node/in-program': ['src/core/injected', 'adapters/shared'],
-  'adapters/runtimes/node': OF_V8_RUNTIMES,
+  'adapters/runtimes/bun/in-program': ['src/core/injected'],
+  // Bun's console writes the packets of Node's.
+  'adapters/runtimes/bun': [...OF_V8_RUNTIMES, 'adapters/runtimes/node/in-program/output/packets'],
+  'adapters/runtimes/node': [...OF_V8_RUNTIMES, 'adapters/runtimes/bun'],
   'adapters/runtimes/chrome': OF_V8_RUNTIMES,
   'adapters/editors/vscode': ['src/config'],
 };
@@ -62,7 +65,12 @@ const PROTOCOLS = {
 };
 
 /** Code that runs inside the debugged program cannot bring a package along. */
-const IN_PROGRAM = ['src/core/injected', 'adapters/shared', 'adapters/runtimes/node/in-program'];
+const IN_PROGRAM = [
+  'src/core/injected',
+  'adapters/shared',
+  'adapters/runtimes/node/in-program',
+  'adapters/runtimes/bun/in-program',
+];
 
 const isIn = (file, part) => file === part || file.startsWith(`${part}/`);
 const nameOf = (file) => path.relative(ROOT, file).replaceAll(path.sep, '/').replace(/\.ts$/, '');

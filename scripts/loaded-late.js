@@ -11,4 +11,5 @@ module.exports = [
   'sucrase',
   'wasmparser/dist/cjs/WasmDis',
   'wasmparser/dist/cjs/WasmParser',
+  'ws',
 ];

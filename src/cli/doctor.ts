@@ -1,6 +1,8 @@
 import { execFileSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
+import { findExecutable } from '../../adapters/runtimes/process/find-executable';
+import { listenForBun } from '../../adapters/shared/bun-socket';
 import type { NodeLaunch } from '../config/configuration';
 import { fromProjectEntry } from '../config/launch';
 import { findProjectFile, PROJECT_FILE, projectEntries, requestFor } from '../config/project-file';
@@ -48,6 +50,9 @@ export async function doctor(surroundings: Surroundings): Promise<number> {
         : new Remark(messageOf(error));
     }
   });
+  const usesBun = entries.some(({ command, program }) => /^bunx?\b/.test(String(command ?? program)));
+  const bun = findExecutable('bun', directory);
+  if (usesBun || bun) await check('Bun', () => checkBun(bun, usesBun));
   for (const entry of entries)
     await check(`configuration "${entry.name ?? ''}"`, () => checkEntry(entry, entries, surroundings));
   return problems > 0 ? 1 : 0;
@@ -58,6 +63,19 @@ function checkNode(executable: string): string {
   const [major = 0, minor = 0] = version.slice(1).split('.').map(Number);
   if (major < 20 || (major === 20 && minor < 16))
     throw new Error(`${executable} is ${version}. Install Node 20.16 or later.`);
+  return version;
+}
+
+async function checkBun(executable: string | undefined, isUsed: boolean): Promise<string> {
+  const Problem = isUsed ? Error : Remark;
+  if (!executable) throw new Problem('it is not on PATH.');
+  const version = execFileSync(executable, ['--version'], { encoding: 'utf8' }).trim();
+  const socket = await listenForBun((connection) => connection.destroy());
+  socket?.server.close();
+  if (!socket)
+    throw new Problem(
+      `${version} can only be attached to. A launch needs Linux or macOS, and a short home folder that can be written to.`,
+    );
   return version;
 }
 

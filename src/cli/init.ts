@@ -7,6 +7,7 @@ import { hasCode, isFile, messageOf, readIfThere } from '../core/adapter-kit';
 
 interface Manifest {
   main?: unknown;
+  module?: unknown;
   bin?: unknown;
   scripts?: Record<string, string | undefined>;
   dependencies?: object;
@@ -22,7 +23,7 @@ const TEST_RUNNERS = {
   // Without an extension, Node finds both the older `mocha` and the newer `mocha.js`.
   mocha: 'node_modules/mocha/bin/mocha --timeout 0',
 };
-const LOCK_FILES = { 'pnpm-lock.yaml': 'pnpm', 'yarn.lock': 'yarn' };
+const LOCK_FILES = { 'bun.lock': 'bun', 'bun.lockb': 'bun', 'pnpm-lock.yaml': 'pnpm', 'yarn.lock': 'yarn' };
 const DEV_SERVERS = { '@sveltejs/kit': 5173, vite: 5173, 'webpack-dev-server': 8080, next: 3000 };
 
 /** Writes a project file for `directory`, and returns what to tell the user. */
@@ -49,6 +50,10 @@ export async function init(directory: string): Promise<string> {
 
 function nodeEntry(name: string, args: string): Entry {
   return { name, type: 'node', program: 'node', args, 'inspect-brk': true };
+}
+
+function bunEntry(name: string, args: string): Entry {
+  return { name, type: 'node', command: `bun ${args}`, 'inspect-brk': true };
 }
 
 function shellQuoted(path: string): string {
@@ -104,10 +109,12 @@ class Project {
   async program(hasPage: boolean): Promise<Entry | undefined> {
     const { main, bin, scripts } = this.manifest;
     const scripted = [scripts?.start, scripts?.dev].map(
-      (script) => /\b(?:node|nodemon|tsx|ts-node)\b.*?\s(\S+\.[cm]?[jt]s)\b/.exec(script ?? '')?.[1],
+      (script) => /\b(?:node|nodemon|tsx|ts-node|bun)\b.*?\s(\S+\.[cm]?[jt]sx?)\b/.exec(script ?? '')?.[1],
     );
     const declared = [
       ...scripted,
+      // `bun init` names the entry file here.
+      this.runsOnBun() && this.manifest.module,
       main,
       ...(typeof bin === 'object' && bin ? (Object.values(bin) as unknown[]) : [bin]),
     ].filter((file) => typeof file === 'string');
@@ -120,6 +127,7 @@ class Project {
         );
     const existing = [...declared, ...usual].find((file) => this.has(file));
     if (existing === undefined) return undefined;
+    if (this.runsOnBun()) return bunEntry('app', shellQuoted(existing));
     if (!/\.[cm]?ts$/.test(existing)) return nodeEntry('app', shellQuoted(existing));
     if (this.uses('tsx')) return nodeEntry('app', `--import tsx ${shellQuoted(existing)}`);
     if (this.uses('ts-node')) return nodeEntry('app', `--require ts-node/register ${shellQuoted(existing)}`);
@@ -130,6 +138,8 @@ class Project {
   tests(): Entry | undefined {
     const runner = Object.entries(TEST_RUNNERS).find(([name]) => this.uses(name))?.[1];
     if (runner) return nodeEntry('tests', runner);
+    if (this.runsOnBun() || /\bbun test\b/.test(this.manifest.scripts?.test ?? ''))
+      return bunEntry('tests', 'test --timeout 0');
     return /\bnode\b.*--test\b/.test(this.manifest.scripts?.test ?? '')
       ? nodeEntry('tests', '--test')
       : undefined;
@@ -144,6 +154,19 @@ class Project {
     if (outDir === undefined) return source;
     const built = join(outDir, relative(rootDir, file)).replace(/ts$/, 'js');
     return relative(this.directory, built).replaceAll(sep, '/');
+  }
+
+  /** A lock file alone does not tell, since many projects for Node only install with Bun. */
+  private runsOnBun(): boolean {
+    const { start = '', dev = '' } = this.manifest.scripts ?? {};
+    const runsFile = (runtimes: string): boolean =>
+      new RegExp(`\\b(${runtimes})\\s[^&|;]*\\.[cm]?[jt]sx?\\b`).test(`${start};${dev}`);
+    if (runsFile('node|nodemon|tsx|ts-node')) return false;
+    return (
+      runsFile('bun') ||
+      ['@types/bun', 'bun-types'].some((name) => this.uses(name)) ||
+      this.has('bunfig.toml')
+    );
   }
 
   private uses(name: string): boolean {

@@ -42,7 +42,7 @@ async function configurationOf(args: Arguments): Promise<Configuration> {
 }
 
 function endpointKeys(endpoint: string): object {
-  if (/^wss?:\/\//.test(endpoint)) return { websocketAddress: endpoint };
+  if (/^(wss?:\/\/|https:\/\/debug\.bun\.sh\/#)/.test(endpoint)) return { websocketAddress: endpoint };
   const [, address, port] = /^(?:\[?(.*?)\]?:)?(\d+)$/.exec(endpoint) ?? [];
   if (port === undefined || Number(port) > 65535)
     throw new UsageError(`--attach needs HOST:PORT, not "${endpoint}"`);

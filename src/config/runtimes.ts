@@ -119,7 +119,8 @@ export function nodeAttach(keys: Keys, { cwd }: Paths): NodeAttach | NodeListen 
     kind: 'node-attach',
     ...endpointOf(keys, 9229),
     processId,
-    websocketAddress,
+    // Bun also prints its address as a link to its own inspector.
+    websocketAddress: websocketAddress?.replace(/^https:\/\/debug\.bun\.sh\/#/, 'ws://'),
     reconnectFor: retries && Math.max(retries.delay, 1) * retries.maxAttempts,
     stopAtStart: !keys.continueOnAttach,
     childProcesses,

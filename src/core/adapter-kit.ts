@@ -1,5 +1,5 @@
 // What runtime adapters and the configuration may use of the core: its interfaces, and helpers without state.
-export { plainCalls } from './injected/call-sites';
+export { awaitingCalls, plainCalls, type PlainCall } from './injected/call-sites';
 export { AGENT_KEY, OWN_SCHEME } from './runtime/agent';
 export type * from './runtime/runtime';
 export type * from './runtime/session';
@@ -16,3 +16,8 @@ export { callSource, escapeRegExp, firstLine, literal, shorten } from './support
 export type { Trace } from './support/trace';
 export { LOOPBACK_ADDRESSES } from './support/loopback';
 export { nearest } from './support/nearest';
+export { covers, Outline, type Call, type Routine, type Statement } from './compiled/alignment/outline';
+export { propertyNames } from './injected/object-access';
+export { fromCdp, ScriptText, toCdp } from './sources/position';
+export { hasNode, isFunction, parseIfValid, type AnyNode } from './support/syntax';
+export { scopesOf } from './compiled/names/scopes';

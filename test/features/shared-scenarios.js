@@ -72,7 +72,7 @@ function sharedScenarios(run) {
     assertAt(await driver.step('over'), at('push'));
     const out = await driver.step('out');
     assert.deepEqual([out.reason, out.name], ['step', 'fill']);
-    assertTexts(await variablesOf(driver), { 'Return value': '1' });
+    assertTexts(await variablesOf(driver), { 'Return value': driver.hidesReturnValues ? undefined : '1' });
     await driver.resume();
     await driver.logged(/items: 3/);
   });

@@ -11,15 +11,16 @@ const KINDS = ['stepIn', 'stepIn', 'next', 'next', 'next', 'next', 'stepOut'];
 /** Only so that a debugger which has lost the program fails, and does not hang. */
 const SILENCE_MS = Number(process.env.SILENCE_MS ?? 60_000);
 
-async function inSession({ dir, args, jsDebug }, env, use) {
+async function inSession({ dir, args, jsDebug, executable }, env, use) {
   const session = new Session(jsDebug);
   const pidFile = path.join(dir, 'pid');
   const config = {
     type: 'pwa-node',
     cwd: dir,
+    runtimeExecutable: executable,
     // js-debug drops what it has yet to pass on when the program ends.
     runtimeArgs: jsDebug ? ['--require', require.resolve('./stay'), ...args] : args,
-    env: { ...env, PID_FILE: pidFile },
+    env: { ...env, DO_NOT_TRACK: '1', PID_FILE: pidFile },
     skipFiles: ['<node_internals>/**'],
     outFiles: [`${path.dirname(args.at(-1))}/**/*.js`],
   };

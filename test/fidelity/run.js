@@ -7,11 +7,12 @@ require('../support/no-certificates');
 const { writeCorpus } = require('./corpus');
 const { linesAndNames, planWalks, steps, walk } = require('./measures');
 const { strip } = require('./stripped');
-const { TOOLCHAINS } = require('./toolchains');
+const { EXECUTABLES, TOOLCHAINS } = require('./toolchains');
 const { findTruth } = require('./truth');
 
 const GOALS = { lines: 99.8, names: 99.5, steps: 95 };
 const GOALS_MINIFIED = { lines: 94, names: 96, steps: 75 };
+const GOALS_BUN = { lines: 99, names: 99, steps: 95 };
 const QUICK = ['tsc', 'tsx', 'Babel ES5', 'minified'];
 
 const { values: options } = parseArgs({
@@ -40,8 +41,10 @@ async function main(dir) {
   const expected = walks.length > 0 ? await walk(stripped, walks, strippedFile) : [];
   console.log(`${jsDebug ? 'js-debug' : 'Indium'}, on ${files.length} files`);
   for (const name of names) {
+    // js-debug cannot debug Bun.
+    if (jsDebug && EXECUTABLES[name]) continue;
     const args = await TOOLCHAINS[name](dir, files, path.join(dir, name.replace(' ', '-')));
-    const build = { dir, args, jsDebug };
+    const build = { dir, args, jsDebug, executable: EXECUTABLES[name] };
     for (let round = 0; round < Number(options.repeat); round++) {
       // One measure that fails is not to cost the figures of the others.
       const fail = (error) => {
@@ -51,7 +54,7 @@ async function main(dir) {
       const scores = { ...(await linesAndNames(build, truth).catch(fail)) };
       const stepped = walks.length > 0 && (await steps(build, walks, expected).catch(fail));
       if (stepped) scores.steps = stepped;
-      report(name, scores, jsDebug ? {} : name === 'minified' ? GOALS_MINIFIED : GOALS);
+      report(name, scores, jsDebug ? {} : ({ minified: GOALS_MINIFIED, Bun: GOALS_BUN }[name] ?? GOALS));
     }
   }
 }

@@ -102,6 +102,10 @@ const TOOLCHAINS = {
   'tsc ES5': tsc('es5'),
   'Babel ES5': presetEnv,
   minified: esbuild({ minify: true }),
+  Bun: (dir) => [path.join(dir, 'src/main.ts')],
 };
 
-module.exports = { babel, TOOLCHAINS, TYPESCRIPT };
+/** What runs a build, where that is not Node. */
+const EXECUTABLES = { Bun: path.join(__dirname, 'node_modules/@oven/bun-linux-x64/bin/bun') };
+
+module.exports = { babel, EXECUTABLES, TOOLCHAINS, TYPESCRIPT };

@@ -16,7 +16,6 @@ const {
 
 const installed = (file) => path.join(__dirname, 'node_modules', file);
 const DENO = installed('@deno/linux-x64-glibc/deno');
-const BUN = installed('@oven/bun-linux-x64/bin/bun');
 
 /** No telemetry, no update check, and nothing written outside the project. */
 const quiet = (app) => ({
@@ -181,18 +180,6 @@ throughBothHeads('workerd under wrangler dev', (Driver) => {
   });
 });
 
-throughBothHeads('Bun', (Driver) => {
-  it('is refused, and runs on', async () => {
-    const [app, port] = [project({ 'main.js': 'setInterval(() => {}, 1000);' }), await freePort()];
-    await start(BUN, [`--inspect=127.0.0.1:${port}`, 'main.js'], {
-      cwd: app.dir,
-      env: { ...process.env, ...quiet(app) },
-    }).printed(/ws:/);
-    await assert.rejects(new Driver().attach(app, port), /Bun cannot be debugged/);
-    await assert.rejects(new Driver().command(app, { command: `${BUN} main.js` }), /Bun cannot be debugged/);
-  });
-});
-
 describe('A program is the same under the debugger, and the user is told once, if its child is', () => {
   for (const [name, command, notice] of [
     [
@@ -207,7 +194,6 @@ describe('A program is the same under the debugger, and the user is told once, i
       ['/bin/sh', '-c', `${DENO} run -A $0`],
       /^child\.js \[\d+\] is not debugged: Deno/,
     ],
-    ['Bun', [BUN], /^bun child\.js is not debugged: Bun/],
   ])
     it(name, () => {
       const app = project({

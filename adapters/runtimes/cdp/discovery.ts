@@ -7,8 +7,8 @@ import { download } from './http';
 const RETRY_MS = 50;
 const LONGEST_ATTEMPT_MS = 10_000;
 
-export const BUN_REFUSAL =
-  "Bun cannot be debugged: it does not speak Chrome's DevTools protocol. Run the program with Node or Deno.";
+const BUN_REFUSAL =
+  'Bun does not tell the address of its inspector. Set "websocketAddress" to the URL that it has printed.';
 
 const RUNTIMES = {
   node: {

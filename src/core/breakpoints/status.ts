@@ -110,7 +110,8 @@ function whyNotPlaced({ source, line0 }: LineSpec, placements: Placement[]): str
 function whyDifferent({ name, key }: Source, line0: number, { script, mismatch }: Placement): string {
   if (script.source.key === key && script.isInline && mismatch === 'different')
     return `No script of the page so far has line ${line0 + 1} of ${name}: the server has changed that line, or its script is still to come.`;
-  if (script.source.key === key)
+  // A file that is compiled as it loads has no build to make anew.
+  if (script.source.key === key || (script.namesake?.source.key === key && mismatch === 'edited'))
     return mismatch === 'edited'
       ? `The running code is older than its source: ${name} has changed since it was loaded. Restart or reload.`
       : `The running text differs from the file: line ${line0 + 1} of ${name} was not found in ${script.url}. Check that this file is the one that is served or loaded.`;

@@ -71,7 +71,8 @@ export class Evaluator {
     const realm = this.realmOf(frame, purpose);
     const present = async ({ result, exceptionDetails }: Outcome): Promise<Evaluation> => {
       const path = result.objectId && (await pathOf(realm, input, result, purpose));
-      const value = await inspect(realm, result, path, BUDGETS[purpose]);
+      const isPassive = purpose === 'hover' && realm.scripts.traits.cannotCheckSideEffects;
+      const value = await inspect(realm, result, path, isPassive ? LINE : BUDGETS[purpose]);
       if (!exceptionDetails) return { value, threw: false };
       const generate = async (name: string): Promise<string> =>
         withReplNames(realm, await generatedCode(realm, name), this.thread.repl, this.lastResult);
@@ -116,6 +117,7 @@ async function hover(
   const placed = frame && place && (await hoverCode(input, place, [frame, ...(stop?.frames ?? [])]));
   const code = placed?.code ?? (await inFrame(realm, await typedCode(realm, input)));
   const harmless = await evaluateGeneratedQuickly(placed?.realm ?? realm, input, code, true);
+  if (realm.scripts.traits.cannotCheckSideEffects) return harmless;
   if (harmless.result.className !== 'EvalError' || !(await isPlainChain(input))) return harmless;
   // Only a getter or a proxy can have had the effect, and the user has pointed at its value.
   if (realm.pause) realm.pause.writes++;

@@ -63,6 +63,12 @@ export interface Traits {
   ownConsole?: RegExp;
   /** It still prints after its main context has ended, so that context's scripts must be kept. */
   outlivesMainContext?: boolean;
+  /** Each pause lists the async functions that await it. Top-level code that awaits is missing from that list. */
+  listsAwaiters?: boolean;
+  /** A frame that is about to return has a `returnValue`, but not the real one. */
+  hidesReturnValues?: boolean;
+  /** With `throwOnSideEffect` it refuses all of the program's code, so a hover must not go on to run any. */
+  cannotCheckSideEffects?: boolean;
   /** It has a browser's logs of network requests and of messages. */
   browserLogs?: boolean;
   /** It has a DOM: that of a tab, or of a frame inside another target's page. */

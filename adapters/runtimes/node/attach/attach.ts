@@ -10,7 +10,7 @@ import {
 import { discover } from '../../cdp/discovery';
 import { ProcessTree } from '../../process/process-tree';
 import { evaluateJson } from '../evaluate';
-import { JoinServer, PRELOAD, type JoinServerOptions } from '../transport/join-server';
+import { JoinServer, PRELOAD, type Debuggee, type JoinServerOptions } from '../transport/join-server';
 import { NodeProcess } from '../node-process';
 import type { Link } from '../transport/link';
 import { connectToPort } from '../transport/port-link';
@@ -35,7 +35,7 @@ export class AttachedNode implements Runtime {
   private readonly joinServer: JoinServer;
   private readonly stopped = new AbortController();
   private joinEnvironment: JoinEnvironment | undefined;
-  private main: NodeProcess | undefined;
+  private main: Debuggee | undefined;
   /** The processes whose environment we have changed, so that their children join. */
   private readonly parents = new Set<Link>();
   private hasOpenedPort = false;
@@ -97,7 +97,11 @@ export class AttachedNode implements Runtime {
         : undefined;
     const url =
       websocketAddress ?? (await discover({ host, port, timeout }, 'node', this.stopped.signal, advice));
-    const main = new NodeProcess(await connectToPort(url, this.options), { ...this.options, stopAtStart });
+    const link = await connectToPort(url, this.options);
+    const main =
+      link.foreign === 'Bun'
+        ? await this.takeOverBun(link, url)
+        : new NodeProcess(link, { ...this.options, stopAtStart });
     const isOther = processId !== undefined && !this.main && main.link.pid !== processId;
     // Should we be killed, or have been stopped meanwhile, the process closes the port by itself.
     if (this.isOpenedByUs(main.link) && (main.link.isLocal || this.isStopped()))
@@ -110,13 +114,20 @@ export class AttachedNode implements Runtime {
     this.main = main;
     await orFail(
       this.attach.timeout,
-      Promise.all([main.debug(), this.followChildren(main.link)]),
+      Promise.all([main.debug(), this.followChildren(link)]),
       `The Node process at ${url} stopped answering.`,
     );
     void main.session.closed.then(() => this.host.background(this.onGone()));
   }
 
-  private isOpenedByUs({ pid }: Link): boolean {
+  /** The first connection has only told what it is. Bun's own protocol needs another. */
+  private async takeOverBun(first: Link, url: string): Promise<Debuggee> {
+    const { attachToBun } = await import('../../bun/join');
+    await first.hangUp();
+    return attachToBun(url, this.options);
+  }
+
+  private isOpenedByUs({ pid }: Debuggee['link']): boolean {
     return this.hasOpenedPort && pid === this.attach.processId;
   }
 

@@ -11,7 +11,8 @@ import {
   type RuntimeHost,
   type Trace,
 } from '../../../../src/core/adapter-kit';
-import { BUN_REFUSAL, discover } from '../../cdp/discovery';
+import { PrintedBrackets } from '../../bun/printed-brackets';
+import { discover } from '../../cdp/discovery';
 import { commandLine, exitCodeOf, type CommandLine } from '../../process/command-line';
 import { ProcessTree } from '../../process/process-tree';
 import { commandFor, commandLineOf, environmentOf, obstacleTo, runnerNode, type Command } from './command';
@@ -37,6 +38,7 @@ export class LaunchedNode implements Runtime {
   private readonly tree: ProcessTree;
   private readonly joinServer: JoinServer;
   private readonly output: ProgramOutput;
+  private readonly brackets = new PrintedBrackets((...written) => this.host.write(...written));
   private readonly inTerminal: boolean;
   private command: Command | undefined;
   private starting: Promise<void> | undefined;
@@ -129,12 +131,9 @@ export class LaunchedNode implements Runtime {
       this.port = this.inTerminal || isQuiet ? await freePort() : undefined;
       return { ...command, debugging: { flag: `--inspect-wait=127.0.0.1:${this.port ?? 0}` } };
     }
-    // `bun run dev` may well start Node.
-    if (runtime === 'bun' && words.slice(1).some((word) => /\.[cm]?[jt]sx?$/.test(word)))
-      throw new Error(BUN_REFUSAL);
-    const options = await this.joinServer.open(this.launch.childProcesses);
+    const options = await this.joinServer.open(this.launch.childProcesses, line !== '');
     const debugged = { ...command, debugging: { preload: PRELOAD, options } };
-    const obstacle = runtime ?? obstacleTo(debugged);
+    const obstacle = runtime && !options.session.bunSocket ? runtime : obstacleTo(debugged);
     if (obstacle)
       this.joinServer.explain(
         `${nameOf(program ?? words[0] ?? '')} is not debugged: ${OBSTACLES[obstacle]}.`,
@@ -179,15 +178,14 @@ export class LaunchedNode implements Runtime {
     if (kill) await atMost(LAST_OUTPUT_MS, drained);
     else this.tree.abandonStreams(this.output.readers);
     this.output.flush();
+    this.brackets.flush();
     await this.tree.dispose();
   }
 
   private async closeDenoPorts(): Promise<void> {
-    const links = this.joinServer.programs
-      .map(({ link }) => link)
-      .filter(({ foreign }) => foreign === 'Deno');
+    const denos = this.joinServer.programs.filter(({ link }) => link.foreign === 'Deno');
     // The connection may end with the port, before the answer.
-    await Promise.allSettled(links.map(({ session }) => evaluateJson(session, closeDenoInspector)));
+    await Promise.allSettled(denos.map(({ session }) => evaluateJson(session, closeDenoInspector)));
   }
 
   private async start(): Promise<void> {
@@ -292,7 +290,7 @@ export class LaunchedNode implements Runtime {
   }
 
   private show(...[stream, text, call]: Parameters<RuntimeHost['write']>): void {
-    this.host.write(stream, text, call);
+    this.brackets.write(stream, text, call);
     if (stream === 'stderr' && !this.launch.noDebug)
       for (const [, url = ''] of text.matchAll(INSPECTOR_BANNER)) this.onInspector(url);
   }

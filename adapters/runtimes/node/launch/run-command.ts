@@ -1,6 +1,9 @@
-// `indium run`: a command in the user's own terminal, whose Node processes join the editor that is listening.
+// `indium run`: a command in the user's own terminal, whose Node and Bun processes join the editor that is listening.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { connect, type Socket } from 'node:net';
+import { pipeline } from 'node:stream/promises';
+import { bunAddress, listenForBun } from '../../../shared/bun-socket';
 import { messageOf } from '../../../../src/core/adapter-kit';
 import { commandLine, exitCodeOf, shellCommand } from '../../process/command-line';
 import { withChanges } from '../../process/environment';
@@ -15,8 +18,20 @@ import { openRegistry } from '../attach/registry';
 /** As a shell has it. */
 const NOT_FOUND = 127;
 
-function environmentFor([file = '', ...args]: string[]): NodeJS.ProcessEnv {
-  const search = { registry: openRegistry(), cwd: process.cwd() };
+/** Bun cannot look for an editor, and would wait for ever for one that has gone. So it connects to us, and we look. */
+async function passOnBun(socket: Socket): Promise<void> {
+  const { dismissBun } = await import('../../bun/join');
+  const path = sessionFor(openRegistry(), process.cwd())?.bunSocket;
+  if (!path || !bunAddress(path)) return dismissBun(socket, () => undefined);
+  const editor = connect(path).unref();
+  const [outcome] = await Promise.allSettled([once(editor, 'connect')]);
+  if (outcome.status === 'rejected') return dismissBun(socket, () => undefined);
+  // Either side may hang up at any moment, which is how the other learns that it is over.
+  await Promise.allSettled([pipeline(socket, editor), pipeline(editor, socket)]);
+}
+
+function environmentFor([file = '', ...args]: string[], bunSocket: string | undefined): NodeJS.ProcessEnv {
+  const search = { registry: openRegistry(), cwd: process.cwd(), bunSocket };
   // That variable is set by an editor to run us.
   const base = withChanges(process.env, { ELECTRON_RUN_AS_NODE: null });
   const { env, obstacle } = withDebugger({ file, args, cwd: search.cwd }, base, PRELOAD, {
@@ -32,9 +47,9 @@ function environmentFor([file = '', ...args]: string[]): NodeJS.ProcessEnv {
 }
 
 /** The command is to run in any case. */
-function environmentIfDebuggable(words: string[]): NodeJS.ProcessEnv {
+function environmentIfDebuggable(words: string[], bunSocket: string | undefined): NodeJS.ProcessEnv {
   try {
-    return environmentFor(words);
+    return environmentFor(words, bunSocket);
   } catch (error) {
     console.error(`indium: the command is not debugged, as no editor can be looked for: ${messageOf(error)}`);
     return process.env;
@@ -49,12 +64,17 @@ export async function runCommand(words: string[]): Promise<number> {
     console.error(`indium: ${name}: command not found`);
     return NOT_FOUND;
   }
-  const env = environmentIfDebuggable(words);
+  const bun = await listenForBun(
+    (socket) =>
+      void passOnBun(socket.unref()).catch((error: unknown) => console.error(`indium: ${messageOf(error)}`)),
+  );
+  const env = environmentIfDebuggable(words, bun?.path);
   const line = executable ? commandLine(executable, args) : shellCommand('', env);
   const stopForwarding = await forwardSignals((signal) => child.kill(signal));
   const child = spawn(line.file, line.args, { ...line, env, stdio: 'inherit' });
   const [code, signal] = (await once(child, 'exit')) as [number | null, NodeJS.Signals | null];
   await stopForwarding();
+  bun?.server.close();
   if (signal && process.platform !== 'win32') process.kill(process.pid, signal);
   return exitCodeOf(code, signal);
 }

@@ -1,10 +1,12 @@
-import type { Server } from 'node:net';
+import type { Server, Socket } from 'node:net';
 import { basename, join } from 'node:path';
 import { hasCode, TargetGone, type Trace } from '../../../../src/core/adapter-kit';
 import type { Link } from './link';
 import { NodeProcess, type ProcessOptions } from '../node-process';
 import { followNotes } from './notes';
 import { connectToPort } from './port-link';
+import type { BunProcess } from '../../bun/bun-process';
+import { listenForBun } from '../../../shared/bun-socket';
 import { currentUser } from '../../../shared/private-folder';
 import type { PreloadOptions, SessionAddress } from '../in-program/preload/contract';
 import { optionsOf } from '../in-program/preload/environment';
@@ -25,12 +27,21 @@ export interface JoinListener {
   left?(pid: number | undefined): void;
 }
 
-/** The Node processes that join a run through the preload, each debugged before it runs. */
+/** What a run needs of a process of Node's or of Bun's. */
+export interface Debuggee extends Pick<
+  NodeProcess | BunProcess,
+  'session' | 'debug' | 'release' | 'askToEnd' | 'kill'
+> {
+  link: Pick<Link, 'pid' | 'isLocal' | 'isLauncher' | 'foreign' | 'hangUp'>;
+}
+
+/** The processes that join a run, each debugged before it runs. Node's come through the preload. */
 export class JoinServer {
-  readonly processes = new Set<NodeProcess>();
+  readonly processes = new Set<Debuggee>();
   /** Whether a program has joined, or the user has been told why one has not. */
   hasAnswered = false;
   private server: Server | undefined;
+  private bunServer: Server | undefined;
   private stopNotes: (() => void) | undefined;
   private closed = false;
 
@@ -44,18 +55,32 @@ export class JoinServer {
   }
 
   /** The processes that are not launchers. */
-  get programs(): NodeProcess[] {
+  get programs(): Debuggee[] {
     return [...this.processes].filter(({ link }) => !link.isLauncher);
   }
 
-  /** Returns what the preload of a process must be told, for it to join. */
-  async open(childProcesses: boolean): Promise<PreloadOptions & { session: SessionAddress }> {
+  /**
+   * Returns what the preload of a process must be told, for it to join. Without `withBun`, Bun is left alone. That is
+   * for a shell that outlives us, in which Bun would wait for ever.
+   */
+  async open(childProcesses: boolean, withBun = true): Promise<PreloadOptions & { session: SessionAddress }> {
     const { folder, trace, host, output } = this.options;
     const { server, path } = await listenIn(folder, 'relay', (socket) =>
       acceptRelay(socket, { trace, host }, (link) => host.background(this.admit(link))),
     );
     this.server = server;
-    const session = { folder, socket: path, childProcesses, adapterPid: process.pid, user: currentUser() };
+    const bun = withBun
+      ? await listenForBun((socket) => host.background(this.admitBun(socket, childProcesses)))
+      : undefined;
+    this.bunServer = bun?.server;
+    const session = {
+      folder,
+      socket: path,
+      childProcesses,
+      adapterPid: process.pid,
+      user: currentUser(),
+      bunSocket: bun?.path,
+    };
     this.stopNotes = followNotes(session, (text) => this.explain(text));
     return { session, streams: output ? [0, 1, 2] : [] };
   }
@@ -93,17 +118,29 @@ export class JoinServer {
     this.closed = true;
     this.stopNotes?.();
     this.server?.close();
+    this.bunServer?.close();
     await Promise.all([...this.processes].map(({ link }) => link.hangUp()));
   }
 
   /** Debugs a process, and lets it run once it has its breakpoints. */
-  async admit(link: Link): Promise<void> {
+  admit(link: Link): Promise<void> {
+    return this.debug(new NodeProcess(link, this.options));
+  }
+
+  private async admitBun(socket: Socket, childProcesses: boolean): Promise<void> {
+    const { acceptBun, dismissBun } = await import('../../bun/join');
+    if (!childProcesses && this.programs.length > 0) return dismissBun(socket, this.options.trace);
+    const debuggee = await acceptBun(socket, this.options);
+    if (debuggee) await this.debug(debuggee);
+  }
+
+  private async debug(debuggee: Debuggee): Promise<void> {
+    const { link, session } = debuggee;
     if (this.closed) return link.hangUp();
-    const debuggee = new NodeProcess(link, this.options);
     this.processes.add(debuggee);
     this.hasAnswered ||= !link.isLauncher;
     if (link.isLocal) this.listener.joined?.(link.pid);
-    void link.session.closed.then(() => {
+    void session.closed.then(() => {
       this.processes.delete(debuggee);
       this.listener.left?.(link.pid);
     });

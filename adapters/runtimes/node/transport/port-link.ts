@@ -1,7 +1,6 @@
 // The way to a Node process through the port of its own inspector.
 import { atMost, messageOf, orFail, RuntimeRefusal, type Trace } from '../../../../src/core/adapter-kit';
 import { Connection } from '../../cdp/connection';
-import { BUN_REFUSAL } from '../../cdp/discovery';
 import type { Session } from '../../cdp/session';
 import { evaluateJson } from '../evaluate';
 import { describeProcess, describeRuntime, type Foreign, type ProcessInfo } from '../in-program/attach';
@@ -48,7 +47,6 @@ async function identify(session: Session): Promise<Foreign | undefined> {
     if (error instanceof RuntimeRefusal) return { name: 'program', pid: 0 };
     throw error;
   });
-  if (described?.name === 'Bun') throw new Error(BUN_REFUSAL);
   return described ?? undefined;
 }
 

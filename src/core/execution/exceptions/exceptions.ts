@@ -20,8 +20,8 @@ import { UncaughtReports } from './uncaught-reports';
 const SHOWN_KEPT = 20;
 
 type Paused = Cdp.Debugger.PausedEvent;
-/** `uncaught` is V8's prediction. */
-type Thrown = Remote & { uncaught?: boolean };
+/** `uncaught` is V8's prediction. `isPassedOn` is for a runtime that also pauses where an `await` throws. */
+type Thrown = Remote & { uncaught?: boolean; isPassedOn?: boolean };
 
 /**
  * Decides which of a target's exceptions the user sees. `all` stops on what the user's code throws or receives.
@@ -86,7 +86,7 @@ export class Exceptions {
     const record = await history.recordOf(thrown);
     const site = locationKey(top.location);
     // Others' code only passes on what the user has seen, unless it has thrown it there before.
-    const shownAt = isUsers ? undefined : record.shownAt.at(-1);
+    const shownAt = isUsers && !thrown.isPassedOn ? undefined : record.shownAt.at(-1);
     if (shownAt !== undefined && shownAt !== site) return undefined;
     const flow = new PromiseFlow(this.spentJoins);
     const prospect = await this.prospectOf(event, thrown, flow);

@@ -147,11 +147,10 @@ export class Propagation {
     for (const at of exit.kind === 'thrown' ? below.filter(catches) : [])
       if (throwFrom(await this.pathAt(at)).kind === 'handled') return ['handled'];
     this.isPredictable &&= !exit.isAdopted && !(await this.isTakenByRuntime(exit, below));
-    const callers = await awaitingCallers(
-      this.session,
-      this.scripts,
-      this.frames[index] as Cdp.Debugger.CallFrame,
-    );
+    const { description, callFrames = [] } = this.event.asyncStackTrace ?? {};
+    const callers = this.scripts.traits.listsAwaiters
+      ? callFrames.filter(() => description === 'await')
+      : await awaitingCallers(this.session, this.scripts, this.frames[index] as Cdp.Debugger.CallFrame);
     return callers ? this.upAwaits(this.scriptAt(frame), exit, callers, !isAsync(exit.path[0])) : OPEN;
   }
 
@@ -178,7 +177,7 @@ export class Propagation {
     const waiting = caller && awaitAt(await this.pathAt(caller));
     const awaiting = {
       awaiter: waiting?.[0],
-      isOnly: !caller || waiting !== undefined,
+      isOnly: caller ? waiting !== undefined : !this.scripts.traits.listsAwaiters,
       seen: new Set<AnyNode>(),
     };
     const outcomes =

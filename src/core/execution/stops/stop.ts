@@ -117,7 +117,7 @@ function outcomesOf(
   isInnermost: boolean,
 ): Property[] {
   const { exception, returned } = cause;
-  const result = returned ?? top.returnValue;
+  const result = realm.scripts.traits.hidesReturnValues ? undefined : (returned ?? top.returnValue);
   const returning: Pin | undefined = result && {
     value: result,
     async assign(value) {

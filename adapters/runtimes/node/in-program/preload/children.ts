@@ -5,7 +5,7 @@ import { basename, delimiter, resolve } from 'node:path';
 import { currentUser } from '../../../../shared/private-folder';
 import { optionalBinding } from './binding';
 import { OBSTACLES, OPTIONS_VARIABLE, type Obstacle, type PreloadOptions } from './contract';
-import { optionsOf, withDebugger, withoutDebugger, wordsOf, type Spawned } from './environment';
+import { optionsOf, otherRuntime, withDebugger, withoutDebugger, wordsOf, type Spawned } from './environment';
 import { isNode } from './node-flags';
 import { note, noteUndebugged } from './notes';
 
@@ -63,7 +63,10 @@ function mayStartNode(command: Spawned, { PATH = '' }: NodeJS.ProcessEnv): boole
     ['', ...PATH.split(delimiter)].some((folder) => startsWithHashBang(resolve(command.cwd, folder, word)));
   const isShell = (word: string): boolean => /(^|[\\/])((ba|da|z)?sh|cmd\.exe|make)$/i.test(word);
   // Only the first words are looked up, since a command may have thousands.
-  return words.some((word) => isNode(word) || isShell(word)) || words.slice(0, 8).some(isScript);
+  return (
+    words.some((word) => isNode(word) || isShell(word) || otherRuntime(word) === 'bun') ||
+    words.slice(0, 8).some(isScript)
+  );
 }
 
 /** Gives the preload to each child that may be Node, also if the program has replaced its environment. */

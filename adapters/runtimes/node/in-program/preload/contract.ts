@@ -14,12 +14,14 @@ export interface SessionAddress {
   /** The adapter's user id, where there are such ids. */
   user?: number;
   childProcesses: boolean;
+  /** Where Bun processes join, if they can. */
+  bunSocket?: string;
 }
 
 export interface PreloadOptions {
   session?: SessionAddress;
   /** For `indium run`: where to look for a listening session if `session` is not there, and the command's folder. */
-  search?: { registry: string; cwd: string };
+  search?: { registry: string; cwd: string; bunSocket?: string };
   /** Its standard file descriptors that lead to the adapter. */
   streams: number[];
   /** On Windows: a process that is known to print to the adapter. Its own children inherit that. */
@@ -71,7 +73,7 @@ export interface RelayData {
 }
 
 export const OBSTACLES = {
-  bun: "Bun does not speak Chrome's DevTools protocol",
+  bun: 'Bun cannot join on Windows, or without a usable home folder. Start it with --inspect-wait, and attach',
   deno: 'Deno is only debugged when it is launched as "runtimeExecutable", or attached to',
   permission: "Node's permission model denies the inspector",
   user: 'it runs as another user',

@@ -1,5 +1,6 @@
 // The variables that make the Node processes of a command load the preload.
 import { delimiter, dirname, join, sep } from 'node:path';
+import { BUN_VARIABLE, bunAddress, withoutBunAddress } from '../../../../shared/bun-socket';
 import { OPTIONS_VARIABLE, type Obstacle, type PreloadOptions } from './contract';
 import { findFlags, hasFlag, isNode, optionsInEnvFiles, optionWords, PERMISSION_FLAG } from './node-flags';
 
@@ -90,6 +91,7 @@ export function withoutDebugger(env: NodeJS.ProcessEnv, preload: string): NodeJS
     NODE_OPTIONS: rest === given?.trim() ? given : rest || undefined,
     PATH: PATH && withoutShim(PATH, preload),
     [OPTIONS_VARIABLE]: undefined,
+    [BUN_VARIABLE]: withoutBunAddress(env[BUN_VARIABLE]),
   };
 }
 
@@ -104,7 +106,11 @@ export function withDebugger(
   const env = withoutDebugger(base, preload);
   const given = env.NODE_OPTIONS ?? (isNode(file) ? optionsInEnvFiles(file, args, cwd) : '');
   const isRestricted = hasFlag(optionWords(given), PERMISSION_FLAG) || hasPermissionFlag(command);
-  const obstacle = isRestricted ? 'permission' : otherRuntime(file);
+  // Node needs no address for Bun, since its preload gives one to each child.
+  const bun = isNode(file) ? undefined : bunAddress((options.search ?? options.session)?.bunSocket);
+  if (bun) env[BUN_VARIABLE] ??= bun;
+  const other = otherRuntime(file);
+  const obstacle = isRestricted ? 'permission' : other === 'bun' && bun ? undefined : other;
   const hasShim = canUseShim(command, env);
   if (hasShim) env.PATH = `${shimFolder(preload)}${delimiter}${env.PATH}`;
   // Through the shim, the other commands of a restricted line still join.

@@ -39,9 +39,9 @@ function main(): void {
     if (options.session && isOtherUsers(options.session))
       writeSync(2, `indium: ${name} is not debugged: ${OBSTACLES.user}.\n`);
     options.session = findSession(options);
-    const other = (['deno', 'bun'] as const).find((runtime) => runtime in process.versions);
-    if (other && options.noted) return;
-    if (other) throw new Error(OBSTACLES[other]);
+    // Bun joins by itself.
+    if ('bun' in process.versions || ('deno' in process.versions && options.noted)) return;
+    if ('deno' in process.versions) throw new Error(OBSTACLES.deno);
     if (parseInt(process.versions.node, 10) < OLDEST_NODE)
       throw new Error(`Node ${process.versions.node} is older than ${OLDEST_NODE}`);
     if (isFromSnapshot())
