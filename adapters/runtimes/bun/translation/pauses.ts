@@ -1,4 +1,5 @@
 // Turns JavaScriptCore's pauses into those that V8 would have made, and passes over the others.
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import {
   covers,
   RuntimeRefusal,
@@ -95,6 +96,9 @@ export class Pauses {
     }
     if (move !== 'Debugger.resume' || !this.step?.mayWait) await this.endStep();
     if (move !== 'Debugger.resume') this.step = new Stepper(move, pause, parts.scripts, parts.breakpoints);
+    const ahead = move === 'Debugger.resume' ? undefined : this.step?.stopAhead();
+    if (ahead) return parts.host.background(this.arrive(ahead));
+    if (typeof pause.standsFor === 'object') return parts.host.background(this.judge(pause.standsFor, false));
     const first = move === 'Debugger.resume' ? this.step?.next(pause, true) : this.step?.begin();
     this.send(pause, (await first) ?? 'Debugger.resume');
   }
@@ -147,8 +151,13 @@ export class Pauses {
     if (this.isPauseWanted) return this.send(pause, 'Debugger.stepInto');
     const next = step ? await step.next(pause, wasHeld || hasFired) : 'Debugger.resume';
     if (next) return this.send(pause, next);
-    await this.endStep();
-    await this.show(pause, { reason: 'step', hitBreakpoints });
+    await this.arrive(step?.stopBehind(pause) ?? pause);
+  }
+
+  /** The answer to the step must come first, also where nothing has had to run. */
+  private async arrive(pause: Pause): Promise<void> {
+    await Promise.all([this.endStep(), pause.standsFor && nextTurn()]);
+    await this.show(pause, { reason: 'step', hitBreakpoints: [] });
   }
 
   private async show(
@@ -170,7 +179,7 @@ export class Pauses {
       { code, routine, statement, call, offset, isReturning }: Frame,
       index: number,
     ): number => {
-      if (isReturning && routine) return code.returnOffsetOf(routine, last?.statement);
+      if (isReturning && routine) return code.returnOffsetOf(routine, statement ?? last?.statement);
       if (index > 0) return call?.at ?? offset;
       if (cause.reason !== 'exception') return pause.call?.at ?? statement?.at ?? offset;
       // JavaScriptCore reports the end of what has thrown.

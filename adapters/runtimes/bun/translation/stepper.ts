@@ -5,6 +5,7 @@ import type { Paused } from '../transport/protocol';
 import type { Breakpoints } from './breakpoints';
 import { callsOf, canSuspend, type BreakPlace } from './code';
 import type { Frame } from './frames';
+import { missedReturn, stopInCaller } from './unseen-stops';
 import { CONSOLE_URL, type Scripts } from './scripts';
 
 export type Move = 'Debugger.resume' | 'Debugger.stepInto' | 'Debugger.stepOver' | 'Debugger.stepOut';
@@ -15,6 +16,8 @@ export interface Pause {
   frames: [Frame, ...Frame[]];
   /** The call that the top frame is about to make, if its statement has already begun. */
   call: Call | undefined;
+  /** For a stop of `unseen-stops.ts`: whether the program really stands before it, or at this later pause. */
+  standsFor?: 'earlier' | Pause;
   /** Set once the pause is shown. */
   awaiters?: Cdp.Runtime.CallFrame[];
 }
@@ -51,9 +54,25 @@ export class Stepper {
     return [...this.catches.values()].some((ids) => ids.includes(breakpointId));
   }
 
+  /** The stop that V8 would make next, if it lies before JavaScriptCore's next pause. */
+  stopAhead(): Pause | undefined {
+    const { frames, native, standsFor } = this.origin;
+    const stop = frames[0].isReturning && typeof standsFor !== 'object' ? stopInCaller(frames, native) : undefined;
+    return stop && { native, frames: stop.frames, call: stop.call, standsFor: 'earlier' };
+  }
+
+  /** The stop that V8 would have made on the way to `pause`, at which the step ends. */
+  stopBehind(pause: Pause): Pause | undefined {
+    const { kind, origin } = this;
+    const from = origin.frames[0].isReturning || kind === 'Debugger.stepOut' ? 1 : 0;
+    const frames = this.awaited || this.mayWait ? undefined : missedReturn(origin.frames, pause.frames, from);
+    return frames && { native: pause.native, frames, call: undefined, awaiters: [], standsFor: pause };
+  }
+
   async begin(): Promise<Move> {
     const { kind, origin } = this;
     const [top] = origin.frames;
+    if (origin.standsFor) return 'Debugger.stepInto';
     if (top.isReturning) return this.leave(origin);
     if (kind === 'Debugger.stepOut') return this.climb(origin);
     if (!this.mayWait) return kind;

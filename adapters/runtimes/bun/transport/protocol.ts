@@ -65,6 +65,8 @@ export interface CallFrame {
   location: Location;
   scopeChain: Scope[];
   this: Remote;
+  /** It has ended in a tail call, and is only remembered. */
+  isTailDeleted?: boolean;
 }
 
 export interface StackTrace {
