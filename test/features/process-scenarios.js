@@ -214,7 +214,7 @@ function processScenarios(Driver) {
     await driver.stopped();
     assertAt(await driver.step('into'), app.at('events.js', 'listener'));
     assertAt(await driver.step('into'), app.at('events.js', 'return'));
-    assert.equal((await driver.step('out')).file, app.path('events.js'));
+    if (!driver.passesEndOfFile) assert.equal((await driver.step('out')).file, app.path('events.js'));
     assertAt(await driver.step('out'), app.at('main.js', 'back'));
   });
 

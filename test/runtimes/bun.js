@@ -16,6 +16,8 @@ function onBun(Driver) {
   return class extends Driver {
     /** WebKit's inspector does not tell what a function returns. */
     hidesReturnValues = true;
+    /** Bun compiles every file, and a step does not stop at the end of a compiled file. */
+    passesEndOfFile = true;
 
     debug(app, args, { config, ...setup } = {}) {
       const env = { ...BUN_ENV, ...config?.env };

@@ -95,7 +95,7 @@ export class BunProcess {
       traits: TRAITS,
       session,
       gate: this.translation.gate,
-      printing: output && { id: this.threadName },
+      printing: output && { id: this.threadName, catchUp: () => this.catchUp() },
       repl: REPL,
       bytesInUse: () => callForJson(inspector, bytesInUse),
       readUrl: (url) => (url.startsWith('file:') ? callForJson(inspector, readFileAt, url) : download(url)),
@@ -105,6 +105,11 @@ export class BunProcess {
 
   /** A watcher starts over under the same process id. */
   private readonly threadName = `bun:${++lastProcess}`;
+
+  /** Bun's events keep their order, so after an answer none is on its way. */
+  private async catchUp(): Promise<void> {
+    await this.inspector.send('Inspector.enable', {}).catch(unlessGone);
+  }
 
   private async followConsole(): Promise<void> {
     const text = readIfThere(join(this.options.folder, packets.PIPES_FILE));

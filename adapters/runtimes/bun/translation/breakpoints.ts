@@ -1,5 +1,5 @@
-// JavaScriptCore takes one breakpoint at each of its places. Several of V8's can lead to one of those, and the gate's
-// breakpoint may already be there. So each place keeps a list, and a pause is matched to the list by its position.
+// JavaScriptCore takes one breakpoint at each of its places. The core and a step may both want one there, and the gate's
+// may be there already. So each place keeps a list, and a pause is matched to the list by its position.
 import {
   coalesced,
   remember,
@@ -90,8 +90,8 @@ export class Breakpoints {
     return (await Promise.all(hits)).flat();
   }
 
-  private slotAt({ native, code, offset, isReturning }: Frame): Slot | undefined {
-    return this.slots.get(nativeKey(isReturning ? code.locationOf(offset - 1) : native.location));
+  private slotAt({ native }: Frame): Slot | undefined {
+    return this.slots.get(nativeKey(native.location));
   }
 
   private async install(slot: Slot): Promise<void> {

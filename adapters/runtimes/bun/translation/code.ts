@@ -18,7 +18,7 @@ import type { Location } from '../transport/protocol';
 /** A place at which V8 would stop. */
 export interface BreakPlace {
   offset: number;
-  type?: 'return' | 'debuggerStatement';
+  type?: 'debuggerStatement';
   routine: Routine;
   /** Where JavaScriptCore takes a breakpoint for it. */
   native: Location;
@@ -88,11 +88,8 @@ export class Code {
     const offset = this.offsetOf(native);
     const [routine] = this.routinesEndingAt(offset + 1);
     const statement = this.outline?.statementAt(offset);
-    if (routine && statement?.start !== offset) {
-      const ends = returnsOf(routine).map(({ end }) => end);
-      const all = finalReturnOf(routine) ? ends : [...ends, routine.end - 1];
-      return all.map((end) => ({ offset: end, type: 'return', routine, native }));
-    }
+    // It also lists the end of each function, but in Bun 1.5 a breakpoint there is never hit.
+    if (routine && statement?.start !== offset) return [];
     if (!statement || !isStart(statement, offset)) return [];
     const type = statement.node.type === 'DebuggerStatement' ? 'debuggerStatement' : undefined;
     return [{ offset: statement.at, type, routine: statement.routine, native }];

@@ -43,6 +43,7 @@ export class Stepper {
 
   /** Whether the origin can be suspended before its statement ends. */
   get mayWait(): boolean {
+    if (this.leavesAsync) return true;
     const { statement, routine } = this.origin.frames[0];
     if (!statement || this.kind === 'Debugger.stepOut' || !(routine?.async || routine?.kind === 'program'))
       return false;
@@ -57,7 +58,8 @@ export class Stepper {
   /** The stop that V8 would make next, if it lies before JavaScriptCore's next pause. */
   stopAhead(): Pause | undefined {
     const { frames, native, standsFor } = this.origin;
-    const stop = frames[0].isReturning && typeof standsFor !== 'object' ? stopInCaller(frames, native) : undefined;
+    const stop =
+      frames[0].isReturning && typeof standsFor !== 'object' ? stopInCaller(frames, native) : undefined;
     return stop && { native, frames: stop.frames, call: stop.call, standsFor: 'earlier' };
   }
 
@@ -74,7 +76,7 @@ export class Stepper {
     const [top] = origin.frames;
     if (origin.standsFor) return 'Debugger.stepInto';
     if (top.isReturning) return this.leave(origin);
-    if (kind === 'Debugger.stepOut') return this.climb(origin);
+    if (kind === 'Debugger.stepOut') return (await this.climb(origin)) ?? kind;
     if (!this.mayWait) return kind;
     if (kind === 'Debugger.stepOver' || !top.statement?.calls.length) return 'Debugger.stepOver';
     await this.waitIn(top);
@@ -102,6 +104,7 @@ export class Stepper {
       (kind === 'Debugger.stepOut' || (kind === 'Debugger.stepOver' && above > 0))
     )
       return above > 0 ? this.stepOut(pause) : this.climb(pause);
+    if (this.leavesAsync) return this.climb(pause);
     const isInOrigin = frames.length === this.depth && isSameCode(top, origin) && !origin.isReturning;
     const onwards = isInOrigin && kind === 'Debugger.stepOver' ? kind : 'Debugger.stepInto';
     if (top.isArtificial) return 'Debugger.stepInto';
@@ -117,10 +120,15 @@ export class Stepper {
     await Promise.all(ids.map((id) => this.breakpoints.remove(id)));
   }
 
-  /** JavaScriptCore would stop in the caller at the next `await`. The core has set breakpoints on the returns. */
-  private async climb(pause: Pause): Promise<Move> {
-    const { routine } = pause.frames[0];
-    return routine?.async && canSuspend(routine) ? 'Debugger.resume' : this.stepOut(pause);
+  /** A step out would stop in the caller at the next `await`. So an async function is stepped through to its end. */
+  private async climb(pause: Pause): Promise<Move | undefined> {
+    if (!this.leavesAsync) return this.stepOut(pause);
+    return pause.frames[0].isReturning ? undefined : 'Debugger.stepOver';
+  }
+
+  private get leavesAsync(): boolean {
+    const { routine, isReturning } = this.origin.frames[0];
+    return this.kind === 'Debugger.stepOut' && !isReturning && !!routine?.async && canSuspend(routine);
   }
 
   /** JavaScriptCore loses a step out into native code, as from a callback or from a file that `require` runs. */

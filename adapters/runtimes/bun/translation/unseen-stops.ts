@@ -8,15 +8,20 @@ import type { Frame } from './frames';
 type Frames = [Frame, ...Frame[]];
 
 /** The caller's next place, if JavaScriptCore will pass it. `frames` stand at the end of a function. */
-export function stopInCaller([top, caller, ...below]: Frames, native: Paused): { frames: Frames; call?: Call } | undefined {
+export function stopInCaller(
+  [top, caller, ...below]: Frames,
+  native: Paused,
+): { frames: Frames; call?: Call } | undefined {
   const { statement, call: made } = caller ?? {};
   // Native code in between may call again.
-  const between = native.callFrames.indexOf(caller?.native ?? top.native) - native.callFrames.indexOf(top.native);
+  const between =
+    native.callFrames.indexOf(caller?.native ?? top.native) - native.callFrames.indexOf(top.native);
   if (!caller || !statement || !made || between !== 1) return undefined;
   if (caller.native.isTailDeleted) return { frames: [{ ...caller, isReturning: true }, ...below] };
   const call = callsOf(statement).find(({ end }) => end > made.end);
   // In `a().b()`, the pause for `b` comes before `a` is called.
-  const isChained = call?.start === made.start && !caller.code.text.content.slice(made.end, call.arguments).includes('?.');
+  const isChained =
+    call?.start === made.start && !caller.code.text.content.slice(made.end, call.arguments).includes('?.');
   return isChained ? { frames: [{ ...caller, call }, ...below], call } : undefined;
 }
 
@@ -33,12 +38,21 @@ export function missedReturn(before: Frames, now: Frames, from: number): Frames 
     statement?.role === 'return' &&
     !statement.routine.async &&
     (index > 0 || code.text.content.slice(statement.start, statement.end).includes('\n'));
-  const first = before.findIndex((frame, index) => index >= from && !liveAt(index) && isWorthAStop(frame, index));
+  const first = before.findIndex(
+    (frame, index) => index >= from && !liveAt(index) && isWorthAStop(frame, index),
+  );
   const isInReach = first === from || (first === 1 && before[0].statement?.role === 'return');
   if (!isInReach) return undefined;
-  const [top, ...callers] = before.map((frame, index) => ({
-    ...frame,
-    native: liveAt(index)?.native ?? { ...frame.native, callFrameId: 'ended', scopeChain: [], this: { type: 'undefined' } },
-  })).slice(first);
+  const [top, ...callers] = before
+    .map((frame, index) => ({
+      ...frame,
+      native: liveAt(index)?.native ?? {
+        ...frame.native,
+        callFrameId: 'ended',
+        scopeChain: [],
+        this: { type: 'undefined' },
+      },
+    }))
+    .slice(first);
   return top && [{ ...top, isReturning: true }, ...callers];
 }
