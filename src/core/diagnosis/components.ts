@@ -10,7 +10,7 @@ import { functionLocation, listProperties } from '../values/reading/properties';
 import type { Realm } from '../values/reading/realm';
 import { callOn, type Remote } from '../values/reading/remote';
 import { groupValue, locationValue, type Value, type Variable } from '../values/value';
-import { shortPlace } from './places';
+import { isInPackage, shortPlace } from './places';
 
 interface Component {
   name: string;
@@ -74,9 +74,10 @@ async function writtenAs(
   // A compiler writes the head of Vue's `setup` itself, so the first statement that is the user's stands for it.
   const statements = await script.breakLocations(fromCdp(at), 'function');
   const places = await Promise.all([at, ...statements].map((each) => script.place(fromCdp(each))));
+  const written = places.filter(({ entry }) => entry);
   // A minifier drops the name of a function that is used only once.
   const name = given
     ? await writtenFunctionName(script, given, fromCdp(at))
     : (await writtenFrame(script, { location: statements[0] ?? at, functionLocation: at }))?.name;
-  return { name: name ?? 'Anonymous', location: places.find(({ entry }) => entry) ?? places[0] };
+  return { name: name ?? 'Anonymous', location: written.find((place) => !isInPackage(place)) ?? written[0] ?? places[0] };
 }
