@@ -79,5 +79,8 @@ async function writtenAs(
   const name = given
     ? await writtenFunctionName(script, given, fromCdp(at))
     : (await writtenFrame(script, { location: statements[0] ?? at, functionLocation: at }))?.name;
-  return { name: name ?? 'Anonymous', location: written.find((place) => !isInPackage(place)) ?? written[0] ?? places[0] };
+  return {
+    name: name ?? 'Anonymous',
+    location: written.find((place) => !isInPackage(place)) ?? written[0] ?? places[0],
+  };
 }

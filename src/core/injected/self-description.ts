@@ -3,16 +3,21 @@ import type { Agent } from './agent';
 import type { Describer, ReadingRules } from './reading-rules';
 
 type Found = [way: Describer['way'], method: unknown, ownClass: unknown, holder: object, object: object];
+type Reader = ReadingRules['platformReader'];
 
-export function findDescriber(object: object, rules: ReadingRules): Found | undefined {
+export function findDescriber(object: object, rules: ReadingRules, otherReader: Reader): Found | undefined {
   const prototype = Object.getPrototypeOf(object) as object | null;
   const ownClass: unknown = prototype && Object.getOwnPropertyDescriptor(prototype, 'constructor')?.value;
-  const found = rules.describerOf(object, rules.platformReader);
+  const found = rules.describerOf(object, (holder) => rules.platformReader(holder) ?? otherReader(holder));
   return found && [found.way, found.method, ownClass, found.holder, object];
 }
 
-export function readView([, , , holder, object]: Found, rules: ReadingRules): unknown[] {
-  const { text, hasEntries, pairs = [] } = rules.platformReader(holder)?.(object) ?? {};
+export function readView([, , , holder, object]: Found, rules: ReadingRules, otherReader: Reader): unknown[] {
+  const {
+    text,
+    hasEntries,
+    pairs = [],
+  } = (rules.platformReader(holder) ?? otherReader(holder))?.(object) ?? {};
   const isOwnClass = holder === object || holder === Object.getPrototypeOf(object);
   return [
     isOwnClass ? Reflect.get(holder, Symbol.toStringTag) : undefined,

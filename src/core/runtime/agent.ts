@@ -23,8 +23,11 @@ export const RULES_SOURCE = `{${Object.entries(READING_RULES)
   .join()}}`;
 
 /** Source text for a method that calls the injected `fn` with its `this` and the rules of reading. */
-export function withRules(fn: (object: never, rules: ReadingRules) => unknown): string {
-  return `function () { return (${fn.toString()})(this, ${RULES_SOURCE}); }`;
+export function withRules<A extends ((...args: never[]) => unknown)[]>(
+  fn: (object: never, rules: ReadingRules, ...helpers: A) => unknown,
+  ...helpers: A
+): string {
+  return `function () { return (${fn.toString()})(${['this', RULES_SOURCE, ...helpers.map(String)].join()}); }`;
 }
 
 /** An expression for the agent. It installs the agent where it is missing, so it works in any context at any time. */

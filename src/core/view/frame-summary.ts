@@ -3,7 +3,7 @@ import type { Location } from '../sources/files/source';
 import { messageOf } from '../support/errors';
 import { shorten, splitLines } from '../support/text';
 import { childrenOf } from '../values/contents/paging';
-import { MODULE_PARAMETERS } from '../values/scopes/scopes';
+import { MODULE_PARAMETERS } from '../values/scopes/scope-variables';
 import type { Variable } from '../values/value';
 import type { FrameView } from './stop-view';
 

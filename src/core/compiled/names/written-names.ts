@@ -13,6 +13,7 @@ import { ClassMembers } from './class-members';
 import { Forms, importedName, type Binding, type Form } from './forms';
 import { importedEnum, valuesOfEnum } from './inlined-enums';
 import { javaScriptAt } from './language';
+import { isMadeUp } from './made-up';
 import { rewrite, type Replacement } from './rewrite';
 import { scopesAt, scopesOf, type LexicalScope } from './scopes';
 import { signalOf } from './signals';
@@ -31,6 +32,8 @@ export interface WrittenNames {
   toGenerated(code: string): Promise<string>;
   /** The written name of a variable of one of the frame's scopes. */
   writtenFor(generated: string, scope: Cdp.Debugger.Scope): string;
+  /** Whether a compiler or a bundler has added this variable of one of the frame's scopes. */
+  isMadeUp(generated: string, scope: Cdp.Debugger.Scope): boolean;
   readonly aliases: Alias[];
   /** Whether a template at the position reads `name` as the very variable that `other` sees. */
   sharesWithTemplate(name: string, other: WrittenNames): boolean;
@@ -40,6 +43,7 @@ export interface WrittenNames {
 
 const UNCHANGED: Omit<WrittenNames, 'toGenerated'> = {
   writtenFor: (name) => name,
+  isMadeUp: () => false,
   sharesWithTemplate: () => false,
   aliases: [],
   self: 'this',
@@ -136,6 +140,12 @@ class NamesInFrame implements WrittenNames {
 
   private get isInTemplate(): boolean {
     return this.forms.alignment.written.statementAt(this.written)?.role === 'line';
+  }
+
+  isMadeUp(name: string, scope: Cdp.Debugger.Scope): boolean {
+    const isOwn = scope.startLocation?.scriptId === this.forms.alignment.code.script.id;
+    const declared = isOwn ? this.scopeOf(name)?.bindings.get(name) : undefined;
+    return declared !== undefined && isMadeUp(this.forms, declared, name, this.writtenFor(name, scope));
   }
 
   private readonly visibleForms = once(() =>

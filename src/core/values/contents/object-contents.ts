@@ -54,16 +54,18 @@ export class ObjectContents implements Contents {
     // What one of the platform's classes means stands first, in place of the fields in which it keeps that.
     const meaning = view?.properties.map((field) => ({ ...field, isEntry: view.hasEntries })) ?? [];
     this.entryKeys = view?.hasEntries ? meaning.map(({ name }) => name) : [];
-    const own = all.filter(({ kind, symbol }) => !view || (kind !== 'private' && !symbol));
+    const isMeant = ({ name }: Property): boolean =>
+      !view?.hasEntries && meaning.some((field) => field.name === name);
+    const own = all.filter((each) => !view || (each.kind !== 'private' && !each.symbol && !isMeant(each)));
     const names = new Set([...own, ...meaning].map(({ name }) => name));
-    const shown = own.filter(({ name }) => !(this.isKeyed && name === '[[Entries]]'));
-    const internal = shown.filter(({ kind }) => kind === 'internal');
-    return this.variables([
-      ...meaning,
-      ...shown.filter(({ kind }) => kind !== 'internal'),
+    const shown = [
+      ...own.filter(({ name }) => !(this.isKeyed && name === '[[Entries]]')),
       ...getters.filter(({ name, symbol }) => !names.has(name) && !(view && symbol)),
-      ...internal,
-    ]);
+    ];
+    // Node keeps the inner workings of its classes in fields that start with an underscore.
+    const isInner = ({ name, kind }: Property): boolean =>
+      kind === 'internal' || (!!view && name.startsWith('_'));
+    return this.variables([...meaning, ...shown.filter((each) => !isInner(each)), ...shown.filter(isInner)]);
   }
 
   async manyNamed(): Promise<Indexed | undefined> {

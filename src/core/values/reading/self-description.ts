@@ -2,6 +2,7 @@
 // or as one of the platform's classes.
 import type { Describer } from '../../injected/reading-rules';
 import { describe, findDescriber, readView } from '../../injected/self-description';
+import { serverReader } from '../../injected/server-classes';
 import { withRules } from '../../runtime/agent';
 import { remember } from '../../support/collections';
 import { unlessRefused } from '../../support/errors';
@@ -74,7 +75,7 @@ async function find(
   // A prototype may be a proxy, whose traps would run.
   const { result: found, exceptionDetails } = await realm.session.send('Runtime.callFunctionOn', {
     objectId,
-    functionDeclaration: withRules(findDescriber),
+    functionDeclaration: withRules(findDescriber, serverReader),
     throwOnSideEffect: true,
     silent: true,
   });
@@ -91,7 +92,10 @@ async function belongsToPlatform(realm: Realm, fn: Remote | undefined): Promise<
 }
 
 async function viewOf(realm: Realm, found: Remote): Promise<View> {
-  const list = await previewedProperties(realm, await callOn(realm.session, found, withRules(readView)));
+  const list = await previewedProperties(
+    realm,
+    await callOn(realm.session, found, withRules(readView, serverReader)),
+  );
   const [name, text, hasEntries, ...pairs] = list
     .filter(({ name }) => /^\d+$/.test(name))
     .map(({ value }) => value);

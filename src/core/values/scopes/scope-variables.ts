@@ -1,11 +1,15 @@
 import type { Cdp } from '../../runtime/session';
 import { evaluateForValue } from '../reading/quick-evaluation';
 import { listProperties, previewedProperties, type Property } from '../reading/properties';
+import { KEPT_FRAME } from '../reading/kept-frame';
 import { runCode, type FrameRealm, type FrameScope, type Realm } from '../reading/realm';
 import { argumentOf, callOn, type Remote } from '../reading/remote';
 
 /** After an evaluation, variables are read again one by one, up to this many in a scope. */
 const MOST_REREAD = 500;
+
+/** What CommonJS passes to every file. The user has not written these, so they stand last. */
+export const MODULE_PARAMETERS = ['exports', 'require', 'module', '__filename', '__dirname'];
 
 /** The written names of all variables that a frame can see, but for the global ones. */
 export async function namesInScope(realm: Realm, frame: FrameScope): Promise<string[]> {
@@ -33,7 +37,9 @@ export class ScopeVariables {
 
   async list(): Promise<Property[]> {
     const [names, properties] = await Promise.all([this.frame.names(), this.currentProperties()]);
-    const variables = properties.map((property) => ({
+    const isShown = ({ name }: Property): boolean =>
+      MODULE_PARAMETERS.includes(name) || !names.isMadeUp(name, this.scope);
+    const variables = properties.filter(isShown).map((property) => ({
       ...property,
       name: names.writtenFor(property.name, this.scope),
     }));
@@ -63,7 +69,7 @@ export class ScopeVariables {
       this.realm,
       variable ? expression : `${written} = (${expression}\n)`,
     );
-    if (variable) {
+    if (variable && this.frame.callFrame.callFrameId !== KEPT_FRAME) {
       const { callFrameId } = this.frame.callFrame;
       await session.send('Debugger.setVariableValue', {
         callFrameId,
@@ -71,11 +77,12 @@ export class ScopeVariables {
         variableName: variable.name,
         newValue: argumentOf(value),
       });
+    }
+    if (variable)
       await callOn(session, this.scope.object, 'function (name, value) { this[name] = value; }', [
         variable.name,
         value,
       ]);
-    }
     return value;
   }
 

@@ -10,13 +10,10 @@ import type { Pin } from '../reading/pins';
 import type { Property } from '../reading/properties';
 import { hold, type FrameRealm, type Realm } from '../reading/realm';
 import { callOn, type Remote } from '../reading/remote';
-import { ScopeVariables } from './scope-variables';
+import { MODULE_PARAMETERS, ScopeVariables } from './scope-variables';
 import type { Contents, Value, Variable, Watchable } from '../value';
 import { variablesOf } from '../contents/variables';
 import { wasmScopes } from './wasm-scopes';
-
-/** What CommonJS passes to every file. The user has not written these, so they stand last. */
-export const MODULE_PARAMETERS = ['exports', 'require', 'module', '__filename', '__dirname'];
 
 /** The rows for what has just been thrown or returned in a frame, and the pins that hold their values. */
 export const OUTCOME_PINS: Record<string, string> = {
