@@ -58,6 +58,17 @@ describe('Builds of real applications @slow', () => {
     assert.equal(await driver.finished(), 0);
   });
 
+  it('reads an import whose use has no mapping', async () => {
+    const app = project({
+      'src/main.ts': "import { inspect } from 'node:util';\nconsole.log(inspect(1)); // @use",
+      'dist/main.js':
+        "let util = require('node:util');\nconsole.log((0, util.inspect)(1));\n//# sourceMappingURL=main.js.map",
+      // The start of the second line, and its `log`.
+      'dist/main.js.map': { version: 3, sources: ['../src/main.ts'], names: [], mappings: ';AACA,QAAQ' },
+    });
+    assert.equal(await (await stopAt(app, 'use')).evaluate('inspect([2])'), '"[ 2 ]"');
+  });
+
   it('names an import that V8 has not kept, and reads one that is never used', async () => {
     const source = `
       import { EOL } from 'node:os';

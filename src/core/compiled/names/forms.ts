@@ -1,7 +1,7 @@
 // What a written name has become. Compilers turn `total` into `t`, `total_1`, `exports.total` or
 // `(0, cart_1.total)`. Each use of it is mapped, so the two syntax trees there tell, whichever tool did it.
 import { once, remember } from '../../support/collections';
-import { nodesAt, type AnyNode } from '../../support/syntax';
+import { nodesAt, walk, type AnyNode } from '../../support/syntax';
 import { identifierAt } from '../../support/text';
 import type { Alignment } from '../alignment/alignment';
 import { isRenamed } from '../alignment/markup';
@@ -120,6 +120,7 @@ export class Forms {
           (same ?? form).usedAt.push(nodes[0]?.start ?? 0);
         }
       }
+      if (forms.length === 0) return this.unmappedImport(binding);
       return forms.sort((a, b) => b.weight - a.weight);
     });
   }
@@ -142,6 +143,27 @@ export class Forms {
 
   textOf({ start, end }: AnyNode): string {
     return this.alignment.code.text.content.slice(start, end);
+  }
+
+  /** A bundler may leave an import's uses without a token. The code of their statements then has `module.name`. */
+  private unmappedImport(binding: Binding): Form[] {
+    const { written, copies } = this.alignment;
+    const imported = importedName(binding);
+    const forms: Form[] = [];
+    for (const { offset, parentType } of imported === undefined ? [] : binding.uses) {
+      const statement = parentType?.startsWith('Import') ? undefined : written.statementAt(offset);
+      for (const { node: code } of (statement && copies.get(statement)?.flat()) ?? [])
+        walk(code, (node) => {
+          if (node.type !== 'MemberExpression' || node.object.type !== 'Identifier') return true;
+          const [root, expression] = [node.object.name, this.textOf(node)];
+          const isOurs = expression === `${root}.${imported ?? ''}` && !this.visibleAt(offset).has(root);
+          const scope = isOurs && this.scopeOf(root, node.start);
+          if (scope) forms.push({ root, scope, expression, weight: 1, usedAt: [node.start] });
+          return true;
+        });
+    }
+    // Two modules may export the same name.
+    return forms.every(({ root }) => root === forms[0]?.root) ? forms.slice(0, 1) : [];
   }
 
   private bindingIn(scope: LexicalScope | undefined, name: string): Binding {
