@@ -24,5 +24,10 @@ buildSync({
 });
 fs.copyFileSync(path.join(ROOT, 'package.json'), path.join(DIST, 'package.json'));
 
-const { projectFileSchema } = require('../dist/src/config/json-schema');
+const { launchSchema, projectFileSchema } = require('../dist/src/config/json-schema');
 fs.writeFileSync(path.join(DIST, 'indium.schema.json'), JSON.stringify(projectFileSchema(), null, 2));
+
+// Zed builds an extension in its own folder, and reads the schema from there.
+const ZED_SCHEMAS = path.join(ROOT, 'adapters/editors/zed/debug_adapter_schemas');
+fs.mkdirSync(ZED_SCHEMAS, { recursive: true });
+fs.writeFileSync(path.join(ZED_SCHEMAS, 'Indium.json'), JSON.stringify(launchSchema(), null, 2));

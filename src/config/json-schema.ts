@@ -1,7 +1,7 @@
 // Only the build uses this, to give editors the tables that validate configurations.
 import { toJsonSchema, type JsonSchema } from '@valibot/to-json-schema';
 import * as v from 'valibot';
-import { KEYS_OF, PROJECT_KEYS } from './keys';
+import { KEYS_OF, LAUNCH_KEYS, PROJECT_KEYS } from './keys';
 import type { Shape } from './validate';
 
 /** What may be written, before any conversion. */
@@ -32,5 +32,18 @@ export function projectFileSchema(): JsonSchema {
     type: 'object',
     required: ['configurations'],
     properties: { configurations: { type: 'array', items: entry } },
+  };
+}
+
+/** One schema for launching and attaching, for an editor that does not keep them apart. */
+export function launchSchema(): JsonSchema {
+  const request: JsonSchema = {
+    enum: ['launch', 'attach'],
+    description: 'Whether to start the program, or to attach to a running one.',
+  };
+  return {
+    type: 'object',
+    required: ['request'],
+    properties: { request, ...schemaOf(LAUNCH_KEYS).properties },
   };
 }

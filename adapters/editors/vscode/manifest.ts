@@ -43,6 +43,7 @@ export function manifest({ version, description, license }: Record<string, strin
     license,
     engines: { vscode: '^1.90.0' },
     categories: ['Debuggers'],
+    keywords: ['javascript', 'typescript', 'node', 'chrome'],
     extensionKind: ['workspace'],
     main: './bin/extension.js',
     files: ['bin', 'indium.schema.json', 'LICENSE'],
