@@ -1,6 +1,6 @@
 // What random walks through published applications have found.
 const assert = require('node:assert/strict');
-const { DapDriver, project, stopsAt } = require('../../support');
+const { assertAt, DapDriver, onNodeVersions, project, stopsAt, variablesOf } = require('../../support');
 const { esbuild, stopAt, tsc } = require('../../support/builds');
 
 describe('Builds of real applications @slow', () => {
@@ -56,6 +56,48 @@ describe('Builds of real applications @slow', () => {
     assert.equal(await driver.evaluate('n'), '1');
     await driver.resume();
     assert.equal(await driver.finished(), 0);
+  });
+
+  it('does not blame the build for the variable of a loop that a return has left', async () => {
+    const source = `
+      function first(rows: object) {
+        for (const key in rows) if (key) return key.length; // @return
+      }
+      first({ ab: 1 });
+    `;
+    const driver = await stopAt(tsc('es2022')({ 'src/main.ts': source }), 'return');
+    while (!('Return value' in (await variablesOf(driver)))) await driver.step('over');
+    await assert.rejects(driver.evaluate('key'), /V8 has dropped the variables of its blocks/);
+  });
+
+  onNodeVersions([24], (node) => {
+    it('shows the return from fields without values in their class', async () => {
+      const source = `
+        class Base {
+          constructor() {
+            console.log(1); // @base
+          }
+        }
+        function mix() {
+          class Mixed extends Base {
+            [Symbol.iterator];
+            constructor() {
+              super();
+            }
+          } // @end
+          return Mixed;
+        }
+        new (mix())();
+      `;
+      const app = tsc('es2022')({ 'src/main.ts': source });
+      const setup = {
+        config: { runtimeExecutable: node.executable },
+        breakpoints: [app.at('src/main.ts', 'base')],
+      };
+      const driver = await new DapDriver().debug(app, 'dist/main.js', setup);
+      await driver.stopped();
+      assertAt(await driver.step('out'), app.at('src/main.ts', 'end'));
+    });
   });
 
   it('reads an import whose use has no mapping', async () => {

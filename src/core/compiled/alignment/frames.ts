@@ -51,7 +51,12 @@ function routineOfFrame(
   if (start === undefined || (around.kind === 'field' && !returns)) return around;
   const started = outline.routineAt(start);
   const ofClass = outline.classAt(start);
-  if (ofClass && start > 0 && (start === ofClass.start || started.kind === 'field'))
+  // What starts in a class, and in none of its methods, runs its fields. They need not have values.
+  if (
+    ofClass &&
+    start > 0 &&
+    (start === ofClass.start || started.kind === 'field' || started.start < ofClass.start)
+  )
     return (
       (offset === ofClass.start && ofClass.defaultConstructor) || (returns && ofClass.initializer) || around
     );

@@ -53,12 +53,21 @@ const scopesOfScripts = new WeakMap<Script, Promise<LexicalScope>>();
 const formsOfSources = new WeakMap<Alignment, Forms>();
 const membersOfSources = new WeakMap<Forms, ClassMembers>();
 
-export async function writtenNamesAt(script: Script, position: Position): Promise<WrittenNames> {
+/** `returning` is for a frame that is about to return. */
+export async function writtenNamesAt(
+  script: Script,
+  position: Position,
+  returning = false,
+): Promise<WrittenNames> {
   const frame = await writtenFrame(script, { location: toCdp(script.id, position) });
   if (!frame) return { ...UNCHANGED, toGenerated: (code) => javaScriptAt(script, position, code) };
   const { alignment } = frame;
   const written = frame.claimed?.at ?? frame.nearestOffset;
-  return new NamesInFrame(await formsOf(alignment), written, alignment.code.text.offsetOf(position));
+  const { text } = alignment.code;
+  const offset = text.offsetOf(position);
+  // The place of a `return` lies just past it, and so outside a loop whose whole body it is.
+  const inside = returning && text.content[offset - 1] === ';' ? offset - 1 : offset;
+  return new NamesInFrame(await formsOf(alignment), written, inside);
 }
 
 async function formsOf(alignment: Alignment): Promise<Forms> {

@@ -103,7 +103,9 @@ export class Frame {
     };
   }
 
-  readonly names = once(() => writtenNamesAt(this.script, fromCdp(this.callFrame.location)));
+  readonly names = once(() =>
+    writtenNamesAt(this.script, fromCdp(this.callFrame.location), this.callFrame.returnValue !== undefined),
+  );
 
   /** Innermost first. */
   readonly scopes = once((): Scope[] => scopesOfFrame(this.realm, this.outcomes));
