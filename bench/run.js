@@ -1,4 +1,4 @@
-// Usage: [JS_DEBUG=path/to/vsDebugServer.cjs] [RUNS=5] npm run bench -- [compare] [overhead] [terminal] [bun] [scale] [endure] [flood] [--only=TEXT]
+// Usage: [JS_DEBUG=path/to/vsDebugServer.cjs] [RUNS=5] npm run bench -- [compare] [overhead] [terminal] [remote] [bun] [scale] [endure] [flood] [--only=TEXT]
 const fs = require('node:fs');
 const os = require('node:os');
 const { BUN } = require('../test/runtimes/bun');
@@ -7,6 +7,7 @@ const { endurance, flood } = require('./endurance');
 const { nodeFloor } = require('./floors');
 const { MEASURES, median, residentMegabytes } = require('./measures');
 const { overhead, OVERHEAD_ROWS } = require('./overhead');
+const { remote } = require('./remote');
 const { terminal } = require('./terminal');
 const programs = require('./programs');
 
@@ -175,6 +176,7 @@ async function main(args) {
   if (parts.length === 0 || parts.includes('overhead')) await overhead(chosen(OVERHEAD_ROWS), RUNS, JS_DEBUG);
   if ((parts.length === 0 && !only) || parts.includes('terminal')) await terminal(RUNS);
   if ((parts.length === 0 && !only) || parts.includes('bun')) await compareBun();
+  if ((parts.length === 0 && !only) || parts.includes('remote')) await remote();
   if (parts.includes('scale')) await scale(chosen(SCALING));
   if (parts.includes('endure')) await endurance();
   if (parts.includes('flood')) await flood();

@@ -76,6 +76,7 @@ function bundle(outdir, moreEntries = {}) {
         indium: 'src/cli/start.ts',
         'preload/relay': 'adapters/runtimes/node/in-program/preload/relay.ts',
         'terminal-runner': 'adapters/runtimes/node/launch/terminal-runner.ts',
+        'far-side': 'adapters/runtimes/remote/far-side.ts',
         ...Object.fromEntries(LOADED_LATE.map((name) => [`vendor/${name}`, name])),
         ...moreEntries,
       },

@@ -52,6 +52,7 @@ const PARTS = {
   // Bun's console writes the packets of Node's.
   'adapters/runtimes/bun': [...OF_V8_RUNTIMES, 'adapters/runtimes/node/in-program/output/packets'],
   'adapters/runtimes/node': [...OF_V8_RUNTIMES, 'adapters/runtimes/bun'],
+  'adapters/runtimes/remote': [...OF_V8_RUNTIMES, 'adapters/runtimes/node'],
   'adapters/runtimes/chrome': OF_V8_RUNTIMES,
   'adapters/editors/vscode': ['src/config'],
 };

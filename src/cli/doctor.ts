@@ -103,7 +103,8 @@ async function checkEntry(
   if (!isFolder(resolvedRoot)) throw new Error(`its root ${resolvedRoot} does not exist. Correct "root".`);
   if (type === 'chrome' && url && !URL.canParse(url)) throw new Error(`${url} is not a URL. Correct "url".`);
   if (entry.join) return "joins this project's running session";
-  const { runtime } = await fromProjectEntry(entry, requestFor(entry));
+  const { runtime, via } = await fromProjectEntry(entry, requestFor(entry));
+  if (via) return `goes through ${via.command.join(' ')}, which has not been tried`;
   if (runtime.kind === 'browser-launch') return `opens ${runtime.url}`;
   if (runtime.kind === 'node-listen') return 'listens for "indium run"';
   if (runtime.kind === 'node-launch' && runtime.command) return `runs ${runtime.command}`;

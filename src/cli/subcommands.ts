@@ -28,6 +28,8 @@ const TARGET = {
     value: 'PID',
     summary: 'attach to a running Node process; add --attach if its --inspect-port is not 9229',
   },
+  via: { value: 'COMMAND', summary: "launch or attach at the far end of this command, such as 'ssh host'" },
+  'remote-root': { value: 'FOLDER', summary: 'the folder there that stands for the current one' },
 };
 
 const TARGET_DETAILS = 'TARGET is "-- COMMAND…", or one of --config, --attach and --pid.';

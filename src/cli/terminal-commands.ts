@@ -18,6 +18,12 @@ async function configurationOf(args: Arguments): Promise<Configuration> {
     throw new UsageError('say what to debug: "-- COMMAND…", --config NAME, --attach HOST:PORT or --pid PID');
   if (given.length > 1) throw new UsageError(`give one thing to debug, not ${given.join(' and ')}`);
   const [name, endpoint] = [args.value('config'), args.value('attach')];
+  const far = {
+    ...(args.has('via') && { via: args.value('via') }),
+    ...(args.has('remote-root') && { remoteRoot: args.value('remote-root') }),
+  };
+  if (args.has('join') && Object.keys(far).length > 0)
+    throw new UsageError('--via and --remote-root start a session, so they cannot join one');
   if (args.has('join')) return fromLaunchArguments('attach', { join: args.value('session') ?? true });
   if (args.has('session')) throw new UsageError('--session goes with --join');
   if (name !== undefined) {
@@ -25,6 +31,7 @@ async function configurationOf(args: Arguments): Promise<Configuration> {
     const request = requestFor(projectEntry(process.cwd(), name));
     // An entry has `inspect-brk` so that Emacs can attach in time. Here the program waits anyway.
     const configuration = await fromLaunchArguments(request, {
+      ...far,
       configuration: name,
       stopOnEntry: false,
       continueOnAttach: true,
@@ -33,10 +40,15 @@ async function configurationOf(args: Arguments): Promise<Configuration> {
   }
   if (endpoint !== undefined || args.has('pid')) {
     const where = endpoint === undefined ? {} : endpointKeys(endpoint);
-    return fromLaunchArguments('attach', { ...where, processId: args.count('pid'), continueOnAttach: true });
+    return fromLaunchArguments('attach', {
+      ...where,
+      ...far,
+      processId: args.count('pid'),
+      continueOnAttach: true,
+    });
   }
   const [runtimeExecutable, ...runtimeArgs] = args.words;
-  const configuration = await fromLaunchArguments('launch', { runtimeExecutable });
+  const configuration = await fromLaunchArguments('launch', { runtimeExecutable, ...far });
   // The shell has had its say, so nothing in the arguments is expanded again.
   return { ...configuration, runtime: Object.assign(configuration.runtime, { runtimeArgs }) };
 }

@@ -1,16 +1,21 @@
 // Joins the heads to the runtimes. Each part is loaded only when it is used, to keep start-up light.
 import type { HeadOptions } from '../../adapters/heads/shared/head-options';
 import type { GuestHeads, SharedSession } from '../../adapters/heads/shared/joining/share';
-import type { Configuration, RuntimeConfiguration } from '../config/configuration';
+import type { Configuration, RuntimeConfiguration, Via } from '../config/configuration';
 import { messageOf, Session, type Plan, type Trace } from '../core';
 import type { Runtime, RuntimeHost } from '../core/adapter-kit';
 import type { TrafficLog } from './traffic-log';
 
 async function createRuntime(
   runtime: RuntimeConfiguration,
+  via: Via | undefined,
   host: RuntimeHost,
   trace: Trace,
 ): Promise<Runtime> {
+  if (via && (runtime.kind === 'node-launch' || runtime.kind === 'node-attach')) {
+    const { RemoteNode } = await import('../../adapters/runtimes/remote/remote');
+    return new RemoteNode(runtime, via, host, trace);
+  }
   switch (runtime.kind) {
     case 'node-launch': {
       const { LaunchedNode } = await import('../../adapters/runtimes/node/launch/launch');
@@ -53,7 +58,7 @@ export class Wiring implements HeadOptions {
     this.trace = log.trace;
   }
 
-  readonly planFor = ({ runtime, browser, settings, notices, traceFile }: Configuration): Plan => {
+  readonly planFor = ({ runtime, via, browser, settings, notices, traceFile }: Configuration): Plan => {
     const { trace } = this;
     if (traceFile) this.log.open(traceFile);
     return {
@@ -61,7 +66,7 @@ export class Wiring implements HeadOptions {
       settings,
       notices: traceFile ? [...notices, `The traffic is logged to ${traceFile}.`] : notices,
       async createRuntime(host) {
-        const main = await createRuntime(runtime, host, trace);
+        const main = await createRuntime(runtime, via, host, trace);
         if (!browser) return main;
         const { ServerWithBrowser } = await import('../../adapters/runtimes/chrome/beside-server');
         return new ServerWithBrowser(main, browser, host, trace);

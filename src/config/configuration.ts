@@ -84,9 +84,19 @@ export interface BrowserAttach extends Endpoint {
 
 export type RuntimeConfiguration = NodeLaunch | NodeAttach | NodeListen | BrowserLaunch | BrowserAttach;
 
+/** A command that runs another one elsewhere, such as `ssh host`. The paths of a runtime's configuration stay local. */
+export interface Via {
+  command: string[];
+  /** Where that command is started. */
+  cwd: string;
+  /** The same object as `remote` of the settings. Once the link stands, `remoteRoot` is made a real path. */
+  roots: { localRoot: string; remoteRoot: string };
+}
+
 /** A launch configuration or an entry of `.indium.json`, checked and with its defaults filled in. */
 export interface Configuration {
   runtime: RuntimeConfiguration;
+  via: Via | undefined;
   /** A browser to open beside a Node runtime, once its server listens. */
   browser: BrowserLaunch | undefined;
   /** Set if a running session is to be joined. There is then no runtime to start. */

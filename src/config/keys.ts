@@ -83,6 +83,10 @@ const address = key(text, 'The host to attach to (localhost).');
 const autoAttachChildProcesses = key(flag, 'Whether child processes are debugged too (true).');
 const localRoot = key(text, 'The folder on this machine that remoteRoot stands for.');
 const remoteRoot = key(text, 'Where the project lies for the runtime, in a container for example.');
+const via = key(
+  words,
+  'A command that leads to where the program runs, such as ["ssh", "host"] or ["docker", "exec", "-i", "app"].',
+);
 
 const env = key(
   v.record(v.string(), v.nullable(scalar), 'an object of strings'),
@@ -172,6 +176,9 @@ const NODE_LAUNCH_KEYS = {
     v.picklist(['console', 'std'], 'console or std'),
     'With std, console calls are shown as plain text, without positions and objects.',
   ),
+  via,
+  localRoot,
+  remoteRoot,
 };
 
 const NODE_ATTACH_KEYS = {
@@ -182,6 +189,7 @@ const NODE_ATTACH_KEYS = {
     'A running Node process, whose inspector is then turned on.',
   ),
   websocketAddress: key(text, 'The ws:// URL of the inspector, in place of address and port.'),
+  via,
   localRoot,
   remoteRoot,
   restart,
@@ -237,6 +245,7 @@ export const PROJECT_KEYS = {
   port: key(port, 'The debugging port (9229 for Node, 9222 for Chrome).'),
   root: key(text, "The sources' folder, relative to this file. URL paths resolve under it."),
   webRoot: key(text, 'Another name for root.'),
+  via,
   remoteRoot: key(text, 'Where root is for the runtime, in a container for example.'),
   sourceMapPathOverrides: key(
     v.record(v.pipe(v.string(), v.check(isRegExp, 'a regular expression')), text, 'an object of strings'),

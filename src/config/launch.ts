@@ -1,8 +1,16 @@
 // From launch arguments, and the entry of `.indium.json` that they may name, to one configuration.
 import { tmpdir } from 'node:os';
 import { dirname, join as joinPath, resolve } from 'node:path';
-import { isFile, nearest, pathOfUrl, type PathOverride, type Settings, withHome } from '../core/adapter-kit';
-import type { Configuration, RuntimeConfiguration } from './configuration';
+import {
+  isFile,
+  isFolder,
+  nearest,
+  pathOfUrl,
+  type PathOverride,
+  type Settings,
+  withHome,
+} from '../core/adapter-kit';
+import type { Configuration, RuntimeConfiguration, Via } from './configuration';
 import { COMMON_KEYS, KEYS_OF, LAUNCH_KEYS } from './keys';
 import { regExpOverrides, wildcardOverrides } from './overrides';
 import type { ProjectEntry } from './project-file';
@@ -92,6 +100,7 @@ async function keysOf(entry: ProjectEntry, request: Request): Promise<Keys> {
     port,
     url,
     remoteRoot,
+    via,
     program,
     command,
     listen,
@@ -105,6 +114,7 @@ async function keysOf(entry: ProjectEntry, request: Request): Promise<Keys> {
     address: host || undefined,
     url,
     remoteRoot,
+    via,
     listen,
     browser,
     join,
@@ -205,12 +215,15 @@ async function build(
   const program = runtime.kind === 'node-launch' ? runtime.program : undefined;
   const entryFile = typeof keys.stopOnEntry === 'string' ? paths.absolute(keys.stopOnEntry) : program;
   const stopOnEntry = runtime.kind === 'node-launch' && keys.stopOnEntry ? { program: entryFile } : undefined;
+  const via = await viaOf(runtime, keys, paths);
   return {
     runtime,
+    via,
     browser,
     join: keys.join ? { session: keys.join === true ? undefined : keys.join } : undefined,
     settings: {
       ...sharedSettings({ ...keys, pathMapping: page.pathMapping }, paths, overrides),
+      ...(via && { remote: via.roots }),
       launched: launches,
       roots,
       namedRoots,
@@ -222,6 +235,26 @@ async function build(
         ? [`The envFile ${paths.absolute(keys.envFile)} does not exist, and is left out.`]
         : [],
     traceFile: trace ? traceFile : undefined,
+  };
+}
+
+async function viaOf({ kind }: RuntimeConfiguration, keys: Keys, paths: Paths): Promise<Via | undefined> {
+  const { via, localRoot = '.', remoteRoot = '.' } = keys;
+  if (via === undefined) return undefined;
+  if (kind !== 'node-launch' && kind !== 'node-attach')
+    throw new Error(
+      '"via" launches a Node program or attaches to one. It does not go with a page or "listen".',
+    );
+  const words = typeof via === 'string' ? await shellWords(via, 'via', paths.variables) : via;
+  if (!words[0]) throw new Error('"via" needs a command, such as ["ssh", "host"].');
+  if (!isFolder(paths.cwd))
+    throw new Error(
+      `The cwd ${paths.cwd} is not a folder on this machine. "remoteRoot" names the one there.`,
+    );
+  return {
+    command: words.map((word) => paths.expanded(word)),
+    cwd: paths.cwd,
+    roots: { localRoot: paths.absolute(localRoot), remoteRoot },
   };
 }
 

@@ -5,9 +5,17 @@ export type * from './runtime/runtime';
 export type * from './runtime/session';
 export type * from './runtime/settings';
 export { sameText } from './sources/files/freshness';
-export { fileKey, fileStats, isFile, isFolder, readIfThere, withHome } from './sources/files/disk';
+export { fileKey, fileStats, isFile, isFolder, readIfThere, realPath, withHome } from './sources/files/disk';
 export { decodeDataUrl, mapCommentOf, parseMap } from './injected/map-format';
-export { ancestorsOf, nameOf, pathOfUrl, pathToFileUrl, stemOf, withoutQuery } from './sources/files/paths';
+export {
+  ancestorsOf,
+  nameOf,
+  pathOfUrl,
+  pathToFileUrl,
+  rebase,
+  stemOf,
+  withoutQuery,
+} from './sources/files/paths';
 export { atMost, coalesced, deferred, orFail, within, type Deferred } from './support/async';
 export { hasCode, messageOf, RuntimeRefusal, TargetGone, unlessGone, unlessRefused } from './support/errors';
 export { keepNewest, once, remember } from './support/collections';

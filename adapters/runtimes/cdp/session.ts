@@ -16,6 +16,7 @@ export class Session implements CdpSession {
   readonly closed = this.ending.promise;
   private readonly listeners = new Map<string, Set<Listener>>();
   private readonly pending = new Set<(error: Error) => void>();
+  private tap: ((event: string, params: unknown) => void) | undefined;
   private open = true;
 
   private readonly queue: CommandQueue | undefined;
@@ -63,14 +64,21 @@ export class Session implements CdpSession {
     return () => listeners.delete(listener as unknown as Listener);
   }
 
+  /** For the one who passes all events on to a core that is elsewhere. */
+  onEvery(listener: (event: string, params: unknown) => void): void {
+    this.tap = listener;
+  }
+
   dispatch(event: string, params: unknown): void {
     this.queue?.heard(event, params);
+    this.tap?.(event, params);
     for (const listener of this.listeners.get(event) ?? []) listener(params);
   }
 
   close(): void {
     this.open = false;
     this.listeners.clear();
+    this.tap = undefined;
     this.ending.resolve();
     for (const reject of this.pending) reject(new TargetGone());
     this.pending.clear();
