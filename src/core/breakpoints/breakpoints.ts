@@ -28,7 +28,7 @@ const REASONS_PAUSE = 30;
 const pathsOfSources = new WeakMap<Source, string[]>();
 
 export interface ExceptionFilter {
-  kind: 'all' | 'uncaught';
+  kind: 'all' | 'uncaught' | 'test';
   /** In it, `error` is what was thrown. */
   condition?: string;
   /** Why the filter never stops, if its condition is malformed. */

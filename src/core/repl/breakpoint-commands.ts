@@ -106,11 +106,11 @@ export const BREAKPOINT_COMMANDS: Command[] = [
   },
   {
     usage: '.catch WHICH [TEXT]',
-    summary: 'stops on all, uncaught or none of the exceptions; TEXT is a condition on error',
-    choices: ['all', 'uncaught', 'none'],
+    summary: 'stops on all exceptions, on uncaught ones, on those that fail a test, or on none; TEXT is a condition on error',
+    choices: ['all', 'uncaught', 'test', 'none'],
     async run({ breakpoints }, which, condition?: string) {
-      if (!this.choices?.includes(which)) throw new Error(`${which} is not one of all, uncaught and none.`);
-      const filter = { kind: which === 'all' ? which : 'uncaught', condition } as const;
+      if (!this.choices?.includes(which)) throw new Error(`${which} is not one of all, uncaught, test and none.`);
+      const filter = { kind: which === 'all' || which === 'test' ? which : 'uncaught', condition } as const;
       const problem = await problemWithFilter(filter);
       if (problem) throw new Error(problem);
       await breakpoints.setExceptionFilters(which === 'none' ? [] : [filter]);

@@ -2,6 +2,7 @@
 import type { AsyncCallers } from '../injected/call-sites';
 import type { PrintedCall } from '../injected/printed-call';
 import type { WantedScripts } from '../injected/wanted-scripts';
+import type { ProcessProbe } from './process-probe';
 import type { Cdp, CdpSession } from './session';
 
 export type { AsyncCallers, WantedScripts };
@@ -115,6 +116,7 @@ export interface TargetSpec {
   inBlankPage?: (request: Cdp.Runtime.EvaluateRequest) => Promise<Cdp.Runtime.EvaluateResponse>;
   repl?: ReplSupport;
   taskOrigins?: TaskOrigins;
+  probe?: ProcessProbe;
   /** For a runtime that knows more of its memory than V8's heap. */
   bytesInUse?: () => Promise<number>;
   /** Reads a URL as the target would, with its cookies or its file system. It may call `onArrived` once only copying is left. */

@@ -6,7 +6,7 @@ export const SOURCE = nested({ path: optional(text), sourceReference: optional(c
 
 const RULES = { condition: optional(text), hitCondition: optional(text) };
 const ACCESS = picklist(['read', 'write', 'readWrite']);
-const FILTER = picklist(['all', 'uncaught'], 'all or uncaught');
+const FILTER = picklist(['all', 'uncaught', 'test'], 'all, uncaught or test');
 
 async function setGroup(
   { core, events, translate }: DapSession,

@@ -29,6 +29,7 @@ const CAPABILITIES: DebugProtocol.Capabilities = {
   exceptionBreakpointFilters: [
     { filter: 'all', label: 'All Exceptions', ...CONDITIONAL },
     { filter: 'uncaught', label: 'Uncaught Exceptions', ...CONDITIONAL },
+    { filter: 'test', label: 'Test Failures', ...CONDITIONAL },
   ],
   supportsDelayedStackTraceLoading: true,
   supportsRestartFrame: true,

@@ -13,6 +13,7 @@ import { argumentOf, type Remote } from '../../values/reading/remote';
 import { PromiseFlow } from './error-flow';
 import { Propagation, type Outcome } from './propagation';
 import { ownFrameIndex, type StopCause } from '../stops/stop';
+import { TestFailures } from './test-failures';
 import { ThrowHistory } from './throw-history';
 import { CALLS_OF_AN_ERROR, ThrowPauses } from './throw-pauses';
 import { UncaughtReports } from './uncaught-reports';
@@ -26,11 +27,13 @@ type Thrown = Remote & { uncaught?: boolean; isPassedOn?: boolean };
 /**
  * Decides which of a target's exceptions the user sees. `all` stops on what the user's code throws or receives.
  * `uncaught` stops once on what the program reports: at the throw if that is sure, and else at the report.
+ * `test` stops on what a test runner counts as a failure.
  */
 export class Exceptions {
   private readonly pauses: ThrowPauses;
   private readonly history: ThrowHistory;
   private readonly reports: UncaughtReports;
+  private readonly tests: TestFailures;
   /** The searches that were made at the present pause. */
   private searches: Propagation[] = [];
   private readonly spentJoins = new WeakSet<AnyNode>();
@@ -45,18 +48,21 @@ export class Exceptions {
     this.pauses = new ThrowPauses(session, scripts, breakpoints, binder, reporter);
     this.history = new ThrowHistory(session, scripts);
     this.reports = new UncaughtReports(session, scripts, this.history, reporter);
+    this.tests = new TestFailures(session, scripts, this.history, reporter);
   }
 
   /** Brings the runtime in line with the filters. */
   async apply(): Promise<void> {
     // By its answer the runtime has told of its own scripts, and of the errors from before our time.
     await this.pauses.apply();
-    await this.reports.watch(this.breakpoints.exceptionFilters.length > 0);
+    await Promise.all([this.reports.watch(this.wants('all', 'uncaught')), this.tests.watch(this.wants('test'))]);
   }
 
   /** For a pause at a throw or a rejection. V8 keeps its step across one, and with it the very call that the step is in. */
   async judge(event: Paused, thrown: Thrown): Promise<StopCause | 'resume' | 'ignore'> {
     this.searches = [];
+    await this.tests.noteThrow(event, thrown);
+    if (!this.wants('all', 'uncaught')) return undefined;
     const cause = await this.causeAtThrow(event, thrown);
     if (!cause) await this.pauses.spend();
     if (!this.pauses.seesAll) this.history.forgetPrimitives();
@@ -66,12 +72,26 @@ export class Exceptions {
   /** Undefined unless the pause is that of a report. */
   async judgeReport(event: Paused): Promise<StopCause | 'ignore' | undefined> {
     const report = await this.reports.claim(event);
-    if (!report?.thrown) return report && 'ignore';
+    if (!report) return this.judgeTestReport(event);
+    if (!report.thrown) return 'ignore';
     const { thrown } = report;
     if (await this.history.isLoadFailure(thrown)) return 'ignore';
     if (!(await this.passes(['all', 'uncaught'], event.callFrames[0], thrown))) return 'ignore';
     if (thrown.objectId) (await this.history.recordOf(thrown)).shownAt = [''];
     return this.causeFor(thrown, true, true);
+  }
+
+  private async judgeTestReport(event: Paused): Promise<StopCause | 'ignore' | undefined> {
+    const report = await this.tests.claim(event);
+    const { thrown, origin = [] } = report ?? {};
+    const [[top], [own]] = [event.callFrames, origin];
+    if (!thrown || !top) return report && 'ignore';
+    if (!(await this.passes(['test'], own?.scopeChain ? { ...top, ...own } : top, thrown))) return 'ignore';
+    return { reason: 'exception', description: headline(thrown), exception: { thrown, uncaught: true, origin } };
+  }
+
+  private wants(...kinds: ExceptionFilter['kind'][]): boolean {
+    return this.breakpoints.exceptionFilters.some(({ kind }) => kinds.includes(kind));
   }
 
   private async causeAtThrow(event: Paused, thrown: Thrown): Promise<StopCause | undefined> {
@@ -93,8 +113,7 @@ export class Exceptions {
     const uncaught = prospect === 'uncaught';
     // A primitive value that has been handled is not the one that is reported later, however equal the two are.
     if (thrown.objectId || prospect !== 'handled') history.noteThrow(record, thrown, frames, isUsers);
-    const wantsAll = this.breakpoints.exceptionFilters.some(({ kind }) => kind === 'all');
-    if (!uncaught && !(wantsAll && (!place.skipped || (await this.isReceived(event))))) return undefined;
+    if (!uncaught && !(this.wants('all') && (!place.skipped || (await this.isReceived(event))))) return undefined;
     const places = await Promise.all(frames.map(({ location }) => scripts.placeOf(location)));
     const frame = frames[places.findIndex(({ skipped }) => !skipped)] ?? top;
     if (!(await this.passes(uncaught ? ['all', 'uncaught'] : ['all'], frame, thrown))) return undefined;
@@ -141,7 +160,7 @@ export class Exceptions {
   }
 
   private async causeFor(thrown: Remote, uncaught: boolean, isPast: boolean): Promise<StopCause> {
-    const description = thrown.subtype === 'error' ? headline(thrown) : previewOf(thrown);
+    const description = headline(thrown);
     const origin = isPast ? await this.history.originOf(thrown) : [];
     if (origin.length > 0)
       this.reporter.warn(
@@ -187,6 +206,8 @@ export class Exceptions {
 }
 
 /** Before a syntax error's name and message, Node puts the line of code that has it. */
-function headline({ description = '', className }: Remote): string {
+function headline(thrown: Remote): string {
+  const { description = '', className, subtype } = thrown;
+  if (subtype !== 'error') return previewOf(thrown);
   return description.split('\n').find((line) => line.startsWith(`${className}:`)) ?? firstLine(description);
 }

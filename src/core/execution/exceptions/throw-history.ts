@@ -11,8 +11,9 @@ const VALUES_KEPT = 200;
 const CONTEXTS_KEPT = 8;
 const GROUP = 'exceptions';
 
-/** A call that was in progress when something was thrown. */
-export type PastFrame = Pick<Cdp.Debugger.CallFrame, 'functionName' | 'location' | 'functionLocation'>;
+/** A call that was in progress when something was thrown. It has scopes only if they have been kept. */
+export type PastFrame = Pick<Cdp.Debugger.CallFrame, 'functionName' | 'location' | 'functionLocation'> &
+  Partial<Pick<Cdp.Debugger.CallFrame, 'callFrameId' | 'scopeChain' | 'this'>>;
 
 /** What is known of one thrown object, or of all throws of one primitive value. */
 export interface ThrownRecord {

@@ -75,7 +75,7 @@ export class Stop {
     this.hiddenFrames = cause.showsInternals ? 0 : Math.max(ownFrameIndex(realm.scripts, event), 0);
     const [top] = event.callFrames;
     const past = (cause.exception?.origin ?? []).flatMap((frame) =>
-      top ? { ...top, ...frame, ...ENDED } : [],
+      top ? { ...top, ...ENDED, ...frame } : [],
     );
     this.frames = (past.length > 0 ? past : event.callFrames.slice(this.hiddenFrames)).map(
       (callFrame, index) =>

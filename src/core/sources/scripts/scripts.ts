@@ -116,6 +116,10 @@ export class Scripts extends EventEmitter<Events> {
     return this.byAddress.get(addressOf(urlOrPath));
   }
 
+  withInternal(): Script[] {
+    return [...this.byId.values()];
+  }
+
   /** All but the runtime's own. */
   list(): Script[] {
     return [...this.byId.values()].filter((script) => !script.internal);
