@@ -106,10 +106,12 @@ export const BREAKPOINT_COMMANDS: Command[] = [
   },
   {
     usage: '.catch WHICH [TEXT]',
-    summary: 'stops on all exceptions, on uncaught ones, on those that fail a test, or on none; TEXT is a condition on error',
+    summary:
+      'stops on all exceptions, on uncaught ones, on those that fail a test, or on none; TEXT is a condition on error',
     choices: ['all', 'uncaught', 'test', 'none'],
     async run({ breakpoints }, which, condition?: string) {
-      if (!this.choices?.includes(which)) throw new Error(`${which} is not one of all, uncaught, test and none.`);
+      if (!this.choices?.includes(which))
+        throw new Error(`${which} is not one of all, uncaught, test and none.`);
       const filter = { kind: which === 'all' || which === 'test' ? which : 'uncaught', condition } as const;
       const problem = await problemWithFilter(filter);
       if (problem) throw new Error(problem);

@@ -6,12 +6,14 @@ const DESK = `
   class Ticket { constructor(id) { this.id = id; } } // @ticket
   class Draft { constructor(ticket) { this.ticket = ticket; } }
   class Note {}
+  class Extra {}
+  const extras = new WeakMap();
   export const openTickets = new Map();
   const desk = { recent: [], listeners: [] };
   let count = 0;
   function listen(note) { desk.listeners.push(() => note); }
   globalThis.work = () => {
-    for (let n = 0; n < 50; n++) openTickets.set(++count, new Ticket(count));
+    for (let n = 0; n < 50; n++) extras.set(openTickets.set(++count, new Ticket(count)).get(count), new Extra());
     for (let n = 0; n < 30; n++) listen(new Note());
     for (let n = 0; n < 500; n++) desk.recent[n] = new Draft(new Ticket(0)).ticket;
     return new Draft();
@@ -42,6 +44,11 @@ function assertDeskLeaks(report) {
   const grown = parse(report);
   assert.deepEqual(grown.Ticket, ['+100', 'openTickets → Map → Ticket'], report);
   assert.deepEqual(grown.Note, ['+60', 'desk.listeners → Array → ƒ → note → Note'], report);
+  assert.deepEqual(
+    grown.Extra,
+    ['+100', 'openTickets → Map → Ticket → (its value in a WeakMap) → Extra'],
+    report,
+  );
   assert.equal(grown.Draft, undefined, report);
 }
 

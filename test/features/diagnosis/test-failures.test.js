@@ -33,7 +33,12 @@ const FLAKY = "let tries = 0; const flaky = () => { if (++tries < 2) throw new E
 
 const RUNNERS = {
   'node:test': {
-    text: withAssert(suite(`${ASSERT} const { it } = require('node:test');`, "it('is to do', { todo: true }, () => reserve('decoy'));")),
+    text: withAssert(
+      suite(
+        `${ASSERT} const { it } = require('node:test');`,
+        "it('is to do', { todo: true }, () => reserve('decoy'));",
+      ),
+    ),
     args: ['cart.test.js'],
   },
   Mocha: {
@@ -61,7 +66,10 @@ function projectOf({ text }) {
 
 async function assertStops(runner, runtimeExecutable) {
   const app = projectOf(runner);
-  const driver = await new DapDriver().debug(app, runner.args, { exceptions: 'test', config: { runtimeExecutable } });
+  const driver = await new DapDriver().debug(app, runner.args, {
+    exceptions: 'test',
+    config: { runtimeExecutable },
+  });
   const failures = { sync: { total: '3' }, async: { cart: '{ items: 2 }' }, reserve: { item: '"pen"' } };
   for (const [mark, variables] of Object.entries(failures)) {
     await stopsAt(driver, app.at('cart.test.js', mark));
@@ -87,7 +95,8 @@ describe('the exception filter test', function () {
   });
 
   for (const [name, runner] of Object.entries(RUNNERS)) {
-    it(`stops at each failure under ${name}, and nowhere else @slow`, () => assertStops(runner, process.execPath));
+    it(`stops at each failure under ${name}, and nowhere else @slow`, () =>
+      assertStops(runner, process.execPath));
     onNodeVersions([24], (node) => it(`does so under ${name}`, () => assertStops(runner, node.executable)));
   }
 });

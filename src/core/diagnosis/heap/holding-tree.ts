@@ -23,10 +23,14 @@ export class HoldingTree {
   readonly variables = new Map<number, RootVariable>();
   count = 0;
   private readonly reached: Uint8Array;
+  /** The ids of the tables of the WeakMaps that have been reached. */
+  private readonly weakTables = new Set<number>();
 
   private constructor(
     readonly heap: Heap,
     private readonly isDebuggers: (node: number) => boolean,
+    /** The WeakMaps whose values count. Those of the debugger must not. */
+    private readonly liveTables = new Set<number>(),
   ) {
     this.order = new Uint32Array(heap.nodeCount);
     this.edges = new Uint32Array(heap.nodeCount);
@@ -41,7 +45,7 @@ export class HoldingTree {
       urlOf(heap.location(node)?.scriptId).startsWith(OWN_SCHEME);
     const live = new HoldingTree(heap, isDebuggers);
     await live.grow([0], job);
-    const tree = new HoldingTree(heap, isDebuggers);
+    const tree = new HoldingTree(heap, isDebuggers, live.weakTables);
     for (const edge of heap.edgesOf(0))
       if (heap.edgeType(edge) === 'shortcut')
         tree.variables.set(heap.target(edge), { name: 'globalThis', isUsers: true });
@@ -86,7 +90,12 @@ export class HoldingTree {
     if (edgeType === 'property')
       return !heap.edgeNameHas(edge, AGENT_PREFIX) && !heap.edgeNameHas(edge, '<symbol indium.');
     // The value in a WeakMap is held by its key, and not by the map's table.
-    if (heap.type(node) === 'array') return !heap.edgeNameHas(edge, 'pair in WeakMap');
+    if (heap.edgeNameHas(edge, 'pair in WeakMap')) {
+      const table = Number(/\(table @(\d+)\)$/.exec(heap.edgeName(edge))?.[1]);
+      if (heap.id(node) !== table) return this.liveTables.has(table);
+      this.weakTables.add(table);
+      return false;
+    }
     return heap.type(node) !== 'synthetic' || !heap.edgeNameHas(edge, 'DevTools console');
   }
 

@@ -55,7 +55,10 @@ export class Exceptions {
   async apply(): Promise<void> {
     // By its answer the runtime has told of its own scripts, and of the errors from before our time.
     await this.pauses.apply();
-    await Promise.all([this.reports.watch(this.wants('all', 'uncaught')), this.tests.watch(this.wants('test'))]);
+    await Promise.all([
+      this.reports.watch(this.wants('all', 'uncaught')),
+      this.tests.watch(this.wants('test')),
+    ]);
   }
 
   /** For a pause at a throw or a rejection. V8 keeps its step across one, and with it the very call that the step is in. */
@@ -87,7 +90,11 @@ export class Exceptions {
     const [[top], [own]] = [event.callFrames, origin];
     if (!thrown || !top) return report && 'ignore';
     if (!(await this.passes(['test'], own?.scopeChain ? { ...top, ...own } : top, thrown))) return 'ignore';
-    return { reason: 'exception', description: headline(thrown), exception: { thrown, uncaught: true, origin } };
+    return {
+      reason: 'exception',
+      description: headline(thrown),
+      exception: { thrown, uncaught: true, origin },
+    };
   }
 
   private wants(...kinds: ExceptionFilter['kind'][]): boolean {
@@ -113,7 +120,8 @@ export class Exceptions {
     const uncaught = prospect === 'uncaught';
     // A primitive value that has been handled is not the one that is reported later, however equal the two are.
     if (thrown.objectId || prospect !== 'handled') history.noteThrow(record, thrown, frames, isUsers);
-    if (!uncaught && !(this.wants('all') && (!place.skipped || (await this.isReceived(event))))) return undefined;
+    if (!uncaught && !(this.wants('all') && (!place.skipped || (await this.isReceived(event)))))
+      return undefined;
     const places = await Promise.all(frames.map(({ location }) => scripts.placeOf(location)));
     const frame = frames[places.findIndex(({ skipped }) => !skipped)] ?? top;
     if (!(await this.passes(uncaught ? ['all', 'uncaught'] : ['all'], frame, thrown))) return undefined;

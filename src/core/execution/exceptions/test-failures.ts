@@ -51,7 +51,9 @@ export class TestFailures {
     const ids = [...this.traps.keys()];
     this.trapping.clear();
     this.forgetAllBut(0);
-    await Promise.all(ids.map((breakpointId) => this.session.send('Debugger.removeBreakpoint', { breakpointId })));
+    await Promise.all(
+      ids.map((breakpointId) => this.session.send('Debugger.removeBreakpoint', { breakpointId })),
+    );
     for (const id of ids) this.traps.delete(id);
   }
 
@@ -92,10 +94,12 @@ export class TestFailures {
     const { expression, inCaller } = report.isTolerated ?? {};
     const judge = inCaller ? caller : top;
     // Where the expression throws, the failure is not that of a test, but of a hook or a file.
-    if (expression && judge && (await readInFrame(this.session, judge, `!!(${expression})`)).value === true) return {};
+    if (expression && judge && (await readInFrame(this.session, judge, `!!(${expression})`)).value === true)
+      return {};
     const thrown = await readInFrame(this.session, top, report.thrown);
     const record = await this.history.recordOf(thrown);
-    const origin = this.throws.get(record)?.frames ?? (await this.usersOf(await this.history.originOf(thrown)));
+    const origin =
+      this.throws.get(record)?.frames ?? (await this.usersOf(await this.history.originOf(thrown)));
     // A runner reports a hook's error again for its test, and a child's for the parent.
     if (origin.length === 0 || this.shown.has(record)) return {};
     this.shown.add(record);
@@ -111,7 +115,10 @@ export class TestFailures {
         const match = report.before.exec(text.content);
         if (!match) continue;
         const location = toCdp(scriptId, text.positionOf(match.index + match[0].length));
-        this.traps.set((await this.session.send('Debugger.setBreakpoint', { location })).breakpointId, report);
+        this.traps.set(
+          (await this.session.send('Debugger.setBreakpoint', { location })).breakpointId,
+          report,
+        );
       }
     };
     // The script may be gone by then.
@@ -137,7 +144,10 @@ export class TestFailures {
     const [self, scopeChain] = await Promise.all([
       retain(this.session, frame.this, group),
       Promise.all(
-        frame.scopeChain.map(async (scope) => ({ ...scope, object: await retain(this.session, scope.object, group) })),
+        frame.scopeChain.map(async (scope) => ({
+          ...scope,
+          object: await retain(this.session, scope.object, group),
+        })),
       ),
     ]);
     return { ...withoutVariables(frame), callFrameId: KEPT_FRAME, this: self, scopeChain };
@@ -146,7 +156,8 @@ export class TestFailures {
   private forget(record: ThrownRecord): void {
     const objectGroup = this.throws.get(record)?.group;
     this.throws.delete(record);
-    if (objectGroup) this.reporter.background(this.session.send('Runtime.releaseObjectGroup', { objectGroup }));
+    if (objectGroup)
+      this.reporter.background(this.session.send('Runtime.releaseObjectGroup', { objectGroup }));
   }
 
   private forgetAllBut(newest: number): void {
@@ -161,7 +172,9 @@ function withoutVariables({ functionName, location, functionLocation }: PastFram
 /** Whether a throw in the calls `now` only hands on what was thrown in `earlier`, further in or further up. */
 function isPassedOn(earlier: PastFrame[], now: PastFrame[]): boolean {
   const functions = (frames: PastFrame[]): string =>
-    frames.flatMap(({ functionLocation }) => (functionLocation ? ` ${locationKey(functionLocation)}` : [])).join('');
+    frames
+      .flatMap(({ functionLocation }) => (functionLocation ? ` ${locationKey(functionLocation)}` : []))
+      .join('');
   const places = (frames: PastFrame[]): string => frames.map(({ location }) => locationKey(location)).join();
   return functions(earlier).endsWith(functions(now)) && !places(earlier).startsWith(places(now));
 }

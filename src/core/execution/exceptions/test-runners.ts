@@ -37,7 +37,8 @@ export const FAILURE_REPORTS: FailureReport[] = [
   {
     url: /^node:internal\/test_runner\/test$/,
     before: /\n {2}fail\(err\) \{[^]*?(?=this\.error = err;)/,
-    thrown: '(function unwrap(error) { return error?.code === "ERR_TEST_FAILURE" && "cause" in error ? unwrap(error.cause) : error; })(err)',
+    thrown:
+      '(function unwrap(error) { return error?.code === "ERR_TEST_FAILURE" && "cause" in error ? unwrap(error.cause) : error; })(err)',
     isTolerated: { expression: 'this.passed || this.isTodo || this.skipped' },
   },
   {

@@ -50,7 +50,8 @@ export class ThrowPauses {
   async apply(): Promise<void> {
     const kinds = this.breakpoints.exceptionFilters.map(({ kind }) => kind);
     const sparing: State = this.left > 0 ? 'all' : this.left > -REFILL ? 'uncaught' : 'none';
-    const state = kinds.includes('all') || kinds.includes('test') ? 'all' : kinds.length > 0 ? sparing : 'none';
+    const state =
+      kinds.includes('all') || kinds.includes('test') ? 'all' : kinds.length > 0 ? sparing : 'none';
     if (state !== this.state) this.changing = this.session.send('Debugger.setPauseOnExceptions', { state });
     this.state = state;
     const holdsModules =
