@@ -17,9 +17,3 @@ export interface ProcessProbe {
   openHandles(): Promise<OpenHandle[]>;
   stop(): Promise<void>;
 }
-
-declare module './runtime' {
-  interface TargetSpec {
-    probe?: ProcessProbe;
-  }
-}

@@ -65,7 +65,7 @@ export class Exceptions {
   async judge(event: Paused, thrown: Thrown): Promise<StopCause | 'resume' | 'ignore'> {
     this.searches = [];
     await this.tests.noteThrow(event, thrown);
-    if (!this.wants('all', 'uncaught')) return undefined;
+    if (!this.wants('all', 'uncaught')) return 'resume';
     const cause = await this.causeAtThrow(event, thrown);
     if (!cause) await this.pauses.spend();
     if (!this.pauses.seesAll) this.history.forgetPrimitives();
