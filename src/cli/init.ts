@@ -32,11 +32,15 @@ export async function init(directory: string): Promise<string> {
   const page = project.page();
   const found = [
     page,
-    page && project.serverWith(page),
+    project.devScript(page),
     await project.program(page !== undefined),
     project.tests(),
+    project.testScript(),
   ].filter((entry) => entry !== undefined);
-  const configurations = found.length > 0 ? found : [{ name: 'attach', type: 'node', port: 9229 }];
+  const configurations = [
+    ...(found.length > 0 ? found : [{ name: 'attach', type: 'node', port: 9229 }]),
+    { name: 'listen', type: 'node', listen: true },
+  ];
   const file = join(directory, PROJECT_FILE);
   try {
     writeFileSync(file, `${JSON.stringify({ configurations }, null, 2)}\n`, { flag: 'wx' });
@@ -98,11 +102,19 @@ class Project {
     };
   }
 
-  /** The dev server and its page in one session. */
-  serverWith({ url }: Entry): Entry | undefined {
+  /** With a page, the dev server and that page are one session. */
+  devScript(page: Entry | undefined): Entry | undefined {
     if (!this.manifest.scripts?.dev) return undefined;
-    const manager = Object.entries(LOCK_FILES).find(([file]) => this.has(file))?.[1] ?? 'npm';
-    return { name: 'dev', type: 'node', command: `${manager} run dev`, browser: { url } };
+    return { ...this.scriptEntry('dev', 'dev'), browser: page && { url: page.url } };
+  }
+
+  /** Unlike `tests`, it keeps the script's own flags and set-up. */
+  testScript(): Entry | undefined {
+    const script = this.manifest.scripts?.test;
+    // `npm init` writes a script that only fails.
+    return script && !script.includes('no test specified')
+      ? this.scriptEntry('test-script', 'test')
+      : undefined;
   }
 
   /** Beside a page, a file such as `src/main.ts` belongs to the page. */
@@ -167,6 +179,11 @@ class Project {
       ['@types/bun', 'bun-types'].some((name) => this.uses(name)) ||
       this.has('bunfig.toml')
     );
+  }
+
+  private scriptEntry(name: string, script: string): Entry {
+    const locked = Object.entries(LOCK_FILES).find(([file]) => this.has(file))?.[1];
+    return { name, type: 'node', command: `${locked ?? (this.runsOnBun() ? 'bun' : 'npm')} run ${script}` };
   }
 
   private uses(name: string): boolean {

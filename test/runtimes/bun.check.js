@@ -349,8 +349,8 @@ describe('Bun', () => {
     await indium(app, ['init']);
     const { configurations } = JSON.parse(fs.readFileSync(app.path('.indium.json'), 'utf8'));
     assert.deepEqual(
-      configurations.map(({ command }) => command),
-      ['bun index.ts', 'bun test --timeout 0'],
+      configurations.map(({ command, name }) => command ?? name),
+      ['bun index.ts', 'bun test --timeout 0', 'listen'],
     );
     const doctor = async (PATH) =>
       (await indium(app, ['doctor', String(await freePort())], { env: { ...env, PATH } })).stdout;

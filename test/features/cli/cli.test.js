@@ -2,7 +2,7 @@ const assert = require('node:assert/strict');
 const { spawnSync } = require('node:child_process');
 const net = require('node:net');
 const { version } = require('../../../package.json');
-const { CLI, DapDriver, IS_WINDOWS, listen, project, quickIf, stopsAt } = require('../../support');
+const { CLI, DapDriver, IS_WINDOWS, listen, project, quickIf, start, stopsAt } = require('../../support');
 
 const indium = (args, cwd) => spawnSync(process.execPath, [CLI, ...args], { cwd, encoding: 'utf8' });
 
@@ -45,7 +45,9 @@ describe('indium init', () => {
   const entriesFor = (files) => {
     const app = project(files);
     assert.equal(indium(['init'], app.dir).status, 0);
-    return JSON.parse(app.read('.indium.json')).configurations.map(
+    const { configurations } = JSON.parse(app.read('.indium.json'));
+    assert.deepEqual(configurations.pop(), { name: 'listen', type: 'node', listen: true });
+    return configurations.map(
       ({ name, args, url, port, command, browser }) =>
         `${name}: ${args ?? url ?? port ?? `${command} ${browser.url}`}`,
     );
@@ -141,6 +143,35 @@ describe('indium init', () => {
       await stopsAt(driver, breakpoint);
     });
   }
+
+  it('writes entries for the dev and test scripts and for terminals, which work as they are @slow', async () => {
+    assert.deepEqual(
+      entriesFor({ 'package.json': { scripts: { test: 'echo "Error: no test specified" && exit 1' } } }),
+      ['attach: 9229'],
+    );
+    const app = project({
+      'package.json': { scripts: { dev: 'node work.js dev', test: 'node work.js test' } },
+      'work.js': 'const mode = process.argv[2];\nconsole.log(mode); // @mode',
+    });
+    indium(['init'], app.dir);
+    const place = app.at('work.js', 'mode');
+    const env = { npm_config_update_notifier: 'false' };
+    for (const [configuration, mode] of [
+      ['dev', 'dev'],
+      ['test-script', 'test'],
+      ['listen', 'terminal'],
+    ]) {
+      const driver = await new DapDriver({ env }).begin(
+        'launch',
+        { cwd: app.dir, configuration },
+        { breakpoints: [place] },
+      );
+      if (configuration === 'listen')
+        start(process.execPath, [CLI, 'run', 'node', 'work.js', mode], { cwd: app.dir });
+      await stopsAt(driver, place);
+      assert.equal(await driver.evaluate(`mode === '${mode}'`), 'true');
+    }
+  });
 
   it('never writes over a file', () => {
     const app = project({ '.indium.json': 'mine' });
