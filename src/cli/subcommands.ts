@@ -62,7 +62,10 @@ export const SUBCOMMANDS = {
       at: { value: 'FILE:LINE', summary: 'print the local variables before this line runs; may repeat' },
       expr: { value: 'EXPRESSION', summary: 'print this instead, at the --at before it; may repeat' },
       cond: { value: 'CONDITION', summary: 'print only if this is true, at the --at before it' },
-      catch: { value: 'WHICH', summary: 'print exceptions with their local variables: uncaught or all' },
+      catch: {
+        value: 'WHICH',
+        summary: 'print exceptions with their local variables: uncaught, all or test',
+      },
       'max-hit': {
         value: 'N',
         summary: 'print no more than N hits; then leave a page or an attached program',
@@ -75,6 +78,7 @@ export const SUBCOMMANDS = {
     examples: [
       'indium probe --at src/tax.ts:3 --expr net --expr item.cost -- npm test',
       'indium probe --catch uncaught -- node main.js',
+      'indium probe --catch test -- npm test',
     ],
   },
   debug: {

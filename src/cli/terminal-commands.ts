@@ -71,8 +71,8 @@ function probeOptions(args: Arguments): ProbeOptions {
       if (file === undefined) throw new UsageError(`--at needs FILE:LINE, not "${value}"`);
       places.push({ file, line: Number(line), expressions: [] });
     } else if (name === 'catch') {
-      if (value !== 'uncaught' && value !== 'all')
-        throw new UsageError(`--catch needs uncaught or all, not "${value}"`);
+      if (value !== 'uncaught' && value !== 'all' && value !== 'test')
+        throw new UsageError(`--catch needs uncaught, all or test, not "${value}"`);
       filters.push(value);
     } else if (name === 'expr' || name === 'cond') {
       if (!place) throw new UsageError(`--${name} belongs to an --at before it`);

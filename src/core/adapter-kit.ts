@@ -1,6 +1,7 @@
 // What runtime adapters and the configuration may use of the core: its interfaces, and helpers without state.
 export { awaitingCalls, plainCalls, type PlainCall } from './injected/call-sites';
 export { AGENT_KEY, OWN_SCHEME } from './runtime/agent';
+export { REQUEST_PAUSE_URL, type ProcessProbe } from './runtime/process-probe';
 export type * from './runtime/runtime';
 export type * from './runtime/session';
 export type * from './runtime/settings';

@@ -4,9 +4,10 @@ import {
   literal,
   OWN_SCHEME,
   plainCalls,
+  REQUEST_PAUSE_URL,
   RuntimeRefusal,
   type CdpSession,
-  type TargetSpec,
+  type ProcessProbe,
 } from '../../../src/core/adapter-kit';
 import { evaluateSource } from './evaluate';
 import { openHandles, timerPrototype } from './in-program/open-handles';
@@ -15,9 +16,6 @@ import { recordRequests } from './in-program/requests';
 import { siteCapturer } from './in-program/task-origins';
 import { RECORDER, RECORDER_URL, taskOrigins } from './task-origins';
 
-type ProcessProbe = NonNullable<TargetSpec['probe']>;
-
-const REQUEST_PAUSE_URL = `${OWN_SCHEME}request-pause`;
 const REQUESTS = "process[Symbol.for('indium.requests')]";
 const GROUP = `${OWN_SCHEME}handles`;
 

@@ -1,5 +1,6 @@
 const assert = require('node:assert/strict');
 const { DapDriver, assertTexts, onNodeVersions, project, stopsAt, variablesOf } = require('../../support');
+const { indium } = require('../../support/terminal');
 
 /** Three tests fail. The others pass, although they throw. */
 const suite = (head, more = '') => `
@@ -92,6 +93,17 @@ describe('the exception filter test', function () {
     await driver.resume();
     await stopsAt(driver, app.at('cart.test.js', 'async'));
     assert.equal(await driver.evaluate('if (cart) cart.items + shared.message'), '"2no stock"');
+  });
+
+  it('prints each failure with its variables in a probe @slow', async () => {
+    const args = ['probe', '--json', '--catch', 'test', '--', process.execPath, 'cart.test.js'];
+    const { events } = await indium(projectOf(RUNNERS['node:test']), args);
+    assert.deepEqual(
+      events
+        .filter(({ event }) => event === 'hit')
+        .map(({ values: { total, cart, item } }) => total ?? cart ?? item),
+      ['3', '{ items: 2 }', '"pen"'],
+    );
   });
 
   for (const [name, runner] of Object.entries(RUNNERS)) {

@@ -31,7 +31,7 @@ async function assertDeadlock(app, file, program, config) {
   const at = (mark) => `${file}:${app.at(file, mark).line}`;
   const rows = await driver.children(answer);
   const names = Object.keys(rows).map((name) =>
-    name.replace(/port \d+/, 'port').replace(/process .*  /, 'process  '),
+    name.replace(/port \d+/, 'port').replace(/process .* {2}/, 'process  '),
   );
   const transfer = `transfer ${at('second')}  × 2`;
   assert.deepEqual(
