@@ -31,13 +31,30 @@ export interface Frame {
   isArtificial: boolean;
 }
 
-export function framesOf(scripts: Scripts, natives: CallFrame[]): Promise<Frame[]> {
-  return Promise.all(
+export async function framesOf(scripts: Scripts, natives: CallFrame[]): Promise<Frame[]> {
+  const frames = await Promise.all(
     natives.map(async (native, index) => {
       const script = scripts.get(native.location.scriptId);
       return frameOf(native, script, await script.code(), index > 0);
     }),
   );
+  return frames.map((frame, index) => (isLeftOver(frames, index) ? { ...frame, isArtificial: true } : frame));
+}
+
+/**
+ * JavaScriptCore remembers the frames that tail calls have replaced. In Bun 1.5, one whose callee was native stays on
+ * after it has returned, under the next call of its caller. That shows if the caller names that callee, and it does not.
+ */
+function isLeftOver(frames: Frame[], index: number): boolean {
+  const isReal = ({ native }: Frame): boolean => !native.isTailDeleted;
+  const frame = frames[index];
+  if (!frame || isReal(frame)) return false;
+  const [callee, caller] = [frames.slice(0, index).findLast(isReal), frames.slice(index).find(isReal)];
+  const name = callee?.native.functionName;
+  const names = ({ code, call }: Frame): boolean =>
+    !!call && /[\w$]+$/.exec(code.text.content.slice(call.start, call.arguments))?.[0] === name;
+  const between = frames.slice(frames.indexOf(callee ?? frame) + 1, frames.indexOf(caller ?? frame));
+  return !!name && !!caller && names(caller) && !between.some((each) => names(each) || each.native.functionName === name);
 }
 
 function frameOf(native: CallFrame, script: Script, code: Code, isCaller: boolean): Frame {

@@ -59,8 +59,8 @@ export class Stepper {
   stopAhead(): Pause | undefined {
     const { frames, native, standsFor } = this.origin;
     const stop =
-      frames[0].isReturning && typeof standsFor !== 'object' ? stopInCaller(frames, native) : undefined;
-    return stop && { native, frames: stop.frames, call: stop.call, standsFor: 'earlier' };
+      frames[0].isReturning ? stopInCaller(frames, native) : undefined;
+    return stop && { native, frames: stop.frames, call: stop.call, standsFor: standsFor ?? 'earlier' };
   }
 
   /** The stop that V8 would have made on the way to `pause`, at which the step ends. */
