@@ -24,7 +24,7 @@ export async function awaitersOf(
   scripts: Scripts,
   frames: Frame[],
 ): Promise<Cdp.Runtime.CallFrame[]> {
-  if (!frames[0] || !frames.at(-1)?.routine?.async) return [];
+  if (!frames[0]?.native.scopeChain.length || !frames.at(-1)?.routine?.async) return [];
   const { result } = await inspector.send('Debugger.evaluateOnCallFrame', {
     callFrameId: frames[0].native.callFrameId,
     expression: callSource(awaitingCalls, plainCalls),

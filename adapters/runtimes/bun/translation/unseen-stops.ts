@@ -10,7 +10,7 @@ type Frames = [Frame, ...Frame[]];
 /** The caller's next place, if JavaScriptCore will pass it. `frames` stand at the end of a function. */
 export function stopInCaller([top, caller, ...below]: Frames, native: Paused): { frames: Frames; call?: Call } | undefined {
   const { statement, call: made } = caller ?? {};
-  if (!caller || !statement || !made) return undefined;
+  if (!caller?.native.scopeChain.length || !statement || !made) return undefined;
   // Native code in between may call again.
   const start = native.callFrames.indexOf(top.native);
   const between = start < 0 ? [] : native.callFrames.slice(start + 1, native.callFrames.indexOf(caller.native));
