@@ -88,7 +88,7 @@ export class Code {
     const offset = this.offsetOf(native);
     const [routine] = this.routinesEndingAt(offset + 1);
     const statement = this.outline?.statementAt(offset);
-    // It also lists the end of each function, but in Bun 1.5 a breakpoint there is never hit.
+    // It also lists the end of each function, but in Bun 1.5 a breakpoint there cannot be relied on.
     if (routine && statement?.start !== offset) return [];
     if (!statement || !isStart(statement, offset)) return [];
     const type = statement.node.type === 'DebuggerStatement' ? 'debuggerStatement' : undefined;

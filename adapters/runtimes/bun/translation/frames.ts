@@ -54,7 +54,12 @@ function isLeftOver(frames: Frame[], index: number): boolean {
   const names = ({ code, call }: Frame): boolean =>
     !!call && /[\w$]+$/.exec(code.text.content.slice(call.start, call.arguments))?.[0] === name;
   const between = frames.slice(frames.indexOf(callee ?? frame) + 1, frames.indexOf(caller ?? frame));
-  return !!name && !!caller && names(caller) && !between.some((each) => names(each) || each.native.functionName === name);
+  return (
+    !!name &&
+    !!caller &&
+    names(caller) &&
+    !between.some((each) => names(each) || each.native.functionName === name)
+  );
 }
 
 function frameOf(native: CallFrame, script: Script, code: Code, isCaller: boolean): Frame {

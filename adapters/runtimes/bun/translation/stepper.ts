@@ -58,8 +58,7 @@ export class Stepper {
   /** The stop that V8 would make next, if it lies before JavaScriptCore's next pause. */
   stopAhead(): Pause | undefined {
     const { frames, native, standsFor } = this.origin;
-    const stop =
-      frames[0].isReturning ? stopInCaller(frames, native) : undefined;
+    const stop = frames[0].isReturning ? stopInCaller(frames, native) : undefined;
     return stop && { native, frames: stop.frames, call: stop.call, standsFor: standsFor ?? 'earlier' };
   }
 

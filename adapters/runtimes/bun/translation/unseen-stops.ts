@@ -8,12 +8,16 @@ import type { Frame } from './frames';
 type Frames = [Frame, ...Frame[]];
 
 /** The caller's next place, if JavaScriptCore will pass it. `frames` stand at the end of a function. */
-export function stopInCaller([top, caller, ...below]: Frames, native: Paused): { frames: Frames; call?: Call } | undefined {
+export function stopInCaller(
+  [top, caller, ...below]: Frames,
+  native: Paused,
+): { frames: Frames; call?: Call } | undefined {
   const { statement, call: made } = caller ?? {};
   if (!caller?.native.scopeChain.length || !statement || !made) return undefined;
   // Native code in between may call again.
   const start = native.callFrames.indexOf(top.native);
-  const between = start < 0 ? [] : native.callFrames.slice(start + 1, native.callFrames.indexOf(caller.native));
+  const between =
+    start < 0 ? [] : native.callFrames.slice(start + 1, native.callFrames.indexOf(caller.native));
   if (between.some(({ isTailDeleted }) => !isTailDeleted)) return undefined;
   if (caller.native.isTailDeleted) return { frames: [{ ...caller, isReturning: true }, ...below] };
   const call = callsOf(statement).find(({ end }) => end > made.end);
