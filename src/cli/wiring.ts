@@ -43,6 +43,7 @@ async function createRuntime(
 function titleOf(runtime: RuntimeConfiguration): string {
   if (runtime.kind === 'node-listen') return 'the programs of "indium run"';
   if (runtime.kind === 'browser-launch') return runtime.url;
+  if (runtime.kind === 'browser-attach' && runtime.profile) return runtime.profile.folder;
   if (runtime.kind === 'node-attach' && runtime.processId) return `process ${runtime.processId}`;
   if (runtime.kind !== 'node-launch') return `${runtime.host}:${runtime.port}`;
   const { command, executable, runtimeArgs, program = [], args } = runtime;

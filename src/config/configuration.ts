@@ -58,6 +58,18 @@ export interface NodeListen {
   timeout: number;
 }
 
+export interface Extension {
+  folder: string;
+  /** What the URLs of its files begin with. */
+  url: string;
+}
+
+export interface RunningProfile {
+  folder: string;
+  /** How long the browser's user may take to allow debugging, in milliseconds. */
+  consentTimeout: number;
+}
+
 export interface BrowserLaunch {
   kind: 'browser-launch';
   family: 'chrome' | 'edge';
@@ -67,6 +79,7 @@ export interface BrowserLaunch {
   env: Record<string, string | null>;
   /** False for the browser's usual profile; undefined for a temporary one. */
   userDataDir: string | false | undefined;
+  extension: Extension | undefined;
   defaultArgs: boolean;
   disableCache: boolean;
   /** 0 takes a free one. */
@@ -79,6 +92,8 @@ export interface BrowserAttach extends Endpoint {
   kind: 'browser-attach';
   url: string | undefined;
   urlFilter: string | undefined;
+  /** Set if the browser is found through its profile, in place of the host and the port. */
+  profile: RunningProfile | undefined;
   disableCache: boolean;
 }
 

@@ -109,8 +109,12 @@ const PAGE_KEYS = {
   disableNetworkCache: key(flag, "Whether the page's requests bypass the browser's cache (true)."),
 };
 
+const extensionPath = key(text, 'The folder of an unpacked browser extension, to load and to debug.');
+const profile = v.union([v.string(), v.boolean()], 'a path, true or false');
+
 const BROWSER_LAUNCH_KEYS = {
   ...PAGE_KEYS,
+  extensionPath,
   runtimeExecutable: key(
     text,
     'The browser to start: a path, or stable, beta, dev or canary. By default Chrome, Chromium or Edge is looked for.',
@@ -119,7 +123,7 @@ const BROWSER_LAUNCH_KEYS = {
   includeDefaultArgs: key(flag, 'Whether the browser gets the flags that make debugging easier (true).'),
   env,
   userDataDir: key(
-    v.union([v.string(), v.boolean()], 'a path, true or false'),
+    profile,
     "A profile to keep, or false for the browser's usual one. By default a temporary one is used.",
   ),
 };
@@ -204,6 +208,7 @@ const BROWSER_ATTACH_KEYS = {
   ...PAGE_KEYS,
   address,
   urlFilter: key(text, 'The URL of the tab to attach to, in which * matches anything.'),
+  userDataDir: key(profile, 'The profile folder of a running browser, which is then found without a port.'),
 };
 
 /** The keys that each kind of run takes, beside the common ones. */
@@ -252,6 +257,8 @@ export const PROJECT_KEYS = {
     'Regular expressions for the names in source maps, and their replacements, in which ${root} expands.',
   ),
   url: key(text, 'Chrome: the page to open, and the tab to prefer.'),
+  userDataDir: key(profile, 'Chrome: a profile to keep, or that of the running browser to attach to.'),
+  extensionPath,
   program: key(text, 'Node: the executable to launch, such as node.'),
   args: key(text, 'Node: its arguments, as one shell string.'),
   command,

@@ -107,6 +107,8 @@ async function keysOf(entry: ProjectEntry, request: Request): Promise<Keys> {
     browser,
     join,
     record,
+    userDataDir,
+    extensionPath,
     args = '',
   } = entry;
   const keys = {
@@ -119,6 +121,8 @@ async function keysOf(entry: ProjectEntry, request: Request): Promise<Keys> {
     browser,
     join,
     record,
+    userDataDir,
+    extensionPath,
     port: request === 'launch' && type === 'chrome' ? undefined : port,
   };
   if (request === 'launch' && command) return { ...keys, command, stopOnEntry: entry['inspect-brk'] };
@@ -139,11 +143,9 @@ async function keysOf(entry: ProjectEntry, request: Request): Promise<Keys> {
 
 function runtimeNameOf(type: unknown, keys: Keys): RuntimeName {
   const named = typeof type === 'string' ? /^(?:pwa-)?(node|chrome|msedge)$/.exec(type)?.[1] : undefined;
-  return (
-    (named as RuntimeName | undefined) ??
-    keys.runtime ??
-    ((keys.url ?? keys.file ?? keys.webRoot ?? keys.urlFilter) === undefined ? 'node' : 'chrome')
-  );
+  const ofBrowser =
+    keys.url ?? keys.file ?? keys.webRoot ?? keys.urlFilter ?? keys.extensionPath ?? (keys.userDataDir || undefined);
+  return (named as RuntimeName | undefined) ?? keys.runtime ?? (ofBrowser === undefined ? 'node' : 'chrome');
 }
 
 /** Most editors expand these before we see them; Helix does not, and none knows `${webRoot}`. */
@@ -198,6 +200,8 @@ async function build(
       { ...besideNode, noDebug: keys.noDebug, timeout: keys.timeout },
       paths,
     ));
+  const { extension } = browser ?? (runtime.kind === 'browser-launch' ? runtime : {});
+  const pathMapping = { ...(extension && { [extension.url]: extension.folder }), ...page.pathMapping };
   const pageFile = pathOfUrl(browser?.url ?? ('url' in runtime ? (runtime.url ?? '') : ''));
   // Unless the user has named it, `cwd` is just where the editor started us, which may be their home folder.
   const namedRoots = [
@@ -222,7 +226,7 @@ async function build(
     browser,
     join: keys.join ? { session: keys.join === true ? undefined : keys.join } : undefined,
     settings: {
-      ...sharedSettings({ ...keys, pathMapping: page.pathMapping }, paths, overrides),
+      ...sharedSettings({ ...keys, pathMapping }, paths, overrides),
       ...(via && { remote: via.roots }),
       launched: launches,
       roots,

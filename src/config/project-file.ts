@@ -68,8 +68,9 @@ function entryOf(
 }
 
 /** An entry with nothing to launch describes a runtime that is started elsewhere. */
-export function requestFor({ type, program, command, listen, url }: ProjectEntry): 'launch' | 'attach' {
-  return (type === 'node' ? !listen && (command ?? program) : url) ? 'launch' : 'attach';
+export function requestFor(entry: ProjectEntry): 'launch' | 'attach' {
+  const { type, program, command, listen, url, extensionPath } = entry;
+  return (type === 'node' ? !listen && (command ?? program) : (url ?? extensionPath)) ? 'launch' : 'attach';
 }
 
 /** Without a name, the only entry. */

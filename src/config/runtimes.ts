@@ -1,4 +1,5 @@
 // From checked keys to what each runtime adapter is given.
+import { join, sep } from 'node:path';
 import { isFile, pathToFileUrl } from '../core/adapter-kit';
 import type {
   BrowserAttach,
@@ -27,6 +28,7 @@ export interface Paths {
 }
 
 const DEFAULT_TIMEOUT_MS = 10_000;
+const CONSENT_TIMEOUT_MS = 60_000;
 
 async function wordsOf(keys: Keys, key: 'args' | 'runtimeArgs', paths: Paths): Promise<string[]> {
   const value = keys[key] ?? [];
@@ -133,11 +135,13 @@ function urlOf(keys: Keys, paths: Paths): string | undefined {
 }
 
 export function browserAttach(keys: Keys, paths: Paths): BrowserAttach {
+  const { userDataDir, port, timeout } = keys;
   return {
     kind: 'browser-attach',
     ...endpointOf(keys, 9222),
     url: urlOf(keys, paths),
     urlFilter: keys.urlFilter,
+    profile: typeof userDataDir === 'string' && !port ? { folder: paths.absolute(userDataDir), consentTimeout: timeout || CONSENT_TIMEOUT_MS } : undefined,
     disableCache: keys.disableNetworkCache ?? true,
   };
 }
@@ -145,7 +149,12 @@ export function browserAttach(keys: Keys, paths: Paths): BrowserAttach {
 export async function browserLaunch(family: RuntimeName, keys: Keys, paths: Paths): Promise<BrowserLaunch> {
   const { userDataDir } = keys;
   const executable = keys.runtimeExecutable && paths.path(keys.runtimeExecutable);
-  const url = urlOf(keys, paths);
+  const extensionPath = keys.extensionPath && paths.absolute(keys.extensionPath);
+  const extension = extensionPath ? (await import('./extension')).extensionAt(extensionPath) : undefined;
+  let url = urlOf(keys, paths);
+  // Opened as a plain file, a page of the extension would lack the `chrome` API.
+  if (extensionPath && extension)
+    url = url?.replace(pathToFileUrl(join(extensionPath, sep)), extension.url) ?? 'about:blank';
   if (!url) throw new Error('There is no page to open. Set "url" or "file".');
   return {
     kind: 'browser-launch',
@@ -160,6 +169,7 @@ export async function browserLaunch(family: RuntimeName, keys: Keys, paths: Path
         : userDataDir === false
           ? false
           : undefined,
+    extension,
     defaultArgs: keys.includeDefaultArgs ?? true,
     disableCache: keys.disableNetworkCache ?? true,
     port: keys.port ?? 0,

@@ -13,6 +13,7 @@ import type { Cdp, Handover, Runtime, RuntimeHost } from '../../../src/core/adap
 import { Connection } from '../cdp/connection';
 import { discover } from '../cdp/discovery';
 import { BrowserTargets, type Tab } from './browser-targets';
+import { connectToProfile } from './profile';
 
 type Info = Cdp.Target.TargetInfo;
 
@@ -69,14 +70,14 @@ export class AttachedBrowser implements Runtime {
   ) {}
 
   async connect(): Promise<void> {
-    const { host, port, timeout, disableCache } = this.attach;
-    const connection = await Connection.open(await discover(this.attach, 'browser', this.stopped.signal), {
-      trace: this.trace,
-      timeout,
-    });
+    const { host, port, profile, timeout, disableCache } = this.attach;
+    const { trace, stopped: { signal } } = this;
+    const connection = profile
+      ? await connectToProfile(profile, { timeout, trace, signal, notice: (text) => this.host.notice(text) })
+      : await Connection.open(await discover(this.attach, 'browser', signal), { trace, timeout });
     this.connection = connection;
     if (this.stopped.signal.aborted) return connection.close();
-    const silent = `The browser at ${host}:${port} accepted the connection but did not answer within ${timeout} ms.`;
+    const silent = `The browser at ${profile?.folder ?? `${host}:${port}`} accepted the connection but did not answer within ${timeout} ms.`;
     const tab = await this.findTab(connection, silent);
     this.targets = new BrowserTargets(connection, this.host, {
       onlyTab: tab.targetId,

@@ -100,6 +100,7 @@ export class BrowserProcess implements Handover {
       ...(this.launch.defaultArgs ? FLAGS : []),
       ...(this.launch.defaultArgs && this.launch.userDataDir === undefined ? THROWAWAY_FLAGS : []),
       `--remote-debugging-port=${port}`,
+      ...(this.launch.extension ? ['--enable-unsafe-extension-debugging'] : []),
       ...(userDataDir ? [`--user-data-dir=${userDataDir}`] : []),
       // Chrome refuses to start as root with its sandbox on.
       ...(process.getuid?.() === 0 ? ['--no-sandbox'] : []),

@@ -19,11 +19,16 @@ const AUTO_ATTACH = { autoAttach: true, waitForDebuggerOnStart: true, flatten: t
 /** Each kind is asked for at one level only, or it would be attached twice. */
 const OF_BROWSER = [{ type: 'page' }, { type: 'shared_worker' }, { type: 'service_worker' }];
 const OF_PAGE = [{ type: 'iframe' }, { type: 'worker' }];
-const TRAITS: Traits = {
-  internalUrls: ['^chrome(-extension|-error)?:', '^extensions::', '^devtools:'],
-  servedByWeb: true,
-  browserLogs: true,
-};
+
+/** Extensions count as part of the browser, but for the one that is debugged. */
+function traitsWith(extensionUrl: string | undefined): Traits {
+  const exception = extensionUrl ? `(?!${extensionUrl})` : '';
+  return {
+    internalUrls: [`^${exception}chrome(-extension|-error)?:`, '^extensions::', '^devtools:'],
+    servedByWeb: true,
+    browserLogs: true,
+  };
+}
 
 export interface Tab {
   session: Session;
@@ -41,7 +46,7 @@ export class BrowserTargets {
   constructor(
     private readonly connection: Connection,
     private readonly host: RuntimeHost,
-    private readonly scope: { onlyTab?: string; firstUrl?: string; disableCache: boolean },
+    private readonly scope: { onlyTab?: string; firstUrl?: string; extensionUrl?: string; disableCache: boolean },
   ) {}
 
   /** Resolves with the first tab, once it has its breakpoints. */
@@ -84,13 +89,14 @@ export class BrowserTargets {
   }
 
   private isOurs({ type, url, targetId, openerId = '', subtype }: Info): boolean {
-    const { onlyTab } = this.scope;
+    const { onlyTab, extensionUrl } = this.scope;
     if (type === 'page')
       return (
         !subtype &&
         !url.startsWith('devtools:') &&
         (onlyTab === undefined || targetId === onlyTab || this.tabs.has(openerId))
       );
+    if (extensionUrl && url.startsWith(extensionUrl)) return true;
     const origins = [this.scope.firstUrl ?? '', ...[...this.tabs.values()].map(({ info }) => info.url)].map(
       originOf,
     );
@@ -123,7 +129,7 @@ export class BrowserTargets {
     const ready = Promise.all([
       host.addTarget({
         name: isFirst ? (this.scope.firstUrl ?? info.url) || 'about:blank' : targetName(info),
-        traits: { ...TRAITS, document: isPage ? (info.type === 'page' ? 'tab' : 'frame') : undefined },
+        traits: { ...traitsWith(this.scope.extensionUrl), document: isPage ? (info.type === 'page' ? 'tab' : 'frame') : undefined },
         frameId: info.type === 'iframe' ? info.targetId : undefined,
         session: filtering,
         inBlankPage: (request) => this.inBlankPage(request),

@@ -29,7 +29,7 @@ export class LaunchedBrowser implements Runtime {
 
   async connect(): Promise<void> {
     const { launch, host } = this;
-    const { noDebug, url, timeout, disableCache } = launch;
+    const { noDebug, url, timeout, disableCache, extension } = launch;
     const { inherited } = host;
     if (inherited instanceof BrowserProcess && inherited.canServe(launch)) this.browser = inherited;
     else {
@@ -42,11 +42,12 @@ export class LaunchedBrowser implements Runtime {
     const socketUrl = await this.browser.socketUrl;
     if (noDebug) {
       void this.browser.exited.then(() => host.ended());
-      return;
+      if (!extension) return;
     }
     this.connection = await Connection.open(socketUrl, { trace: this.trace, timeout });
     if (this.isStopped) return this.connection.close();
-    const targets = new BrowserTargets(this.connection, host, { firstUrl: url, disableCache });
+    if (noDebug) return;
+    const targets = new BrowserTargets(this.connection, host, { firstUrl: url, extensionUrl: extension?.url, disableCache });
     this.tab = await orFail(
       timeout,
       targets.start(),
@@ -56,6 +57,7 @@ export class LaunchedBrowser implements Runtime {
 
   async run(): Promise<void> {
     const { url } = this.launch;
+    await this.loadExtension();
     const { errorText } = (await this.tab?.session.send('Page.navigate', { url }).catch(unlessGone)) ?? {};
     const advice = errorText?.includes('ERR_CERT')
       ? 'The browser does not trust its certificate. For one of your own, add "--ignore-certificate-errors" to "runtimeArgs".'
@@ -80,5 +82,17 @@ export class LaunchedBrowser implements Runtime {
       this.host.notice(`The browser cannot be used again, so a new one is started: ${messageOf(error)}`);
       return browser.stop(true);
     });
+  }
+
+  /** Its service worker starts at once, so this must wait until the breakpoints are known. */
+  private async loadExtension(): Promise<void> {
+    const { extension } = this.launch;
+    if (!extension || !this.connection) return;
+    try {
+      await this.connection.root.send('Extensions.loadUnpacked', { path: extension.folder });
+    } catch (cause) {
+      throw new Error(`The browser did not load the extension in ${extension.folder}: ${messageOf(cause)}`, { cause });
+    }
+    this.host.notice(`The extension's pages are under ${extension.url}`);
   }
 }

@@ -37,8 +37,9 @@ export function isDependency(pathOrUrl: string): boolean {
   return /[\\/]node_modules[\\/]/.test(pathOrUrl);
 }
 
+/** A browser serves an extension's files as a server does a site's. */
 export function isWebUrl(text: string): boolean {
-  return /^https?:/.test(text);
+  return /^(https?|chrome-extension):/.test(text);
 }
 
 /** Whether a file is JavaScript or TypeScript throughout, as opposed to markup or another language. */

@@ -258,6 +258,7 @@ export class Resolver {
 /** The path of the file that a web server is asked for. */
 function servedPath(url: string): { origin: string; path: string } | undefined {
   if (!isWebUrl(url) || !URL.canParse(url)) return undefined;
-  const { pathname, origin } = new URL(url);
-  return { origin, path: decodeUrlPath(pathname).replace(/\/$/, '/index.html') };
+  // Node gives an extension's URL no origin.
+  const { pathname, protocol, host } = new URL(url);
+  return { origin: `${protocol}//${host}`, path: decodeUrlPath(pathname).replace(/\/$/, '/index.html') };
 }
