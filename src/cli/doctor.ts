@@ -5,6 +5,7 @@ import { findExecutable } from '../../adapters/runtimes/process/find-executable'
 import { listenForBun } from '../../adapters/shared/bun-socket';
 import type { NodeLaunch } from '../config/configuration';
 import { fromProjectEntry } from '../config/launch';
+import { mistypedKeys } from '../config/mistyped-keys';
 import { findProjectFile, PROJECT_FILE, projectEntries, requestFor } from '../config/project-file';
 import type { ProjectEntry } from '../config/project-file';
 import { isFolder, messageOf } from '../core/adapter-kit';
@@ -53,8 +54,11 @@ export async function doctor(surroundings: Surroundings): Promise<number> {
   const usesBun = entries.some(({ command, program }) => /^bunx?\b/.test(String(command ?? program)));
   const bun = findExecutable('bun', directory);
   if (usesBun || bun) await check('Bun', () => checkBun(bun, usesBun));
-  for (const entry of entries)
-    await check(`configuration "${entry.name ?? ''}"`, () => checkEntry(entry, entries, surroundings));
+  for (const entry of entries) {
+    const subject = `configuration "${entry.name ?? ''}"`;
+    await check(subject, () => checkEntry(entry, entries, surroundings));
+    for (const remark of mistypedKeys(entry)) await check(subject, () => Promise.reject(new Remark(remark)));
+  }
   return problems > 0 ? 1 : 0;
 }
 
@@ -108,6 +112,8 @@ async function checkEntry(
   if (runtime.kind === 'browser-launch') return `opens ${runtime.url}`;
   if (runtime.kind === 'node-listen') return 'listens for "indium run"';
   if (runtime.kind === 'node-launch' && runtime.command) return `runs ${runtime.command}`;
+  if (runtime.kind === 'browser-attach' && runtime.profile)
+    return `attaches to the browser with the profile ${runtime.profile.folder}`;
   if (runtime.kind !== 'node-launch') return `attaches to ${runtime.host}:${runtime.port}`;
   const { executable, args } = await commandFor(runtime).catch((cause: unknown) => {
     throw new Error(

@@ -12,6 +12,7 @@ import {
 } from '../core/adapter-kit';
 import type { Configuration, RuntimeConfiguration, Via } from './configuration';
 import { COMMON_KEYS, KEYS_OF, LAUNCH_KEYS } from './keys';
+import { mistypedKeys } from './mistyped-keys';
 import { regExpOverrides, wildcardOverrides } from './overrides';
 import type { ProjectEntry } from './project-file';
 import {
@@ -144,7 +145,12 @@ async function keysOf(entry: ProjectEntry, request: Request): Promise<Keys> {
 function runtimeNameOf(type: unknown, keys: Keys): RuntimeName {
   const named = typeof type === 'string' ? /^(?:pwa-)?(node|chrome|msedge)$/.exec(type)?.[1] : undefined;
   const ofBrowser =
-    keys.url ?? keys.file ?? keys.webRoot ?? keys.urlFilter ?? keys.extensionPath ?? (keys.userDataDir || undefined);
+    keys.url ??
+    keys.file ??
+    keys.webRoot ??
+    keys.urlFilter ??
+    keys.extensionPath ??
+    (keys.userDataDir || undefined);
   return (named as RuntimeName | undefined) ?? keys.runtime ?? (ofBrowser === undefined ? 'node' : 'chrome');
 }
 
@@ -233,11 +239,13 @@ async function build(
       namedRoots,
       stopOnEntry,
     },
-    // Such a file is seldom checked in, and vscode-js-debug does without it too.
-    notices:
-      keys.envFile && !isFile(paths.absolute(keys.envFile))
+    notices: [
+      ...mistypedKeys(entry ?? {}),
+      // Such a file is seldom checked in, and vscode-js-debug does without it too.
+      ...(keys.envFile && !isFile(paths.absolute(keys.envFile))
         ? [`The envFile ${paths.absolute(keys.envFile)} does not exist, and is left out.`]
-        : [],
+        : []),
+    ],
     traceFile: trace ? traceFile : undefined,
   };
 }

@@ -4,6 +4,7 @@ import { findNodeAtLocation, getNodeValue, parseTree, printParseErrorCode } from
 import type { Node, ParseError } from 'jsonc-parser';
 import { isFile, withHome } from '../core/adapter-kit';
 import { PROJECT_KEYS } from './keys';
+import { mistypedKeys } from './mistyped-keys';
 import { lineAt, readTextFile } from './text-file';
 import { InvalidKey, isRecord, validate, type Valid } from './validate';
 
@@ -62,7 +63,10 @@ function entryOf(
     };
   } catch (error) {
     if (error instanceof InvalidKey)
-      throw mistake((findNodeAtLocation(node, error.path) ?? node).offset, error.message);
+      throw mistake(
+        (findNodeAtLocation(node, error.path) ?? node).offset,
+        [error.message, ...mistypedKeys(written)].join(' '),
+      );
     throw error;
   }
 }

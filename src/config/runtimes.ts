@@ -141,7 +141,10 @@ export function browserAttach(keys: Keys, paths: Paths): BrowserAttach {
     ...endpointOf(keys, 9222),
     url: urlOf(keys, paths),
     urlFilter: keys.urlFilter,
-    profile: typeof userDataDir === 'string' && !port ? { folder: paths.absolute(userDataDir), consentTimeout: timeout || CONSENT_TIMEOUT_MS } : undefined,
+    profile:
+      typeof userDataDir === 'string' && !port
+        ? { folder: paths.absolute(userDataDir), consentTimeout: timeout || CONSENT_TIMEOUT_MS }
+        : undefined,
     disableCache: keys.disableNetworkCache ?? true,
   };
 }

@@ -71,7 +71,10 @@ export class AttachedBrowser implements Runtime {
 
   async connect(): Promise<void> {
     const { host, port, profile, timeout, disableCache } = this.attach;
-    const { trace, stopped: { signal } } = this;
+    const {
+      trace,
+      stopped: { signal },
+    } = this;
     const connection = profile
       ? await connectToProfile(profile, { timeout, trace, signal, notice: (text) => this.host.notice(text) })
       : await Connection.open(await discover(this.attach, 'browser', signal), { trace, timeout });

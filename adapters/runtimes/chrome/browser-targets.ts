@@ -46,7 +46,12 @@ export class BrowserTargets {
   constructor(
     private readonly connection: Connection,
     private readonly host: RuntimeHost,
-    private readonly scope: { onlyTab?: string; firstUrl?: string; extensionUrl?: string; disableCache: boolean },
+    private readonly scope: {
+      onlyTab?: string;
+      firstUrl?: string;
+      extensionUrl?: string;
+      disableCache: boolean;
+    },
   ) {}
 
   /** Resolves with the first tab, once it has its breakpoints. */
@@ -129,7 +134,10 @@ export class BrowserTargets {
     const ready = Promise.all([
       host.addTarget({
         name: isFirst ? (this.scope.firstUrl ?? info.url) || 'about:blank' : targetName(info),
-        traits: { ...traitsWith(this.scope.extensionUrl), document: isPage ? (info.type === 'page' ? 'tab' : 'frame') : undefined },
+        traits: {
+          ...traitsWith(this.scope.extensionUrl),
+          document: isPage ? (info.type === 'page' ? 'tab' : 'frame') : undefined,
+        },
         frameId: info.type === 'iframe' ? info.targetId : undefined,
         session: filtering,
         inBlankPage: (request) => this.inBlankPage(request),

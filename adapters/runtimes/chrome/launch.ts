@@ -47,7 +47,11 @@ export class LaunchedBrowser implements Runtime {
     this.connection = await Connection.open(socketUrl, { trace: this.trace, timeout });
     if (this.isStopped) return this.connection.close();
     if (noDebug) return;
-    const targets = new BrowserTargets(this.connection, host, { firstUrl: url, extensionUrl: extension?.url, disableCache });
+    const targets = new BrowserTargets(this.connection, host, {
+      firstUrl: url,
+      extensionUrl: extension?.url,
+      disableCache,
+    });
     this.tab = await orFail(
       timeout,
       targets.start(),
@@ -91,7 +95,9 @@ export class LaunchedBrowser implements Runtime {
     try {
       await this.connection.root.send('Extensions.loadUnpacked', { path: extension.folder });
     } catch (cause) {
-      throw new Error(`The browser did not load the extension in ${extension.folder}: ${messageOf(cause)}`, { cause });
+      throw new Error(`The browser did not load the extension in ${extension.folder}: ${messageOf(cause)}`, {
+        cause,
+      });
     }
     this.host.notice(`The extension's pages are under ${extension.url}`);
   }

@@ -31,7 +31,10 @@ export async function connectToProfile(
   do {
     const url = socketUrlIn(folder);
     if (url) {
-      const advice = setTimeout(() => signal.aborted || notice(`Waiting for the browser. ${ALLOW}`), ADVICE_MS);
+      const advice = setTimeout(
+        () => signal.aborted || notice(`Waiting for the browser. ${ALLOW}`),
+        ADVICE_MS,
+      );
       try {
         return await Connection.open(url, { trace, timeout: consentTimeout });
       } catch (error) {
@@ -55,6 +58,7 @@ export async function connectToProfile(
 
 /** A browser that asks for consent serves no list of its targets, so the file's path is the only way in. */
 function socketUrlIn(folder: string): string | undefined {
-  const [, port, path] = /^(\d+)\r?\n(\/\S+)/.exec(readIfThere(join(folder, 'DevToolsActivePort')) ?? '') ?? [];
+  const [, port, path] =
+    /^(\d+)\r?\n(\/\S+)/.exec(readIfThere(join(folder, 'DevToolsActivePort')) ?? '') ?? [];
   return port && path && `ws://127.0.0.1:${port}${path}`;
 }

@@ -42,12 +42,18 @@ describe('A browser extension @slow', () => {
   });
 
   it('stops in the TypeScript of a built one that has a key, with no page to open', async () => {
-    const key = generateKeyPairSync('rsa', { modulusLength: 1024 }).publicKey.export({ type: 'spki', format: 'der' });
+    const key = generateKeyPairSync('rsa', { modulusLength: 1024 }).publicKey.export({
+      type: 'spki',
+      format: 'der',
+    });
     const app = project({
       'src/main.ts': 'const id: string = chrome.runtime.id; // @first\nconsole.log(id); // @second',
     }).esbuild();
     app.write({
-      'dist/manifest.json': manifest({ key: key.toString('base64'), background: { service_worker: 'main.js' } }),
+      'dist/manifest.json': manifest({
+        key: key.toString('base64'),
+        background: { service_worker: 'main.js' },
+      }),
     });
     const driver = await new DapDriver().browse(app, undefined, {
       config: { extensionPath: 'dist' },

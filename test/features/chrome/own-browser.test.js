@@ -1,6 +1,16 @@
 const assert = require('node:assert/strict');
 const http = require('node:http');
-const { DapDriver, deafPort, killedAfterTest, listen, needsBrowser, project, serve, spawnBrowser, stopsAt } = require('../../support');
+const {
+  DapDriver,
+  deafPort,
+  killedAfterTest,
+  listen,
+  needsBrowser,
+  project,
+  serve,
+  spawnBrowser,
+  stopsAt,
+} = require('../../support');
 
 const attach = (driver, app, config, setup) => driver.begin('attach', { cwd: app.dir, ...config }, setup);
 
@@ -14,7 +24,12 @@ describe("The user's own browser @slow", () => {
     });
     const profile = project({ DevToolsActivePort: `${await deafPort()}\n/devtools/browser/ended` });
     const [url, tick, driver] = [await serve(app), app.at('app.js', 'tick'), new DapDriver()];
-    const attached = attach(driver, app, { userDataDir: profile.dir, url, timeout: 50000 }, { breakpoints: [tick] });
+    const attached = attach(
+      driver,
+      app,
+      { userDataDir: profile.dir, url, timeout: 50000 },
+      { breakpoints: [tick] },
+    );
     await driver.event('output', ({ output }) => output.includes('chrome://inspect/#remote-debugging'));
     killedAfterTest(spawnBrowser(profile.dir, [url]));
     await attached;
@@ -33,7 +48,10 @@ describe("The user's own browser @slow", () => {
     const asked = new Promise((resolve) => server.on('upgrade', (_, socket) => resolve(socket)));
     const app = project({ DevToolsActivePort: `${await listen(server)}\n/devtools/browser/asking` });
     const driver = new DapDriver();
-    const refused = assert.rejects(attach(driver, app, { userDataDir: '.' }), /403.*Attach again.*choose "Allow"/);
+    const refused = assert.rejects(
+      attach(driver, app, { userDataDir: '.' }),
+      /403.*Attach again.*choose "Allow"/,
+    );
     await driver.event('output', ({ output }) => /Waiting for the browser.*choose "Allow"/.test(output));
     (await asked).end('HTTP/1.1 403 Forbidden\r\n\r\n');
     await refused;

@@ -192,6 +192,23 @@ describe('indium doctor', () => {
     assert.match(stdout, /ok +Node: v\d+[^]*ok +configuration "app": runs node main\.js/);
   });
 
+  it('names the key that a mistyped one is near, as a launch does, and lets both pass @slow', () => {
+    const configurations = [node('app', { remotRoot: '/app', owner: 'me', env: {} })];
+    const { dir } = project({ 'main.js': '', '.indium.json': { configurations } });
+    for (const args of [
+      ['doctor', '0'],
+      ['probe', '--catch', 'uncaught', '--config', 'app'],
+    ]) {
+      const { status, stdout, stderr } = indium(args, dir);
+      assert.deepEqual(
+        [status, (stdout + stderr).match(/The key.*/g)],
+        [0, ['The key "remotRoot" in .indium.json has no effect. Did you mean "remoteRoot"?']],
+      );
+    }
+    const untyped = project({ '.indium.json': { configurations: [{ tpye: 'node' }] } });
+    assert.match(indium(['doctor', '0'], untyped.dir).stdout, /"type" is missing.*Did you mean "type"\?/);
+  });
+
   it('says how to fix each problem', async () => {
     const configurations = [
       node('a'),
