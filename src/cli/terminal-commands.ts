@@ -2,6 +2,7 @@
 import type { ProbeOptions, ProbePlace } from '../../adapters/heads/terminal/probe';
 import type { Configuration } from '../config/configuration';
 import { fromLaunchArguments } from '../config/launch';
+import { mistypedKeys } from '../config/mistyped-keys';
 import { UsageError, type Arguments } from './arguments';
 import type { Wiring } from './wiring';
 
@@ -28,15 +29,16 @@ async function configurationOf(args: Arguments): Promise<Configuration> {
   if (args.has('session')) throw new UsageError('--session goes with --join');
   if (name !== undefined) {
     const { projectEntry, requestFor } = await import('../config/project-file');
-    const request = requestFor(projectEntry(process.cwd(), name));
+    const entry = projectEntry(process.cwd(), name);
     // An entry has `inspect-brk` so that Emacs can attach in time. Here the program waits anyway.
-    const configuration = await fromLaunchArguments(request, {
+    const configuration = await fromLaunchArguments(requestFor(entry), {
       ...far,
       configuration: name,
       stopOnEntry: false,
       continueOnAttach: true,
     });
-    return { ...configuration, notices: [] };
+    // The keys above are ours, so the user must not be told that they have no effect.
+    return { ...configuration, notices: mistypedKeys(entry) };
   }
   if (endpoint !== undefined || args.has('pid')) {
     const where = endpoint === undefined ? {} : endpointKeys(endpoint);
