@@ -49,7 +49,13 @@ export class FarTargets {
     });
     // The main file only serves to read a map ahead from the core's own disk.
     const outline = outlineOf({ ...spec, session: undefined, gate: undefined, mainFile: undefined });
-    await near.call('addTarget', id, outline);
+    await Promise.all([
+      near.call('addTarget', id, outline),
+      // An adapter counts on the core to enable these at once, and its own next commands need them.
+      // The core's requests come a round trip later, and then only set the size of the cache.
+      session.send('Runtime.enable'),
+      session.send('Debugger.enable', {}),
+    ]);
   }
 
   signalled(session: CdpSession, signal: string): void {

@@ -3,7 +3,7 @@ const { execFileSync, spawnSync } = require('node:child_process');
 const fs = require('node:fs');
 const os = require('node:os');
 const path = require('node:path');
-const { freePort, project, start } = require('../../support');
+const { REPOSITORY, freePort, project, start } = require('../../support');
 
 const SSHD = '/usr/sbin/sshd';
 
@@ -66,4 +66,10 @@ function nextDoor(app) {
   return { via: ['env', `TMPDIR=${tmp}`], remoteRoot: files, files, tmp };
 }
 
-module.exports = { namespace, nextDoor, ssh };
+/** As `nextDoor`, over the benchmark's link with a round trip of 100 ms. */
+function slowLink(app) {
+  const far = nextDoor(app);
+  return { ...far, via: [process.execPath, path.join(REPOSITORY, 'bench/remote.js'), '100', ...far.via] };
+}
+
+module.exports = { namespace, nextDoor, slowLink, ssh };

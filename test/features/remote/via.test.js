@@ -5,7 +5,7 @@ const { setTimeout: pause } = require('node:timers/promises');
 const { DapDriver, IndiumDriver, assertTexts, freePort, isAlive } = require('../../support');
 const { project, start, stopsAt, variablesOf } = require('../../support');
 const { indium, startIndium } = require('../../support/terminal');
-const { namespace, nextDoor, ssh } = require('./far-machines');
+const { namespace, nextDoor, slowLink, ssh } = require('./far-machines');
 
 const ARGS = ['two words', `"it's"`, '$HOME; *', '', 'é\u2028\n'];
 const FAMILY = {
@@ -117,6 +117,9 @@ describe('via', () => {
     });
 
   describe('@slow', () => {
+    it('holds each process until it has its breakpoints, however slow the link', () =>
+      debugsFamily(slowLink));
+
     it('attaches by process id over ssh, and leaves the program running', async function () {
       if (!ssh.isHere()) this.skip();
       const app = project(SERVER);
