@@ -1,5 +1,5 @@
 // Says where a breakpoint is bound, or why it is not and what to do.
-import { isFile } from '../sources/files/disk';
+import { isFile, readIfThere } from '../sources/files/disk';
 import {
   differingHeads,
   hasScheme,
@@ -15,6 +15,7 @@ import type { Scripts } from '../sources/scripts/scripts';
 import type { Mismatch } from '../sources/scripts/staleness';
 import type { Source } from '../sources/files/source';
 import { remember } from '../support/collections';
+import { splitLines } from '../support/text';
 import {
   describeSpec,
   type Breakpoint,
@@ -100,6 +101,9 @@ function whyNotPlaced({ source, line0 }: LineSpec, placements: Placement[]): str
   const refusal = placements.find((placement) => placement.refusal)?.refusal;
   if (refusal)
     return `The runtime refused a breakpoint here (${refusal}). It binds when ${source.name} is loaded again.`;
+  const text = source.onDisk ? readIfThere(source.path) : undefined;
+ const lineCount = text === undefined ? Infinity : splitLines(text.trimEnd()).length;
+  if (line0 >= lineCount) return `No code on line ${line0 + 1} of ${source.name}: the file has only ${lineCount} lines.`;
   if (placements.every(({ isUnreadable }) => isUnreadable))
     return `The source map cannot be followed: ${placements[0]?.script.source.path ?? ''} names ${source.name}, but the map does not fit the code, or one of the two cannot be read. Build again, or set the breakpoint in the built file.`;
   if (!isScriptName(source.name))
@@ -136,6 +140,11 @@ function whyNotFound(source: Source, targets: TargetBindings[]): string | undefi
         !isDependency(origin.source.path),
     )
     .sort((a, b) => sharedTail(b.source.path, source.path) - sharedTail(a.source.path, source.path));
+  if (source.onDisk && !isFile(source.path)) {
+const meant = namesakes.find((origin) => origin.source.name === source.name && origin.source.onDisk)?.source;
+if (meant) return `There is no file ${source.path}. The program has loaded ${meant.path}.`;
+if (!nearest) return undefined;
+}
   if (nearest && !nearest.source.onDisk) return pointsElsewhere(nearest, source);
   const mapless = whyNoMap(source, namesakes, targets);
   if (mapless || !nearest) return mapless;

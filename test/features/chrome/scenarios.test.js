@@ -153,8 +153,9 @@ throughBothHeads('Chrome', (Driver) => {
       app.write({ 'index.html': '<script src="main.js"></script><script src="other.js"></script>' }),
     );
     await driver.logged(/main\.js\.map is outside the project/);
-    if (driver.rules) driver.rules.unreadable = outside.path('secret.ts');
-    await assert.rejects(driver.sourceText(await driver.stopped()), /does not include its text/);
+    // A source without a text gives way to the code that runs.
+    assert.equal(await driver.sourceText(await driver.stopped()), app.read('other.js'));
+    assert.ok(!(await driver.loadedSources()).some((path) => path.endsWith('secret.ts')));
   });
 
   it("reports uncaught errors and the browser's log @slow", async () => {

@@ -58,6 +58,15 @@ describe('indium probe', () => {
     assert.deepEqual([code, stderr], [3, 'total 6\n']);
   });
 
+  it('says why a mistyped place was never hit @slow', async () => {
+const app = shop();
+const { events } = await indium(app, 'probe --json --at tax.ts:3 --at src/tax.ts:500 -- node dist/main.js'.split(' '));
+assert.deepEqual(only(events, 'unhit').map(({ why }) => why), [
+`There is no file ${app.path('tax.ts')}. The program has loaded ${app.path('src/tax.ts')}.`,
+'No code on line 500 of tax.ts: the file has only 7 lines.',
+]);
+});
+
   it('keeps two probes on one line apart @slow', async () => {
     const places =
       '--at src/tax.ts:3 --cond net<3 --expr net --at src/tax.ts:3 --cond net>5 --expr rate --at src/tax.ts:3 --expr item.cost';
