@@ -83,8 +83,7 @@ class DapRules {
           assert.ok(Number.isInteger(value) && value >= 0, `${key} is a natural number`);
         if (value?.sourceReference && value.path && !value.path.endsWith('(generated)'))
           assert.ok(
-            !(fs.existsSync(value.path) && fs.statSync(value.path).isFile()) ||
-              this.unreadable === value.path,
+            !(fs.existsSync(value.path) && fs.statSync(value.path).isFile()),
             'no reference for a file on disk',
           );
       });

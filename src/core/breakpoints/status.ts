@@ -102,8 +102,9 @@ function whyNotPlaced({ source, line0 }: LineSpec, placements: Placement[]): str
   if (refusal)
     return `The runtime refused a breakpoint here (${refusal}). It binds when ${source.name} is loaded again.`;
   const text = source.onDisk ? readIfThere(source.path) : undefined;
- const lineCount = text === undefined ? Infinity : splitLines(text.trimEnd()).length;
-  if (line0 >= lineCount) return `No code on line ${line0 + 1} of ${source.name}: the file has only ${lineCount} lines.`;
+  const lineCount = text === undefined ? Infinity : splitLines(text.trimEnd()).length;
+  if (line0 >= lineCount)
+    return `No code on line ${line0 + 1} of ${source.name}: the file has only ${lineCount} lines.`;
   if (placements.every(({ isUnreadable }) => isUnreadable))
     return `The source map cannot be followed: ${placements[0]?.script.source.path ?? ''} names ${source.name}, but the map does not fit the code, or one of the two cannot be read. Build again, or set the breakpoint in the built file.`;
   if (!isScriptName(source.name))
@@ -141,10 +142,12 @@ function whyNotFound(source: Source, targets: TargetBindings[]): string | undefi
     )
     .sort((a, b) => sharedTail(b.source.path, source.path) - sharedTail(a.source.path, source.path));
   if (source.onDisk && !isFile(source.path)) {
-const meant = namesakes.find((origin) => origin.source.name === source.name && origin.source.onDisk)?.source;
-if (meant) return `There is no file ${source.path}. The program has loaded ${meant.path}.`;
-if (!nearest) return undefined;
-}
+    const meant = namesakes.find(
+      (origin) => origin.source.name === source.name && origin.source.onDisk,
+    )?.source;
+    if (meant) return `There is no file ${source.path}. The program has loaded ${meant.path}.`;
+    if (!nearest) return undefined;
+  }
   if (nearest && !nearest.source.onDisk) return pointsElsewhere(nearest, source);
   const mapless = whyNoMap(source, namesakes, targets);
   if (mapless || !nearest) return mapless;

@@ -59,13 +59,19 @@ describe('indium probe', () => {
   });
 
   it('says why a mistyped place was never hit @slow', async () => {
-const app = shop();
-const { events } = await indium(app, 'probe --json --at tax.ts:3 --at src/tax.ts:500 -- node dist/main.js'.split(' '));
-assert.deepEqual(only(events, 'unhit').map(({ why }) => why), [
-`There is no file ${app.path('tax.ts')}. The program has loaded ${app.path('src/tax.ts')}.`,
-'No code on line 500 of tax.ts: the file has only 7 lines.',
-]);
-});
+    const app = shop();
+    const { events } = await indium(
+      app,
+      'probe --json --at tax.ts:3 --at src/tax.ts:500 -- node dist/main.js'.split(' '),
+    );
+    assert.deepEqual(
+      only(events, 'unhit').map(({ why }) => why),
+      [
+        `There is no file ${app.path('tax.ts')}. The program has loaded ${app.path('src/tax.ts')}.`,
+        'No code on line 500 of tax.ts: the file has only 7 lines.',
+      ],
+    );
+  });
 
   it('keeps two probes on one line apart @slow', async () => {
     const places =
