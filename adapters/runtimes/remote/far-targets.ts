@@ -6,6 +6,7 @@ import {
   type TargetSpec,
 } from '../../../src/core/adapter-kit';
 import { Session } from '../cdp/session';
+import { NodeGate } from '../node/gate';
 import { CODE_SLOT, type FarSide, type NearSide } from './contract';
 import { invokeAt, outlineOf } from './outline';
 import { withoutNulls, type Peer } from './peer';
@@ -51,10 +52,9 @@ export class FarTargets {
     const outline = outlineOf({ ...spec, session: undefined, gate: undefined, mainFile: undefined });
     await Promise.all([
       near.call('addTarget', id, outline),
-      // An adapter counts on the core to enable these at once, and its own next commands need them.
-      // The core's requests come a round trip later, and then only set the size of the cache.
-      session.send('Runtime.enable'),
-      session.send('Debugger.enable', {}),
+      // Node's adapter counts on the core to enable these at once, and its own next commands need them.
+      // The core's requests come a round trip later, and then only set the size of the cache. Bun would refuse them.
+      ...(gate instanceof NodeGate ? [session.send('Runtime.enable'), session.send('Debugger.enable', {})] : []),
     ]);
   }
 
