@@ -54,7 +54,9 @@ export class FarTargets {
       near.call('addTarget', id, outline),
       // Node's adapter counts on the core to enable these at once, and its own next commands need them.
       // The core's requests come a round trip later, and then only set the size of the cache. Bun would refuse them.
-      ...(gate instanceof NodeGate ? [session.send('Runtime.enable'), session.send('Debugger.enable', {})] : []),
+      ...(gate instanceof NodeGate
+        ? [session.send('Runtime.enable'), session.send('Debugger.enable', {})]
+        : []),
     ]);
   }
 
