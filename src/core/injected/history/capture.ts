@@ -284,7 +284,12 @@ export function captureScopes(capture: Capture, scopes: unknown[]): string[] {
   return scopes.map((scope) => {
     let lines = '';
     for (const name of Object.keys(scope as object).slice(0, MOST_VARIABLES)) {
-      const property = Object.getOwnPropertyDescriptor(scope, name) ?? {};
+      let property: PropertyDescriptor = {};
+      try {
+        property = Object.getOwnPropertyDescriptor(scope, name) ?? {};
+      } catch {
+        // The V8 of Node 24 throws for a variable whose declaration has not run. It is kept without a value.
+      }
       const value: unknown = property.value;
       const isSmall = typeof value !== 'object' && typeof value !== 'function';
       const json = 'value' in property && (isSmall || characters < MOST_CHARACTERS) ? capture(value) : '';

@@ -75,6 +75,8 @@ export function startRelay(session: SessionAddress, streams: number[], isLaunche
   const listeners = new Int32Array(new SharedArrayBuffer(4 * ENDING_SIGNALS.length));
   const relay = startUnannounced({ session, greeting, state, listeners });
   relay.on('error', (error) => noteUndebugged(session, `Process ${process.pid}`, error.message)).unref();
+  // A warning that Node prints in the relay would start these reading, which keeps the process alive.
+  for (const stream of [relay.stdout, relay.stderr]) stream._read = () => undefined;
   // In the time that the relay takes to start.
   warmUpDebugger();
   if (wait(state, 0, RELAY_STATES.starting, START_MS) === 'timed-out')
