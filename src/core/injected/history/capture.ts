@@ -37,7 +37,7 @@ export interface Capture {
   withStack<T>(limit: number, above: () => unknown, read: (sites: NodeJS.CallSite[]) => T): T | undefined;
 }
 
-/** `known` may give the JSON of an object itself. Everything that is used is taken now, before the program can wrap it. */
+/** `known` may give the JSON of an object itself. Built-ins are taken now, so a later wrapper is not run. */
 export function createCapture(known?: (object: object) => string | undefined): Capture {
   const { Object, Reflect, Array, ArrayBuffer, Map, Set, WeakMap, Date, RegExp, Error, Function, String } =
     globalThis;
@@ -49,12 +49,7 @@ export function createCapture(known?: (object: object) => string | undefined): C
     defineProperty,
     deleteProperty,
   } = Reflect;
-  const [quote, enumerableKeys, isArray, isView] = [
-    globalThis.JSON.stringify,
-    Object.keys,
-    Array.isArray,
-    ArrayBuffer.isView.bind(null),
-  ];
+  const [enumerableKeys, isArray, isView] = [Object.keys, Array.isArray, ArrayBuffer.isView.bind(null)];
   const [DEPTH, MOST_KEYS, MOST_ELEMENTS, ITEMS_OF_A_VALUE, CHARACTERS, HUGE] = [4, 50, 100, 200, 1000, 1000];
   const method = (holder: object, key: string): ((self: unknown) => unknown) => {
     const { value, get } = descriptorOf(holder, key) as { value?: () => unknown; get?: () => unknown };
@@ -169,6 +164,19 @@ export function createCapture(known?: (object: object) => string | undefined): C
       builtIn: inherited.builtIn,
       hidesFields: inherited.hidesFields || /\.#\w|^\s*#\w/m.test(source),
     });
+  }
+
+  /** Programs do wrap `JSON.stringify`, and may have done so before the first stop. */
+  function quote(text: string): string {
+    let [quoted, from] = ['"', 0];
+    for (let index = 0; index < text.length; index++) {
+      const code = text.charCodeAt(index);
+      // Control characters, the quotation mark, the backslash and halves of surrogate pairs are escaped.
+      if (code >= 0x20 && code !== 0x22 && code !== 0x5c && (code < 0xd800 || code > 0xdfff)) continue;
+      quoted += `${text.slice(from, index)}\\u${code.toString(16).padStart(4, '0')}`;
+      from = index + 1;
+    }
+    return `${quoted}${text.slice(from)}"`;
   }
 
   const tagged = (type: string, text: string): string => `{"type":"${type}","text":${quote(text)}}`;
