@@ -235,7 +235,7 @@ describe('The DAP head', () => {
       const app = project({ 'main.js': IDLE });
       const driver = new DapDriver();
       const refusals = [
-        ['stepBack', {}, /does not support the request "stepBack"/],
+        ['disassemble', {}, /does not support the request "disassemble"/],
         ['constructor', {}, /does not support/],
         ['continue', { threadId: 1 }, /No program is being debugged/],
         ['restart', {}, /nothing to restart/],

@@ -21,18 +21,19 @@ const NODES_AT_A_TIME = 50_000;
 /** V8 cannot be stopped in a snapshot, and its chunks do not say which one they are of. So each waits for the last. */
 const latest = new WeakMap<CdpSession, Promise<unknown>>();
 
-/** Passes the text of a new heap snapshot to `take`. Garbage is collected first. */
+/** Passes the text of a new heap snapshot to `take`. Garbage is collected first. It is `share` of the job's progress. */
 export async function streamSnapshot(
   session: CdpSession,
   { progress, signal }: Job,
   take: (chunk: string) => void,
+  share = 1,
 ): Promise<void> {
   let failure: Error | undefined;
   const stream = async (): Promise<void> => {
     signal?.throwIfAborted();
     const listeners = [
       session.on('HeapProfiler.reportHeapSnapshotProgress', ({ done, total }) => {
-        if (!signal?.aborted) progress.update((WALKED * done) / total);
+        if (!signal?.aborted) progress.update((share * done) / total);
       }),
       session.on('HeapProfiler.addHeapSnapshotChunk', ({ chunk }) => {
         try {
@@ -56,7 +57,7 @@ export async function streamSnapshot(
 
 export async function takeSnapshot(session: CdpSession, job: Job): Promise<Heap> {
   const reader = new SnapshotReader();
-  await streamSnapshot(session, job, (chunk) => reader.add(chunk));
+  await streamSnapshot(session, job, (chunk) => reader.add(chunk), WALKED);
   return new Heap(reader.finish());
 }
 
