@@ -136,7 +136,8 @@ class DapRules {
     const cause = [...this.#pending.values()].find(
       (request) => request.causesStop && (request.arguments.threadId ?? body.threadId) === body.threadId,
     );
-    assert.equal(cause, undefined, 'the response comes before the stop');
+    // Another client's step may end while our own request is still on its way.
+    if (!this.othersStep) assert.equal(cause, undefined, 'the response comes before the stop');
     assert.equal(typeof body.allThreadsStopped, 'boolean');
     if (!this.severalStops && body.reason !== 'pause')
       assert.equal(this.#stopped.size, 0, 'one stop at a time');

@@ -120,6 +120,7 @@ describe('One session with several clients', () => {
       await send(app, '.continue');
       const editors = [await join(app), await join(app)];
       await Promise.all(editors.map((editor) => editor.stopped()));
+      for (const { rules } of editors) rules.othersStep = true;
       let steps = 0;
       for (let round = 0; round < 20; round++) {
         const outcomes = await Promise.allSettled(editors.map((editor) => editor.startStep('over')));
