@@ -17,11 +17,21 @@ const NODE_SESSION = [
   'ended',
 ];
 
+const RECORDED_SESSION = [
+  'stop main.js:4',
+  'stop main.js:3',
+  'value 18',
+  'stop main.js:2',
+  'stop main.js:3',
+  'ended',
+];
+
 const TITLES = {
   launch: 'launches Node',
   browser: 'launches Chromium',
   listen: 'listens to indium run',
   command: 'runs a command',
+  back: 'steps back through a recording',
 };
 const INDIUM_RUN = ['indium', 'run', 'node', 'main.js'];
 
@@ -63,7 +73,7 @@ function emacs({ home }, init, script, loadPath = []) {
 }
 
 describe('nvim-dap', () => {
-  for (const how of ['launch', 'browser', 'listen'])
+  for (const how of ['launch', 'browser', 'listen', 'back'])
     it(TITLES[how], async function () {
       needsVariables(this, 'NVIM_DAP_DIR');
       const workspace = new Workspace({ inRoot: locate(this, 'nvim') });
@@ -82,7 +92,7 @@ describe('nvim-dap', () => {
         ],
         ...['-c', `luafile ${home.path('init.lua')}`, '-c', `luafile ${__dirname}/nvim.lua`],
       ];
-      await assertSeen(workspace, how, command, NODE_SESSION);
+      await assertSeen(workspace, how, command, how === 'back' ? RECORDED_SESSION : NODE_SESSION);
     });
 });
 

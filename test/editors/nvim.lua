@@ -28,7 +28,23 @@ local function stop_after(act, line)
   return dap.session().current_frame
 end
 
-local ok, failure = pcall(function()
+local function step_back()
+  vim.fn.cursor(4, 1)
+  dap.toggle_breakpoint()
+  vim.fn.cursor(1, 1)
+  stop_after(function() dap.run(vim.tbl_extend('force', dap.configurations.javascript[1], { record = true })) end, 4)
+  local frame = stop_after(dap.step_back, 3)
+  saw('value ' .. request('evaluate', { expression = 'subtotal', frameId = frame.id, context = 'repl' }).result)
+  vim.fn.cursor(2, 1)
+  dap.toggle_breakpoint()
+  stop_after(dap.reverse_continue, 2)
+  stop_after(dap.step_over, 3)
+  dap.terminate()
+  await('the end', function() return not dap.session() end)
+  saw('ended')
+end
+
+local ok, failure = pcall(how == 'back' and step_back or function()
   local output = ''
   dap.listeners.after.event_output.test = function(_, body) output = output .. body.output end
   vim.fn.cursor(3, 1)

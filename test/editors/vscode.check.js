@@ -78,4 +78,22 @@ describe('VS Code', () => {
     assert.equal(await seen, 'stop main.js:3, subtotal = 18\nstop main.js:4, rebate = 9\nended\n');
     assert.equal(workspace.home.read('cart/printed'), 'total 9\n');
   });
+
+  it('steps back through a recording with its own buttons', async function () {
+    needsVariables(this, 'CODE_SERVER');
+    needsBrowser.call(this);
+    const reports = net.createServer();
+    const reporting = once(reports, 'connection');
+    await openWorkbench(new Workspace(), { REPORT_PORT: await listen(reports), HOW: 'back' });
+    const [socket] = await reporting;
+    assert.deepEqual((await text(socket)).split('\n'), [
+      'stop main.js:4, rebate = 9',
+      'stop main.js:3, subtotal = 18',
+      'stop main.js:2, items.length = 2',
+      'stop main.js:3, subtotal = 18',
+      'stop main.js:6, 1 = 1',
+      'ended',
+      '',
+    ]);
+  });
 });

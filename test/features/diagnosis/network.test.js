@@ -1,4 +1,5 @@
 const assert = require('node:assert/strict');
+const { execFileSync } = require('node:child_process');
 const { DapDriver, onNodeVersions, project, stopsAt, textsOf } = require('../../support');
 
 const FILES = {
@@ -77,6 +78,29 @@ function define(config) {
     assert.match(found, /^POST 402 [^]*x-key: k1[^]*request body: cents=1999[^]*response body: \{"got"/);
     assert.doesNotMatch(found, /quote|decoy/);
     assert.equal(await driver.repl('.network /none'), 'No recent request matches /none.');
+  });
+
+  it('shows what https has sent @slow', async () => {
+    const app = project({
+      'main.js': `
+        const https = require('node:https');
+        const [key, cert] = ['key', 'cert'].map((file) => require('node:fs').readFileSync(file));
+        const server = https.createServer({ key, cert }, (request, response) => request.pipe(response));
+        server.listen(0, '127.0.0.1', () => {
+          const options = { method: 'POST', ca: cert, servername: 'localhost' };
+          const read = (response) => response.on('data', (chunk) => console.log(String(chunk))).on('end', () => console.log('done'));
+          https.request('https://127.0.0.1:' + server.address().port + '/echo', options, read).end('secret');
+        });`,
+    });
+    const certify = 'req -x509 -newkey rsa:2048 -nodes -subj /CN=localhost -keyout key -out cert';
+    execFileSync('openssl', certify.split(' '), { cwd: app.dir, stdio: 'ignore' });
+    const driver = await new DapDriver().debug(app, 'main.js', { config: config() });
+    await driver.logged(/done/);
+    assert.equal(driver.output('stdout'), 'secret\ndone\n');
+    assert.match(
+      await driver.repl('.network /echo'),
+      /^POST 200 https:\/\/127\.0\.0\.1:\d+\/echo .*main\.js:7\n[^]*request body: secret[^]*response body: secret/,
+    );
   });
 
   it('stops before the requests that match, and no others @slow', async () => {

@@ -40,7 +40,7 @@ const RUNNERS = {
         "it('is to do', { todo: true }, () => reserve('decoy'));",
       ),
     ),
-    args: ['cart.test.js'],
+    args: ['--test', 'cart.test.js'],
   },
   Mocha: {
     text: withAssert(suite(ASSERT, `${FLAKY} it('is tried again', flaky).retries(1);`)),
@@ -96,7 +96,7 @@ describe('the exception filter test', function () {
   });
 
   it('prints each failure with its variables in a probe @slow', async () => {
-    const args = ['probe', '--json', '--catch', 'test', '--', process.execPath, 'cart.test.js'];
+    const args = ['probe', '--json', '--catch', 'test', '--', process.execPath, '--test', 'cart.test.js'];
     const { events } = await indium(projectOf(RUNNERS['node:test']), args);
     assert.deepEqual(
       events

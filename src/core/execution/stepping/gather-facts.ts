@@ -158,7 +158,7 @@ async function hasNoCaller(scripts: Scripts, { frames, written }: TopFrame): Pro
   return true;
 }
 
-/** Whether the calls on top of the stack have no file, down to one of skipped code or of a package. */
+/** Whether the calls on top of the stack have no file, down to skipped code, a package, or a call that a compiler has added. */
 async function isInjectedCode(
   scripts: Scripts,
   origin: Origin,
@@ -166,10 +166,12 @@ async function isInjectedCode(
 ): Promise<boolean> {
   if (place.source.onDisk || place.skipped || !scripts.traits.servedByWeb) return false;
   if (origin.frames.some(({ location }) => location.scriptId === top.location.scriptId)) return false;
-  for (const { location } of frames.slice(1)) {
-    const { source, skipped } = await scripts.placeOf(location);
+  for (const caller of frames.slice(1)) {
+    const { source, skipped } = await scripts.placeOf(caller.location);
     if (skipped || isDependency(source.path)) return true;
-    if (source.onDisk) return false;
+    if (!source.onDisk) continue;
+    const written = await writtenFrame(scripts.get(caller.location.scriptId), caller);
+    return !!written && !written.call;
   }
   return false;
 }

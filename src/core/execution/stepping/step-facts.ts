@@ -65,7 +65,7 @@ export interface PauseFacts extends FrameFacts {
   isInternal: boolean;
   /** It is in the runtime's code for calling the user's functions, such as an event emitter. */
   isDispatcher: boolean;
-  /** Skipped code has called it after the origin's end, and unlike the origin it has no file. */
+  /** It runs after the origin's end, the user has not called it, and unlike the origin it has no file. */
   isInjected: boolean;
   /** It is in a hook that has compiled the program, and that tidies up after it. */
   isLoader: boolean;
