@@ -85,11 +85,13 @@ export class LineEditor {
     });
     readline.on('close', () => {
       if (this.isClosed) return;
-      // Ctrl-D closes readline although the terminal is still there.
-      this.isClosed = !listener.endOfInput() || process.stdin.readableEnded;
-      if (this.isClosed) return void process.stdout.write('\n');
-      this.readline = this.open();
-      this.draw();
+      // Ctrl-D closes readline although the terminal is still there. The listener may draw, which needs an open one.
+      const isGone = (this.isClosed = process.stdin.readableEnded);
+      if (!isGone) this.readline = this.open();
+      if (listener.endOfInput() && !isGone) return this.draw();
+      this.isClosed = true;
+      this.readline.close();
+      process.stdout.write('\n');
     });
     return readline;
   }

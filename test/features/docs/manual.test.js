@@ -69,11 +69,11 @@ describe('The manual', () => {
         program === 'indium'
           ? (await indium(app, args, { input })).stdout
           : execFileSync(process.execPath, args, { cwd: app.dir, encoding: 'utf8' });
-      assert.equal(
-        general(printed),
-        general(lines.filter((line) => !line.startsWith('(indium) ')).join('\n')),
-        command,
-      );
+      const shown = lines.filter((line) => !line.startsWith('(indium) ')).join('\n');
+      // The tutorial is of Node 20. Node 24 tells nothing of a variable whose declaration has yet to run.
+      const isNewer = parseInt(process.versions.node) >= 24;
+      const expected = isNewer ? shown.replaceAll(' = undefined', ' = <not recorded>') : shown;
+      assert.equal(general(printed), general(expected), command);
     }
   });
 });

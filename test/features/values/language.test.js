@@ -188,7 +188,7 @@ describe('At a stop in Node', () => {
       ['basket?.tw', 'basket?.["two words"]'],
       ["basket['two w", 'basket["two words"]'],
       ['const fresh = 1; fres', 'const fresh = 1; fresh'],
-      ['list.map((item) => 1 + ite', 'list.map((item) => 1 + item'],
+      ['list.map((piece) => 1 + pie', 'list.map((piece) => 1 + piece'],
       ['earl', 'earlier'],
     ])
       assert.deepEqual(await completed(text), [whole]);

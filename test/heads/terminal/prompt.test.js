@@ -6,6 +6,9 @@ const { ask, counter, shop } = require('./shop');
 const [UP, CTRL_C, CTRL_D] = ['\x1b[A', '\x03', '\x04'];
 const AT_PROMPT = /\(indium\)$/;
 
+/** What V8 tells of a variable whose declaration has yet to run. */
+const UNDECLARED = parseInt(process.versions.node) >= 24 ? '<not available>' : 'undefined';
+
 describe('indium debug, from a pipe', () => {
   it('runs each input to its next stop, with no colour', async () => {
     const app = shop();
@@ -29,7 +32,7 @@ describe('indium debug, from a pipe', () => {
         'pricing 1',
         'src/tax.ts:2 in tax (breakpoint, main.js)',
         ...lines('src/tax.ts', 1, 4, 2),
-        ...['  item = { cost: 1 }', '  rate = 0.5', '  net = undefined'],
+        ...['  item = { cost: 1 }', '  rate = 0.5', `  net = ${UNDECLARED}`],
         'rate * 4 = 2',
         'src/tax.ts:3 in tax (step, main.js)',
         ...lines('src/tax.ts', 1, 5, 3),
@@ -103,7 +106,7 @@ describe('indium debug, in a terminal @slow', () => {
     terminal.type('.stop src/tax.ts:2\r.conti\t');
     await terminal.shows(/\.continue$/);
     terminal.type('\r');
-    await terminal.shows(/src\/tax\.ts:2 in tax[^]*net = undefined\n\(indium\)$/);
+    await terminal.shows(new RegExp(`src/tax\\.ts:2 in tax[^]*net = ${UNDECLARED}\\n\\(indium\\)$`));
     terminal.type('item.co\t');
     await terminal.shows(/item\.co(st|nstructor)?$/);
     terminal.type(CTRL_C);
