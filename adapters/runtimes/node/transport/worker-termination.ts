@@ -16,10 +16,13 @@ export function workerSession(transmit: Transmit): Session {
 
   const end = (): void => {
     if (!session.isOpen) return;
-    // It must not run on from where it is paused.
-    transmit('Debugger.resume', { terminateOnResume: true }, () => undefined);
-    transmit('Debugger.disable', {}, () => undefined);
-    transmit('Runtime.runIfWaitingForDebugger', {}, () => undefined);
+    // It must not run on from where it is paused. Node 24 may abort on a message to a worker that is being torn
+    // down, so nothing follows unless it was not paused.
+    transmit('Debugger.resume', { terminateOnResume: true }, (error) => {
+      if (!error) return;
+      transmit('Debugger.disable', {}, () => undefined);
+      transmit('Runtime.runIfWaitingForDebugger', {}, () => undefined);
+    });
     session.close();
   };
   const ifAlive = (next: () => void, tries = TRIES): void =>
