@@ -2,7 +2,7 @@
 import type { Frame } from '../execution/stops/frame';
 import type { Stop } from '../execution/stops/stop';
 import { captureScopes, createCapture } from '../injected/history/capture';
-import type { Cdp } from '../runtime/session';
+import type { Cdp, CdpSession } from '../runtime/session';
 import { once } from '../support/collections';
 import { RuntimeRefusal, TargetGone } from '../support/errors';
 import { argumentOf } from '../values/reading/remote';
@@ -11,11 +11,53 @@ import type { RecordedFrame, RecordedVariable } from './timeline';
 const MOST_FRAMES = 50;
 /** Of the callers, only the nearest have their variables kept, and only their own. */
 const CALLERS_WITH_VARIABLES = 4;
+const COPIER_GROUP = 'indium-copier';
 const OUTER_SCOPES = ['closure', 'script', 'with'];
 
-const CAPTURE = `function (self, ...scopes) {
-  return (${captureScopes.toString()})((${createCapture.toString()})(), [{ this: self }, ...scopes]);
+const MAKE_COPIER = `function () {
+  const [capture, captureScopes] = [(${createCapture.toString()})(), ${captureScopes.toString()}];
+  return (self, ...scopes) => captureScopes(capture, [{ this: self }, ...scopes]);
 }`;
+
+/** For each thread, the function that copies scopes in the context of its last stop. To make it anew slows each step. */
+const copiers = new WeakMap<CdpSession, { contextId: number | undefined; objectId?: string }>();
+
+/** The request leaves at once, so it comes before anything that could change the values. */
+async function copyScopes(
+  session: CdpSession,
+  { script, callFrame }: Frame,
+  scopes: Cdp.Debugger.Scope[],
+): Promise<unknown> {
+  const known = copiers.get(session);
+  const isKnown = known !== undefined && known.contextId === script.contextId;
+  const ready = isKnown ? known.objectId : undefined;
+  const inContext = { objectId: scopes[0]?.object.objectId, silent: true };
+  const copying = session.send('Runtime.callFunctionOn', {
+    ...inContext,
+    ...(ready && { objectId: ready }),
+    functionDeclaration: `function (...all) { return ${ready ? 'this' : `(${MAKE_COPIER})()`}(...all); }`,
+    arguments: [callFrame.this, ...scopes.map(({ object }) => object)].map(argumentOf),
+    returnByValue: true,
+  });
+  const keepCopier = async (): Promise<void> => {
+    const copier: NonNullable<typeof known> = { contextId: script.contextId };
+    copiers.set(session, copier);
+    const request = { ...inContext, functionDeclaration: MAKE_COPIER, objectGroup: COPIER_GROUP };
+    const [, { result, exceptionDetails }] = await Promise.all([
+      known && session.send('Runtime.releaseObjectGroup', { objectGroup: COPIER_GROUP }),
+      session.send('Runtime.callFunctionOn', request),
+    ]);
+    if (!exceptionDetails) copier.objectId = result.objectId;
+  };
+  try {
+    const [{ result }] = await Promise.all([copying, isKnown || keepCopier().catch(unlessTooLate)]);
+    return result.value;
+  } catch (error) {
+    // A new page may reuse the id of a context.
+    copiers.delete(session);
+    throw error;
+  }
+}
 
 /** The thread has gone, or has moved on before it could answer. What was asked for is then not recorded. */
 function unlessTooLate(error: unknown): undefined {
@@ -43,14 +85,8 @@ export function captureStop(stop: Stop, grown: (bytes: number) => void): Recorde
   const scopes = kept.flat();
   const ask = async (): Promise<string[] | undefined> => {
     if (!top || !scopes[0]) return undefined;
-    const { result } = await stop.realm.session.send('Runtime.callFunctionOn', {
-      objectId: scopes[0].object.objectId,
-      functionDeclaration: CAPTURE,
-      arguments: [top.callFrame.this, ...scopes.map(({ object }) => object)].map(argumentOf),
-      returnByValue: true,
-      silent: true,
-    });
-    const texts = Array.isArray(result.value) ? (result.value as string[]) : undefined;
+    const copy = await copyScopes(stop.realm.session, top, scopes);
+    const texts = Array.isArray(copy) ? (copy as string[]) : undefined;
     grown(texts?.reduce((sum, { length }) => sum + length, 0) ?? 0);
     return texts;
   };
