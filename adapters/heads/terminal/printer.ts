@@ -18,7 +18,7 @@ const REASONS: Record<StopReason, string> = {
   breakpoint: 'breakpoint',
   function: 'breakpoint',
   data: 'data breakpoint',
-  page: 'page breakpoint',
+  page: 'breakpoint',
   debugger: 'debugger statement',
   exception: 'exception',
   step: 'step',
