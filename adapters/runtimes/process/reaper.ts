@@ -23,10 +23,14 @@ export function killOnWindows(load: NodeJS.Require, pids: number[]): void {
   if (pids.length === 0) return;
   const { spawnSync } = load('node:child_process') as typeof import('node:child_process');
   const args = ['/T', '/F', ...pids.flatMap((pid) => ['/PID', String(pid)])];
-  if (spawnSync('taskkill', args, { windowsHide: true }).status === 0) return;
+  // Under Wine it may start the desktop, which would inherit a pipe and keep us waiting for its end.
+  if (spawnSync('taskkill', args, { windowsHide: true, stdio: 'ignore' }).status === 0) return;
   // The output may be UTF-16.
   const outputOf = (command: string, ...words: string[]): string =>
-    String(spawnSync(command, words, { windowsHide: true }).output?.[1] ?? '').replaceAll('\0', '');
+    String(spawnSync(command, words, { windowsHide: true, timeout: 10_000 }).output?.[1] ?? '').replaceAll(
+      '\0',
+      '',
+    );
   const tree = new Set<number>();
   // Wine's taskkill knows no `/T`. Its list has the oldest first, which tells a parent from a later holder of its id.
   if (!/\/T\b/i.test(outputOf('taskkill', '/?'))) {
