@@ -80,12 +80,16 @@ export class AttachedNode implements Runtime {
       await Promise.all([
         ...[...this.parents].map(async (link) => restore(link)),
         main?.session.send('Runtime.runIfWaitingForDebugger'),
-        main && this.isOpenedByUs(main.link) && evaluateJson(main.session, closeInspectorLater),
       ]);
     };
     await atMost(LEAVE_MS, leave().catch(unlessGone));
     await atMost(LEAVE_MS, this.joinServer.close());
-    await main?.link.hangUp();
+    // Node 24 may crash on a message that comes while it closes its port, so this is the last one.
+    const closePort =
+      main && !kill && this.isOpenedByUs(main.link)
+        ? () => evaluateJson(main.session, closeInspectorLater).catch(unlessGone)
+        : undefined;
+    await main?.link.hangUp(closePort);
     await this.tree.dispose();
   }
 

@@ -17,5 +17,5 @@ export interface Link {
   catchUp?: () => Promise<void>;
   /** What the link itself needs done once the debugger is enabled, before the program runs. */
   prepare?: () => Promise<void>;
-  hangUp(): Promise<void>;
+  hangUp(last?: () => Promise<unknown>): Promise<void>;
 }

@@ -10,7 +10,11 @@ import type { Link } from './link';
 const HANG_UP_MS = 500;
 
 /** Node 20 crashes if its socket closes while it has a message to write, so its events are turned off first. */
-async function hangUp(connection: Connection, forWorkers: WorkerCommand[]): Promise<void> {
+async function hangUp(
+  connection: Connection,
+  forWorkers: WorkerCommand[],
+  last?: () => Promise<unknown>,
+): Promise<void> {
   const { root } = connection;
   const silence = async (): Promise<void> => {
     await Promise.allSettled([
@@ -25,6 +29,7 @@ async function hangUp(connection: Connection, forWorkers: WorkerCommand[]): Prom
     await Promise.allSettled([root.send('Runtime.getIsolateId')]);
   };
   await atMost(HANG_UP_MS, silence());
+  if (last) await atMost(HANG_UP_MS, last());
   connection.close();
 }
 
@@ -96,7 +101,12 @@ export async function connectToPort(
     ]);
     const [info] = await orFail(timeout, asked, silence);
     const isLocal = info.pid > 0 && info.seesFolder && info.pidSpace === describeProcess(folder).pidSpace;
-    return { ...info, session: root, isLocal, hangUp: () => hangUp(connection, workers.release(false)) };
+    return {
+      ...info,
+      session: root,
+      isLocal,
+      hangUp: (last) => hangUp(connection, workers.release(false), last),
+    };
   } catch (cause) {
     connection.close();
     throw new Error(`Cannot debug the Node process at ${url}: ${messageOf(cause)}`, { cause });
