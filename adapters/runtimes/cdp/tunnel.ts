@@ -1,7 +1,8 @@
 import { refusalOf, Session } from './session';
 import type { Transmit } from './command-queue';
 
-interface Message {
+/** A reply or an event. WebKit's protocol has the same form. */
+export interface Message {
   id?: number;
   method?: string;
   params?: unknown;

@@ -1,14 +1,7 @@
 import { deferred, TargetGone, type Deferred, type Trace } from '../../../../src/core/adapter-kit';
 import { refusalOf } from '../../cdp/session';
+import type { Message } from '../../cdp/tunnel';
 import type { Commands, Events } from './protocol';
-
-interface Message {
-  id?: number;
-  method?: string;
-  params?: unknown;
-  result?: unknown;
-  error?: { message: string };
-}
 
 /** The conversation with one Bun process in WebKit's protocol, over whatever carries it. */
 export class Inspector {
