@@ -247,6 +247,20 @@ describe('A recording', () => {
     assert.match(said[4], /^#1 {2}0\n#2 {2}1\n[^]*thinned out/);
   });
 
+  it('drops its oldest part when it is full, and says so @slow', async () => {
+    const app = project({
+      'main.js': `
+        const large = Array(50).fill('x'.repeat(900));
+        for (let round = 0; round < 3000; round++)
+          large[0] = round;
+        console.log('done');`,
+    });
+    const { events } = await recorded(app, ['.c', '.rewind', 'round > 0', '.back']);
+    const [result, error] = ['result', 'error'].map((kind) => events.find(({ event }) => event === kind));
+    assert.equal(result.text, 'true');
+    assert.match(error.message, /oldest moment that is left/);
+  });
+
   it('still stops at debugger statements and exceptions, and records each statement once @slow', async () => {
     const app = project({
       'main.js': `
